@@ -1,0 +1,72 @@
+# Settings for every source file of the product.
+add_library(privtm_settings INTERFACE)
+target_include_directories(privtm_settings INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(privtm_settings INTERFACE _GNU_SOURCE)
+target_compile_options(privtm_settings INTERFACE
+  -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+  -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-semantic-interposition
+  -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
+  $<$<BOOL:${PRIVTM_STRICT}>:-Werror>)
+
+function(privtm_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_link_libraries(${name} PRIVATE privtm_settings)
+endfunction()
+
+# A shared library `name` and a static one `name_static`, from the same objects.
+function(privtm_library name)
+  add_library(${name} SHARED ${ARGN})
+  add_library(${name}_static STATIC ${ARGN})
+  # Thread-exit destructors point into the library, so it is never unloaded.
+  target_link_options(${name} PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions)
+  set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH "$ORIGIN")
+  foreach(target ${name} ${name}_static)
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+    target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    target_link_libraries(${target} PUBLIC Threads::Threads)
+  endforeach()
+  install(TARGETS ${name} ${name}_static)
+endfunction()
+
+file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c)
+privtm_objects(runtime_objects ${runtime_sources})
+privtm_library(privtm $<TARGET_OBJECTS:runtime_objects>)
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*/*.c)
+privtm_objects(kernel_objects ${kernel_sources})
+set(all_kernel_objects $<TARGET_OBJECTS:kernel_objects>)
+
+# The wavefront's vectors pass only between inlined functions, so their calling convention is moot.
+set(twin_sources kernels/route/expand.c kernels/route/straighten.c)
+set_source_files_properties(${twin_sources} PROPERTIES COMPILE_OPTIONS -Wno-psabi)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  privtm_objects(avx2_objects ${twin_sources})
+  target_compile_options(avx2_objects PRIVATE -mavx2)
+  target_compile_definitions(avx2_objects PRIVATE PRIVTM_AVX2)
+  target_compile_definitions(kernel_objects PRIVATE PRIVTM_HAS_AVX2_TWIN)
+  list(APPEND all_kernel_objects $<TARGET_OBJECTS:avx2_objects>)
+endif()
+privtm_library(privtm-kernels ${all_kernel_objects})
+target_link_libraries(privtm-kernels PUBLIC privtm m)
+target_link_libraries(privtm-kernels_static PUBLIC privtm_static m)
+
+if(PRIVTM_COMMAND)
+  find_package(ZLIB REQUIRED)
+  find_package(Iconv REQUIRED)
+  find_path(JANSSON_INCLUDE_DIR jansson.h REQUIRED)
+  find_library(JANSSON_LIBRARY jansson REQUIRED)
+
+  file(GLOB format_sources CONFIGURE_DEPENDS formats/*.c)
+  add_library(privtm_formats STATIC ${format_sources})
+  set_target_properties(privtm_formats PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR})
+  target_link_libraries(privtm_formats PRIVATE privtm_settings
+    PUBLIC privtm-kernels_static ZLIB::ZLIB Iconv::Iconv ${JANSSON_LIBRARY})
+
+  file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
+  add_executable(privtm_command ${command_sources})
+  set_target_properties(privtm_command PROPERTIES OUTPUT_NAME privtm)
+  target_link_libraries(privtm_command PRIVATE privtm_settings privtm_formats)
+  install(TARGETS privtm_command)
+endif()
