@@ -1,0 +1,29 @@
+/*
+ * What every public header shares.
+ *
+ * A struct whose first member is `size` may grow in later releases. Start from its _INIT macro,
+ * which sets `size` and leaves every other member zero. Zero always means the default.
+ */
+#ifndef PRIVTM_API_H
+#define PRIVTM_API_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define PTM_API __attribute__((visibility("default")))
+#define PTM_NORETURN __attribute__((noreturn))
+
+/* clang-format off */
+#ifdef __cplusplus
+#define PTM_BEGIN_DECLS extern "C" {
+#define PTM_END_DECLS }
+#define PTM_SIZED_INIT(type) ([] { type sized = {}; sized.size = sizeof sized; return sized; }())
+#else
+#define PTM_BEGIN_DECLS
+#define PTM_END_DECLS
+#define PTM_SIZED_INIT(type) {.size = sizeof(type)}
+#endif
+/* clang-format on */
+
+#endif

@@ -1,0 +1,70 @@
+/*
+ * A domain owns a policy and its statistics. One piece of data belongs to one domain.
+ *
+ * Wherever a domain is expected, NULL is the process's default, which is made on first use from
+ * the environment. There is no init call and no thread registration: any thread may call in, and
+ * may exit.
+ */
+#ifndef PRIVTM_DOMAIN_H
+#define PRIVTM_DOMAIN_H
+
+#include <privtm/status.h>
+
+PTM_BEGIN_DECLS
+
+typedef struct ptm_domain ptm_domain;
+
+typedef enum ptm_policy {
+    PTM_POLICY_DEFAULT = 0, /* PRIVTM_POLICY from the environment, or else auto. */
+    PTM_POLICY_AUTO = 1,    /* stm, but serial while that is faster. */
+    PTM_POLICY_STM = 2,     /* Software transactions; serial after the retry limit. */
+    PTM_POLICY_LOCK = 3,    /* One transaction at a time. Prepare sections still overlap. */
+    /* Without hardware transactions, these three run as lock... */
+    PTM_POLICY_HTM = 4,
+    PTM_POLICY_HTM_SPIN = 5,
+    PTM_POLICY_ELIDE = 6,
+    /* ...and these four as stm. */
+    PTM_POLICY_HYBRID_FIXED = 7,
+    PTM_POLICY_HYBRID_RANDOM = 8,
+    PTM_POLICY_HYBRID_TUNED = 9,
+    PTM_POLICY_HYBRID_ADAPTIVE = 10,
+} ptm_policy;
+
+typedef struct ptm_domain_options {
+    size_t size;
+    ptm_policy policy;
+    uint32_t retry_limit; /* Failed attempts before a transaction runs serially. Default 5. */
+    uint64_t check;       /* Not 0: checking mode (see privatize.h), as PRIVTM_CHECK=1 sets. */
+} ptm_domain_options;
+
+#define PTM_DOMAIN_OPTIONS_INIT PTM_SIZED_INIT(ptm_domain_options)
+
+/* `options` may be NULL. */
+PTM_API ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **domain);
+
+/*
+ * Runs the frees that are still deferred, and releases the domain. No call on it may be running,
+ * but threads that used it may live on. NULL does nothing.
+ */
+PTM_API void ptm_domain_destroy(ptm_domain *domain);
+
+/* The policy that was asked for; PTM_POLICY_DEFAULT if the default domain cannot be made. */
+PTM_API ptm_policy ptm_domain_policy(ptm_domain *domain);
+
+/* The name that PRIVTM_POLICY takes, such as "hybrid-fixed"; NULL if there is no such policy. */
+PTM_API const char *ptm_policy_name(ptm_policy policy);
+PTM_API ptm_status ptm_policy_parse(const char *name, ptm_policy *policy);
+
+/* The policy that runs on this machine when `policy` is asked for: itself, or its fallback. */
+PTM_API ptm_policy ptm_policy_effective(ptm_policy policy);
+
+/*
+ * Waits until every transaction and prepare section that began before the call has ended. Data
+ * that the caller unlinked earlier is then safe for plain access. The frees that the caller, and
+ * threads that have exited, deferred are run. PTM_MISUSE inside a transaction.
+ */
+PTM_API ptm_status ptm_quiesce(ptm_domain *domain);
+
+PTM_END_DECLS
+
+#endif

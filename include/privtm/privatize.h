@@ -1,0 +1,131 @@
+/*
+ * Privatizing transactions: do the long work outside any transaction, then validate and commit a
+ * few words. The rule for what to validate: whatever update deletes or modifies.
+ *
+ * A failed validation reruns prepare. Any other abort reruns only validate and update, so those
+ * two must leave prepare's results intact. After the domain's retry limit the whole runs serially,
+ * prepare included, and validation is skipped. Nested in a transaction, the three sections are a
+ * part of it: peeks are loads, and validation is skipped too.
+ *
+ * Checking mode (PRIVTM_CHECK=1, or an option of the domain) finds an update that overwrites bytes
+ * which prepare peeked, which have changed since, and which were neither watched nor loaded in
+ * the transaction. The call rolls back and returns PTM_UNVALIDATED, and ptm_last_error() names the
+ * source lines of the store and the peek. If the environment asked for the mode, that line also
+ * goes to standard error.
+ */
+#ifndef PRIVTM_PRIVATIZE_H
+#define PRIVTM_PRIVATIZE_H
+
+#include <privtm/tx.h>
+
+#include <setjmp.h>
+
+PTM_BEGIN_DECLS
+
+typedef struct ptm_steps {
+    /* Long, and in no transaction. Reads shared data by PTM_PEEK or PTM_WATCH; writes none. */
+    void (*prepare)(ptm_prep *prep, void *arg);
+    /* Short; may be NULL. Runs after the watched words were found unchanged. */
+    bool (*validate)(ptm_tx *tx, void *arg);
+    /* Short; may be NULL. In the same transaction as validate. */
+    void (*update)(ptm_tx *tx, void *arg);
+} ptm_steps;
+
+PTM_API ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg);
+
+/*
+ * Prepare saw half of a commit: start it again. This counts as a failed validation. When prepare
+ * is running alone it cannot have seen one, and the call ends with PTM_MISUSE.
+ */
+PTM_API PTM_NORETURN void ptm_prep_restart(ptm_prep *prep);
+
+/* Gives up from prepare: the call returns PTM_CANCELLED. */
+PTM_API PTM_NORETURN void ptm_prep_cancel(ptm_prep *prep);
+
+/* As ptm_malloc. The block is freed if prepare runs again or the call fails. */
+PTM_API void *ptm_prep_malloc(ptm_prep *prep, size_t size) __attribute__((malloc, returns_nonnull));
+
+/* Peeks or watches a byte range. Each aligned value of up to 8 bytes in it is read whole. */
+#define ptm_peek_bytes(prep, to, shared, size) \
+    ptm_peek_bytes_at(prep, to, shared, size, PTM_PEEK_POINTER, PTM_SITE)
+#define ptm_watch_bytes(prep, to, shared, size) \
+    ptm_peek_bytes_at(prep, to, shared, size, PTM_PEEK_POINTER | PTM_PEEK_WATCHED, PTM_SITE)
+
+/* The state of the four macros below, which alone use it and these functions. */
+typedef struct ptm_block {
+    jmp_buf resume;
+    uint64_t opaque[16];
+} ptm_block;
+
+PTM_API void ptm_block_open(ptm_block *block, ptm_domain *domain);
+PTM_API bool ptm_block_pending(ptm_block *block);
+PTM_API ptm_prep *ptm_block_prepare(ptm_block *block);
+PTM_API ptm_tx *ptm_block_begin(ptm_block *block);
+PTM_API bool ptm_block_validates(ptm_block *block);
+PTM_API void ptm_block_verdict(ptm_block *block, bool valid);
+PTM_API void ptm_block_commit(ptm_block *block);
+PTM_API ptm_status ptm_block_close(ptm_block *block);
+
+PTM_END_DECLS
+
+/*
+ * A value that some transaction committed, or is certain to. Two peeks need not be from one
+ * instant, so prepare must survive seeing half of a commit: bound its walks, and assert nothing
+ * about shared structure.
+ *
+ * What a peeked pointer leads to is initialized, and stays allocated until the call ends. If an
+ * integer (an index, say) publishes an object, fill the object with plain stores while it is still
+ * private: only a peek of pointer type waits for the rest of the commit's PTM_STOREs.
+ */
+#define PTM_PEEK(prep, address) PTM_TYPED_READ(ptm_inline_peek, prep, address)
+
+/* As PTM_PEEK, and validation fails unless the address still holds this value. */
+#define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)
+
+/*
+ * The same as one block of code:
+ *
+ *     PTM_BEGIN_PRIV(domain, prep);
+ *         ...prepare...
+ *     PTM_VALIDATE_PRIV(tx);
+ *         ...validate...
+ *     PTM_UPDATE_PRIV(valid);
+ *         ...update...
+ *     PTM_END_PRIV(status);
+ *
+ * The macros declare `prep` and `tx`, and assign to `status`. Variables declared in prepare are
+ * visible to the end. They use setjmp: a local variable that a section changes must be set afresh
+ * by that section, or be volatile. Do not leave the block by return or goto.
+ */
+/* clang-format off */
+#define PTM_BEGIN_PRIV(domain, prep)                         \
+    do {                                                     \
+        ptm_block ptm_block_;                                \
+        ptm_block_open(&ptm_block_, (domain));               \
+        while (ptm_block_pending(&ptm_block_)) {             \
+            if (setjmp(ptm_block_.resume) != 0)              \
+                continue;                                    \
+            ptm_prep *const prep = ptm_block_prepare(&ptm_block_); \
+            (void)(prep)
+
+#define PTM_VALIDATE_PRIV(tx)                                \
+            (void)setjmp(ptm_block_.resume);                 \
+            ptm_tx *const tx = ptm_block_begin(&ptm_block_); \
+            if (!(tx))                                       \
+                continue;                                    \
+            if (ptm_block_validates(&ptm_block_)) {          \
+                (void)0
+
+#define PTM_UPDATE_PRIV(valid)                               \
+                ptm_block_verdict(&ptm_block_, (valid));     \
+            }                                                \
+            (void)0
+
+#define PTM_END_PRIV(status)                                 \
+            ptm_block_commit(&ptm_block_);                   \
+        }                                                    \
+        (status) = ptm_block_close(&ptm_block_);             \
+    } while (0)
+/* clang-format on */
+
+#endif

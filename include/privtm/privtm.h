@@ -1,0 +1,14 @@
+/* The whole runtime. The kernels have headers of their own, such as <privtm/route.h>. */
+#ifndef PRIVTM_PRIVTM_H
+#define PRIVTM_PRIVTM_H
+
+#include <privtm/domain.h>
+#include <privtm/machine.h>
+#include <privtm/privatize.h>
+#include <privtm/stats.h>
+#include <privtm/status.h>
+#include <privtm/tasks.h>
+#include <privtm/tx.h>
+#include <privtm/version.h>
+
+#endif

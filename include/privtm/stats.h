@@ -1,0 +1,62 @@
+/*
+ * Statistics. Each thread counts for itself, and a query may run at any time. Counters only grow:
+ * subtract two readings to measure a phase. Nested transactions count with their outermost.
+ */
+#ifndef PRIVTM_STATS_H
+#define PRIVTM_STATS_H
+
+#include <privtm/domain.h>
+
+PTM_BEGIN_DECLS
+
+typedef enum ptm_path {
+    PTM_PATH_SOFTWARE = 0,
+    PTM_PATH_SERIAL = 1,
+    PTM_PATH_HARDWARE = 2,
+} ptm_path;
+
+typedef enum ptm_cause {
+    PTM_CAUSE_CONFLICT = 0,    /* Another transaction wrote what this one used. */
+    PTM_CAUSE_VALIDATION = 1,  /* What prepare saw no longer holds. */
+    PTM_CAUSE_CANCEL = 2,      /* ptm_cancel or ptm_prep_cancel. */
+    PTM_CAUSE_IRREVOCABLE = 3, /* Restarted in order to run alone. */
+    PTM_CAUSE_ERROR = 4,       /* Lack of memory, misuse, or a finding of checking mode. */
+} ptm_cause;
+
+/* The arrays' lengths. They leave room for later paths and causes, whose counts are zero. */
+enum { PTM_PATH_SLOTS = 4, PTM_CAUSE_SLOTS = 12 };
+
+typedef struct ptm_stats {
+    size_t size;
+    uint64_t commits;
+    uint64_t aborts;
+    double commit_rate; /* commits / (commits + aborts); 1 before the first attempt. */
+    uint64_t commits_by_path[PTM_PATH_SLOTS];
+    uint64_t aborts_by_path_and_cause[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
+    uint64_t fallbacks; /* Transactions that reached the retry limit. */
+    /* Entries in the sets of committed transactions. The serial path keeps no read set. */
+    uint64_t reads;
+    uint64_t writes;
+    uint64_t largest_read_set;
+    uint64_t largest_write_set;
+} ptm_stats;
+
+#define PTM_STATS_INIT PTM_SIZED_INIT(ptm_stats)
+
+/* The sum over all threads, those that have exited included. */
+PTM_API ptm_status ptm_stats_total(ptm_domain *domain, ptm_stats *stats);
+
+/*
+ * One thread's share, for `thread` below ptm_stats_thread_count(). Threads are numbered by first
+ * use, and a new thread continues the number and the counts of one that has exited.
+ */
+PTM_API ptm_status ptm_stats_of_thread(ptm_domain *domain, uint32_t thread, ptm_stats *stats);
+PTM_API uint32_t ptm_stats_thread_count(ptm_domain *domain);
+
+/* Lower-case names, such as "serial" and "conflict"; NULL for a slot that is not in use. */
+PTM_API const char *ptm_path_name(ptm_path path);
+PTM_API const char *ptm_cause_name(ptm_cause cause);
+
+PTM_END_DECLS
+
+#endif

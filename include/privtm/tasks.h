@@ -1,0 +1,88 @@
+/* A work-stealing pool for loops whose tasks may create tasks. */
+#ifndef PRIVTM_TASKS_H
+#define PRIVTM_TASKS_H
+
+#include <privtm/domain.h>
+
+PTM_BEGIN_DECLS
+
+/* A request to stop, for a loop or a kernel. Zero it before use. */
+typedef struct ptm_stop {
+    uint32_t requested;
+} ptm_stop;
+
+/* Safe from any thread, and from a signal handler. */
+static inline void ptm_stop_request(ptm_stop *stop)
+{
+    __atomic_store_n(&stop->requested, 1, __ATOMIC_RELAXED);
+}
+
+/* `stop` may be NULL. */
+static inline bool ptm_stop_requested(const ptm_stop *stop)
+{
+    return stop && __atomic_load_n(&stop->requested, __ATOMIC_RELAXED);
+}
+
+/* Called on the caller's own thread, between its tasks, about 20 times a second and at the end. */
+typedef void ptm_progress_fn(uint64_t done, uint64_t total, void *arg);
+
+typedef struct ptm_worker ptm_worker;
+
+/* Anything but PTM_OK stops the loop. */
+typedef ptm_status ptm_task_fn(ptm_worker *worker, uint64_t task, void *arg);
+
+typedef struct ptm_tasks {
+    ptm_task_fn *run;
+    void *arg;
+    uint64_t count;
+    const uint64_t *items; /* `count` tasks; NULL means the numbers from 0. */
+} ptm_tasks;
+
+/* How the given tasks are handed out. These are hints: no result may depend on them. */
+typedef enum ptm_task_order {
+    PTM_ORDER_BLOCKS = 0,    /* A contiguous run for each worker: best for locality. */
+    PTM_ORDER_ASCENDING = 1, /* From the front, across all workers: best for priorities. */
+} ptm_task_order;
+
+typedef enum ptm_push_order {
+    PTM_PUSHED_FIRST = 0, /* Pushed tasks go before the others, newest first. */
+    PTM_PUSHED_LAST = 1,  /* Pushed tasks go after the others, oldest first. */
+} ptm_push_order;
+
+enum { PTM_MAX_WORKERS = 65536 };
+
+typedef struct ptm_for_each_options {
+    size_t size;
+    uint32_t threads; /* The caller's is one of them. Default: ptm_cpu_count(). */
+    uint32_t grain;   /* For PTM_ORDER_ASCENDING: tasks that a worker takes at once. Default 1. */
+    ptm_task_order order;
+    ptm_push_order push_order;
+    const ptm_stop *stop;
+    ptm_progress_fn *progress; /* `total` grows as tasks are pushed. */
+    void *progress_arg;
+} ptm_for_each_options;
+
+#define PTM_FOR_EACH_OPTIONS_INIT PTM_SIZED_INIT(ptm_for_each_options)
+
+/*
+ * Runs every task once, and returns when all have finished. Tasks are not transactions: they start
+ * their own, in `domain`. After a stop or a failure no new task starts, and the result is
+ * PTM_STOPPED or the first failure. If the system refuses some threads, the rest do the work.
+ * `options` may be NULL. PTM_MISUSE inside a transaction.
+ */
+PTM_API ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
+                                const ptm_for_each_options *options);
+
+/*
+ * Adds a task, which may start once the running one has returned. From inside a transaction or a
+ * prepare section, the push is undone if that is rolled back. Lack of memory fails the transaction
+ * if there is one, and otherwise the loop.
+ */
+PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
+
+/* From 0, the caller's, to one less than the threads: an index for per-thread scratch. */
+PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
+
+PTM_END_DECLS
+
+#endif

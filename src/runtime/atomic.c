@@ -1,0 +1,46 @@
+/* Ordinary transactions. */
+#include "runtime/attempt.h"
+#include "runtime/gate.h"
+
+static ptm_status run(ptm_domain *domain, ptm_body_fn *body, void *arg, frame_kind kind)
+{
+    if (!body)
+        return ptm_fail(PTM_INVALID, "the transaction's body is NULL");
+    jmp_buf resume;
+    frame current;
+    ptm_frame_open(&current, &resume, domain, kind);
+    (void)setjmp(resume);
+    if (current.next == STEP_TRANSACT) {
+        ptm_frame_begin(&current);
+        body(&current.self->tx, arg);
+        ptm_frame_commit(&current);
+    }
+    return ptm_frame_close(&current);
+}
+
+ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg)
+{
+    return run(domain, body, arg, FRAME_ORDINARY);
+}
+
+ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg)
+{
+    return run(domain, body, arg, FRAME_READ_ONLY);
+}
+
+void ptm_cancel(ptm_tx *tx)
+{
+    ptm_attempt_fail(member_of_tx(tx), ptm_fail_plainly(PTM_CANCELLED));
+}
+
+void ptm_become_irrevocable(ptm_tx *tx)
+{
+    member *const self = member_of_tx(tx);
+    if (tx->in_place)
+        return;
+    /* With the lock and nothing buffered, there is no need to start again. */
+    if (!self->holds_lock || tx->writes.count != 0)
+        ptm_attempt_abort(self, PTM_CAUSE_IRREVOCABLE);
+    ptm_gate_exclude_peekers(self);
+    tx->in_place = true;
+}

@@ -1,0 +1,246 @@
+#include "runtime/attempt.h"
+
+#include "runtime/actions.h"
+#include "runtime/adapt.h"
+#include "runtime/check.h"
+#include "runtime/domain.h"
+#include "runtime/gate.h"
+#include "runtime/member.h"
+#include "runtime/reclaim.h"
+#include "runtime/software.h"
+#include "runtime/stats.h"
+#include "runtime/write_set.h"
+#include "support/random.h"
+
+enum {
+    REVIEW_PERIOD = 256,
+    REVIEW_WEIGHT_OF_ABORT = 8,
+    FIRST_BACKOFF_SPINS = 8,
+    MOST_DOUBLINGS = 6
+};
+
+void ptm_attempt_limit_stores(member *self)
+{
+    ptm_write_set *const writes = &self->tx.writes;
+    writes->inline_limit =
+        self->innermost->read_only || self->checker ? 0 : write_set_capacity(writes);
+}
+
+void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain, frame_kind kind)
+{
+    member *self = NULL;
+    ptm_status status = domain_resolve(&domain);
+    if (PTM_LIKELY(status == PTM_OK))
+        status = member_find(domain, &self);
+    if (status == PTM_OK && self->root &&
+        (self->section != SECTION_TRANSACTION || self->in_abort_handler))
+        status = ptm_fail(PTM_MISUSE,
+                          "a transaction cannot start in a prepare section or an abort handler");
+    if (status != PTM_OK) {
+        *opened = (frame){.next = STEP_LEAVE, .status = status};
+        return;
+    }
+    frame *const parent = self->innermost;
+    *opened = (frame){
+        .resume = resume,
+        .self = self,
+        .parent = parent,
+        .write_mark = self->tx.writes.count,
+        .action_mark = self->action_count,
+        .retired_mark = self->limbo.count,
+        .next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT,
+        .privatizing = kind == FRAME_PRIVATIZING,
+        .read_only = kind == FRAME_READ_ONLY || (parent && parent->read_only),
+    };
+    self->innermost = opened;
+    if (parent) {
+        self->has_nested = true;
+        return;
+    }
+    self->root = opened;
+    self->plan = (attempt_plan){.path = domain->rules->first_path};
+    self->wants_irrevocable = false;
+    self->prepared_actions = opened->action_mark;
+    if (self->checker)
+        ptm_checker_forget_peeks(self->checker);
+}
+
+void ptm_frame_prepare(frame *current)
+{
+    member *const self = current->self;
+    current->running = true;
+    if (current->parent) {
+        self->prep.slow = true;
+        return;
+    }
+    if (self->plan.fallback)
+        ptm_gate_enter_serial(self);
+    else
+        gate_enter_prepare(self);
+    self->section = SECTION_PREPARE;
+    self->path = self->plan.path;
+    self->prep.slow = self->checker != NULL;
+    self->prep.watch_next = self->watches;
+    self->prep.watch_end = self->watches + self->watch_capacity;
+    if (self->checker)
+        ptm_checker_forget_peeks(self->checker);
+}
+
+static void enter(member *self)
+{
+    if (!self->holds_lock && (self->plan.fallback || self->wants_irrevocable))
+        ptm_gate_enter_serial(self);
+    self->path = self->holds_lock ? PTM_PATH_SERIAL : gate_enter_transaction(self);
+    if (self->wants_irrevocable)
+        ptm_gate_exclude_peekers(self);
+    /* Checking needs to see each load, and loads in place never leave the inline path. */
+    self->tx.in_place = self->holds_lock && gate_allows_in_place(self) &&
+                        (!self->checker || self->wants_irrevocable);
+}
+
+void ptm_frame_begin(frame *current)
+{
+    member *const self = current->self;
+    current->running = true;
+    current->next = STEP_TRANSACT;
+    ptm_attempt_limit_stores(self);
+    if (current->parent)
+        return;
+    self->prepared_actions = self->action_count;
+    enter(self);
+    self->section = SECTION_TRANSACTION;
+    self->has_nested = false;
+    self->tx.read_next = self->reads;
+    self->tx.read_end = self->reads + (self->checker ? 0 : self->read_capacity);
+    software_begin(self);
+    if (self->checker)
+        ptm_checker_forget_loads(self->checker);
+}
+
+static void discard_writes(member *self, const frame *back_to)
+{
+    if (self->tx.in_place)
+        ptm_write_set_undo(&self->tx.writes, back_to->write_mark);
+    else
+        ptm_write_set_pop(&self->tx.writes, back_to->write_mark);
+    ptm_limbo_truncate(&self->limbo, back_to->retired_mark);
+}
+
+/* Lets other threads on. What prepare reached stays allocated if the update will run again. */
+static void leave(member *self, bool keep_prepared)
+{
+    if (keep_prepared)
+        stand_by(self);
+    else
+        withdraw(self);
+    if (self->holds_lock)
+        gate_leave_serial(self);
+    self->section = SECTION_NONE;
+}
+
+static void finish(frame *current, ptm_status status)
+{
+    member *const self = current->self;
+    current->status = status;
+    current->next = STEP_LEAVE;
+    current->running = false;
+    self->innermost = current->parent;
+    if (current->parent)
+        ptm_attempt_limit_stores(self);
+    else
+        self->root = NULL;
+}
+
+static void note_log_sizes(member *self)
+{
+    size_t largest = GREATER(self->tx.writes.count, (size_t)(self->tx.read_next - self->reads));
+    largest = GREATER(largest, self->action_count);
+    if (self->root->privatizing)
+        largest = GREATER(largest, (size_t)(self->prep.watch_next - self->watches));
+    self->largest_recent_log = GREATER(self->largest_recent_log, largest);
+}
+
+void ptm_frame_commit(frame *current)
+{
+    member *const self = current->self;
+    if (!current->parent) {
+        if (!self->tx.in_place && self->tx.writes.count != 0)
+            ptm_software_commit(self);
+        count_commit(self);
+        note_log_sizes(self);
+        write_set_clear(&self->tx.writes);
+        leave(self, false);
+    }
+    finish(current, PTM_OK);
+}
+
+ptm_status ptm_frame_close(frame *closed)
+{
+    member *const self = closed->self;
+    if (!self || closed->parent)
+        return closed->status;
+    if (self->action_count != closed->action_mark)
+        ptm_actions_commit(self, closed->action_mark);
+    if (limbo_is_due(&self->limbo))
+        ptm_reclaim(self);
+    if (--self->until_review <= 0) {
+        self->until_review = REVIEW_PERIOD;
+        ptm_member_trim(self);
+        if (domain_of(self)->rules->adapts)
+            ptm_adapt(self);
+    }
+    return closed->status;
+}
+
+void ptm_frame_abandon(member *self, ptm_status status)
+{
+    frame *const current = self->innermost;
+    discard_writes(self, current);
+    if (!current->parent) {
+        const ptm_cause cause = status == PTM_CANCELLED ? PTM_CAUSE_CANCEL : PTM_CAUSE_ERROR;
+        counter_add(&self->counters.aborts[self->path][cause], 1);
+        leave(self, false);
+    }
+    ptm_actions_abort(self, current->action_mark);
+    finish(current, status);
+}
+
+void ptm_attempt_fail(member *self, ptm_status status)
+{
+    jmp_buf *const resume = self->innermost->resume;
+    ptm_frame_abandon(self, status);
+    longjmp(*resume, 1);
+}
+
+static void plan_next_attempt(member *self, ptm_cause cause)
+{
+    const ptm_domain *const domain = domain_of(self);
+    counter_add(&self->counters.aborts[self->path][cause], 1);
+    self->until_review -= REVIEW_WEIGHT_OF_ABORT;
+    if (cause == PTM_CAUSE_IRREVOCABLE) {
+        self->wants_irrevocable = true;
+        return;
+    }
+    domain->rules->after_abort(&self->plan, cause, domain->retry_limit);
+    if (self->plan.fallback)
+        counter_add(&self->counters.fallbacks, 1);
+}
+
+void ptm_attempt_abort(member *self, ptm_cause cause)
+{
+    frame *const root = self->root;
+    discard_writes(self, root);
+    plan_next_attempt(self, cause);
+    const bool prepare_again =
+        root->privatizing && (cause == PTM_CAUSE_VALIDATION || self->plan.fallback);
+    leave(self, root->privatizing && !prepare_again);
+    ptm_actions_abort(self, prepare_again ? root->action_mark : self->prepared_actions);
+    if (cause == PTM_CAUSE_CONFLICT && !self->plan.fallback) {
+        const uint32_t doublings = LESSER(self->plan.failures, (uint32_t)MOST_DOUBLINGS);
+        ptm_spin(random_below(&self->random, (uint32_t)FIRST_BACKOFF_SPINS << doublings));
+    }
+    self->innermost = root;
+    root->next = prepare_again ? STEP_PREPARE : STEP_TRANSACT;
+    root->running = false;
+    longjmp(*root->resume, 1);
+}

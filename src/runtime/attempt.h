@@ -1,0 +1,46 @@
+/*
+ * The one retry loop, as steps. ptm_atomic, ptm_privatize and the four macros all drive it:
+ *
+ *     open; setjmp; [prepare]; begin; [validate]; body; commit; close
+ *
+ * Whatever ends an attempt early rolls it back, sets the frame's next step, and jumps to its
+ * setjmp.
+ */
+#ifndef PRIVTM_RUNTIME_ATTEMPT_H
+#define PRIVTM_RUNTIME_ATTEMPT_H
+
+#include "runtime/state.h"
+
+typedef enum frame_kind { FRAME_ORDINARY, FRAME_READ_ONLY, FRAME_PRIVATIZING } frame_kind;
+
+/* On failure the frame's next step is STEP_LEAVE, and closing it gives the status. */
+void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain, frame_kind kind);
+void ptm_frame_prepare(frame *current);
+void ptm_frame_begin(frame *current);
+void ptm_frame_commit(frame *current);
+ptm_status ptm_frame_close(frame *closed);
+
+/* Rolls back the innermost frame for good, without jumping. */
+void ptm_frame_abandon(member *self, ptm_status status);
+
+/* Rolls back the outermost frame, and runs it again as the policy says. */
+PTM_NORETURN void ptm_attempt_abort(member *self, ptm_cause cause);
+
+/* Rolls back the innermost frame, which returns `status`. The caller has set the message. */
+PTM_NORETURN void ptm_attempt_fail(member *self, ptm_status status);
+
+static inline PTM_NORETURN void attempt_out_of_memory(member *self)
+{
+    ptm_attempt_fail(self, ptm_fail_plainly(PTM_NO_MEMORY));
+}
+
+/* Whether other transactions may have committed since the frame's prepare began. */
+static inline bool frame_needs_validation(const frame *current)
+{
+    return !current->parent && !current->self->plan.fallback;
+}
+
+/* Lets inline stores fill the write set, unless each must be refused or checked. */
+void ptm_attempt_limit_stores(member *self);
+
+#endif

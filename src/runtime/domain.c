@@ -1,0 +1,92 @@
+#include "runtime/domain.h"
+
+#include "runtime/gate.h"
+#include "runtime/member.h"
+#include "runtime/reclaim.h"
+#include "support/sized.h"
+
+/* One stripe for each cache line: fewer locks for a commit, and no conflict that the caches do not
+ * already have. The table covers 16 MB of data before stripes are shared. */
+enum { STRIPE_SHIFT = 6, STRIPE_COUNT = 1 << 18, DEFAULT_RETRY_LIMIT = 5 };
+
+_Atomic(ptm_domain *) ptm_default_domain;
+
+static ptm_status choose_policy(ptm_policy *policy)
+{
+    if (*policy != PTM_POLICY_DEFAULT)
+        return ptm_policy_name(*policy) ? PTM_OK
+                                        : ptm_fail(PTM_INVALID, "unknown policy %d", (int)*policy);
+    const char *const name = getenv("PRIVTM_POLICY");
+    *policy = PTM_POLICY_AUTO;
+    if (name && name[0] != '\0' && ptm_policy_parse(name, policy) != PTM_OK)
+        return ptm_fail(PTM_INVALID, "PRIVTM_POLICY: %s", ptm_last_error());
+    return PTM_OK;
+}
+
+static bool environment_enables(const char *name)
+{
+    const char *const value = getenv(name);
+    return value && value[0] != '\0' && strcmp(value, "0") != 0;
+}
+
+ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **domain)
+{
+    if (!domain)
+        return ptm_fail(PTM_INVALID, "ptm_domain_create needs a place for the result");
+    *domain = NULL;
+    ptm_domain_options chosen;
+    if (sized_read(&chosen, sizeof chosen, options) != PTM_OK ||
+        choose_policy(&chosen.policy) != PTM_OK)
+        return PTM_INVALID;
+
+    ptm_domain *const made = calloc_unshared(1, sizeof *made);
+    uint64_t *const stripes = calloc(STRIPE_COUNT, sizeof *stripes);
+    if (!made || !stripes) {
+        free(made);
+        free(stripes);
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    }
+    made->stripes = (ptm_stripes){stripes, STRIPE_SHIFT, STRIPE_COUNT - 1};
+    made->policy = chosen.policy;
+    made->rules = ptm_policy_rules(chosen.policy);
+    made->retry_limit = chosen.retry_limit ? chosen.retry_limit : DEFAULT_RETRY_LIMIT;
+    made->check_aloud = environment_enables("PRIVTM_CHECK");
+    made->check = made->check_aloud || chosen.check;
+    const bool serial = made->rules->adapts || made->rules->first_path == PTM_PATH_SERIAL;
+    atomic_init(&made->gate, serial ? GATE_SERIAL : GATE_OPEN);
+    atomic_init(&made->pace, made->rules->adapts ? PACE_SOLO : PACE_SOFTWARE);
+    atomic_init(&made->epoch, 1);
+    *domain = made;
+    return PTM_OK;
+}
+
+void ptm_domain_destroy(ptm_domain *domain)
+{
+    if (!domain)
+        return;
+    ptm_reclaim_everything(domain);
+    ptm_members_release(domain);
+    free(domain->stripes.words);
+    free(domain);
+}
+
+ptm_status ptm_make_default_domain(ptm_domain **domain)
+{
+    ptm_domain *made;
+    const ptm_status status = ptm_domain_create(NULL, &made);
+    if (status != PTM_OK)
+        return status;
+    *domain = NULL;
+    /* Release for our domain, acquire for a rival's: pairs with domain_resolve and with itself. */
+    if (atomic_compare_exchange_strong_explicit(&ptm_default_domain, domain, made,
+                                                memory_order_acq_rel, memory_order_acquire))
+        *domain = made;
+    else
+        ptm_domain_destroy(made);
+    return PTM_OK;
+}
+
+ptm_policy ptm_domain_policy(ptm_domain *domain)
+{
+    return domain_resolve(&domain) == PTM_OK ? domain->policy : PTM_POLICY_DEFAULT;
+}

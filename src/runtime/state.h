@@ -1,0 +1,182 @@
+/* The runtime's two records: a domain, and one thread's part in a domain. */
+#ifndef PRIVTM_RUNTIME_STATE_H
+#define PRIVTM_RUNTIME_STATE_H
+
+#include "runtime/fair_lock.h"
+#include "runtime/pace.h"
+#include "runtime/policy.h"
+#include "runtime/status.h"
+
+#include <privtm/privatize.h>
+
+typedef struct member member;
+
+/* What a frame does when control comes back to its setjmp. */
+typedef enum frame_step { STEP_PREPARE, STEP_TRANSACT, STEP_LEAVE } frame_step;
+
+/* One call of ptm_atomic or ptm_privatize, or one block of macros. It lives on their stack. */
+typedef struct __attribute__((may_alias)) frame {
+    jmp_buf *resume;
+    member *self; /* NULL if the frame could not be opened. */
+    struct frame *parent;
+    size_t write_mark; /* The logs' lengths when it opened. */
+    size_t action_mark;
+    size_t retired_mark;
+    frame_step next;
+    ptm_status status;
+    bool privatizing;
+    bool read_only;
+    bool running;
+} frame;
+
+typedef enum section { SECTION_NONE, SECTION_PREPARE, SECTION_TRANSACTION } section;
+
+typedef struct action {
+    ptm_handler_fn *handler;
+    void *arg;
+    bool on_commit;
+} action;
+
+typedef struct retired {
+    ptm_handler_fn *destructor;
+    void *object;
+    size_t bytes;
+    uint64_t epoch;
+} retired;
+
+/* Objects that wait to be destroyed. In order: done, stamped with an epoch, and not yet stamped. */
+typedef struct limbo {
+    retired *items;
+    size_t capacity;
+    size_t done;
+    size_t stamped;
+    size_t count;
+    size_t stamped_bytes;
+    size_t fresh_bytes;
+    bool collecting;
+} limbo;
+
+/* A stripe that a commit has locked, and what it held. The locked word points here. */
+typedef struct held_stripe {
+    uint64_t *stripe;
+    uint64_t before;
+} held_stripe;
+
+/* Written by the owner alone, and read by anyone. */
+typedef struct counters {
+    _Atomic uint64_t commits[PTM_PATH_SLOTS];
+    _Atomic uint64_t reads;
+    _Atomic uint64_t writes;
+    _Atomic uint64_t largest_read_set;
+    _Atomic uint64_t largest_write_set;
+    _Atomic uint64_t fallbacks;
+    _Atomic uint64_t aborts[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
+} counters;
+
+typedef struct checker checker;
+
+/* One thread's part in a domain. When the thread exits, the next new thread takes it over. */
+struct member {
+    ptm_tx tx;
+    ptm_prep prep;
+    _Atomic(ptm_domain *) domain; /* NULL once that is destroyed. */
+
+    frame *root;
+    frame *innermost;
+    section section;
+    ptm_path path;
+    attempt_plan plan;
+    bool holds_lock;
+    bool wants_irrevocable;
+    bool in_abort_handler;
+    bool has_nested;      /* In this attempt. */
+    int32_t until_review; /* Commits until housekeeping and the next look at the pace. */
+    uint64_t random;
+
+    const uint64_t **reads;
+    size_t read_capacity;
+    ptm_watched *watches;
+    size_t watch_capacity;
+    held_stripe *held;
+    size_t held_capacity;
+    size_t largest_recent_log;
+    action *actions;
+    size_t action_count;
+    size_t action_capacity;
+    size_t prepared_actions; /* The action log's length when the root's prepare ended. */
+    limbo limbo;
+    checker *checker; /* NULL outside checking mode. */
+    member *next_of_thread;
+
+    /* Other threads read what follows. */
+    _Alignas(UNSHARED) _Atomic uint64_t presence; /* See gate.h. */
+    counters counters;
+    _Alignas(UNSHARED) member *next_of_domain;
+    uint32_t number;
+    _Atomic bool taken;
+    _Atomic bool left_garbage;  /* Not taken, and its limbo is not empty. */
+    uint64_t commits_at_review; /* Belongs to whoever reviews the pace. */
+};
+
+typedef struct pace_review {
+    _Atomic bool busy;
+    _Atomic uint64_t started;
+    uint64_t commits;
+    uint64_t aborts;
+    pace_memory memory;
+} pace_review;
+
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the padding parts the cache lines. */
+struct ptm_domain {
+    ptm_stripes stripes;
+    ptm_policy policy;
+    const policy_rules *rules;
+    uint32_t retry_limit;
+    bool check;
+    bool check_aloud;
+    _Atomic(member *) members; /* Only ever pushed to. */
+
+    /* Changed only by the holder of the lock. See gate.h. */
+    _Atomic uint32_t gate;
+    _Atomic(const void *) peekers;
+    _Atomic(pace) pace;
+    const member *soloist;
+
+    _Alignas(UNSHARED) _Atomic uint64_t clock;
+    _Alignas(UNSHARED) _Atomic uint64_t epoch;
+    _Alignas(UNSHARED) pace_review review;
+    fair_lock lock;
+};
+
+static inline member *member_of_tx(ptm_tx *tx)
+{
+    return (member *)(void *)tx;
+}
+
+static inline member *member_of_prep(ptm_prep *prep)
+{
+    return (member *)(void *)((char *)prep - offsetof(member, prep));
+}
+
+static inline ptm_domain *domain_of(const member *self)
+{
+    return atomic_load_explicit(&self->domain, memory_order_relaxed);
+}
+
+static inline member *first_member(const ptm_domain *domain)
+{
+    /* Sequentially consistent: a scan that misses a new member is before all its announcements. */
+    return atomic_load_explicit(&domain->members, memory_order_seq_cst);
+}
+
+static inline uint64_t counter_read(const _Atomic uint64_t *counter)
+{
+    return atomic_load_explicit(counter, memory_order_relaxed);
+}
+
+static inline void counter_add(_Atomic uint64_t *counter, uint64_t amount)
+{
+    atomic_store_explicit(counter, counter_read(counter) + amount, memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,100 @@
+#include "runtime/write_set.h"
+
+#include <stdlib.h>
+
+enum { FIRST_SLOT_BITS = 9 };
+
+static void link_entry(ptm_write_set *set, size_t position)
+{
+    uint64_t *const slot = ptm_slot_of(set, set->entries[position].word);
+    set->entries[position].older = *slot;
+    *slot = set->base + position;
+}
+
+static bool resize(ptm_write_set *set, uint64_t slot_bits)
+{
+    const size_t slot_count = (size_t)1 << slot_bits;
+    uint64_t *const slots = calloc(slot_count, sizeof *slots);
+    ptm_write *const entries =
+        slots ? realloc(set->entries, slot_count / SLOTS_PER_WRITE * sizeof *entries) : NULL;
+    if (!entries) {
+        free(slots);
+        return false;
+    }
+    free(set->slots);
+    set->entries = entries;
+    set->slots = slots;
+    set->slot_shift = 64 - slot_bits;
+    return true;
+}
+
+bool ptm_write_set_init(ptm_write_set *set)
+{
+    *set = (ptm_write_set){.base = 1};
+    return resize(set, FIRST_SLOT_BITS);
+}
+
+void ptm_write_set_release(ptm_write_set *set)
+{
+    free(set->entries);
+    free(set->slots);
+    *set = (ptm_write_set){0};
+}
+
+bool ptm_write_set_grow(ptm_write_set *set, bool indexed)
+{
+    if (!resize(set, 64 - set->slot_shift + 1))
+        return false;
+    for (size_t i = 0; indexed && i < set->count; i++)
+        link_entry(set, i);
+    return true;
+}
+
+void ptm_write_set_trim(ptm_write_set *set)
+{
+    /* If this fails the set stays large, which is harmless. */
+    if (set->slot_shift < 64 - FIRST_SLOT_BITS)
+        (void)resize(set, FIRST_SLOT_BITS);
+}
+
+void ptm_write_set_put(ptm_write_set *set, ptm_write write, size_t floor)
+{
+    ptm_write *const earlier = write_set_find(set, write.word);
+    if (earlier) {
+        write.value |= earlier->value & ~write.mask;
+        write.mask |= earlier->mask;
+        if (earlier >= set->entries + floor) {
+            earlier->value = write.value;
+            earlier->mask = write.mask;
+            return;
+        }
+    }
+    set->entries[set->count] = write;
+    link_entry(set, set->count++);
+}
+
+void ptm_write_set_pop(ptm_write_set *set, size_t count)
+{
+    while (set->count > count) {
+        const ptm_write *const entry = &set->entries[--set->count];
+        *ptm_slot_of(set, entry->word) = entry->older;
+    }
+}
+
+void ptm_write_set_undo(ptm_write_set *set, size_t count)
+{
+    while (set->count > count)
+        write_apply(&set->entries[--set->count]);
+}
+
+void ptm_write_apply_part(const ptm_write *write)
+{
+    for (uint64_t left = write->mask; left != 0;) {
+        const uint32_t shift = (uint32_t)__builtin_ctzll(left);
+        const size_t run = (size_t)__builtin_ctzll(~(left >> shift)) / 8;
+        char *const address = write->word + shift / 8;
+        const size_t size = first_piece(address, run);
+        ptm_raw_store(address, write->value >> shift, size);
+        left &= ~ptm_write_of(address, 0, size).mask;
+    }
+}

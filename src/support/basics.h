@@ -1,0 +1,40 @@
+/* Small things that every layer uses. */
+#ifndef PRIVTM_SUPPORT_BASICS_H
+#define PRIVTM_SUPPORT_BASICS_H
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define LESSER(a, b) ((a) < (b) ? (a) : (b))
+#define GREATER(a, b) ((a) > (b) ? (a) : (b))
+
+/* Two cache lines, because processors fetch them in pairs. */
+enum { UNSHARED = 128 };
+
+/* Zeroed memory that shares no cache line with other data. Release it with free. */
+static inline void *calloc_unshared(size_t count, size_t size)
+{
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX - UNSHARED)
+        return NULL;
+    bytes = (GREATER(bytes, 1) + UNSHARED - 1) / UNSHARED * UNSHARED;
+    void *const block = aligned_alloc(UNSHARED, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
+static inline uint64_t now_nanoseconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+static inline double now_seconds(void)
+{
+    return (double)now_nanoseconds() * 1e-9;
+}
+
+#endif
