@@ -1,0 +1,73 @@
+/* The state of one call of ptm_route. */
+#ifndef PRIVTM_ROUTE_ROUTER_H
+#define PRIVTM_ROUTE_ROUTER_H
+
+#include "kernels/route/search.h"
+#include "support/basics.h"
+
+#include <stdatomic.h>
+
+/* What a pass does with each of its nets. */
+typedef enum pass_kind {
+    PASS_ROUTE,  /* Give it a cheapest path, unless the one that it has is as cheap. */
+    PASS_RIP_UP, /* Fit it in, by moving other nets if need be. */
+} pass_kind;
+
+/* A net whose path a task replaces. Either path may be NULL. */
+typedef struct net_change {
+    uint32_t net;
+    path *before;
+    path *after;
+} net_change;
+
+typedef struct router router;
+
+/* One worker's scratch, and the plan that it has prepared for its task. */
+typedef struct planner {
+    _Alignas(UNSHARED) router *shared;
+    draft view;
+    searcher finder;
+    uint32_t net;
+    net_change *changes; /* Their new paths belong to the planner until it commits. */
+    size_t change_count;
+    size_t change_capacity;
+    uint32_t *disturbed; /* Nets that this pass ripped up, or thought of ripping up. */
+    size_t disturbed_count;
+    size_t disturbed_capacity;
+    search_result failure;  /* SEARCH_FOUND, unless the plan could not be made. */
+    uint64_t committed;     /* Plans that changed something. */
+    _Atomic int64_t gained; /* Nets routed, less nets lost. */
+} planner;
+
+struct router {
+    ptm_board board;
+    ptm_route_options options;
+    route_costs costs;
+    grid cells;   /* Shared, and transactional. */
+    path **paths; /* Shared, and transactional. For each net; NULL if it has none. */
+    planner *planners;
+    /* These change only between passes. */
+    pass_kind pass;
+    tolls toll;
+    uint64_t work_limit; /* For each worker: past it, no more rip-up starts. */
+};
+
+/* parallel.c: runs one pass over `nets`, started in about that order. */
+ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, size_t count);
+
+/* plan.c: works out, in private, what the planner's task would change. `prep` may be NULL. */
+void ptm_route_plan(planner *worker, ptm_prep *prep);
+void ptm_route_discard_plan(planner *worker);
+
+/* passes.c: all the passes, and how many there were. */
+ptm_status ptm_route_all(router *shared, uint64_t *passes);
+
+static inline uint64_t routed_count(const router *shared)
+{
+    int64_t routed = 0;
+    for (uint32_t i = 0; i < shared->options.threads; i++)
+        routed += atomic_load_explicit(&shared->planners[i].gained, memory_order_relaxed);
+    return (uint64_t)routed;
+}
+
+#endif

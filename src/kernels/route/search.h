@@ -1,0 +1,32 @@
+/* One worker's searches, and the choice among them. */
+#ifndef PRIVTM_ROUTE_SEARCH_H
+#define PRIVTM_ROUTE_SEARCH_H
+
+#include "kernels/route/flood.h"
+#include "kernels/route/wavefront.h"
+#include "kernels/route/weighted.h"
+
+/* Set the first three members, and zero the rest. */
+typedef struct searcher {
+    ptm_route_search kind;
+    route_costs costs;
+    bool avx2;
+    wavefront wave;
+    flood lee;
+    weighted priced;
+    trail found;
+} searcher;
+
+/* Leaves a cheapest path over free cells, with the fewest bends, in `found`. */
+search_result ptm_search_cheapest(searcher *finder, const draft *view, ptm_net net);
+
+/* Leaves a path that may run over wires in `found`. ptm_weighted_crossed tells where it does. */
+search_result ptm_search_over_wires(searcher *finder, const draft *view, ptm_net net,
+                                    const tolls *toll);
+
+/* The work done so far, in units of roughly equal time. */
+uint64_t ptm_search_work(const searcher *finder);
+
+void ptm_searcher_release(searcher *finder);
+
+#endif

@@ -1,0 +1,40 @@
+/* The search for costs other than 1: A*, a cell at a time. */
+#ifndef PRIVTM_ROUTE_WEIGHTED_H
+#define PRIVTM_ROUTE_WEIGHTED_H
+
+#include "kernels/route/draft.h"
+#include "kernels/route/radix_heap.h"
+#include "kernels/route/tile_table.h"
+
+/* What it costs to run over other nets' wires, for a search that chooses which to rip up. */
+typedef struct tolls {
+    grid bare;       /* The board with no wire on it. */
+    uint8_t *prices; /* For each bit of the grid; 0 is the lowest price. */
+} tolls;
+
+typedef struct weighted_query {
+    ptm_net net;
+    route_costs costs;
+    bool flood; /* Copy the whole grid and ignore where the target is, as Lee does. */
+    /* Not NULL: wires are no obstacle. The path then need not be the cheapest or the straightest.
+     */
+    const tolls *tolls;
+} weighted_query;
+
+/* Zero it before its first use. */
+typedef struct weighted {
+    tile_table tiles;
+    radix_heap open;
+    uint64_t visits; /* Over all searches: a measure of work. */
+} weighted;
+
+/* The net's ends must be apart. */
+search_result ptm_weighted_search(weighted *search, const draft *view, const weighted_query *query,
+                                  trail *found);
+
+/* Whether the last search saw a wire on this cell of its path. */
+bool ptm_weighted_crossed(const weighted *search, const grid *cells, ptm_cell cell);
+
+void ptm_weighted_release(weighted *search);
+
+#endif
