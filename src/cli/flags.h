@@ -1,0 +1,50 @@
+/* Command-line flags, from a table that also gives the help. */
+#ifndef PRIVTM_CLI_FLAGS_H
+#define PRIVTM_CLI_FLAGS_H
+
+#include "cli/commands.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { MOST_WORDS = 16 };
+
+typedef struct word_list {
+    const char *words[MOST_WORDS];
+    size_t count;
+} word_list;
+
+/* Exactly one of the five places is set. */
+typedef struct flag {
+    const char *name;
+    char letter;
+    const char *value_name;
+    const char *help;
+    bool *present;
+    const char **text;
+    word_list *list;
+    uint64_t *number;
+    uint32_t *choice; /* The position of the value among the `|`-separated words of value_name. */
+    uint64_t least, most; /* For a number. */
+} flag;
+
+typedef struct syntax {
+    const char *name;    /* Such as "privtm route". */
+    const char *operand; /* The name of the one argument that is no flag, or NULL. */
+    const char *summary;
+    const flag *flags;
+    size_t flag_count;
+} syntax;
+
+/* False if the command should end now with `*status`: the help, or an error, has been printed. */
+bool flags_parse(const syntax *own, const flag *common, size_t common_count, int count,
+                 char **arguments, const char **operand, exit_status *status);
+
+/* Prints "name: message" and a pointer to the help. Returns EXIT_USAGE. */
+exit_status usage_error(const char *name, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Digits only, with no sign. `*end` is set to the first character after them. */
+bool parse_number(const char *text, const char **end, uint64_t *number);
+
+#endif

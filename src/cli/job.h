@@ -1,0 +1,54 @@
+/* What every command does around its own work: the common flags, the domain, timing and errors. */
+#ifndef PRIVTM_CLI_JOB_H
+#define PRIVTM_CLI_JOB_H
+
+#include "cli/flags.h"
+#include "cli/output.h"
+
+#include <privtm/kernel.h>
+
+#include <jansson.h>
+
+typedef enum phase { PHASE_READ, PHASE_COMPUTE, PHASE_WRITE, PHASES } phase;
+
+typedef struct job {
+    const char *name;
+    const char *operand;
+    uint32_t threads;
+    bool json;
+    word_list output_names;
+    ptm_domain *domain;
+    problem trouble;
+    exit_status status;
+    double seconds[PHASES];
+    double phase_started;
+    const char *progress_unit; /* Such as "nets routed". */
+    bool progress_shown;
+} job;
+
+/* `extensions` lists those that -o may have, as ".svg .json"; "" allows none, and NULL any. */
+bool job_start(job *work, const syntax *own, const char *extensions, int count, char **arguments);
+
+/* Adds the time since the last phase ended to this one. */
+void job_end_phase(job *work, phase ended);
+
+/* NULL unless standard error is a terminal. Its argument is the job. */
+ptm_progress_fn *job_progress(job *work, const char *unit);
+
+/* Records a library call's failure, against the input file. Returns whether `status` is PTM_OK. */
+bool job_check(job *work, ptm_status status);
+
+/* Prints any error, removes unfinished outputs, and returns the exit status. */
+exit_status job_finish(job *work);
+
+/* The --mode flag, whose choices are in the order of ptm_mode. */
+flag mode_flag(uint32_t *mode);
+const char *mode_name(ptm_mode mode);
+
+/* report.c: prints the common keys and then `own`, which it takes over, as one JSON object. */
+void report_json(job *work, json_t *own);
+
+/* report.c: prints the summary's lines on threads, transactions and time. */
+void report_summary(job *work, ptm_mode mode);
+
+#endif

@@ -1,0 +1,62 @@
+#include "cli/commands.h"
+#include "cli/output.h"
+#include "support/basics.h"
+
+#include <privtm/version.h>
+
+#include <errno.h>
+#include <stdio.h>
+
+static void list_commands(FILE *to, const char *prefix, const command *commands, size_t count)
+{
+    fprintf(to, "Usage: %s COMMAND [OPTIONS]\n\nCommands:\n", prefix);
+    for (size_t i = 0; i < count; i++)
+        fprintf(to, "  %-10s %s\n", commands[i].name, commands[i].summary);
+    fprintf(to, "\n'%s COMMAND --help' lists a command's options.\n", prefix);
+}
+
+exit_status dispatch(const char *prefix, const command *commands, size_t command_count, int count,
+                     char **arguments)
+{
+    const char *const name = count > 1 ? arguments[1] : NULL;
+    for (size_t i = 0; name && i < command_count; i++)
+        if (strcmp(name, commands[i].name) == 0)
+            return commands[i].run(count - 1, arguments + 1);
+    if (name &&
+        (strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0)) {
+        list_commands(stdout, prefix, commands, command_count);
+        return EXIT_DONE;
+    }
+    if (name)
+        fprintf(stderr, "%s: unknown command '%s'\n", prefix, name);
+    list_commands(stderr, prefix, commands, command_count);
+    return EXIT_USAGE;
+}
+
+static exit_status run_gen(int count, char **arguments)
+{
+    static const command kinds[] = {
+        {"board", "a random board for privtm route", run_gen_board},
+    };
+    return dispatch("privtm gen", kinds, COUNT_OF(kinds), count, arguments);
+}
+
+int main(int count, char **arguments)
+{
+    static const command commands[] = {
+        {"route", "route the nets of a board", run_route},
+        {"gen", "generate an input", run_gen},
+        {"info", "show what was found on this machine", run_info},
+    };
+    outputs_guard_against_signals();
+    exit_status status = EXIT_DONE;
+    if (count == 2 && strcmp(arguments[1], "--version") == 0)
+        printf("privtm %s\n", ptm_version());
+    else
+        status = dispatch("privtm", commands, COUNT_OF(commands), count, arguments);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        fprintf(stderr, "standard output: cannot write: %s\n", strerror(errno));
+        return EXIT_FAILED;
+    }
+    return (int)status;
+}

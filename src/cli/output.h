@@ -1,0 +1,27 @@
+/*
+ * Output files. Each is written under a temporary name, and all are renamed once all are complete.
+ * So a failure or a signal leaves earlier files as they were, and no half-written one.
+ */
+#ifndef PRIVTM_CLI_OUTPUT_H
+#define PRIVTM_CLI_OUTPUT_H
+
+#include "formats/problem.h"
+#include "formats/sink.h"
+
+/* Makes signals that end the process remove the temporary files, and makes a closed pipe an error.
+ */
+void outputs_guard_against_signals(void);
+
+/* NULL on failure. "-" is standard output. The sink lasts until one of the two calls below. */
+sink *output_open(const char *path, problem *trouble);
+
+bool outputs_commit(problem *trouble);
+void outputs_discard(void);
+
+/* Whether the name ends in `extension`, such as ".svg", in either case. */
+bool has_extension(const char *path, const char *extension);
+
+/* The name without its folders. */
+const char *base_name(const char *path);
+
+#endif

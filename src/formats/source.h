@@ -1,0 +1,19 @@
+/* A file's bytes as UTF-8: gzip is undone, UTF-16 and UTF-32 are converted, and a BOM is dropped.
+ */
+#ifndef PRIVTM_FORMATS_SOURCE_H
+#define PRIVTM_FORMATS_SOURCE_H
+
+#include <stddef.h>
+#include <sys/types.h>
+
+typedef struct source source;
+
+/* "-" is standard input. NULL, with errno set, on failure. */
+source *source_open(const char *path);
+void source_close(source *from);
+
+/* Reads up to `size` bytes, which is at least 4. 0 at the end; -1 with source_error() set. */
+ssize_t source_read(source *from, char *to, size_t size);
+const char *source_error(const source *from);
+
+#endif

@@ -1,0 +1,56 @@
+/*
+ * The one text reader. It gives a file as records: lines that hold more than blanks and a `#`
+ * comment. Lines end in LF, CRLF or CR. It holds only a block of the file at a time.
+ */
+#ifndef PRIVTM_FORMATS_TEXT_H
+#define PRIVTM_FORMATS_TEXT_H
+
+#include "formats/problem.h"
+#include "formats/source.h"
+
+/* A place in a run of whole lines, and where to report what is wrong with them. */
+typedef struct text_cursor {
+    const char *at;
+    const char *end; /* Just after a line's end. */
+    uint64_t line;
+    bool in_record;
+    const char *path;
+    problem *trouble;
+} text_cursor;
+
+typedef struct text_file {
+    text_cursor cursor;
+    source *from;
+    char *buffer;
+    size_t filled;
+    bool exhausted;
+} text_file;
+
+typedef struct text_word {
+    const char *start;
+    size_t length;
+} text_word;
+
+bool text_open(text_file *file, const char *path, problem *trouble);
+void text_close(text_file *file);
+
+/* Moves to the next record. False at the end of the file, or on an error. */
+bool text_next_record(text_file *file);
+
+/* Whether the record has no more words. */
+bool text_at_end(text_cursor *cursor);
+
+/* The record's next word, which is empty at its end. */
+text_word text_next_word(text_cursor *cursor);
+
+/* Each of these reports what it does not find. `what` reads like "the net's x". */
+bool text_integer(text_cursor *cursor, const char *what, int64_t *value);
+bool text_finish(text_cursor *cursor, const char *what);
+
+/* Reports an error on the cursor's line. Always false. */
+bool text_fail(text_cursor *cursor, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Reports that `word` stands where `expected` should. Always false. */
+bool text_unexpected(text_cursor *cursor, text_word word, const char *expected);
+
+#endif
