@@ -2,7 +2,7 @@
 
 #include "support/grow.h"
 
-typedef enum edit_kind { EDIT_TAKE, EDIT_FREE, EDIT_GIVE_BACK } edit_kind;
+typedef enum edit_kind { EDIT_TAKE, EDIT_FREE } edit_kind;
 
 bool ptm_draft_init(draft *view, const grid *cells, const ptm_stop *stop)
 {
@@ -43,12 +43,7 @@ static inline bool edit_path(draft *view, const path *wire, edit_kind kind)
             return false;
         const uint32_t word = bit_of(walk.cell) / 64;
         const uint64_t mask = UINT64_C(1) << bit_of(walk.cell) % 64;
-        if (kind == EDIT_TAKE)
-            edit->taken.words[word] |= mask;
-        else if (kind == EDIT_FREE)
-            edit->freed.words[word] |= mask;
-        else
-            edit->taken.words[word] &= ~mask;
+        (kind == EDIT_TAKE ? &edit->taken : &edit->freed)->words[word] |= mask;
     }
     return true;
 }
@@ -61,9 +56,4 @@ bool ptm_draft_take(draft *view, const path *wire)
 bool ptm_draft_free(draft *view, const path *wire)
 {
     return edit_path(view, wire, EDIT_FREE);
-}
-
-bool ptm_draft_give_back(draft *view, const path *wire)
-{
-    return edit_path(view, wire, EDIT_GIVE_BACK);
 }

@@ -34,8 +34,7 @@ void ptm_draft_begin(draft *view, ptm_prep *prep);
 
 /* Each changes the cells between a path's ends. False if there is no memory. */
 bool ptm_draft_take(draft *view, const path *wire);
-bool ptm_draft_free(draft *view, const path *wire);      /* A path that is on the shared grid. */
-bool ptm_draft_give_back(draft *view, const path *wire); /* A path that this draft took. */
+bool ptm_draft_free(draft *view, const path *wire); /* A path that is on the shared grid. */
 
 static inline uint64_t edited_word(const tile_edit *edit, size_t word, uint64_t free_cells)
 {

@@ -1,11 +1,12 @@
 /* The order of the passes: route every net, rip up for those that failed, and tighten. */
 #include "kernels/route/router.h"
 #include "support/random.h"
-#include <stdio.h>
 
 enum {
-    PATIENCE = 100, /* By default, rip-up ends after this many passes in a row that gain no net. */
-    LEAST_EFFORT = 100000000,
+    PATIENCE = 40, /* By default, rip-up ends after this many passes in a row that gain no net. */
+    /* It also ends after this much work (see ptm_search_work), plus a multiple of the first pass.
+     */
+    LEAST_EFFORT = 20000000,
     EFFORT_PER_FIRST_PASS = 4,
 };
 
@@ -101,6 +102,14 @@ static size_t choose_failed(const schedule *plan)
     return count;
 }
 
+static void share_out_effort(router *shared, uint64_t left)
+{
+    for (uint32_t i = 0; i < shared->options.threads; i++) {
+        planner *const worker = &shared->planners[i];
+        worker->work_limit = ptm_search_work(&worker->finder) + left / shared->options.threads;
+    }
+}
+
 static ptm_status rip_up(schedule *plan, uint64_t *passes)
 {
     router *const shared = plan->shared;
@@ -111,15 +120,13 @@ static ptm_status rip_up(schedule *plan, uint64_t *passes)
         return out_of_memory();
     const uint64_t limit =
         asked ? UINT64_MAX : LEAST_EFFORT + (EFFORT_PER_FIRST_PASS + 1) * total_work(shared);
-    shared->work_limit = limit;
     for (uint32_t idle = 0;
          asked ? *passes < asked : idle < PATIENCE && total_work(shared) < limit;) {
         const uint64_t routed = routed_count(shared);
         const size_t failed = choose_failed(plan);
         if (failed == 0)
             break;
-        if (getenv("DBG"))
-            fprintf(stderr, "%lu:%zu(%luM) ", *passes, failed, total_work(shared) / 1000000);
+        share_out_effort(shared, limit - total_work(shared));
         const ptm_status status = ptm_route_pass(shared, PASS_RIP_UP, plan->chosen, failed);
         if (status != PTM_OK)
             return status;
@@ -152,9 +159,6 @@ static ptm_status tighten(const schedule *plan)
             if (!is_ideal(shared, plan->order[i]))
                 plan->chosen[count++] = plan->order[i];
         const ptm_status status = ptm_route_pass(shared, PASS_ROUTE, plan->chosen, count);
-        if (getenv("DBG"))
-            fprintf(stderr, "T %zu %lu (%luM)\n", count, total_committed(shared) - committed,
-                    total_work(shared) / 1000000);
         if (status != PTM_OK || total_committed(shared) == committed)
             return status;
     }

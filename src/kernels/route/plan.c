@@ -109,8 +109,7 @@ static bool lift_nets_in_the_way(planner *worker)
 /* Trading one failed net for another is allowed, and worse is not. So no pass loses ground. */
 static bool plan_rip_up(planner *worker)
 {
-    if (!lift_nets_in_the_way(worker) ||
-        !(getenv("V1") ? lay_found(worker, 0) : lay_cheapest(worker, 0)))
+    if (!lift_nets_in_the_way(worker) || !lay_cheapest(worker, 0))
         return false;
     size_t lost = 0;
     for (size_t i = 1; i < worker->change_count && lost <= 1 && worker->failure == SEARCH_FOUND;
@@ -123,7 +122,7 @@ static bool plan(planner *worker)
 {
     const router *const shared = worker->shared;
     const bool ripping = shared->pass == PASS_RIP_UP;
-    if (ripping && ptm_search_work(&worker->finder) > shared->work_limit)
+    if (ripping && ptm_search_work(&worker->finder) > worker->work_limit)
         return false;
     if (!lift(worker, worker->net, shared_path(worker, worker->net)))
         return false;

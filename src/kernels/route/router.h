@@ -35,6 +35,7 @@ typedef struct planner {
     size_t disturbed_count;
     size_t disturbed_capacity;
     search_result failure;  /* SEARCH_FOUND, unless the plan could not be made. */
+    uint64_t work_limit;    /* Past it, this worker starts no more rip-up. */
     uint64_t committed;     /* Plans that changed something. */
     _Atomic int64_t gained; /* Nets routed, less nets lost. */
 } planner;
@@ -49,7 +50,6 @@ struct router {
     /* These change only between passes. */
     pass_kind pass;
     tolls toll;
-    uint64_t work_limit; /* For each worker: past it, no more rip-up starts. */
 };
 
 /* parallel.c: runs one pass over `nets`, started in about that order. */
