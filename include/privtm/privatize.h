@@ -82,6 +82,13 @@ PTM_END_DECLS
 /* As PTM_PEEK, and validation fails unless the address still holds this value. */
 #define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)
 
+/* GCC warns of every variable that prepare declares, though each run of prepare sets it afresh. */
+#ifdef __clang__
+#define PTM_ALLOW_CLOBBERED
+#else
+#define PTM_ALLOW_CLOBBERED _Pragma("GCC diagnostic ignored \"-Wclobbered\"")
+#endif
+
 /*
  * The same as one block of code:
  *
@@ -100,6 +107,7 @@ PTM_END_DECLS
 /* clang-format off */
 #define PTM_BEGIN_PRIV(domain, prep)                         \
     do {                                                     \
+        _Pragma("GCC diagnostic push") PTM_ALLOW_CLOBBERED   \
         ptm_block ptm_block_;                                \
         ptm_block_open(&ptm_block_, (domain));               \
         while (ptm_block_pending(&ptm_block_)) {             \
@@ -109,6 +117,7 @@ PTM_END_DECLS
             (void)(prep)
 
 #define PTM_VALIDATE_PRIV(tx)                                \
+            _Pragma("GCC diagnostic pop")                    \
             (void)setjmp(ptm_block_.resume);                 \
             ptm_tx *const tx = ptm_block_begin(&ptm_block_); \
             if (!(tx))                                       \
