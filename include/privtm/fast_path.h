@@ -307,8 +307,9 @@ PTM_INLINE void ptm_typed_write(ptm_tx *tx, Type *address, std::remove_cv_t<Type
 #define PTM_TYPE_AT(address) __typeof__(((void)0, *(address)))
 #define PTM_SAME_CLASS(address, example) \
     (__builtin_classify_type(*(address)) == __builtin_classify_type(example))
-#define PTM_PEEK_KIND(address) \
-    (PTM_SAME_CLASS(address, 0) | PTM_SAME_CLASS(address, 0.0) ? PTM_PEEK_PLAIN : PTM_PEEK_POINTER)
+#define PTM_PEEK_KIND(address)                                                    \
+    ((PTM_SAME_CLASS(address, 0) | PTM_SAME_CLASS(address, 0.0)) ? PTM_PEEK_PLAIN \
+                                                                 : PTM_PEEK_POINTER)
 #define PTM_TYPED_READ(read, context, address)                                  \
     (*(PTM_TYPE_AT(address) const *)read(context, &(union {                     \
                                              char none;                         \

@@ -82,13 +82,6 @@ PTM_END_DECLS
 /* As PTM_PEEK, and validation fails unless the address still holds this value. */
 #define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)
 
-/* GCC warns of every variable that prepare declares, though each run of prepare sets it afresh. */
-#ifdef __clang__
-#define PTM_ALLOW_CLOBBERED
-#else
-#define PTM_ALLOW_CLOBBERED _Pragma("GCC diagnostic ignored \"-Wclobbered\"")
-#endif
-
 /*
  * The same as one block of code:
  *
@@ -102,12 +95,12 @@ PTM_END_DECLS
  *
  * The macros declare `prep` and `tx`, and assign to `status`. Variables declared in prepare are
  * visible to the end. They use setjmp: a local variable that a section changes must be set afresh
- * by that section, or be volatile. Do not leave the block by return or goto.
+ * by that section, or be volatile. (GCC's -Wclobbered cannot tell, and warns of both kinds.) Do
+ * not leave the block by return or goto.
  */
 /* clang-format off */
 #define PTM_BEGIN_PRIV(domain, prep)                         \
     do {                                                     \
-        _Pragma("GCC diagnostic push") PTM_ALLOW_CLOBBERED   \
         ptm_block ptm_block_;                                \
         ptm_block_open(&ptm_block_, (domain));               \
         while (ptm_block_pending(&ptm_block_)) {             \
@@ -117,7 +110,6 @@ PTM_END_DECLS
             (void)(prep)
 
 #define PTM_VALIDATE_PRIV(tx)                                \
-            _Pragma("GCC diagnostic pop")                    \
             (void)setjmp(ptm_block_.resume);                 \
             ptm_tx *const tx = ptm_block_begin(&ptm_block_); \
             if (!(tx))                                       \

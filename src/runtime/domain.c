@@ -88,5 +88,6 @@ ptm_status ptm_make_default_domain(ptm_domain **domain)
 
 ptm_policy ptm_domain_policy(ptm_domain *domain)
 {
-    return domain_resolve(&domain) == PTM_OK ? domain->policy : PTM_POLICY_DEFAULT;
+    (void)domain_resolve(&domain);
+    return domain ? domain->policy : PTM_POLICY_DEFAULT;
 }

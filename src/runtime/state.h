@@ -126,7 +126,6 @@ typedef struct pace_review {
     pace_memory memory;
 } pace_review;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the padding parts the cache lines. */
 struct ptm_domain {
     ptm_stripes stripes;
     ptm_policy policy;

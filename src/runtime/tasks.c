@@ -34,7 +34,6 @@ struct ptm_worker {
     pthread_t thread;
 };
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the padding parts the cache lines. */
 struct pool {
     ptm_tasks tasks;
     ptm_for_each_options options;

@@ -144,7 +144,7 @@ static ptm_status add_hundred_by_macros(job *work, bool cancels)
 {
     ptm_status status;
     PTM_BEGIN_PRIV(domain, prep);
-    const uint64_t seen = PTM_PEEK(prep, &work->word);
+    const volatile uint64_t seen = PTM_PEEK(prep, &work->word);
     if (work->rivals)
         meet_rival(work);
     PTM_VALIDATE_PRIV(tx);

@@ -102,10 +102,6 @@ void increment(ptm_tx *tx, void *word)
     PTM_STORE(tx, counter, PTM_LOAD(tx, counter) + 1);
 }
 
-void count_call(void *word)
-{
-    ++*(uint64_t *)word;
-}
 
 void await_step(const _Atomic uint32_t *step, uint32_t needed)
 {

@@ -38,9 +38,8 @@ void run_threads(uint32_t count, thread_body *body, void *arg);
 /* Runs a whole transaction on another thread, and waits for it: a rival at an exact moment. */
 void commit_elsewhere(ptm_body_fn *body, void *arg);
 
-/* A body that adds one to the uint64_t at `word`, and a handler that does so plainly. */
+/* A body that adds one to the uint64_t at `word`. */
 void increment(ptm_tx *tx, void *word);
-void count_call(void *word);
 
 /* Lets threads take turns. Each waits until the step is at least the one it needs. */
 void await_step(const _Atomic uint32_t *step, uint32_t needed);

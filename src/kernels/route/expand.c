@@ -244,7 +244,7 @@ static bool start(wavefront *wave, const draft *view, ptm_net net)
 {
     const grid *const cells = view->cells;
     const size_t distances =
-        (size_t)((cells->width + cells->height) / TILE_SIDE + cells->layers + 4);
+        ((size_t)cells->width + (size_t)cells->height) / TILE_SIDE + (size_t)cells->layers + 4;
     if (!ptm_tile_table_reset(&wave->tiles, cells->tile_count, sizeof(wave_tile)) ||
         (!wave->queued && !(wave->queued = calloc(distances, sizeof(wave_tile *)))))
         return false;

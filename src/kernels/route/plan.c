@@ -41,8 +41,8 @@ static bool lift(planner *worker, uint32_t net, path *before)
 static bool lay_found(planner *worker, size_t position)
 {
     path *const after = malloc(path_size(worker->finder.found.count));
-    if (!must(worker, after != NULL))
-        return false;
+    if (!after)
+        return must(worker, false);
     ptm_path_fill(after, &worker->finder.found);
     worker->changes[position].after = after;
     return must(worker, ptm_draft_take(&worker->view, after));
