@@ -97,8 +97,8 @@ static exit_status set_flag(const char *name, const flag *one, const char *value
         if (!find_choice(one->value_name, value, one->choice))
             return usage_error(name, "--%s is '%s', expected %s", one->name, value,
                                one->value_name);
-    } else if (!parse_number(value, &end, one->number) || *end != '\0' ||
-               *one->number < one->least || *one->number > one->most) {
+    } else if (one->number && (!parse_number(value, &end, one->number) || *end != '\0' ||
+                               *one->number < one->least || *one->number > one->most)) {
         return usage_error(name,
                            "--%s is '%s', expected a whole number from %" PRIu64 " to %" PRIu64,
                            one->name, value, one->least, one->most);

@@ -5,6 +5,7 @@
  * worker adds tasks, so the loop is over once none is busy. Threads last for one call: the library
  * leaves none behind.
  */
+#include "platform/thread.h"
 #include "runtime/attempt.h"
 #include "runtime/domain.h"
 #include "runtime/member.h"
@@ -15,7 +16,6 @@
 #include <privtm/machine.h>
 #include <privtm/tasks.h>
 
-#include <pthread.h>
 #include <stdio.h>
 
 enum { REPORT_NANOSECONDS = 50000000, IDLE_MICROSECONDS = 200, MOST_TASKS_BETWEEN_LOOKS = 256 };
@@ -31,7 +31,7 @@ struct ptm_worker {
     size_t staged_capacity;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
-    pthread_t thread;
+    helper_thread thread;
 };
 
 struct pool {
@@ -234,12 +234,11 @@ static void run_own_tasks(ptm_worker *worker)
     }
 }
 
-static void *work(void *worker)
+static void work(void *worker)
 {
     do
         run_own_tasks(worker);
     while (wait_for_work(worker));
-    return NULL;
 }
 
 static void deal(pool *all)
@@ -266,7 +265,7 @@ static void run_pool(pool *all)
     const uint32_t threads = all->options.threads;
     uint32_t started = 1;
     while (started < threads &&
-           pthread_create(&all->workers[started].thread, NULL, work, &all->workers[started]) == 0)
+           ptm_thread_start(&all->workers[started].thread, started, work, &all->workers[started]))
         started++;
     /* The caller stands in for each thread that the system refused, until its queue is empty. */
     for (uint32_t i = started; i < threads; i++) {
@@ -276,7 +275,7 @@ static void run_pool(pool *all)
     }
     work(&all->workers[0]);
     for (uint32_t i = 1; i < started; i++)
-        pthread_join(all->workers[i].thread, NULL);
+        ptm_thread_join(&all->workers[i].thread);
 }
 
 static ptm_status read_options(pool *all, const ptm_for_each_options *options)

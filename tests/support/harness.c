@@ -102,7 +102,6 @@ void increment(ptm_tx *tx, void *word)
     PTM_STORE(tx, counter, PTM_LOAD(tx, counter) + 1);
 }
 
-
 void await_step(const _Atomic uint32_t *step, uint32_t needed)
 {
     while (atomic_load(step) < needed)

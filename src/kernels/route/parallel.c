@@ -90,12 +90,13 @@ static void note_commit(planner *worker)
     worker->change_count = 0;
 }
 
-static ptm_status run_task(ptm_worker *thread, uint64_t net, void *arg)
+static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
 {
     const router *const shared = arg;
     planner *const worker = &shared->planners[ptm_worker_index(thread)];
     ptm_status status = PTM_OK;
-    worker->net = (uint32_t)net;
+    (void)turn;
+    worker->net = ptm_dispatch_next(&shared->desk, ptm_worker_index(thread));
     if (shared->options.mode == PTM_MODE_PRIVATIZING)
         status = ptm_privatize(shared->options.domain, &steps, worker);
     else if (shared->options.mode == PTM_MODE_WHOLE)
@@ -123,13 +124,18 @@ static void report(uint64_t done, uint64_t total, void *arg)
 
 ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, size_t count)
 {
-    const ptm_tasks tasks = {run_task, shared, count, nets};
+    const ptm_tasks tasks = {run_task, shared, count, NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
     options.threads = (uint32_t)LESSER(shared->options.threads, GREATER(count, 1));
-    options.order = PTM_ORDER_ASCENDING;
     options.stop = shared->options.stop;
     options.progress = shared->options.progress ? report : NULL;
     options.progress_arg = shared;
     shared->pass = pass;
-    return ptm_for_each(shared->options.domain, &tasks, &options);
+    shared->desk = (dispatcher){
+        .nets = shared->board.nets, .order = nets, .count = count, .workers = options.threads};
+    const ptm_status status = ptm_dispatch_init(&shared->desk)
+                                  ? ptm_for_each(shared->options.domain, &tasks, &options)
+                                  : ptm_fail(PTM_NO_MEMORY, "out of memory");
+    ptm_dispatch_release(&shared->desk);
+    return status;
 }

@@ -2,6 +2,7 @@
 #ifndef PRIVTM_ROUTE_ROUTER_H
 #define PRIVTM_ROUTE_ROUTER_H
 
+#include "kernels/route/dispatch.h"
 #include "kernels/route/search.h"
 #include "support/basics.h"
 
@@ -50,6 +51,7 @@ struct router {
     /* These change only between passes. */
     pass_kind pass;
     tolls toll;
+    dispatcher desk;
 };
 
 /* parallel.c: runs one pass over `nets`, started in about that order. */

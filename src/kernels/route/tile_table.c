@@ -1,6 +1,7 @@
 #include "kernels/route/tile_table.h"
 
 #include "support/grow.h"
+#include "support/pages.h"
 
 bool ptm_tile_table_reset(tile_table *table, size_t tile_count, size_t record_size)
 {
@@ -8,6 +9,9 @@ bool ptm_tile_table_reset(tile_table *table, size_t tile_count, size_t record_si
         table->record_of = calloc(tile_count, sizeof *table->record_of);
         table->record_size =
             (record_size + RECORD_ALIGNMENT - 1) / RECORD_ALIGNMENT * RECORD_ALIGNMENT;
+        while ((size_t)1 << table->chunk_shift < tile_count &&
+               table->record_size << (table->chunk_shift + 1) < HUGE_PAGE - UNSHARED)
+            table->chunk_shift++;
         return table->record_of != NULL;
     }
     while (table->count > 0)
@@ -18,7 +22,7 @@ bool ptm_tile_table_reset(tile_table *table, size_t tile_count, size_t record_si
 void ptm_tile_table_release(tile_table *table)
 {
     for (size_t i = 0; i < table->chunk_count; i++)
-        free(table->chunks[i]);
+        pages_free(table->chunks[i]);
     free((void *)table->chunks);
     free((void *)table->record_of);
 }
@@ -27,7 +31,7 @@ bool ptm_tile_table_grow(tile_table *table)
 {
     if (!RESERVE(table->chunks, table->chunk_capacity, table->chunk_count + 1))
         return false;
-    char *const chunk = aligned_alloc(RECORD_ALIGNMENT, RECORDS_PER_CHUNK * table->record_size);
+    char *const chunk = pages_alloc((size_t)1 << table->chunk_shift, table->record_size);
     if (chunk)
         table->chunks[table->chunk_count++] = chunk;
     return chunk != NULL;

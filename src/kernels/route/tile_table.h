@@ -9,11 +9,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { RECORDS_PER_CHUNK = 64, RECORD_ALIGNMENT = 32 };
+enum { RECORD_ALIGNMENT = 32 };
 
 typedef struct tile_table {
     void **record_of; /* For each tile; NULL if it has none. */
     size_t record_size;
+    size_t chunk_shift; /* A chunk holds 2 to this power of records. */
     size_t count;
     char **chunks;
     size_t chunk_count;
@@ -27,14 +28,14 @@ bool ptm_tile_table_grow(tile_table *table);
 
 static inline void *tile_table_record(const tile_table *table, size_t position)
 {
-    return table->chunks[position / RECORDS_PER_CHUNK] +
-           position % RECORDS_PER_CHUNK * table->record_size;
+    return table->chunks[position >> table->chunk_shift] +
+           (position & (((size_t)1 << table->chunk_shift) - 1)) * table->record_size;
 }
 
 /* A new record, of which only the index is set. NULL if there is no memory. */
 static inline void *tile_table_add(tile_table *table, uint32_t tile)
 {
-    if (table->count == table->chunk_count * RECORDS_PER_CHUNK && !ptm_tile_table_grow(table))
+    if (table->count == table->chunk_count << table->chunk_shift && !ptm_tile_table_grow(table))
         return NULL;
     uint32_t *const record = tile_table_record(table, table->count++);
     *record = tile;

@@ -1,0 +1,37 @@
+/*
+ * Which net a worker takes next. Nets of about one length are often a bus. Routed side by side
+ * they want the same cells, and the loser's whole search is wasted. So a worker looks a short way
+ * past the front of the order for a net that is far from those being routed. This is only a hint:
+ * every net is taken once, whatever a worker sees of the others.
+ */
+#ifndef PRIVTM_ROUTE_DISPATCH_H
+#define PRIVTM_ROUTE_DISPATCH_H
+
+#include "support/basics.h"
+
+#include <privtm/route.h>
+
+#include <stdatomic.h>
+
+typedef struct dispatch_seat {
+    _Alignas(UNSHARED) _Atomic(const ptm_net *) routing;
+    size_t front; /* Every position before it is taken. */
+} dispatch_seat;
+
+typedef struct dispatcher {
+    const ptm_net *nets;
+    const uint64_t *order;
+    size_t count;
+    uint32_t workers;
+    _Atomic bool *taken; /* For each position in the order. */
+    dispatch_seat *seats;
+} dispatcher;
+
+/* The first four members are set. False if there is no memory. Release it either way. */
+bool ptm_dispatch_init(dispatcher *desk);
+void ptm_dispatch_release(dispatcher *desk);
+
+/* Call it `count` times in all. */
+uint32_t ptm_dispatch_next(const dispatcher *desk, uint32_t worker);
+
+#endif

@@ -1,0 +1,55 @@
+/*
+ * Large zeroed arrays. They ask for huge pages: in a virtual machine one fault can cost as much as
+ * a thousand cache misses, and random access to them misses the TLB less.
+ */
+#ifndef PRIVTM_SUPPORT_PAGES_H
+#define PRIVTM_SUPPORT_PAGES_H
+
+#include "support/basics.h"
+
+#include <sys/mman.h>
+
+enum { HUGE_PAGE = 2 << 20, SMALLEST_MAPPING = 512 << 10 };
+
+/* Kept just before the array. */
+typedef struct pages_header {
+    void *base;
+    size_t mapped; /* 0 if it came from calloc_unshared. */
+} pages_header;
+
+/* Untouched parts cost no memory. NULL on failure. Release it with pages_free. */
+static inline void *pages_alloc(size_t count, size_t size)
+{
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        return NULL;
+    pages_header header = {NULL, 0};
+    char *start;
+    if (bytes < SMALLEST_MAPPING) {
+        if (!(start = header.base = calloc_unshared(1, bytes + UNSHARED)))
+            return NULL;
+    } else {
+        header.mapped = (bytes + UNSHARED + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE + HUGE_PAGE;
+        header.base =
+            mmap(NULL, header.mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (header.base == MAP_FAILED)
+            return NULL;
+        start = (char *)header.base + -(uintptr_t)header.base % HUGE_PAGE;
+        madvise(start, header.mapped - HUGE_PAGE, MADV_HUGEPAGE);
+    }
+    memcpy(start + UNSHARED - sizeof header, &header, sizeof header);
+    return start + UNSHARED;
+}
+
+static inline void pages_free(const void *array)
+{
+    if (!array)
+        return;
+    const pages_header header = ((const pages_header *)array)[-1];
+    if (header.mapped)
+        munmap(header.base, header.mapped);
+    else
+        free(header.base);
+}
+
+#endif
