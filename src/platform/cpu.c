@@ -86,14 +86,20 @@ uint32_t ptm_cgroup_cpus(const char *membership, const char *root)
     return cpus;
 }
 
-uint32_t ptm_cpu_count(void)
+uint32_t ptm_affinity_cpus(void)
 {
     cpu_set_t sets[8];
     const long allowed = sched_getaffinity(0, sizeof sets, sets) == 0
                              ? CPU_COUNT_S(sizeof sets, sets)
                              : sysconf(_SC_NPROCESSORS_ONLN);
+    return allowed < 1 ? 1 : (uint32_t)allowed;
+}
+
+uint32_t ptm_cpu_count(void)
+{
+    const uint32_t allowed = ptm_affinity_cpus();
     const uint32_t quota = ptm_cgroup_cpus("/proc/self/cgroup", "/sys/fs/cgroup");
-    return allowed < 1 ? 1 : LESSER((uint32_t)allowed, quota);
+    return LESSER(allowed, quota);
 }
 
 bool ptm_has_avx2(void)

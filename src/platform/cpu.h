@@ -10,4 +10,7 @@
  */
 uint32_t ptm_cgroup_cpus(const char *membership, const char *root);
 
+/* The CPUs that this thread may run on, whatever its quota. */
+uint32_t ptm_affinity_cpus(void);
+
 #endif

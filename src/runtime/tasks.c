@@ -5,6 +5,7 @@
  * worker adds tasks, so the loop is over once none is busy. Threads last for one call: the library
  * leaves none behind.
  */
+#include "platform/cpu.h"
 #include "platform/thread.h"
 #include "runtime/attempt.h"
 #include "runtime/domain.h"
@@ -13,12 +14,17 @@
 #include "support/grow.h"
 #include "support/sized.h"
 
-#include <privtm/machine.h>
 #include <privtm/tasks.h>
 
 #include <stdio.h>
 
-enum { REPORT_NANOSECONDS = 50000000, IDLE_MICROSECONDS = 200, MOST_TASKS_BETWEEN_LOOKS = 256 };
+enum {
+    REPORT_NANOSECONDS = 50000000,
+    TURN_NANOSECONDS = 500000,
+    LOOK_NANOSECONDS = 20000,
+    IDLE_MICROSECONDS = 200,
+    MOST_TASKS_BETWEEN_LOOKS = 256,
+};
 
 typedef struct pool pool;
 
@@ -31,6 +37,10 @@ struct ptm_worker {
     size_t staged_capacity;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
+    uint64_t last_look; /* At the time. */
+    uint64_t turn_started;
+    uint32_t tasks_between_looks;
+    uint32_t until_look;
     helper_thread thread;
 };
 
@@ -38,16 +48,13 @@ struct pool {
     ptm_tasks tasks;
     ptm_for_each_options options;
     ptm_worker *workers;
+    bool crowded; /* More threads than CPUs. */
     _Atomic(ptm_status) status;
     char message[MESSAGE_SIZE];
     _Alignas(UNSHARED) _Atomic uint64_t cursor; /* For PTM_ORDER_ASCENDING. */
     _Alignas(UNSHARED) _Atomic uint32_t busy;
     _Atomic uint32_t over;
-    /* The calling thread's own. */
-    _Alignas(UNSHARED) uint64_t last_look;
-    uint64_t last_report;
-    uint32_t tasks_between_looks;
-    uint32_t until_look;
+    _Alignas(UNSHARED) uint64_t last_report; /* The calling thread's own. */
 };
 
 static void end_loop(pool *all)
@@ -103,22 +110,34 @@ static void report(const pool *all)
     all->options.progress(done, GREATER(done, total), all->options.progress_arg);
 }
 
-/* Reading the time costs as much as a small task, so it is read about once a millisecond. */
-static void report_if_due(pool *all)
+static void report_if_due(const ptm_worker *worker, uint64_t now)
 {
-    if (all->until_look-- > 0)
-        return;
-    const uint64_t now = now_nanoseconds();
-    all->tasks_between_looks =
-        now - all->last_look > REPORT_NANOSECONDS / 50
-            ? 0
-            : LESSER(all->tasks_between_looks * 2 + 1, (uint32_t)MOST_TASKS_BETWEEN_LOOKS);
-    all->until_look = all->tasks_between_looks;
-    all->last_look = now;
-    if (now - all->last_report >= REPORT_NANOSECONDS) {
+    pool *const all = worker->pool;
+    if (worker->index == 0 && all->options.progress &&
+        now - all->last_report >= REPORT_NANOSECONDS) {
         all->last_report = now;
         report(all);
     }
+}
+
+/*
+ * Reading the time costs as much as a small task, so it is not read after each. Crowded workers
+ * give way here, between tasks: one that is preempted within a task keeps locks and stale plans.
+ */
+static void look_at_time(ptm_worker *worker)
+{
+    uint64_t now = now_nanoseconds();
+    worker->tasks_between_looks =
+        now - worker->last_look > LOOK_NANOSECONDS
+            ? 0
+            : LESSER(worker->tasks_between_looks * 2 + 1, (uint32_t)MOST_TASKS_BETWEEN_LOOKS);
+    worker->until_look = worker->tasks_between_looks;
+    report_if_due(worker, now);
+    if (worker->pool->crowded && now - worker->turn_started >= TURN_NANOSECONDS) {
+        sched_yield();
+        worker->turn_started = now = now_nanoseconds();
+    }
+    worker->last_look = now;
 }
 
 static bool take_given(ptm_worker *worker, uint64_t *task)
@@ -205,8 +224,7 @@ static bool wait_for_work(ptm_worker *worker)
     while (!is_over(all)) {
         if (steal(worker))
             return true;
-        if (worker->index == 0 && all->options.progress)
-            report_if_due(all);
+        report_if_due(worker, now_nanoseconds());
         if (ptm_backoff_is_long(&wait))
             ptm_sleep_while(&all->over, 0, IDLE_MICROSECONDS);
         else
@@ -218,7 +236,7 @@ static bool wait_for_work(ptm_worker *worker)
 static void run_own_tasks(ptm_worker *worker)
 {
     pool *const all = worker->pool;
-    const bool reports = worker->index == 0 && all->options.progress;
+    const bool keeps_time = all->crowded || (worker->index == 0 && all->options.progress);
     uint64_t task;
     while (!is_over(all) && take_own(worker, &task)) {
         const ptm_status status = ptm_stop_requested(all->options.stop)
@@ -229,8 +247,8 @@ static void run_own_tasks(ptm_worker *worker)
             return;
         }
         counter_add(&worker->done, 1);
-        if (reports)
-            report_if_due(all);
+        if (keeps_time && worker->until_look-- == 0)
+            look_at_time(worker);
     }
 }
 
@@ -290,6 +308,8 @@ static ptm_status read_options(pool *all, const ptm_for_each_options *options)
         return ptm_fail(PTM_INVALID, "unknown task order");
     if (chosen->threads == 0)
         chosen->threads = ptm_cpu_count();
+    else
+        all->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
     if (chosen->grain == 0)
         chosen->grain = 1;
     return PTM_OK;

@@ -34,4 +34,9 @@ void ptm_dispatch_release(dispatcher *desk);
 /* Call it `count` times in all. */
 uint32_t ptm_dispatch_next(const dispatcher *desk, uint32_t worker);
 
+static inline void dispatch_done(const dispatcher *desk, uint32_t worker)
+{
+    atomic_store_explicit(&desk->seats[worker].routing, NULL, memory_order_relaxed);
+}
+
 #endif

@@ -164,8 +164,8 @@ static void sweep_level(wavefront *wave, uint32_t level)
 static void seed_level(wavefront *wave, uint32_t level)
 {
     const patch_list *const two_back = &wave->patches[(level + 1) % 3];
-    for (const wave_patch *patch = two_back->items; patch != two_back->items + two_back->count;
-         patch++) {
+    for (size_t i = 0; i < two_back->count; i++) {
+        const wave_patch *const patch = &two_back->items[i];
         seed(wave, patch->tile, bits_around(patch->cells) & patch->tile->unseen);
         seed_neighbour(wave, patch->tile, patch->cells, EAST);
         seed_neighbour(wave, patch->tile, patch->cells, WEST);

@@ -103,6 +103,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
         status = ptm_atomic(shared->options.domain, run_whole, worker);
     else
         run_sequentially(worker);
+    dispatch_done(&shared->desk, ptm_worker_index(thread));
     if (status != PTM_OK)
         return status;
     if (worker->failure != SEARCH_FOUND) {
