@@ -65,6 +65,13 @@ PTM_API ptm_policy ptm_policy_effective(ptm_policy policy);
  */
 PTM_API ptm_status ptm_quiesce(ptm_domain *domain);
 
+/*
+ * The same without waiting, for a pool that reuses its own objects. Begin a grace period after the
+ * commits that unlinked them. Once it is over, no transaction or prepare section can reach them.
+ */
+PTM_API uint64_t ptm_grace_begin(ptm_domain *domain);
+PTM_API bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace);
+
 PTM_END_DECLS
 
 #endif

@@ -8,6 +8,7 @@ typedef enum exit_status {
     EXIT_DONE = 0,
     EXIT_FAILED = 1, /* Bad input, or an I/O failure. */
     EXIT_USAGE = 2,
+    EXIT_BUDGET = 3, /* Stopped, with a valid partial result. */
 } exit_status;
 
 typedef struct command {
@@ -22,6 +23,9 @@ exit_status dispatch(const char *prefix, const command *commands, size_t command
 
 exit_status run_route(int count, char **arguments);
 exit_status run_gen_board(int count, char **arguments);
+exit_status run_mesh(int count, char **arguments);
+exit_status run_triangle(int count, char **arguments);
+exit_status run_gen_points(int count, char **arguments);
 exit_status run_info(int count, char **arguments);
 
 #endif

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -70,6 +71,19 @@ static void print_help(const syntax *own, const flag_table *table)
     }
 }
 
+static exit_status set_real(const char *name, const flag *one, const char *value)
+{
+    char *end;
+    const double real = *one->real = strtod(value, &end);
+    if (end != value && *end == '\0' && isfinite(real) && (one->least ? real > 0 : real >= 0) &&
+        (!one->most || real <= (double)one->most))
+        return EXIT_DONE;
+    if (one->most)
+        return usage_error(name, "--%s is '%s', expected a %snumber up to %" PRIu64, one->name,
+                           value, one->least ? "positive " : "", one->most);
+    return usage_error(name, "--%s is '%s', expected a positive number", one->name, value);
+}
+
 static bool find_choice(const char *choices, const char *value, uint32_t *choice)
 {
     for (*choice = 0;; ++*choice) {
@@ -93,6 +107,8 @@ static exit_status set_flag(const char *name, const flag *one, const char *value
         if (one->list->count == MOST_WORDS)
             return usage_error(name, "--%s is given more than %d times", one->name, MOST_WORDS);
         one->list->words[one->list->count++] = value;
+    } else if (one->real) {
+        return set_real(name, one, value);
     } else if (one->choice) {
         if (!find_choice(one->value_name, value, one->choice))
             return usage_error(name, "--%s is '%s', expected %s", one->name, value,

@@ -14,7 +14,7 @@ typedef struct word_list {
     size_t count;
 } word_list;
 
-/* Exactly one of the five places is set. */
+/* Exactly one of the six places is set. */
 typedef struct flag {
     const char *name;
     char letter;
@@ -24,6 +24,7 @@ typedef struct flag {
     const char **text;
     word_list *list;
     uint64_t *number;
+    double *real;     /* Positive if `least` is set, and at most `most` if that is. */
     uint32_t *choice; /* The position of the value among the `|`-separated words of value_name. */
     uint64_t least, most; /* For a number. */
 } flag;

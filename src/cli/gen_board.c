@@ -112,20 +112,9 @@ static bool generate(job *work, const recipe *wanted, board_file *board)
     return allocated || problem_at(&work->trouble, work->name, 0, "out of memory");
 }
 
-static void write_board(job *work, const board_file *board)
+static void write_board(const void *board, sink *out)
 {
-    const word_list names = work->output_names.count ? work->output_names : (word_list){{"-"}, 1};
-    for (size_t i = 0; i < names.count; i++) {
-        sink *const out = output_open(names.words[i], &work->trouble);
-        if (!out)
-            return;
-        board_write(board, out);
-    }
-    if (!outputs_commit(&work->trouble))
-        return;
-    job_end_phase(work, PHASE_WRITE);
-    if (work->json)
-        report_json(work, json_pack("{sI}", "nets", (json_int_t)board->net_count));
+    board_write(board, out);
 }
 
 exit_status run_gen_board(int count, char **arguments)
@@ -154,17 +143,13 @@ exit_status run_gen_board(int count, char **arguments)
     board_file board = {0};
     if (job_start(&work, &own, NULL, count, arguments)) {
         board.format = (board_format)format;
-        work.status =
-            work.json && work.output_names.count == 0
-                ? usage_error(work.name,
-                              "--json needs -o, since the board would share standard output")
-                : read_size(&work,
-                            size                  ? size
-                            : format == BOARD_LEE ? "128x128"
-                                                  : "128x128x3",
-                            &board);
+        work.status = read_size(&work,
+                                size                  ? size
+                                : format == BOARD_LEE ? "128x128"
+                                                      : "128x128x3",
+                                &board);
         if (work.status == EXIT_DONE && generate(&work, &wanted, &board))
-            write_board(&work, &board);
+            job_emit(&work, write_board, &board, "nets", board.net_count);
     }
     board_release(&board);
     return job_finish(&work);

@@ -38,6 +38,10 @@ ptm_progress_fn *job_progress(job *work, const char *unit);
 /* Records a library call's failure, against the input file. Returns whether `status` is PTM_OK. */
 bool job_check(job *work, ptm_status status);
 
+/* For a generator: writes each -o file, or else standard output, and reports `count` as `key`. */
+void job_emit(job *work, void (*write)(const void *arg, sink *out), const void *arg,
+              const char *key, uint64_t count);
+
 /* Prints any error, removes unfinished outputs, and returns the exit status. */
 exit_status job_finish(job *work);
 

@@ -37,6 +37,7 @@ static exit_status run_gen(int count, char **arguments)
 {
     static const command kinds[] = {
         {"board", "a random board for privtm route", run_gen_board},
+        {"points", "random points for privtm mesh", run_gen_points},
     };
     return dispatch("privtm gen", kinds, COUNT_OF(kinds), count, arguments);
 }
@@ -45,12 +46,16 @@ int main(int count, char **arguments)
 {
     static const command commands[] = {
         {"route", "route the nets of a board", run_route},
+        {"mesh", "make or refine a quality mesh", run_mesh},
+        {"triangle", "the same, with Triangle's switches and file names", run_triangle},
         {"gen", "generate an input", run_gen},
         {"info", "show what was found on this machine", run_info},
     };
     outputs_guard_against_signals();
     exit_status status = EXIT_DONE;
-    if (count == 2 && strcmp(arguments[1], "--version") == 0)
+    if (count > 0 && strcmp(base_name(arguments[0]), "triangle") == 0)
+        status = run_triangle(count, arguments);
+    else if (count == 2 && strcmp(arguments[1], "--version") == 0)
         printf("privtm %s\n", ptm_version());
     else
         status = dispatch("privtm", commands, COUNT_OF(commands), count, arguments);

@@ -2,6 +2,8 @@
 #ifndef PRIVTM_FORMATS_SINK_H
 #define PRIVTM_FORMATS_SINK_H
 
+#include "formats/real.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -27,7 +29,7 @@ void sink_printf(sink *out, const char *format, ...) __attribute__((format(print
 /* Writes text so that XML and HTML read it as text, whatever bytes it holds. */
 void sink_markup_text(sink *out, const char *text);
 
-/* Writes the digits at `to`, and returns their end. */
+/* Writes the digits at `to`, which has room for LONGEST_INTEGER bytes, and returns their end. */
 char *format_integer(char *to, int64_t value);
 
 /* Where up to `size` bytes may be put. Pass their end to sink_advance. */
@@ -54,6 +56,13 @@ static inline void sink_integer(sink *out, char before, int64_t value)
     char *const to = sink_room(out, LONGEST_INTEGER + 1);
     *to = before;
     sink_advance(out, format_integer(to + 1, value));
+}
+
+static inline void sink_real(sink *out, char before, double value)
+{
+    char *const to = sink_room(out, LONGEST_REAL + 2);
+    *to = before;
+    sink_advance(out, format_real(to + 1, value));
 }
 
 #endif

@@ -3,9 +3,12 @@
 #include "support/basics.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
-/* Also the longest line. The slack holds the newline that a last line may lack. */
+/* Also the longest line. The slack holds the newline that a last line may lack, and is read past
+ * numbers. */
 enum { BLOCK_SIZE = 1 << 20, SLACK = 16, SMALLEST_READ = 4, LONGEST_QUOTE = 40 };
 
 bool text_open(text_file *file, const char *path, problem *trouble)
@@ -14,7 +17,7 @@ bool text_open(text_file *file, const char *path, problem *trouble)
     file->from = source_open(path);
     if (!file->from)
         return problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
-    file->buffer = malloc(BLOCK_SIZE + SLACK);
+    file->buffer = calloc(1, BLOCK_SIZE + SLACK);
     file->cursor.at = file->cursor.end = file->buffer;
     return file->buffer || problem_at(trouble, path, 0, "out of memory");
 }
@@ -109,6 +112,8 @@ static bool next_record_in_block(text_cursor *cursor)
         skip_line(cursor);
     while (cursor->at != cursor->end && text_at_end(cursor))
         skip_line(cursor);
+    cursor->words = 0;
+    cursor->separator = 0;
     cursor->in_record = cursor->at != cursor->end;
     return cursor->in_record;
 }
@@ -121,19 +126,43 @@ bool text_next_record(text_file *file)
     return true;
 }
 
+static bool is_separator(const text_cursor *cursor, const char *at)
+{
+    if (!cursor->takes_commas || (*at != ',' && *at != ';'))
+        return false;
+    return cursor->separator
+               ? *at == cursor->separator
+               : cursor->words == 0 || blank_length(at + 1) != 0 || is_line_end(at[1]);
+}
+
 text_word text_next_word(text_cursor *cursor)
 {
     text_at_end(cursor);
-    const char *const start = cursor->at;
-    while (!is_line_end(*cursor->at) && *cursor->at != '#' && blank_length(cursor->at) == 0)
+    const char *start = cursor->at;
+    while (!is_line_end(*cursor->at) && *cursor->at != '#' && blank_length(cursor->at) == 0 &&
+           !is_separator(cursor, cursor->at))
         cursor->at++;
-    return (text_word){start, (size_t)(cursor->at - start)};
+    size_t length = (size_t)(cursor->at - start);
+    if (!text_at_end(cursor) && is_separator(cursor, cursor->at)) {
+        if (cursor->words == 0)
+            cursor->separator = *cursor->at;
+        cursor->at++;
+    }
+    cursor->words++;
+    /* Spreadsheets may quote any cell. */
+    if (cursor->takes_commas && length >= 2 && start[0] == '"' && start[length - 1] == '"') {
+        start++;
+        length -= 2;
+    }
+    return (text_word){start, length};
 }
 
 bool text_unexpected(text_cursor *cursor, text_word word, const char *expected)
 {
     if (word.length == 0)
-        return text_fail(cursor, "the line ends early, expected %s", expected);
+        return text_fail(cursor, "%s, expected %s",
+                         text_at_end(cursor) ? "the line ends early" : "a field is empty",
+                         expected);
     char quoted[LONGEST_QUOTE * 4 + 1];
     size_t size = 0;
     for (size_t i = 0; i < LESSER(word.length, (size_t)LONGEST_QUOTE); i++) {
@@ -168,7 +197,7 @@ static bool parse_integer(text_word word, int64_t *value)
     return at == end;
 }
 
-bool text_integer(text_cursor *cursor, const char *what, int64_t *value)
+bool text_integer_slowly(text_cursor *cursor, const char *what, int64_t *value)
 {
     const text_word word = text_next_word(cursor);
     if (parse_integer(word, value))
@@ -176,6 +205,28 @@ bool text_integer(text_cursor *cursor, const char *what, int64_t *value)
     char expected[160];
     snprintf(expected, sizeof expected, "a whole number for %s", what);
     return text_unexpected(cursor, word, expected);
+}
+
+bool text_real(text_cursor *cursor, const char *what, double *value)
+{
+    const char *const end = parse_real(text_past_spaces(cursor->at), value);
+    if (end && isfinite(*value) && text_take(cursor, end))
+        return true;
+    const text_word word = text_next_word(cursor);
+    if (word.length != 0 && parse_real(word.start, value) == word.start + word.length &&
+        isfinite(*value))
+        return true;
+    char expected[160];
+    snprintf(expected, sizeof expected, "a finite number for %s%s", what,
+             memchr(word.start, ',', word.length) ? ", with a decimal point and no comma" : "");
+    return text_unexpected(cursor, word, expected);
+}
+
+void text_warn(text_cursor *cursor, const char *message)
+{
+    if (cursor->trouble->warning[0] == '\0')
+        snprintf(cursor->trouble->warning, sizeof cursor->trouble->warning,
+                 "%s:%" PRIu64 ": warning: %s", cursor->path, cursor->line, message);
 }
 
 bool text_finish(text_cursor *cursor, const char *what)

@@ -155,3 +155,16 @@ ptm_status ptm_quiesce(ptm_domain *domain)
     collect_for_exited_threads(domain, true);
     return PTM_OK;
 }
+
+/* Without a domain there is no reader, and every epoch is later than 0. */
+uint64_t ptm_grace_begin(ptm_domain *domain)
+{
+    (void)domain_resolve(&domain);
+    return domain ? advance_epoch(domain) : 0;
+}
+
+bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace)
+{
+    (void)domain_resolve(&domain);
+    return !domain || oldest_epoch_in_use(domain) > grace;
+}

@@ -37,8 +37,11 @@ void ptm_write_apply_part(const ptm_write *write);
 
 static inline void write_apply(const ptm_write *write)
 {
+    const size_t half = write->mask >> 63 << 2;
     if (PTM_LIKELY(write->mask == UINT64_MAX))
         ptm_raw_store(write->word, write->value, 8);
+    else if (write->mask == (uint64_t)UINT32_MAX << half * 8)
+        ptm_raw_store(write->word + half, write->value >> half * 8, 4);
     else
         ptm_write_apply_part(write);
 }

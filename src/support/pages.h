@@ -52,4 +52,25 @@ static inline void pages_free(const void *array)
         free(header.base);
 }
 
+/* Moves the array, whose first `kept` items matter, to a larger one. False leaves it as it was. */
+static inline bool pages_grow(void *array, size_t kept, size_t count, size_t size)
+{
+    char *old;
+    memcpy(&old, array, sizeof old);
+    char *const grown = pages_alloc(count, size);
+    if (!grown)
+        return false;
+    /* Giving back each page as it is copied keeps the peak at one array. */
+    const bool mapped = old && ((const pages_header *)(void *)old)[-1].mapped != 0;
+    for (size_t at = 0, piece = HUGE_PAGE - UNSHARED; old && at < kept * size;
+         at += piece, piece = HUGE_PAGE) {
+        memcpy(grown + at, old + at, LESSER(piece, kept * size - at));
+        if (mapped && at != 0)
+            madvise(old + at, HUGE_PAGE, MADV_DONTNEED);
+    }
+    pages_free(old);
+    memcpy(array, &grown, sizeof grown);
+    return true;
+}
+
 #endif

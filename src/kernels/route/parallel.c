@@ -108,7 +108,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
         return status;
     if (worker->failure != SEARCH_FOUND) {
         status = worker->failure == SEARCH_STOPPED ? PTM_STOPPED : PTM_NO_MEMORY;
-        return ptm_fail(status, "%s", ptm_status_name(status));
+        return fail_plainly(status);
     }
     note_commit(worker);
     return PTM_OK;
@@ -136,7 +136,7 @@ ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, 
         .nets = shared->board.nets, .order = nets, .count = count, .workers = options.threads};
     const ptm_status status = ptm_dispatch_init(&shared->desk)
                                   ? ptm_for_each(shared->options.domain, &tasks, &options)
-                                  : ptm_fail(PTM_NO_MEMORY, "out of memory");
+                                  : out_of_memory();
     ptm_dispatch_release(&shared->desk);
     return status;
 }

@@ -17,11 +17,6 @@ typedef struct schedule {
     uint8_t *heat; /* For each net, how often rip-up has picked on it. */
 } schedule;
 
-static ptm_status out_of_memory(void)
-{
-    return ptm_fail(PTM_NO_MEMORY, "out of memory");
-}
-
 static int compare_keys(const void *left, const void *right)
 {
     const uint64_t a = *(const uint64_t *)left;

@@ -135,9 +135,8 @@ ptm_status ptm_route(const ptm_board *board, const ptm_route_options *options,
         return status;
     ptm_routing *const result = calloc(1, sizeof *result);
     if (!result)
-        return ptm_fail(PTM_NO_MEMORY, "out of memory");
-    status = set_up(&shared) ? ptm_route_all(&shared, &result->totals.passes)
-                             : ptm_fail(PTM_NO_MEMORY, "out of memory");
+        return out_of_memory();
+    status = set_up(&shared) ? ptm_route_all(&shared, &result->totals.passes) : out_of_memory();
     tear_down(&shared);
     result->paths = shared.paths;
     result->totals.nets = board->net_count;

@@ -5,6 +5,7 @@
 #include "kernels/route/dispatch.h"
 #include "kernels/route/search.h"
 #include "support/basics.h"
+#include "support/failure.h"
 
 #include <stdatomic.h>
 

@@ -1,0 +1,107 @@
+/* privtm mesh */
+#include "cli/mesh_job.h"
+#include "support/basics.h"
+
+#include <unistd.h>
+
+static bool is_a(const char *path, const char *extension)
+{
+    return has_extension(path_stem(path, "").text, extension);
+}
+
+static bool read_given_mesh(mesh_file *file, const char *path, problem *trouble)
+{
+    const path_text stem = path_stem(path, ".ele");
+    const path_text node = path_beside(stem.text, ".node"), poly = path_beside(stem.text, ".poly");
+    if (access(path, F_OK) != 0)
+        return mesh_read_ele(file, path, trouble);
+    return (access(poly.text, F_OK) == 0 ? mesh_read_poly(file, poly.text, node.text, trouble)
+                                         : mesh_read_node(file, node.text, trouble)) &&
+           mesh_read_ele(file, path, trouble);
+}
+
+static bool read_input(mesh_job *task, const char *areas)
+{
+    job *const work = &task->work;
+    const char *const path = work->operand;
+    if (areas && !is_a(path, ".ele")) {
+        work->status = usage_error(work->name, "--areas needs a .ele file to refine");
+        return false;
+    }
+    if (is_a(path, ".ele"))
+        return read_given_mesh(&task->file, path, &work->trouble) &&
+               (!areas || mesh_read_area(&task->file, areas, &work->trouble));
+    if (is_a(path, ".node"))
+        return mesh_read_node(&task->file, path, &work->trouble);
+    if (is_a(path, ".poly"))
+        return mesh_read_poly(&task->file, path,
+                              path_beside(path_stem(path, ".poly").text, ".node").text,
+                              &work->trouble);
+    if (is_a(path, ".geojson") || is_a(path, ".json"))
+        return mesh_read_geojson(&task->file, path, &work->trouble);
+    return problem_at(&work->trouble, path, 0,
+                      "cannot tell the format, expected a .poly, .node, .ele or .geojson file");
+}
+
+static bool add_output(mesh_job *task, const char *path)
+{
+    if (!has_extension(path, ".ele"))
+        return mesh_job_add_output(task, path,
+                                   has_extension(path, ".svg")   ? mesh_write_svg
+                                   : has_extension(path, ".vtk") ? mesh_write_vtk
+                                                                 : mesh_write_gmsh);
+    const path_text stem = path_stem(path, ".ele");
+    return mesh_job_add_output(task, path_join(stem.text, ".poly").text, mesh_write_poly) &&
+           mesh_job_add_output(task, path_join(stem.text, ".node").text, mesh_write_node) &&
+           mesh_job_add_output(task, path, mesh_write_ele);
+}
+
+exit_status run_mesh(int count, char **arguments)
+{
+    mesh_job task = {.file = MESH_FILE_INIT, .options = {.min_angle = 20}};
+    ptm_mesh_options *const options = &task.options;
+    uint32_t mode = 0;
+    const char *areas = NULL;
+    bool hull = false, conforming = false, keep_border = false, drop_unused = false;
+    const flag flags[] = {
+        mode_flag(&mode),
+        {"angle", 0, "DEG", "the least angle; 0 for none (default 20)", .real = &options->min_angle,
+         .most = PTM_MESH_MAX_ANGLE},
+        {"max-area", 0, "A", "the largest area of a triangle", .real = &options->max_area,
+         .least = 1},
+        {"max-edge", 0, "L", "the longest edge", .real = &options->max_edge, .least = 1},
+        {"region-areas", .help = "apply the area limits of a .poly file's regions",
+         .present = &task.region_areas},
+        {"areas", 0, "FILE", "a .area file, with a limit for each triangle of a .ele file",
+         .text = &areas},
+        {"max-vertices", 0, "N", "stop refining at N vertices, with exit status 3",
+         .number = &options->max_vertices, .least = 1, .most = UINT64_MAX},
+        {"tolerance", 0, "D", "merge points this near (default 2.5e-10 of the diagonal)",
+         .real = &options->tolerance, .least = 1},
+        {"convex-hull", .help = "mesh the whole convex hull, whatever the segments enclose",
+         .present = &hull},
+        {"conforming", .help = "make every triangle truly Delaunay", .present = &conforming},
+        {"keep-border", .help = "add no vertex to the border", .present = &keep_border},
+        {"drop-unused", .help = "leave out the vertices that are in no triangle",
+         .present = &drop_unused},
+    };
+    const syntax own = {"privtm mesh", "INPUT",
+                        "Meshes a .poly, .node or GeoJSON file, or refines a .ele file.\nOutputs "
+                        "are .ele (with its .node and .poly), .svg, .vtk and .msh.",
+                        flags, COUNT_OF(flags)};
+    bool good = job_start(&task.work, &own, ".ele .svg .vtk .msh", count, arguments) &&
+                read_input(&task, areas);
+    for (size_t i = 0; good && i < task.work.output_names.count; i++)
+        good = add_output(&task, task.work.output_names.words[i]);
+    if (good) {
+        options->mode = (ptm_mode)mode;
+        options->flags = (conforming ? PTM_MESH_CONFORMING : 0U) |
+                         (keep_border ? PTM_MESH_KEEP_BORDER : 0U) |
+                         (drop_unused ? PTM_MESH_DROP_UNUSED : 0U);
+        if (hull)
+            task.file.input.fill = PTM_FILL_HULL;
+        mesh_job_run(&task);
+    }
+    mesh_file_release(&task.file);
+    return job_finish(&task.work);
+}

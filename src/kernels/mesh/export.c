@@ -1,0 +1,266 @@
+/* From the working mesh to the result's plain arrays. */
+#include "kernels/mesh/quality.h"
+
+typedef struct tally {
+    uint32_t triangles; /* In the block; then, before it. */
+    uint64_t skinny;
+    double least_squared_sine;
+    index_list fixed_sides; /* One for each edge. */
+} tally;
+
+typedef struct exporter {
+    fabric *mesh;
+    tally *tallies;
+    uint32_t *number_of_vertex;
+    uint32_t *number_of_slot; /* Only if neighbours are wanted. */
+} exporter;
+
+static ptm_status tally_block(block part, void *arg)
+{
+    const exporter *const work = arg;
+    const fabric *const mesh = work->mesh;
+    const standard wanted = ptm_mesh_standard(mesh);
+    tally sum = {.least_squared_sine = 1};
+    bool good = true;
+    for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
+        const triangle *const one = &mesh->triangles[slot];
+        if (!is_alive(one->links.life))
+            continue;
+        const shape form = shape_in(mesh, one);
+        const double squared_area = form.doubled_area * form.doubled_area;
+        sum.triangles++;
+        sum.skinny += is_skinny(&wanted, &form);
+        if (squared_area < sum.least_squared_sine * longer_product(&form))
+            sum.least_squared_sine = squared_area / longer_product(&form);
+        for (uint32_t side = 0; side < 3; side++)
+            if (one->links.across[side] & FIXED && slot_of(one->links.across[side]) > slot)
+                good = good && list_add(&sum.fixed_sides, side_of(slot, side));
+    }
+    work->tallies[part.index] = sum;
+    return good ? PTM_OK : out_of_memory();
+}
+
+static void add_up(const exporter *work, size_t blocks)
+{
+    ptm_mesh *const result = work->mesh->result;
+    double least = 1;
+    for (tally *one = work->tallies; one != work->tallies + blocks; one++) {
+        const uint32_t count = one->triangles;
+        one->triangles = (uint32_t)result->triangle_count;
+        result->triangle_count += count;
+        result->below_angle += one->skinny;
+        result->segment_count += one->fixed_sides.count;
+        least = LESSER(least, one->least_squared_sine);
+    }
+    result->min_angle = asin(sqrt(least)) / radians(1);
+}
+
+static int32_t marker_of_edge(const fabric *mesh, side_id side)
+{
+    if (!(link_of(mesh->triangles, side) & FIXED))
+        return 0;
+    return ptm_mesh_feature_under(mesh, tail_of(mesh->triangles, side),
+                                  head_of(mesh->triangles, side))
+        ->marker;
+}
+
+static void put_edge(const exporter *work, side_id side, uint32_t *ends, int32_t *marker)
+{
+    ends[0] = work->number_of_vertex[tail_of(work->mesh->triangles, side)];
+    ends[1] = work->number_of_vertex[head_of(work->mesh->triangles, side)];
+    *marker = marker_of_edge(work->mesh, side);
+}
+
+/* A marker that the input gave to a segment goes before the 1 that the border gets. */
+static ptm_status export_segments(const exporter *work, size_t blocks, int32_t *point_markers)
+{
+    ptm_mesh *const result = work->mesh->result;
+    uint32_t *ends = pages_alloc(result->segment_count, 2 * sizeof *ends);
+    int32_t *marker = pages_alloc(result->segment_count, sizeof *marker);
+    result->segments = ends;
+    result->segment_markers = marker;
+    if (!ends || !marker)
+        return out_of_memory();
+    for (const tally *one = work->tallies; one != work->tallies + blocks; one++) {
+        for (size_t i = 0; i < one->fixed_sides.count; i++, ends += 2, marker++) {
+            put_edge(work, one->fixed_sides.items[i], ends, marker);
+            for (size_t end = 0; end < 2 && *marker != 0; end++)
+                if (point_markers[ends[end]] == 0 || point_markers[ends[end]] == 1)
+                    point_markers[ends[end]] = *marker;
+        }
+    }
+    return PTM_OK;
+}
+
+/* Numbers the points of the input first. With PTM_MESH_DROP_UNUSED, unused ones get NONE. */
+static void number_vertices(const exporter *work, uint32_t *number_of_point)
+{
+    const fabric *const mesh = work->mesh;
+    const bool drop = has_flag(mesh, PTM_MESH_DROP_UNUSED);
+    uint32_t *const numbers = work->number_of_vertex;
+    for (uint32_t slot = 0; drop && slot < mesh->triangle_count; slot++)
+        for (size_t i = 0; i < 3 && is_alive(mesh->triangles[slot].links.life); i++)
+            numbers[mesh->triangles[slot].corner[i]] = true;
+    uint32_t count = 0;
+    for (uint32_t point = 0; point < mesh->input.point_count; point++) {
+        const uint32_t vertex = mesh->vertex_of[point];
+        number_of_point[point] =
+            !drop || (numbers[vertex] && mesh->point_of[vertex] == point) ? count++ : NONE;
+    }
+    for (uint32_t vertex = 0; vertex < mesh->point_count; vertex++) {
+        const bool used = vertex < mesh->first_added ? !drop || numbers[vertex]
+                                                     : mesh->lineages[vertex].strain != 0;
+        numbers[vertex] = vertex < mesh->input.point_count ? number_of_point[mesh->point_of[vertex]]
+                          : used                           ? count++
+                                                           : NONE;
+    }
+    mesh->result->point_count = count;
+}
+
+static ptm_status export_points(const exporter *work, size_t blocks,
+                                const uint32_t *number_of_point)
+{
+    const fabric *const mesh = work->mesh;
+    const ptm_mesh_input *const input = &mesh->input;
+    ptm_mesh *const result = mesh->result;
+    const size_t width = result->point_attribute_count = input->point_attribute_count;
+    ptm_point *const points = pages_alloc(result->point_count, sizeof *points);
+    double *const attributes = pages_alloc(result->point_count, width * sizeof *attributes);
+    int32_t *const markers = pages_alloc(result->point_count, sizeof *markers);
+    result->points = points;
+    result->point_attributes = attributes;
+    result->point_markers = markers;
+    if (!points || !attributes || !markers)
+        return out_of_memory();
+    TRY(export_segments(work, blocks, markers));
+    for (size_t i = 0; i < mesh->point_count; i++) {
+        const bool given = i < input->point_count;
+        const size_t number = given ? number_of_point[i] : work->number_of_vertex[i];
+        if (number == NONE)
+            continue;
+        points[number] = !given                  ? mesh->points[i]
+                         : result->merged_points ? mesh->points[mesh->vertex_of[i]]
+                                                 : input->points[i];
+        if (width != 0)
+            memcpy(attributes + number * width,
+                   (given ? input->point_attributes : mesh->attributes) + i * width,
+                   width * sizeof *attributes);
+        if (given && input->point_markers && input->point_markers[i] != 0)
+            markers[number] = input->point_markers[i];
+    }
+    return PTM_OK;
+}
+
+static void put_attributes(const fabric *mesh, uint32_t label, double *row)
+{
+    const ptm_mesh_input *const input = &mesh->input;
+    const size_t width = input->triangle_attribute_count;
+    if (width != 0)
+        memcpy(row, input->triangle_attributes + source_of(mesh, label) * width,
+               width * sizeof *row);
+    else if (label != NONE)
+        *row = input->regions[label].attribute;
+}
+
+static ptm_status export_block(block part, void *arg)
+{
+    const exporter *const work = arg;
+    const fabric *const mesh = work->mesh;
+    const size_t width = mesh->result->triangle_attribute_count;
+    size_t number = work->tallies[part.index].triangles;
+    for (size_t slot = part.begin; slot < part.end; slot++) {
+        const triangle *const one = &mesh->triangles[slot];
+        if (!is_alive(one->links.life))
+            continue;
+        for (size_t i = 0; i < 3; i++)
+            ((uint32_t *)mesh->result->triangles)[3 * number + i] =
+                work->number_of_vertex[one->corner[i]];
+        if (width != 0)
+            put_attributes(mesh, one->label,
+                           (double *)mesh->result->triangle_attributes + number * width);
+        if (work->number_of_slot)
+            work->number_of_slot[slot] = (uint32_t)number;
+        number++;
+    }
+    return PTM_OK;
+}
+
+static ptm_status export_neighbours(const exporter *work)
+{
+    const fabric *const mesh = work->mesh;
+    uint32_t *next = pages_alloc(mesh->result->triangle_count, 3 * sizeof *next);
+    if (!(mesh->result->neighbours = next))
+        return out_of_memory();
+    for (const triangle *one = mesh->triangles; one != mesh->triangles + mesh->triangle_count;
+         one++)
+        for (size_t side = 0; side < 3 && is_alive(one->links.life); side++)
+            *next++ = one->links.across[side] == BORDER
+                          ? PTM_NO_NEIGHBOUR
+                          : work->number_of_slot[slot_of(one->links.across[side])];
+    return PTM_OK;
+}
+
+static ptm_status export_edges(const exporter *work)
+{
+    const fabric *const mesh = work->mesh;
+    ptm_mesh *const result = mesh->result;
+    const size_t most = (3 * result->triangle_count + result->segment_count) / 2;
+    uint32_t *const ends = pages_alloc(most, 2 * sizeof *ends);
+    int32_t *const markers = pages_alloc(most, sizeof *markers);
+    result->edges = ends;
+    result->edge_markers = markers;
+    if (!ends || !markers)
+        return out_of_memory();
+    for (uint32_t slot = 0; slot < mesh->triangle_count; slot++) {
+        for (uint32_t side = 0; side < 3 && is_alive(mesh->triangles[slot].links.life); side++) {
+            if (slot_of(mesh->triangles[slot].links.across[side]) < slot)
+                continue;
+            put_edge(work, side_of(slot, side), ends + 2 * result->edge_count,
+                     markers + result->edge_count);
+            result->edge_count++;
+        }
+    }
+    return PTM_OK;
+}
+
+static ptm_status export_all(exporter *work, size_t blocks, uint32_t *number_of_point)
+{
+    const fabric *const mesh = work->mesh;
+    ptm_mesh *const result = mesh->result;
+    TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, tally_block, work));
+    add_up(work, blocks);
+    number_vertices(work, number_of_point);
+    TRY(export_points(work, blocks, number_of_point));
+    result->triangle_attribute_count =
+        mesh->input.region_count ? 1 : mesh->input.triangle_attribute_count;
+    result->triangles = pages_alloc(result->triangle_count, 3 * sizeof *result->triangles);
+    result->triangle_attributes =
+        pages_alloc(result->triangle_count, result->triangle_attribute_count * sizeof(double));
+    if (!result->triangles || !result->triangle_attributes ||
+        (has_flag(mesh, PTM_MESH_NEIGHBOURS) &&
+         !(work->number_of_slot = pages_alloc(mesh->triangle_count, sizeof(uint32_t)))))
+        return out_of_memory();
+    TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, export_block, work));
+    if (has_flag(mesh, PTM_MESH_NEIGHBOURS))
+        TRY(export_neighbours(work));
+    return has_flag(mesh, PTM_MESH_EDGES) ? export_edges(work) : PTM_OK;
+}
+
+ptm_status ptm_mesh_export(fabric *mesh)
+{
+    const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
+    exporter work = {.mesh = mesh,
+                     .tallies = calloc(blocks, sizeof(tally)),
+                     .number_of_vertex = pages_alloc(mesh->point_count, sizeof(uint32_t))};
+    uint32_t *const number_of_point = pages_alloc(mesh->input.point_count, sizeof(uint32_t));
+    const ptm_status status = work.tallies && work.number_of_vertex && number_of_point
+                                  ? export_all(&work, blocks, number_of_point)
+                                  : out_of_memory();
+    for (size_t i = 0; work.tallies && i < blocks; i++)
+        free(work.tallies[i].fixed_sides.items);
+    free(work.tallies);
+    pages_free(work.number_of_vertex);
+    pages_free(work.number_of_slot);
+    pages_free(number_of_point);
+    return status;
+}

@@ -1,0 +1,151 @@
+/*
+ * Every double is an integer times a power of two. Scaled to their finest power, the coordinates
+ * are integers, and the determinant is taken in two's complement that is wide enough to hold it.
+ */
+#include "kernels/mesh/predicates.h"
+
+#include "support/basics.h"
+
+/* Doubles span 2098 bits, and the in-circle determinant is of degree four. */
+enum { MOST_LIMBS = 4 * 2100 / 64 + 2, MOST_COORDINATES = 8 };
+
+typedef uint64_t wide[MOST_LIMBS];
+__extension__ typedef unsigned __int128 double_limb;
+
+typedef struct binary {
+    uint64_t odd; /* Or zero. */
+    int32_t exponent;
+    bool negative;
+} binary;
+
+static binary take_apart(double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    const int32_t biased = (int32_t)(bits >> 52 & 0x7FF);
+    const uint64_t whole = (bits & ((UINT64_C(1) << 52) - 1)) | (uint64_t)(biased != 0) << 52;
+    const int32_t zeros = whole ? __builtin_ctzll(whole) : 0;
+    return (binary){whole >> zeros, GREATER(biased, 1) + zeros, bits >> 63};
+}
+
+/* to = a - b. They may overlap. */
+static inline void subtract(uint64_t *to, const uint64_t *a, const uint64_t *b, size_t limbs)
+{
+    uint64_t borrow = 0;
+    for (size_t i = 0; i < limbs; i++) {
+        const double_limb difference = (double_limb)a[i] - b[i] - borrow;
+        to[i] = (uint64_t)difference;
+        borrow = (uint64_t)(difference >> 64) & 1;
+    }
+}
+
+/* sum += a * b */
+static inline void add_product(uint64_t *sum, const uint64_t *a, const uint64_t *b, size_t limbs)
+{
+    for (size_t i = 0; i < limbs; i++) {
+        uint64_t carry = 0;
+        for (size_t j = 0; i + j < limbs; j++) {
+            const double_limb part = (double_limb)a[i] * b[j] + sum[i + j] + carry;
+            sum[i + j] = (uint64_t)part;
+            carry = (uint64_t)(part >> 64);
+        }
+    }
+}
+
+static inline void clear(uint64_t *number, size_t limbs)
+{
+    memset(number, 0, limbs * sizeof *number);
+}
+
+static inline void cross(uint64_t *to, wide *u, wide *v, size_t limbs)
+{
+    wide other;
+    clear(to, limbs);
+    clear(other, limbs);
+    add_product(to, u[0], v[1], limbs);
+    add_product(other, u[1], v[0], limbs);
+    subtract(to, to, other, limbs);
+}
+
+static inline int32_t sign_of(const uint64_t *number, size_t limbs)
+{
+    if (number[limbs - 1] >> 63)
+        return -1;
+    for (size_t i = 0; i < limbs; i++)
+        if (number[i] != 0)
+            return 1;
+    return 0;
+}
+
+static inline void widen(uint64_t *to, binary part, int32_t finest, size_t limbs)
+{
+    static const wide zero;
+    clear(to, limbs);
+    if (part.odd == 0)
+        return;
+    const size_t shift = (size_t)(part.exponent - finest);
+    const double_limb placed = (double_limb)part.odd << shift % 64;
+    to[shift / 64] = (uint64_t)placed;
+    if (shift / 64 + 1 < limbs)
+        to[shift / 64 + 1] = (uint64_t)(placed >> 64);
+    if (part.negative)
+        subtract(to, zero, to, limbs);
+}
+
+/* The determinant for three points or for four, each taken relative to the last. */
+static inline __attribute__((always_inline)) int32_t
+determinant_sign(const binary *parts, size_t count, int32_t finest, size_t limbs)
+{
+    wide at[MOST_COORDINATES];
+    for (size_t i = 0; i < count; i++)
+        widen(at[i], parts[i], finest, limbs);
+    for (size_t i = 0; i < count - 2; i++)
+        subtract(at[i], at[i], at[count - 2 + i % 2], limbs);
+    wide total;
+    if (count < MOST_COORDINATES) {
+        cross(total, at, at + 2, limbs);
+        return sign_of(total, limbs);
+    }
+    clear(total, limbs);
+    for (size_t i = 0; i < 6; i += 2) {
+        wide lift, area;
+        clear(lift, limbs);
+        add_product(lift, at[i], at[i], limbs);
+        add_product(lift, at[i + 1], at[i + 1], limbs);
+        cross(area, at + (i + 2) % 6, at + (i + 4) % 6, limbs);
+        add_product(total, lift, area, limbs);
+    }
+    return sign_of(total, limbs);
+}
+
+static inline __attribute__((always_inline)) int32_t exact_sign(const double *coordinates,
+                                                                size_t count)
+{
+    binary parts[MOST_COORDINATES];
+    int32_t finest = INT32_MAX, top = 0;
+    for (size_t i = 0; i < count; i++) {
+        parts[i] = take_apart(coordinates[i]);
+        if (parts[i].odd != 0) {
+            finest = LESSER(finest, parts[i].exponent);
+            top = GREATER(top, parts[i].exponent + 64 - __builtin_clzll(parts[i].odd));
+        }
+    }
+    if (top == 0)
+        return 0;
+    /* A bit for the differences, four for the sum of twelve products, and one for the sign. */
+    const size_t limbs = ((size_t)(top - finest + 1) * (count - 4) + 5 + 63) / 64;
+    /* The usual widths get unrolled copies. */
+    return limbs <= 2   ? determinant_sign(parts, count, finest, 2)
+           : limbs <= 4 ? determinant_sign(parts, count, finest, 4)
+                        : determinant_sign(parts, count, finest, limbs);
+}
+
+int32_t ptm_exact_turn(ptm_point a, ptm_point b, ptm_point c)
+{
+    return exact_sign((const double[]){a.x, a.y, b.x, b.y, c.x, c.y}, 6);
+}
+
+int32_t ptm_exact_in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
+{
+    return exact_sign((const double[]){a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y}, 8);
+}

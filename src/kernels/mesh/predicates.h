@@ -1,0 +1,44 @@
+/*
+ * Exact orientation and in-circle tests. A floating-point estimate decides when it is larger than
+ * its error bound (Shewchuk, 1997), and integer arithmetic decides the rest. The bounds' constant
+ * term covers underflow for coordinates up to PTM_MESH_MAX_COORDINATE.
+ */
+#ifndef PRIVTM_MESH_PREDICATES_H
+#define PRIVTM_MESH_PREDICATES_H
+
+#include <privtm/mesh.h>
+
+#include <math.h>
+
+/* The signs of the two determinants, for any finite doubles. */
+int32_t ptm_exact_turn(ptm_point a, ptm_point b, ptm_point c);
+int32_t ptm_exact_in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d);
+
+/* Positive if a, b, c turn left, negative if right, and zero if they are on a line. */
+static inline double turn(ptm_point a, ptm_point b, ptm_point c)
+{
+    const double left = (a.x - c.x) * (b.y - c.y);
+    const double right = (a.y - c.y) * (b.x - c.x);
+    const double estimate = left - right;
+    if (__builtin_expect(fabs(estimate) > 0x1p-51 * (fabs(left) + fabs(right)) + 1e-300, 1))
+        return estimate;
+    return ptm_exact_turn(a, b, c);
+}
+
+/* Whether d is strictly inside the circle through a, b, c, which turn left. */
+static inline bool in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
+{
+    const double ax = a.x - d.x, ay = a.y - d.y;
+    const double bx = b.x - d.x, by = b.y - d.y;
+    const double cx = c.x - d.x, cy = c.y - d.y;
+    const double a2 = ax * ax + ay * ay, b2 = bx * bx + by * by, c2 = cx * cx + cy * cy;
+    const double estimate =
+        a2 * (bx * cy - cx * by) + b2 * (cx * ay - ax * cy) + c2 * (ax * by - bx * ay);
+    /* |bx cy| + |cx by| is at most (b2 + c2) / 2, so this is at least the terms' absolute sum. */
+    const double terms = a2 * (b2 + c2) + b2 * c2;
+    if (__builtin_expect(fabs(estimate) > 0x1p-49 * terms + 1e-200, 1))
+        return estimate > 0;
+    return ptm_exact_in_circle(a, b, c, d) > 0;
+}
+
+#endif

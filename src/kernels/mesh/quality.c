@@ -1,0 +1,47 @@
+#include "kernels/mesh/quality.h"
+
+standard ptm_mesh_standard(const fabric *mesh)
+{
+    const ptm_mesh_options *const options = &mesh->options;
+    const double angle = radians(options->min_angle);
+    /* Even with no bound on angles, vertices keep some way off the segments. */
+    const double lens = cos(2 * radians(fmin(fmax(options->min_angle, 15), 45)));
+    standard wanted = {
+        .squared_sine = sin(angle) * sin(angle) * (1 - 1e-10),
+        .cosine = cos(angle),
+        .off_centre = angle > 0 ? 0.48 / tan(angle / 2) : INFINITY,
+        .lens_cosine = has_flag(mesh, PTM_MESH_CONFORMING) ? 0 : lens * lens,
+        .most_strain = options->min_angle <= 34 ? 64 : 4,
+        .limits_size = options->max_area > 0 || options->max_edge > 0 || options->size_at ||
+                       mesh->input.triangle_max_areas,
+        .conforming = has_flag(mesh, PTM_MESH_CONFORMING),
+    };
+    for (size_t i = 0; i < mesh->input.region_count; i++)
+        wanted.limits_size = wanted.limits_size || mesh->input.regions[i].max_area > 0;
+    return wanted;
+}
+
+bool ptm_mesh_is_too_large(const fabric *mesh, const triangle *one, const shape *form)
+{
+    const ptm_mesh_options *const options = &mesh->options;
+    const double longest = GREATER(GREATER(form->squared[0], form->squared[1]), form->squared[2]);
+    if (form->doubled_area > 2 * area_limit(mesh, one->label) ||
+        (options->max_edge > 0 && longest > options->max_edge * options->max_edge))
+        return true;
+    if (!options->size_at)
+        return false;
+    const ptm_point *const points = mesh->points;
+    const double size = options->size_at(
+        centroid(points[one->corner[0]], points[one->corner[1]], points[one->corner[2]]),
+        options->size_arg);
+    return size > 0 && longest > size * size;
+}
+
+uint32_t ptm_mesh_encroached_side(const fabric *mesh, const triangle *one, const shape *form)
+{
+    for (uint32_t side = 0; side < 3; side++)
+        if (one->links.across[side] & FIXED && may_split(mesh, one->links.across[side]) &&
+            form->squared[side] > form->squared[after(side)] + form->squared[before(side)])
+            return side;
+    return NONE;
+}

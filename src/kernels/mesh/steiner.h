@@ -1,0 +1,51 @@
+/*
+ * Where new vertices go, and when to stop adding them.
+ *
+ * A bad triangle gets its off-centre (Üngör, 2004). Segments that meet at an acute angle are split
+ * at the same distances from it (Ruppert, 1995), and a skinny triangle whose shortest edge joins
+ * two such vertices across an angle under the bound is left (Miller, Pav and Walkington, 2003).
+ *
+ * Those rules end in practice. What ends refinement for any angle is strain. A new vertex inherits
+ * it from the edge that it mends, multiplied by how much shorter its own shortest edge is than a
+ * slowly growing one would be. No vertex is added past a limit on strain, so edges cannot shrink
+ * for ever, and a front of small triangles cannot spread without growing.
+ */
+#ifndef PRIVTM_MESH_STEINER_H
+#define PRIVTM_MESH_STEINER_H
+
+#include "kernels/mesh/quality.h"
+
+/* For the triangle that has `apex` to the left of its shortest edge, which is from `tail` to
+ * `head`. */
+static inline ptm_point off_centre(const standard *wanted, ptm_point tail, ptm_point head,
+                                   ptm_point apex, double doubled_area)
+{
+    const double to_circumcentre = dot(vector(apex, tail), vector(apex, head)) / (2 * doubled_area);
+    const double height = to_circumcentre > 0 && to_circumcentre < wanted->off_centre
+                              ? to_circumcentre
+                              : wanted->off_centre;
+    const ptm_point edge = vector(tail, head);
+    return (ptm_point){tail.x + (edge.x / 2 - edge.y * height),
+                       tail.y + (edge.y / 2 + edge.x * height)};
+}
+
+static inline bool encroaches(const standard *wanted, ptm_point point, ptm_point tail,
+                              ptm_point head)
+{
+    const double product = dot(vector(point, tail), vector(point, head));
+    return product < 0 && product * product >= wanted->lens_cosine * squared_distance(point, tail) *
+                                                   squared_distance(point, head);
+}
+
+static inline lineage lineage_of(const fabric *mesh, uint32_t vertex)
+{
+    return vertex < mesh->first_added ? (lineage){NONE, 1} : mesh->lineages[vertex];
+}
+
+/* Where to split the part of a feature that lies between two vertices. */
+ptm_point ptm_mesh_split_point(const fabric *mesh, const feature *under, uint32_t a, uint32_t b);
+
+bool ptm_mesh_is_in_small_angle(const fabric *mesh, const standard *wanted, const triangle *one,
+                                const shape *form);
+
+#endif
