@@ -100,7 +100,7 @@ typedef struct ptm_mesh_options {
     ptm_domain *domain;
     uint32_t threads; /* Default: ptm_cpu_count(). */
     ptm_mode mode;
-    double min_angle; /* In degrees. Above about 34, some triangles stay under it. */
+    double min_angle; /* In degrees. Above about 35, some triangles stay under it. */
     double max_area;
     double max_edge;
     ptm_size_fn *size_at; /* Asked at each triangle's centroid. */

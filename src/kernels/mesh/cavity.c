@@ -1,6 +1,6 @@
 /*
- * Planning one insertion: the point, the triangles that it destroys, and the fan that replaces
- * them. It changes nothing that another worker can reach.
+ * Planning one insertion: the triangles that the point destroys, or the segment to split in its
+ * stead. It changes nothing that another worker can reach.
  *
  * A triangle's corners never change, and a link always leads to some triangle on the far side of
  * that edge. So even a walk that sees half of a commit stays geometrically sound.
@@ -12,15 +12,8 @@
 
 /* How much longer than the edge that it mends a vertex's own edges must be, to add no strain. */
 static const double HEALTHY_GROWTH = 1.05;
-
-ALWAYS_INLINE triangle_links peek_links(const refiner *worker, uint32_t slot)
-{
-    const uint64_t *const words = worker->mesh->triangles[slot].links.words;
-    if (!worker->prep)
-        return (triangle_links){.words = {words[0], words[1]}};
-    return (triangle_links){
-        .words = {PTM_PEEK(worker->prep, &words[0]), PTM_PEEK(worker->prep, &words[1])}};
-}
+/* One vertex can land by chance beside a tiny feature of the input. That is no trend. */
+static const double MOST_SHRINKAGE = 3;
 
 static bool widen(plan *next)
 {
@@ -171,9 +164,7 @@ static outcome plan_point(refiner *worker, const triangle *bad, const shape *for
     const standard *const wanted = &worker->shared->wanted;
     const ptm_point *const points = mesh->points;
     plan *const next = &worker->next;
-    next->point = off_centre(wanted, points[bad->corner[after(form->shortest)]],
-                             points[bad->corner[before(form->shortest)]],
-                             points[bad->corner[form->shortest]], form->doubled_area);
+    next->point = ptm_mesh_choose_point(worker, bad, form);
     bool hidden;
     const side_id found = isfinite(next->point.x + next->point.y)
                               ? walk(worker, side_of(next->target.slot, form->shortest), &hidden)
@@ -214,71 +205,11 @@ static double squared_reach(const fabric *mesh, const plan *next, bool split)
     return least;
 }
 
-static void interpolate(const fabric *mesh, const plan *next, bool split, uint32_t vertex)
-{
-    const ptm_point *const points = mesh->points;
-    if (split) {
-        const uint32_t from[3] = {next->rim[0].tail, next->rim[next->seam - 1].head,
-                                  next->rim[0].tail};
-        ptm_mesh_interpolate(
-            mesh, vertex, from,
-            (const double[]){0, share_along(points[from[0]], points[from[1]], next->point), 0});
-        return;
-    }
-    const uint32_t *const corner = mesh->triangles[next->cavity[0].slot].corner;
-    const ptm_point a = points[corner[0]], b = points[corner[1]], c = points[corner[2]];
-    const double whole = doubled_area(a, b, c);
-    ptm_mesh_interpolate(mesh, vertex, corner,
-                         (const double[]){0,
-                                          whole > 0 ? doubled_area(a, next->point, c) / whole : 0,
-                                          whole > 0 ? doubled_area(a, b, next->point) / whole : 0});
-}
-
-/* A stale chore may look at a spare slot's life at any time, so the links are stored atomically. */
-static void build_fan(refiner *worker, bool split, uint32_t vertex)
-{
-    const fabric *const mesh = worker->mesh;
-    plan *const next = &worker->next;
-    const standard *const wanted = &worker->shared->wanted;
-    const uint32_t count = next->rim_count;
-    size_t bad = 0;
-    const uint32_t *const slots = next->slots =
-        worker->pool.spare.items + worker->pool.spare.count - count;
-    const uint32_t seam_flag = !split ? 0 : next->seam == count ? BORDER : FIXED;
-    for (uint32_t i = 0, previous = count - 1; i < count; previous = i++) {
-        const rim_edge edge = next->rim[i];
-        triangle *const one = &mesh->triangles[slots[i]];
-        const uint32_t following = i + 1 < count ? i + 1 : 0;
-        const uint32_t onward = side_of(slots[following], 2) |
-                                (following == 0 || following == next->seam ? seam_flag : 0);
-        const uint32_t back =
-            side_of(slots[previous], 1) | (i == 0 || i == next->seam ? seam_flag : 0);
-        const ptm_point tail = mesh->points[edge.tail], head = mesh->points[edge.head];
-        const triangle made = {
-            {vertex, edge.tail, edge.head},
-            mesh->given_triangles
-                ? ptm_mesh_label_at(mesh, edge.label, centroid(next->point, tail, head))
-                : edge.label,
-            {{{edge.outer, onward, back}, one->links.life | 1}}};
-        memcpy(one, &made, offsetof(triangle, links));
-        __atomic_store_n(&one->links.words[0], (uint64_t)onward << 32 | edge.outer,
-                         __ATOMIC_RELAXED);
-        __atomic_store_n(&one->links.words[1], (uint64_t)made.links.life << 32 | back,
-                         __ATOMIC_RELAXED);
-        const shape form = shape_of(next->point, tail, head);
-        next->offspring.items[bad] =
-            (chore){slots[i], made.links.life, rank_of(shortest_squared(&form))};
-        bad += is_skinny(wanted, &form) | is_oversized(mesh, wanted, &made, &form);
-    }
-    next->offspring.count = bad;
-}
-
 static outcome make_plan(refiner *worker)
 {
     const fabric *const mesh = worker->mesh;
     const standard *const wanted = &worker->shared->wanted;
     plan *const next = &worker->next;
-    slot_pool *const pool = &worker->pool;
     const triangle_links links = peek_links(worker, next->target.slot);
     if (links.life != next->target.life)
         return PLAN_GONE;
@@ -301,31 +232,14 @@ static outcome make_plan(refiner *worker)
     const double reach = squared_reach(mesh, next, split);
     if (reach < mesh->resolution * mesh->resolution)
         return leave(next, PTM_LEFT_PRECISION);
+    const double shrinkage = HEALTHY_GROWTH * sqrt(form.squared[form.shortest] / reach);
     const float tail_strain = lineage_of(mesh, bad.corner[after(form.shortest)]).strain;
     const float head_strain = lineage_of(mesh, bad.corner[before(form.shortest)]).strain;
-    const double strain = oversized ? 1
-                                    : GREATER(tail_strain, head_strain) * HEALTHY_GROWTH *
-                                          sqrt(form.squared[form.shortest] / reach);
+    const double strain =
+        oversized ? 1 : GREATER(tail_strain, head_strain) * LESSER(shrinkage, MOST_SHRINKAGE);
     if (strain > wanted->most_strain)
         return leave(next, PTM_LEFT_NO_PROGRESS);
-    if (pool->spare.count < next->rim_count || pool->next_vertex == pool->vertex_end) {
-        const outcome stocked = ptm_mesh_restock(worker, next->rim_count);
-        if (stocked != PLAN_INSERT)
-            return stocked;
-    }
-    if (!RESERVE(next->offspring.items, next->offspring.capacity, next->rim_count))
-        return PLAN_NO_MEMORY;
-    const uint32_t vertex = pool->next_vertex;
-    const feature *const under =
-        split ? ptm_mesh_feature_under(mesh, next->rim[0].tail, next->rim[next->seam - 1].head)
-              : NULL;
-    mesh->points[vertex] = next->point;
-    mesh->lineages[vertex] =
-        (lineage){under ? (uint32_t)(under - mesh->features) : NONE, (float)GREATER(strain, 1)};
-    if (mesh->input.point_attribute_count != 0)
-        interpolate(mesh, next, split, vertex);
-    build_fan(worker, split, vertex);
-    return kind;
+    return ptm_mesh_build_fan(worker, kind, (float)GREATER(strain, 1));
 }
 
 void ptm_mesh_plan(refiner *worker)

@@ -13,11 +13,14 @@
 
 enum { BLOCK_SIZE = 1 << 14 };
 
+/* The least angle that a feature makes with another at one of its ends. See steiner.h. */
+typedef enum corner_kind { CORNER_BLUNT, CORNER_ACUTE, CORNER_HAIRLINE } corner_kind;
+
 /* A segment after repair, or an edge of the border: what refinement may split but not cross. */
 typedef struct feature {
     uint32_t end[2];
     int32_t marker;
-    bool sharp[2]; /* Another feature leaves that end at an acute angle. */
+    corner_kind corner[2];
 } feature;
 
 /* Where a vertex that refinement added came from. */

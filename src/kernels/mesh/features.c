@@ -17,7 +17,8 @@ static bool add_feature(fabric *mesh, side_id side)
         return true;
     const int32_t marker =
         record->marker ? record->marker : link_of(mesh->triangles, side) == BORDER;
-    mesh->features[mesh->feature_count++] = (feature){{tail, head}, marker, {false, false}};
+    mesh->features[mesh->feature_count++] =
+        (feature){{tail, head}, marker, {CORNER_BLUNT, CORNER_BLUNT}};
     record->feature = (uint32_t)mesh->feature_count;
     return true;
 }
@@ -29,9 +30,14 @@ static int compare_spokes(const void *left, const void *right)
                                   : (a->angle > b->angle) - (a->angle < b->angle);
 }
 
+static void sharpen(const fabric *mesh, uint32_t end, corner_kind kind)
+{
+    corner_kind *const corner = &mesh->features[end / 2].corner[end % 2];
+    *corner = GREATER(*corner, kind);
+}
+
 static ptm_status find_sharp_ends(const fabric *mesh)
 {
-    const double acute = radians(75);
     const size_t count = 2 * mesh->feature_count;
     spoke *const spokes = malloc((count + 1) * sizeof *spokes);
     if (!spokes)
@@ -45,10 +51,12 @@ static ptm_status find_sharp_ends(const fabric *mesh)
     for (size_t i = 0, first = 0; i < count; i++) {
         const bool last = i + 1 == count || spokes[i + 1].vertex != spokes[i].vertex;
         const spoke own = spokes[i], next = spokes[last ? first : i + 1];
-        if (next.angle - own.angle + (last ? 2 * M_PI : 0) < acute) {
-            mesh->features[own.end / 2].sharp[own.end % 2] = true;
-            mesh->features[next.end / 2].sharp[next.end % 2] = true;
-        }
+        const double angle = next.angle - own.angle + (last ? 2 * M_PI : 0);
+        const corner_kind kind = angle < radians(0.05) ? CORNER_HAIRLINE
+                                 : angle < radians(75) ? CORNER_ACUTE
+                                                       : CORNER_BLUNT;
+        sharpen(mesh, own.end, kind);
+        sharpen(mesh, next.end, kind);
         first = last ? i + 1 : first;
     }
     free(spokes);

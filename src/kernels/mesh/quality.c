@@ -6,12 +6,15 @@ standard ptm_mesh_standard(const fabric *mesh)
     const double angle = radians(options->min_angle);
     /* Even with no bound on angles, vertices keep some way off the segments. */
     const double lens = cos(2 * radians(fmin(fmax(options->min_angle, 15), 45)));
+    /* New triangles are made a little better than the bound, so that rounding cannot spoil them. */
+    const double aim = angle * 1.005;
     standard wanted = {
         .squared_sine = sin(angle) * sin(angle) * (1 - 1e-10),
         .cosine = cos(angle),
-        .off_centre = angle > 0 ? 0.48 / tan(angle / 2) : INFINITY,
+        .off_centre = angle > 0 ? 0.5 / tan(aim / 2) : INFINITY,
+        .petal_centre = angle > 0 ? 0.5 / tan(aim) : INFINITY,
         .lens_cosine = has_flag(mesh, PTM_MESH_CONFORMING) ? 0 : lens * lens,
-        .most_strain = options->min_angle <= 34 ? 64 : 4,
+        .most_strain = options->min_angle <= 36 ? 64 : 4,
         .limits_size = options->max_area > 0 || options->max_edge > 0 || options->size_at ||
                        mesh->input.triangle_max_areas,
         .conforming = has_flag(mesh, PTM_MESH_CONFORMING),

@@ -8,8 +8,9 @@
 typedef struct standard {
     double squared_sine; /* Of the least angle; a hair less, so that rounding condemns nothing. */
     double cosine;
-    double off_centre;  /* How far from the shortest edge's middle, in units of that edge. */
-    double lens_cosine; /* Squared. A point that sees a segment at a wider angle encroaches. */
+    double off_centre;   /* How far from the shortest edge's middle, in units of that edge. */
+    double petal_centre; /* Likewise. */
+    double lens_cosine;  /* Squared. A point that sees a segment at a wider angle encroaches. */
     double most_strain;
     bool limits_size;
     bool conforming;

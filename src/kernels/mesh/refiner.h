@@ -83,6 +83,12 @@ struct refinement {
 /* cavity.c: works out, in private, how to mend the plan's target. */
 void ptm_mesh_plan(refiner *worker);
 
+/* petal.c */
+ptm_point ptm_mesh_choose_point(const refiner *worker, const triangle *bad, const shape *form);
+
+/* fan.c: completes a plan of this kind. Returns the kind, or why there is no room. */
+outcome ptm_mesh_build_fan(refiner *worker, outcome kind, float strain);
+
 /* parallel.c: plans and carries that out, in the mode that was asked for. */
 ptm_status ptm_mesh_mend(refiner *worker);
 
@@ -97,5 +103,14 @@ uint32_t ptm_mesh_forfeit_vertices(const fabric *mesh, slot_pool *pool);
 
 /* Marks every slot that the pool still holds as unused. */
 void ptm_mesh_release_pool(const fabric *mesh, slot_pool *pool);
+
+static inline triangle_links peek_links(const refiner *worker, uint32_t slot)
+{
+    const uint64_t *const words = worker->mesh->triangles[slot].links.words;
+    if (!worker->prep)
+        return (triangle_links){.words = {words[0], words[1]}};
+    return (triangle_links){
+        .words = {PTM_PEEK(worker->prep, &words[0]), PTM_PEEK(worker->prep, &words[1])}};
+}
 
 #endif

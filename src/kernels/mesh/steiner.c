@@ -17,11 +17,16 @@ ptm_point ptm_mesh_split_point(const fabric *mesh, const feature *under, uint32_
 {
     const ptm_point ends[2] = {mesh->points[under->end[0]], mesh->points[under->end[1]]};
     const ptm_point middle = along(mesh->points[a], mesh->points[b], 0.5);
-    const size_t start = under->sharp[0] != under->sharp[1] ? under->sharp[1]
-                                                            : squared_distance(ends[1], middle) <
-                                                                  squared_distance(ends[0], middle);
+    bool shelled[2];
+    for (size_t i = 0; i < 2; i++)
+        shelled[i] =
+            under->corner[i] == CORNER_HAIRLINE ||
+            (under->corner[i] == CORNER_ACUTE && (a == under->end[i] || b == under->end[i]));
+    const size_t start = shelled[0] != shelled[1] ? shelled[1]
+                                                  : squared_distance(ends[1], middle) <
+                                                        squared_distance(ends[0], middle);
     const ptm_point from = ends[start], to = ends[1 - start];
-    if (!under->sharp[start])
+    if (!shelled[start])
         return along(from, to, share_along(from, to, middle));
     const double centre = distance(from, middle),
                  sixth = distance(mesh->points[a], mesh->points[b]) / 6;

@@ -1,9 +1,12 @@
 /*
- * Where new vertices go, and when to stop adding them.
+ * Where segments are split, and when to stop adding vertices.
  *
- * A bad triangle gets its off-centre (Üngör, 2004). Segments that meet at an acute angle are split
+ * Segments that meet at an acute angle are split
  * at the same distances from it (Ruppert, 1995), and a skinny triangle whose shortest edge joins
  * two such vertices across an angle under the bound is left (Miller, Pav and Walkington, 2003).
+ *
+ * Only the splits next to the corner are lined up so, which leaves the fewest bad triangles. In a
+ * hairline angle all are, since filling it with good triangles would take too many.
  *
  * Those rules end in practice. What ends refinement for any angle is strain. A new vertex inherits
  * it from the edge that it mends, multiplied by how much shorter its own shortest edge is than a
@@ -14,20 +17,6 @@
 #define PRIVTM_MESH_STEINER_H
 
 #include "kernels/mesh/quality.h"
-
-/* For the triangle that has `apex` to the left of its shortest edge, which is from `tail` to
- * `head`. */
-static inline ptm_point off_centre(const standard *wanted, ptm_point tail, ptm_point head,
-                                   ptm_point apex, double doubled_area)
-{
-    const double to_circumcentre = dot(vector(apex, tail), vector(apex, head)) / (2 * doubled_area);
-    const double height = to_circumcentre > 0 && to_circumcentre < wanted->off_centre
-                              ? to_circumcentre
-                              : wanted->off_centre;
-    const ptm_point edge = vector(tail, head);
-    return (ptm_point){tail.x + (edge.x / 2 - edge.y * height),
-                       tail.y + (edge.y / 2 + edge.x * height)};
-}
 
 static inline bool encroaches(const standard *wanted, ptm_point point, ptm_point tail,
                               ptm_point head)
