@@ -3,6 +3,7 @@
 #include "runtime/gate.h"
 #include "runtime/member.h"
 #include "runtime/reclaim.h"
+#include "support/pages.h"
 #include "support/sized.h"
 
 /* One stripe for each cache line: fewer locks for a commit, and no conflict that the caches do not
@@ -40,10 +41,10 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
         return PTM_INVALID;
 
     ptm_domain *const made = calloc_unshared(1, sizeof *made);
-    uint64_t *const stripes = calloc(STRIPE_COUNT, sizeof *stripes);
+    uint64_t *const stripes = pages_alloc(STRIPE_COUNT, sizeof *stripes);
     if (!made || !stripes) {
         free(made);
-        free(stripes);
+        pages_free(stripes);
         return ptm_fail_plainly(PTM_NO_MEMORY);
     }
     made->stripes = (ptm_stripes){stripes, STRIPE_SHIFT, STRIPE_COUNT - 1};
@@ -66,7 +67,7 @@ void ptm_domain_destroy(ptm_domain *domain)
         return;
     ptm_reclaim_everything(domain);
     ptm_members_release(domain);
-    free(domain->stripes.words);
+    pages_free(domain->stripes.words);
     free(domain);
 }
 

@@ -33,6 +33,7 @@ static ptm_status inspect_block(block part, void *arg)
     const ptm_point *const points = work->mesh->points;
     for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
         const uint32_t *const corner = all[slot].corner;
+        prefetch_ahead(work->mesh, slot, part.end);
         for (uint32_t side = 0; side < 3; side++) {
             const uint32_t link = all[slot].links.across[side];
             /* A fixed link is above every side, so this also looks at each free edge once. */

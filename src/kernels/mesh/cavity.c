@@ -35,6 +35,8 @@ ALWAYS_INLINE const doomed *doom(refiner *worker, uint32_t slot)
     const triangle_links links = peek_links(worker, slot);
     if (!is_alive(links.life) || next->cavity_count > worker->mesh->triangle_capacity)
         ptm_prep_restart(worker->prep);
+    if (worker->prep)
+        PTM_PREFETCH(worker->prep, &worker->mesh->triangles[slot]);
     if (next->cavity_count + 4 > next->capacity && !widen(next))
         return NULL;
     next->cavity[next->cavity_count] = (doomed){links, slot};
@@ -67,6 +69,8 @@ static bool dig(refiner *worker, side_id entry, bool whole)
         if (edge.outer & FIXED || !in_circle(points[edge.head], points[edge.tail],
                                              points[apex_of(all, edge.outer)], point)) {
             next->rim[next->rim_count++] = edge;
+            if (worker->prep && edge.outer != BORDER)
+                PTM_PREFETCH(worker->prep, &all[slot_of(edge.outer)]);
             if (depth == 0)
                 return true;
             edge = next->stack[--depth];

@@ -24,6 +24,7 @@ static ptm_status tally_block(block part, void *arg)
     bool good = true;
     for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
+        prefetch_ahead(mesh, slot, part.end);
         if (!is_alive(one->links.life))
             continue;
         const shape form = shape_in(mesh, one);

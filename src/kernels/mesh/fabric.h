@@ -119,6 +119,14 @@ static inline bool list_add(index_list *list, uint32_t item)
     return true;
 }
 
+/* For a pass over the slots before `end`, whose vertices are too scattered for the CPU to guess. */
+static inline void prefetch_ahead(const fabric *mesh, size_t slot, size_t end)
+{
+    enum { AHEAD = 24 };
+    for (size_t i = 0; i < 3 && slot + AHEAD < end; i++)
+        __builtin_prefetch(&mesh->points[mesh->triangles[slot + AHEAD].corner[i]]);
+}
+
 static inline bool has_flag(const fabric *mesh, ptm_mesh_flag wanted)
 {
     return (mesh->options.flags & wanted) != 0;

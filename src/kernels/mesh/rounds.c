@@ -22,6 +22,7 @@ static ptm_status scan_block(block part, void *arg)
     uint32_t count = 0;
     for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
+        prefetch_ahead(mesh, slot, part.end);
         const shape form = shape_in(mesh, one);
         found[count] = (chore){slot, one->links.life, rank_of(shortest_squared(&form))};
         count += is_skinny(&wanted, &form) | is_oversized(mesh, &wanted, one, &form);
