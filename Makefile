@@ -11,11 +11,11 @@ define build
 	@MAKEFLAGS=--no-print-directory cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all demo test install format clean
+.PHONY: all demo test bench install format clean
 
 all:
 	@scripts/packages --check build
-	$(call build,-DPRIVTM_TESTS=OFF)
+	$(call build,-DPRIVTM_TESTS=OFF -DPRIVTM_BENCH=OFF)
 
 demo:
 	@scripts/packages build
@@ -25,8 +25,12 @@ demo:
 
 test:
 	@scripts/packages build test
-	$(call build,-DPRIVTM_TESTS=ON)
+	$(call build,-DPRIVTM_TESTS=ON -DPRIVTM_BENCH=OFF)
 	@cd $(BUILD) && ctest --output-on-failure --no-tests=error --parallel $(JOBS)
+
+bench:
+	@scripts/packages --check build bench
+	$(call build,-DPRIVTM_BENCH=ON)
 
 install: all
 	@cmake --install $(BUILD) --prefix "$(PREFIX)"

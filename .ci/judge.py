@@ -27,7 +27,32 @@ def route(folder, board, mode, threads):
     assert report["routed"] >= FEWEST_ROUTED.get(board.stem, report["nets"]), report["routed"]
 
 
+def mesh(folder, source, angle, area, triangles, below, mode, threads):
+    report = json.loads(run(folder, PRIVTM, "mesh", source, "--angle", angle, "--mode", mode, "-t", threads,
+                            "--json", "-o", "out.ele"))
+    extra = ["--input", source, "--area", area] if area else []
+    run(folder, sys.executable, SHARED / "check/mesh.py", "out", "--angle", angle, "--allow", 2 * below, *extra)
+    assert triangles <= 500 or report["triangles"] <= 1.1 * triangles, report["triangles"]
+
+
+def meshes():
+    """Each input and angle, with its area and Triangle's counts, from the tables beside the data."""
+    for row in (line.split("\t") for line in (SHARED / "cases/mesh/expected.tsv").read_text().splitlines()[1:]):
+        yield SHARED / f"cases/mesh/{row[0]}.poly", 30, row[1], *(int(n) if n.isdigit() else 0 for n in row[3:])
+    for line in (SHARED / "data/README.md").read_text().splitlines():
+        row = [cell.strip() for cell in line.strip("|").split("|")]
+        if len(row) == 4 and (SHARED / f"data/meshes/{row[0]}.poly").exists():
+            for angle, triangles, below in zip((20, 30, 33), row[2].split(","), row[3].split(",")):
+                yield SHARED / f"data/meshes/{row[0]}.poly", angle, row[1], int(triangles), int(below)
+        elif len(row) == 6 and (SHARED / f"data/meshes/{row[0]}.ele.gz").exists():
+            yield SHARED / f"data/meshes/{row[0]}.ele.gz", row[1], None, int(row[4]), 0
+
+
 def cases():
+    for facts in meshes():
+        # The judge takes a while over the largest, so those are run in one setting of each mode.
+        for setting in SETTINGS[::3] if facts[3] > 100000 else SETTINGS:
+            yield mesh, *facts, *setting
     for board in sorted(SHARED.glob("data/boards/*.txt")):
         for setting in SETTINGS:
             yield route, board, *setting

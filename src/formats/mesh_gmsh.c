@@ -1,4 +1,7 @@
-/* Gmsh's ASCII format 2.2. Segments are line elements, whose physical group is their marker. */
+/*
+ * Gmsh's ASCII format 2.2. Segments are line elements, whose physical group is their marker. There
+ * is no $ElementData, because meshio refuses that in a file with two kinds of element.
+ */
 #include "formats/mesh_write.h"
 
 #include <math.h>
@@ -23,18 +26,15 @@ static int64_t group_of(const ptm_mesh *mesh, size_t triangle)
     return value >= 0 && value <= INT32_MAX && value == floor(value) ? (int64_t)value : 1;
 }
 
-/* The last `zeros` items have no row. */
-static void put_data(sink *out, const char *section, const char *name, const double *rows,
-                     size_t count, size_t width, size_t zeros)
+static void put_attributes(sink *out, const ptm_mesh *mesh)
 {
-    for (size_t column = 0; column < width; column++) {
-        sink_printf(out, "$%s\n1\n\"%s_%zu\"\n1\n0\n3\n0\n1\n%zu", section, name, column + 1,
-                    count + zeros);
-        for (size_t i = 0; i < count + zeros; i++) {
+    for (size_t column = 0; column < mesh->point_attribute_count; column++) {
+        sink_printf(out, "$NodeData\n1\n\"attribute_%zu\"\n1\n0\n3\n0\n1\n%zu", column + 1, mesh->point_count);
+        for (size_t i = 0; i < mesh->point_count; i++) {
             sink_integer(out, '\n', (int64_t)i + 1);
-            sink_real(out, ' ', i < count ? rows[i * width + column] : 0);
+            sink_real(out, ' ', mesh->point_attributes[i * mesh->point_attribute_count + column]);
         }
-        sink_printf(out, "\n$End%s\n", section);
+        sink_text(out, "\n$EndNodeData\n");
     }
 }
 
@@ -54,8 +54,5 @@ void mesh_write_gmsh(const mesh_view *view, sink *out)
         put_element(out, mesh->triangle_count + i, GMSH_LINE, mesh->segment_markers[i],
                     mesh->segments + 2 * i);
     sink_text(out, "\n$EndElements\n");
-    put_data(out, "NodeData", "attribute", mesh->point_attributes, mesh->point_count,
-             mesh->point_attribute_count, 0);
-    put_data(out, "ElementData", "triangle_attribute", mesh->triangle_attributes,
-             mesh->triangle_count, mesh->triangle_attribute_count, mesh->segment_count);
+    put_attributes(out, mesh);
 }

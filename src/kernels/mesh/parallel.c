@@ -11,8 +11,6 @@
  */
 #include "kernels/mesh/refiner.h"
 
-static const uint64_t ONE_LIFE = UINT64_C(1) << 32;
-
 static bool adds_vertex(const plan *next)
 {
     return next->result == PLAN_INSERT || next->result == PLAN_SPLIT;
@@ -48,8 +46,7 @@ static void update(ptm_tx *tx, void *arg)
     if (!adds_vertex(next))
         return;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        PTM_STORE(tx, &all[next->cavity[i].slot].links.words[1],
-                  next->cavity[i].links.words[1] + ONE_LIFE);
+        PTM_STORE(tx, &all[next->cavity[i].slot].links.life, next->cavity[i].links.life + 1);
     for (uint32_t i = 0; i < next->rim_count; i++) {
         const uint32_t outer = next->rim[i].outer;
         if (outer != BORDER)
@@ -77,7 +74,7 @@ static void run_sequentially(refiner *worker)
     if (!adds_vertex(next))
         return;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        all[next->cavity[i].slot].links.words[1] += ONE_LIFE;
+        all[next->cavity[i].slot].links.life++;
     for (uint32_t i = 0; i < next->rim_count; i++)
         glue(all, side_of(next->slots[i], 0), next->rim[i].outer);
 }

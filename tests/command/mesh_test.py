@@ -1,0 +1,170 @@
+import json
+import os
+import subprocess
+import unittest
+from xml.etree import ElementTree
+
+from support import PRIVTM, ROOT, CommandTest, as_people_save
+
+FRAME = """# A square with a square hole
+8 2 1 1
+1 0 0 0.5 0
+2 3.0 0 1.5 0
+3 3 3 2.5 6
+4 0 3 1.5 0
+5 1 1 1 0
+6 2 1 1 0
+7 2 2 1 0
+8 1 2 1 0
+8 1
+1 1 2 4
+2 2 3 0
+3 3 4 0
+4 4 1 0
+5 5 6 0
+6 6 7 0
+7 7 8 0
+8 8 5 0
+1
+1 1.5 1.5
+1
+1 0.5 0.5 7 0.1
+"""
+
+READ_WITH_MESHIO = """
+import json, sys, meshio
+mesh = meshio.read(sys.argv[1], file_format=sys.argv[2])
+print(json.dumps([mesh.points[:, :2].tolist(), mesh.cells_dict["triangle"].tolist(),
+                  mesh.point_data["attribute_1"].ravel().tolist(),
+                  mesh.cell_data[sys.argv[3]][0].ravel().tolist()]))
+"""
+
+
+class MeshTest(CommandTest):
+    def rows(self, name):
+        return [[float(word) for word in line.split()] for line in self.read(name).splitlines()]
+
+    def areas(self, stem):
+        points = {row[0]: complex(*row[1:3]) for row in self.rows(stem + ".node")[1:]}
+        triangles = [[points[k] for k in row[1:4]] for row in self.rows(stem + ".ele")[1:]]
+        return [((b - a).conjugate() * (c - a)).imag / 2 for a, b, c in triangles]
+
+
+class Mesh(MeshTest):
+    def test_the_hard_cases_give_their_areas_and_few_bad_triangles(self):
+        cases = ROOT / "tests/mesh/cases"
+        for line in (cases / "expected.tsv").read_text().splitlines()[1:]:
+            name, area, _, triangles, below = line.split("\t")
+            with self.subTest(name):
+                report = self.report("mesh", cases / f"{name}.poly", "--angle", 30, "-o", "out.ele")
+                self.assertAlmostEqual(sum(self.areas("out")) / float(area), 1, 7)
+                self.assertLessEqual(report["below_angle"], 2 * int(below) if below.isdigit() else 0)
+                if triangles.isdigit() and int(triangles) > 500:
+                    self.assertLess(report["triangles"], int(triangles))
+
+    def test_repairs_are_reported(self):
+        error = self.privtm("mesh", ROOT / "tests/mesh/cases/shallow-crossing.poly").stderr
+        self.assertIn("vertices added where segments cross: 1", error)
+        self.assertIn("small angles of the input", error)
+
+    def test_every_way_of_saving_reads_the_same(self):
+        self.privtm("mesh", self.write("a.poly", FRAME), "-o", "clean.ele")
+        variants = as_people_save(FRAME)
+        variants["fortran"] = FRAME.replace("3.0", "0.3D+01")
+        variants["commas"] = FRAME.replace(" ", ",")
+        for name, content in variants.items():
+            with self.subTest(name):
+                self.privtm("mesh", self.write("b.POLY", content), "-o", "out.ele")
+                self.assertEqual(self.read("out.node"), self.read("clean.node"))
+
+    def test_its_own_output_refines_further(self):
+        self.privtm("mesh", self.write("a.poly", FRAME), "--region-areas", "-o", "b.ele")
+        self.assertLessEqual(max(self.areas("b")), 0.1)
+        self.privtm("mesh", "b.ele", "--max-area", "1e-2", "-o", "c.ele")
+        self.assertLessEqual(max(self.areas("c")), 0.01)
+        self.assertAlmostEqual(sum(self.areas("c")), 8)
+        self.assertTrue(self.read("c.node").split("\n", 1)[1].startswith(self.read("b.node").split("\n", 1)[1]))
+
+    def test_a_budget_gives_status_3_and_a_mesh(self):
+        done = self.privtm("mesh", self.write("a.poly", FRAME), "--max-area", 1e-30, "--max-vertices", 50,
+                           "-o", "out.ele", "--json", status=3)
+        self.assertEqual(json.loads(done.stdout)["vertices"], 50)
+        self.assertIn("budget", done.stderr)
+        self.assertAlmostEqual(sum(self.areas("out")), 8)
+
+    def test_other_programs_read_the_outputs(self):
+        self.privtm("mesh", self.write("a<&.poly", FRAME), "--max-area", 0.3,
+                    *[word for kind in ("ele", "vtk", "msh", "svg") for word in ("-o", "out." + kind)])
+        nodes, triangles = self.rows("out.node")[1:], self.rows("out.ele")[1:]
+        for name, *how in ("out.vtk", "vtk", "triangle_attribute_1"), ("out.msh", "gmsh", "gmsh:physical"):
+            text = subprocess.check_output(["/usr/bin/python3", "-c", READ_WITH_MESHIO, self.folder / name, *how])
+            self.assertEqual(json.loads(text), [[row[1:3] for row in nodes], [[k - 1 for k in row[1:4]] for row in triangles],
+                                                [row[3] for row in nodes], [7] * len(triangles)])
+        paths = ElementTree.parse(self.folder / "out.svg").findall(".//{*}path")
+        self.assertEqual(sum(path.get("d").count("z") for path in paths), len(triangles))
+
+    def test_geojson_is_the_union_of_its_polygons(self):
+        def ring(x, y, side):
+            return [[x, y], [x, y + side], [x + side, y + side], [x + side, y], [x, y]]
+
+        shapes = [{"type": "MultiPolygon", "coordinates": [[ring(0, 0, 6), ring(1, 1, 4)], [ring(2, 2, 1)]]},
+                  {"type": "Polygon", "coordinates": [ring(6, 0, 2)[::-1]]},
+                  {"type": "Polygon", "coordinates": [ring(7, 1, 2)]},
+                  {"type": "LineString", "coordinates": [[0.2, 0.5], [5, 0.5]]}, None]
+        text = json.dumps({"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": g} for g in shapes]})
+        self.privtm("mesh", self.write("a.geojson", text.encode("utf-16")), "-o", "out.ele")
+        self.assertAlmostEqual(sum(self.areas("out")), 36 - 16 + 1 + 4 + 3)
+        self.assert_refused("b.json:2", "expected GeoJSON", "mesh", self.write("b.json", '{"type":\n"Polygon",]'))
+
+    def test_bad_input_names_its_line(self):
+        for old, new, place, cause in [
+            ("3 3 3", "3 nan 3", ":5", "finite"), ("3 3 3", "3 3,5 3", ":5", "comma"),
+            ("3 3 3", "3 1e99 3", ":5", "beyond"), ("3 3 3", "9 3 3", ":5", "numbered 9"),
+            ("2 2 3 0", "2 2 9 0", ":13", "no vertex 9"), ("8 2 1 1", "8 3 1 1", ":2", "dimension"),
+            ("8 2 1 1", "9000000000 2 1 1", ":2", "number of vertices"),
+            (FRAME[FRAME.index("7 7 8"):], "", ":18", "ends after 6 segments"),
+            ("1 1.5 1.5", "1 1.5", ":21", "ends early"),
+        ]:
+            with self.subTest(cause):
+                self.write("a.poly", FRAME.replace(old, new))
+                self.assert_refused("a.poly" + place, cause, "mesh", "a.poly", "-o", "out.ele")
+        self.write("b.node", "4 2\n0 0 0\n1 1 0\n2 2 0\n3 0 1\n")
+        self.assert_refused("b.ele:4", "flat", "mesh", self.write("b.ele", "2 3\n0 0 1 3\n\n1 0 1 2\n"))
+        self.assert_refused("c.ele", "cannot open", "mesh", "c.ele")
+
+
+class Triangle(MeshTest):
+    def test_switches_choose_the_files_and_their_columns(self):
+        self.write("a.poly", FRAME)
+        os.symlink(PRIVTM, self.folder / "triangle")
+        self.assertEqual(self.privtm("-pq30Aa5e-2enQ", "a", program="./triangle").stdout, "")
+        self.assertEqual(self.files(), ["a.1.edge", "a.1.ele", "a.1.neigh", "a.1.node", "a.1.poly", "a.poly", "triangle"])
+        self.assertLessEqual(max(self.areas("a.1")), 0.05)
+        nodes, triangles, edges = (self.rows("a.1." + kind)[1:] for kind in ("node", "ele", "edge"))
+        self.assertEqual(len(edges), len(nodes) + len(triangles))
+        self.assertEqual({row[4] for row in triangles}, {7})
+        self.assertEqual([row[4] for row in nodes[:4]], [4, 4, 6, 1])
+        self.assertEqual(sum(row[1:].count(-1) for row in self.rows("a.1.neigh")), sum(row[3] != 0 for row in edges))
+
+        self.write("a.1.area", f"{len(triangles)}\n" + "".join(f"{i + 1} 0.01\n" for i in range(len(triangles))))
+        self.privtm("triangle", "-rpaBP", "a.1")
+        self.assertLessEqual(max(self.areas("a.2")), 0.01)
+        self.assertEqual(self.rows("a.2.node")[0][1:], [2, 1, 0])
+        self.assertNotIn("a.2.poly", self.files())
+
+    def test_limits_holes_and_numbering(self):
+        self.write("a.poly", FRAME)
+        self.privtm("triangle", "-Oa0.01S5I", "a.poly")
+        self.assertAlmostEqual(sum(self.areas("a")), 9)
+        self.assertEqual((self.rows("a.node")[0][0], self.rows("a.ele")[0][2], self.read("a.poly")), (13, 0, FRAME))
+        self.write("b.node", "4 2 0 0\n0 0 0\n1 1 0\n2 1 0\n3 0 1\n")
+        self.privtm("triangle", "-jzc", "b")
+        self.assertEqual([row[:3] for row in self.rows("b.1.node")[1:]], [[0, 0, 0], [1, 1, 0], [2, 0, 1]])
+        self.assertEqual(self.rows("b.1.poly")[1][0], 3)
+
+    def test_other_switches_are_refused_by_name(self):
+        for word, named in ("-pv", "-v"), ("-o2", "-o"), ("-pqX", "-X"), ("-q99", "-q99"), ("-a1.2.3", "-a1.2.3"):
+            self.assertIn(named, self.privtm("triangle", word, "a", status=2).stderr)
+
+
+unittest.main()

@@ -1,0 +1,212 @@
+#include "kernels/mesh/geometry.h"
+#include "mesh/audit.h"
+
+static const ptm_point corners[] = {{0, 0}, {2, 0}, {2, 1}, {0, 1}, {1, 0}, {1, 1}};
+static const uint32_t two_rooms[] = {0, 1, 1, 2, 2, 3, 3, 0, 4, 5};
+
+static ptm_mesh_input rooms(void)
+{
+    return (ptm_mesh_input){.size = sizeof(ptm_mesh_input),
+                            .points = corners,
+                            .point_count = 6,
+                            .segments = two_rooms,
+                            .segment_count = 5};
+}
+
+static ptm_mesh_input cloud(size_t count)
+{
+    static ptm_point points[3000];
+    uint64_t random = 5;
+    for (size_t i = 0; i < count; i++) {
+        points[i].x = 2 * random_unit(&random);
+        points[i].y = random_unit(&random);
+    }
+    memcpy(points, corners, 4 * sizeof *points);
+    return (ptm_mesh_input){.size = sizeof(ptm_mesh_input), .points = points, .point_count = count};
+}
+
+TEST(every_mode_refines_a_cloud)
+{
+    const ptm_mesh_input input = cloud(3000);
+    for (ptm_mode mode = PTM_MODE_PRIVATIZING; mode <= PTM_MODE_SEQUENTIAL; mode++) {
+        const uint64_t commits = total_stats().commits;
+        ptm_mesh *mesh =
+            audited_mesh(&input, (ptm_mesh_options){.min_angle = 28, .mode = mode, .threads = 4});
+        assert_int_equal(left_bad(mesh), 0);
+        assert_true(fabs(mesh_area(mesh) - 2) < 1e-9);
+        assert_int_equal(mesh->triangle_count, 2 * mesh->point_count - mesh->segment_count - 2);
+        assert_true((total_stats().commits - commits >= mesh->point_count - 3000) ==
+                    (mode != PTM_MODE_SEQUENTIAL));
+        ptm_mesh_destroy(mesh);
+    }
+}
+
+TEST(a_few_triangles_grow_into_many)
+{
+    const ptm_mesh_input input = rooms();
+    ptm_mesh *mesh = audited_mesh(
+        &input,
+        (ptm_mesh_options){.min_angle = 30, .max_area = 5e-5, .max_edge = 0.013, .threads = 8});
+    assert_int_equal(left_bad(mesh), 0);
+    assert_in_range(mesh->triangle_count, 40000, 80000);
+    audit_segments(&input, mesh, 1e-12);
+    ptm_mesh_destroy(mesh);
+}
+
+TEST(a_budget_is_spent_exactly_and_explained)
+{
+    const ptm_mesh_input input = cloud(3000);
+    for (uint64_t budget = 2000; budget < 5000; budget += 701) {
+        ptm_mesh *mesh = audited_mesh(
+            &input, (ptm_mesh_options){.min_angle = 33, .max_vertices = budget, .threads = 4});
+        assert_int_equal(mesh->point_count, GREATER(budget, 3000));
+        assert_true(mesh->below_angle > 0);
+        assert_int_equal(mesh->left[PTM_LEFT_BUDGET], mesh->below_angle);
+        ptm_mesh_destroy(mesh);
+    }
+}
+
+TEST(an_angle_out_of_reach_still_ends)
+{
+    const ptm_mesh_input input = cloud(40);
+    for (int angle = 40; angle <= 60; angle += 10) {
+        ptm_mesh *mesh =
+            audited_mesh(&input, (ptm_mesh_options){.min_angle = angle, .max_vertices = 1000000});
+        assert_int_equal(mesh->left[PTM_LEFT_BUDGET], 0);
+        ptm_mesh_destroy(mesh);
+    }
+}
+
+static double finer_to_the_left(ptm_point at, void *arg)
+{
+    return *(double *)arg * (at.x + 0.1);
+}
+
+TEST(regions_sizes_attributes_and_markers_apply)
+{
+    ptm_mesh_input input = rooms();
+    double heights[6], rate = 0.3;
+    for (size_t i = 0; i < 6; i++)
+        heights[i] = 3 * corners[i].x - 5 * corners[i].y;
+    input.point_attributes = heights;
+    input.point_attribute_count = 1;
+    input.segment_markers = (const int32_t[]){7, 0, 0, 0, 9};
+    input.regions =
+        (const ptm_region[]){{{1.5, 0.5}, 3, 0}, {{9, 9}, 5, 0}, {{1.6, 0.4}, 4, 0.002}};
+    input.region_count = 3;
+    ptm_mesh *mesh = audited_mesh(
+        &input,
+        (ptm_mesh_options){.min_angle = 25, .size_at = finer_to_the_left, .size_arg = &rate});
+    assert_int_equal(mesh->ignored_seeds, 1);
+    for (size_t i = 0; i < mesh->triangle_count; i++) {
+        const ptm_point centre = triangle_centroid(mesh, i);
+        assert_true(mesh->triangle_attributes[i] == (centre.x > 1 ? 4 : 0));
+        assert_true(centre.x < 1 || triangle_area(mesh, i) <= 0.002);
+        assert_true(distance(mesh->points[mesh->triangles[3 * i]],
+                             mesh->points[mesh->triangles[3 * i + 1]]) <=
+                    finer_to_the_left(centre, &rate) + 1e-12);
+    }
+    for (size_t i = 6; i < mesh->point_count; i++) {
+        const ptm_point p = mesh->points[i];
+        assert_true(fabs(mesh->point_attributes[i] - (3 * p.x - 5 * p.y)) < 1e-9);
+        assert_int_equal(mesh->point_markers[i], p.y == 0   ? 7
+                                                 : p.x == 1 ? 9
+                                                            : p.x == 0 || p.x == 2 || p.y == 1);
+    }
+    ptm_mesh_destroy(mesh);
+}
+
+TEST(a_given_mesh_is_flipped_and_keeps_its_limits)
+{
+    ptm_mesh_input input = rooms();
+    input.points = (const ptm_point[]){{0, 0}, {4, -1}, {8, 0}, {4, 1}};
+    input.point_count = 4;
+    input.segment_count = 0;
+    input.triangles = (const uint32_t[]){0, 1, 2, 0, 3, 2};
+    input.triangle_count = 2;
+    input.triangle_attributes = (const double[]){10, 20};
+    input.triangle_attribute_count = 1;
+    ptm_mesh_destroy(audited_mesh(&input, (ptm_mesh_options){0}));
+    input.triangle_max_areas = (const double[]){0.01, -1};
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 20});
+    assert_int_equal(mesh->reversed_triangles, 1);
+    assert_in_range(mesh->triangle_count, 400, 900);
+    for (size_t i = 0; i < mesh->triangle_count; i++) {
+        const double y = triangle_centroid(mesh, i).y;
+        assert_true(fabs(y) < 1e-12 || mesh->triangle_attributes[i] == (y < 0 ? 10 : 20));
+        assert_true(y > -1e-12 || triangle_area(mesh, i) <= 0.01);
+    }
+    ptm_mesh_destroy(mesh);
+}
+
+TEST(flags_keep_segments_whole_or_make_them_conform)
+{
+    ptm_mesh_input input = cloud(200);
+    input.segments = (const uint32_t[]){0, 1, 1, 2, 2, 3, 3, 0, 10, 11};
+    input.segment_count = 5;
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.flags = PTM_MESH_CONFORMING});
+    assert_true(mesh->point_count > 200);
+    ptm_mesh_destroy(mesh);
+    for (uint64_t flags = PTM_MESH_KEEP_BORDER; flags <= PTM_MESH_KEEP_SEGMENTS; flags *= 2) {
+        mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 25, .flags = flags});
+        assert_int_equal(mesh->triangle_count, 2 * mesh->point_count - 4 - 2);
+        assert_true((mesh->segment_count == 5) == (flags == PTM_MESH_KEEP_SEGMENTS));
+        assert_true(mesh->left[PTM_LEFT_KEPT_SEGMENT] > 0);
+        ptm_mesh_destroy(mesh);
+    }
+}
+
+static void assert_refused(ptm_mesh_input input, ptm_mesh_options options, ptm_status status,
+                           const char *cause)
+{
+    ptm_mesh *mesh;
+    options.size = sizeof options;
+    assert_int_equal(ptm_triangulate(&input, &options, &mesh), status);
+    assert_null(mesh);
+    if (!strstr(ptm_last_error(), cause))
+        fail_msg("%s", ptm_last_error());
+}
+
+TEST(impossible_requests_are_refused)
+{
+    const ptm_mesh_options none = {0};
+    assert_refused(rooms(), (ptm_mesh_options){.max_area = 1e-20}, PTM_INVALID, "needs at least");
+    assert_refused(rooms(), (ptm_mesh_options){.max_edge = 1e-200}, PTM_INVALID, "needs at least");
+    assert_refused(rooms(), (ptm_mesh_options){.min_angle = NAN}, PTM_INVALID, "angle");
+    assert_refused(rooms(), (ptm_mesh_options){.stop = &(ptm_stop){1}}, PTM_STOPPED, "stop");
+    ptm_mesh_input input = rooms();
+    input.points = (const ptm_point[]){{0, 0}, {2, 0}, {2, 1e-9}, {0, 1e-9}, {1, 0}, {1, 1e-9}};
+    assert_refused(input, (ptm_mesh_options){.min_angle = 20}, PTM_INVALID, "gap");
+    input.points = (const ptm_point[]){{0, 0}, {1, 1}, {2, 2}, {3, 3}, {4, 4}, {5, 5}};
+    assert_refused(input, none, PTM_INVALID, "collinear");
+    input.points = (const ptm_point[]){{0, 0}, {1, 0}, {2, NAN}, {3, 3}, {4, 4}, {5, 5}};
+    assert_refused(input, none, PTM_INVALID, "point 2");
+    input = rooms();
+    input.point_count = 5;
+    assert_refused(input, none, PTM_INVALID, "segment 4");
+    input.segment_count = 3;
+    assert_refused(input, none, PTM_INVALID, "enclose no area");
+    input.triangles = (const uint32_t[]){0, 1, 2, 0, 1, 3, 0, 4, 1};
+    input.triangle_count = 3;
+    assert_refused(input, none, PTM_INVALID, "triangle 2 is flat");
+    input.triangle_count = 2;
+    assert_refused(input, none, PTM_INVALID, "triangle 1 overlaps");
+    input.triangle_count = 1;
+    assert_refused(input, none, PTM_INVALID, "segment 2 is no edge");
+}
+
+int main(void)
+{
+    const struct CMUnitTest concurrent[] = {DOMAIN_TEST(every_mode_refines_a_cloud)};
+    const struct CMUnitTest others[] = {
+        DOMAIN_TEST(a_few_triangles_grow_into_many),
+        DOMAIN_TEST(a_budget_is_spent_exactly_and_explained),
+        DOMAIN_TEST(an_angle_out_of_reach_still_ends),
+        DOMAIN_TEST(regions_sizes_attributes_and_markers_apply),
+        DOMAIN_TEST(a_given_mesh_is_flipped_and_keeps_its_limits),
+        DOMAIN_TEST(flags_keep_segments_whole_or_make_them_conform),
+        DOMAIN_TEST(impossible_requests_are_refused),
+    };
+    return run_under_every_policy(concurrent, COUNT_OF(concurrent)) +
+           run_under(PTM_POLICY_AUTO, others, COUNT_OF(others));
+}
