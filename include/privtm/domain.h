@@ -16,25 +16,43 @@ typedef struct ptm_domain ptm_domain;
 
 typedef enum ptm_policy {
     PTM_POLICY_DEFAULT = 0, /* PRIVTM_POLICY from the environment, or else auto. */
-    PTM_POLICY_AUTO = 1,    /* stm, but serial while that is faster. */
+    PTM_POLICY_AUTO = 1,    /* hybrid-adaptive or stm, but serial while that is faster. */
     PTM_POLICY_STM = 2,     /* Software transactions; serial after the retry limit. */
     PTM_POLICY_LOCK = 3,    /* One transaction at a time. Prepare sections still overlap. */
-    /* Without hardware transactions, these three run as lock... */
-    PTM_POLICY_HTM = 4,
-    PTM_POLICY_HTM_SPIN = 5,
-    PTM_POLICY_ELIDE = 6,
-    /* ...and these four as stm. */
-    PTM_POLICY_HYBRID_FIXED = 7,
-    PTM_POLICY_HYBRID_RANDOM = 8,
-    PTM_POLICY_HYBRID_TUNED = 9,
-    PTM_POLICY_HYBRID_ADAPTIVE = 10,
+    /* Hardware, and then the lock. Without hardware, these run as lock. */
+    PTM_POLICY_HTM = 4,      /* Waits for the lock to be free before a try; takes it in turn. */
+    PTM_POLICY_HTM_SPIN = 5, /* Tries again at once; races for the lock. */
+    PTM_POLICY_ELIDE = 6,    /* One try. */
+    /* Hardware, and then software. Without hardware, these run as stm. */
+    PTM_POLICY_HYBRID_FIXED = 7,     /* 20 tries. */
+    PTM_POLICY_HYBRID_RANDOM = 8,    /* From 1 to 50, drawn for each transaction. */
+    PTM_POLICY_HYBRID_TUNED = 9,     /* As many as `privtm tune` found; 5 until then. */
+    PTM_POLICY_HYBRID_ADAPTIVE = 10, /* 20, but only one more after a capacity abort. */
 } ptm_policy;
+
+/* A transaction leaves the hardware at this many aborts, in all or of one cause. Zero: the default.
+ */
+typedef struct ptm_hardware_limits {
+    uint32_t aborts; /* Default: PRIVTM_HARDWARE_TRIES, or else the policy's. */
+    uint32_t conflict;
+    uint32_t capacity;
+    uint32_t locked;
+    uint32_t spurious;
+    uint32_t reserved; /* Zero. */
+} ptm_hardware_limits;
 
 typedef struct ptm_domain_options {
     size_t size;
     ptm_policy policy;
     uint32_t retry_limit; /* Failed attempts before a transaction runs serially. Default 5. */
     uint64_t check;       /* Not 0: checking mode (see privatize.h), as PRIVTM_CHECK=1 sets. */
+    ptm_hardware_limits hardware_limits;
+    /*
+     * Not 0: a hardware transaction looks for other kinds only as it commits. That gives up
+     * opacity, so it is safe only if no body, on inconsistent data, can jump or store through a
+     * wild pointer (Dice, Harris, Kogan, Lev and Moir, 2014).
+     */
+    uint64_t lazy_subscription;
 } ptm_domain_options;
 
 #define PTM_DOMAIN_OPTIONS_INIT PTM_SIZED_INIT(ptm_domain_options)

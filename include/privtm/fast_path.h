@@ -53,8 +53,10 @@ typedef struct ptm_write_set {
     uint64_t slot_shift;
 } ptm_write_set;
 
+enum { PTM_IN_PLACE = 1, PTM_IN_HARDWARE = 2 };
+
 typedef struct ptm_tx {
-    uint64_t in_place; /* Not 0: memory is current, and `writes` is an unindexed undo log. */
+    uint64_t in_place; /* Not 0: memory is current, and `writes` is an undo log or unused. */
     uint64_t snapshot;
     uint64_t tag;
     ptm_stripes stripes;
@@ -196,8 +198,10 @@ PTM_INLINE void ptm_store_scalar(ptm_tx *tx, void *address, uint64_t value, size
     const size_t count = set->count;
     if (PTM_LIKELY(ptm_is_aligned(address, size) && count < set->inline_limit)) {
         if (tx->in_place) {
-            set->entries[count] = ptm_write_of(address, ptm_raw_load(address, size), size);
-            set->count = count + 1;
+            if (tx->in_place != PTM_IN_HARDWARE) {
+                set->entries[count] = ptm_write_of(address, ptm_raw_load(address, size), size);
+                set->count = count + 1;
+            }
             ptm_raw_store(address, value, size);
             return;
         }

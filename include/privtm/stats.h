@@ -21,6 +21,11 @@ typedef enum ptm_cause {
     PTM_CAUSE_CANCEL = 2,      /* ptm_cancel or ptm_prep_cancel. */
     PTM_CAUSE_IRREVOCABLE = 3, /* Restarted in order to run alone. */
     PTM_CAUSE_ERROR = 4,       /* Lack of memory, misuse, or a finding of checking mode. */
+    /* Only in hardware: */
+    PTM_CAUSE_CAPACITY = 5,    /* It outgrew the cache. */
+    PTM_CAUSE_LOCKED = 6,      /* A serial or a software transaction was running. */
+    PTM_CAUSE_SPURIOUS = 7,    /* An interrupt, a page fault, a system call, or no reason given. */
+    PTM_CAUSE_UNSUPPORTED = 8, /* It must cancel or fail, which it does on another path. */
 } ptm_cause;
 
 /* The arrays' lengths. They leave room for later paths and causes, whose counts are zero. */
@@ -34,7 +39,8 @@ typedef struct ptm_stats {
     uint64_t commits_by_path[PTM_PATH_SLOTS];
     uint64_t aborts_by_path_and_cause[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
     uint64_t fallbacks; /* Transactions that reached the retry limit. */
-    /* Entries in the sets of committed transactions. The serial path keeps no read set. */
+    /* Entries in the sets of committed transactions. The serial path keeps no read set, and
+     * the hardware path neither set. */
     uint64_t reads;
     uint64_t writes;
     uint64_t largest_read_set;

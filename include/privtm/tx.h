@@ -29,6 +29,10 @@ PTM_API ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg);
 /* As ptm_atomic, but a store in it, or in a transaction nested in it, ends with PTM_MISUSE. */
 PTM_API ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
+/* As ptm_atomic, with limits on its tries in hardware that go before the domain's. */
+PTM_API ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, void *arg,
+                                      const ptm_hardware_limits *limits);
+
 /* Rolls back the innermost transaction, which then returns PTM_CANCELLED. */
 PTM_API PTM_NORETURN void ptm_cancel(ptm_tx *tx);
 
@@ -42,6 +46,7 @@ PTM_API void ptm_become_irrevocable(ptm_tx *tx);
 /*
  * Commit handlers run in order after the outermost commit, and may start transactions. Abort
  * handlers run in reverse whenever the work that registered them is rolled back, and may not.
+ * An abort in hardware runs none: it takes back all that the attempt did to memory.
  * If there is no memory to register an abort handler, it runs at once as the transaction fails.
  */
 PTM_API void ptm_on_commit(ptm_tx *tx, ptm_handler_fn *handler, void *arg);

@@ -25,6 +25,8 @@ exit_status run_route(int count, char **arguments);
 exit_status run_gen_board(int count, char **arguments);
 exit_status run_mesh(int count, char **arguments);
 exit_status run_triangle(int count, char **arguments);
+exit_status run_graph(int count, char **arguments);
+exit_status run_tune(int count, char **arguments);
 exit_status run_gen_points(int count, char **arguments);
 exit_status run_info(int count, char **arguments);
 

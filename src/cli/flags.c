@@ -171,7 +171,7 @@ bool flags_parse(const syntax *own, const flag *common, size_t common_count, int
     }
     while (*status == EXIT_DONE && optind < count)
         *status = take_operand(own, arguments[optind++], operand);
-    if (*status == EXIT_DONE && own->operand && !*operand)
+    if (*status == EXIT_DONE && own->operand && own->operand[0] != '[' && !*operand)
         *status = usage_error(own->name, "%s is missing", own->operand);
     return *status == EXIT_DONE;
 }

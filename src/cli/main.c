@@ -48,6 +48,8 @@ int main(int count, char **arguments)
         {"route", "route the nets of a board", run_route},
         {"mesh", "make or refine a quality mesh", run_mesh},
         {"triangle", "the same, with Triangle's switches and file names", run_triangle},
+        {"graph", "build a graph, and find its heaviest edges", run_graph},
+        {"tune", "find how many tries in hardware suit a program", run_tune},
         {"gen", "generate an input", run_gen},
         {"info", "show what was found on this machine", run_info},
     };

@@ -164,7 +164,7 @@ void mesh_job_run(mesh_job *task)
     if (task->options.mode == PTM_MODE_SEQUENTIAL)
         work->threads = 1;
     ptm_mesh *mesh = NULL;
-    if (!triangulate(task, &mesh))
+    if (!triangulate(task, &mesh) || !mesh)
         return;
     job_end_phase(work, PHASE_COMPUTE);
     task->view.mesh = mesh;

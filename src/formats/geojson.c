@@ -27,8 +27,8 @@ typedef enum chain_kind { CHAIN_LINE, CHAIN_SHELL, CHAIN_HOLE } chain_kind;
 /* The parser keeps no line numbers, so a fault is placed by its geometry. */
 static bool refuse(const gatherer *all, const char *cause)
 {
-    return problem_at(all->trouble, all->path, 0, "geometry %d: %s", GREATER(all->geometry, 1),
-                      cause);
+    problem_at(all->trouble, all->path, 0, "geometry %d: %s", GREATER(all->geometry, 1), cause);
+    return false;
 }
 
 static bool add_point(gatherer *all, const json_t *position)
@@ -37,7 +37,7 @@ static bool add_point(gatherer *all, const json_t *position)
     if (!json_is_number(x) || !json_is_number(y))
         return refuse(all, "a position is malformed, expected [x, y]");
     const size_t count = all->input->point_count, segments = all->input->segment_count;
-    if (count == all->capacity) {
+    if (!all->points || count == all->capacity) {
         all->capacity = GREATER(2 * count, 256);
         if (!pages_grow(&all->points, count, all->capacity, sizeof *all->points) ||
             !pages_grow(&all->ends, segments, 2 * all->capacity, 2 * sizeof *all->ends) ||
@@ -147,7 +147,7 @@ static size_t feed(void *buffer, size_t size, void *from)
 
 bool mesh_read_geojson(mesh_file *file, const char *path, problem *trouble)
 {
-    source *const from = source_open(path);
+    byte_source *const from = source_open(path);
     if (!from)
         return problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
     json_error_t error;

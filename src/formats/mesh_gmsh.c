@@ -29,7 +29,8 @@ static int64_t group_of(const ptm_mesh *mesh, size_t triangle)
 static void put_attributes(sink *out, const ptm_mesh *mesh)
 {
     for (size_t column = 0; column < mesh->point_attribute_count; column++) {
-        sink_printf(out, "$NodeData\n1\n\"attribute_%zu\"\n1\n0\n3\n0\n1\n%zu", column + 1, mesh->point_count);
+        sink_printf(out, "$NodeData\n1\n\"attribute_%zu\"\n1\n0\n3\n0\n1\n%zu", column + 1,
+                    mesh->point_count);
         for (size_t i = 0; i < mesh->point_count; i++) {
             sink_integer(out, '\n', (int64_t)i + 1);
             sink_real(out, ' ', mesh->point_attributes[i * mesh->point_attribute_count + column]);

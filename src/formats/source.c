@@ -10,7 +10,7 @@
 
 enum { RAW_SIZE = 1 << 16, LARGEST_READ = 1 << 30 };
 
-struct source {
+struct byte_source {
     gzFile file;
     bool sniffed;
     bool converts;
@@ -21,9 +21,9 @@ struct source {
     char raw[RAW_SIZE];
 };
 
-source *source_open(const char *path)
+byte_source *source_open(const char *path)
 {
-    source *const from = calloc(1, sizeof *from);
+    byte_source *const from = calloc(1, sizeof *from);
     if (!from)
         return NULL;
     from->file = strcmp(path, "-") == 0 ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path, "rbe");
@@ -37,7 +37,7 @@ source *source_open(const char *path)
     return from;
 }
 
-void source_close(source *from)
+void source_close(byte_source *from)
 {
     if (!from)
         return;
@@ -47,18 +47,18 @@ void source_close(source *from)
     free(from);
 }
 
-const char *source_error(const source *from)
+const char *source_error(const byte_source *from)
 {
     return from->error;
 }
 
-static ssize_t fail(source *from, const char *error)
+static ssize_t fail(byte_source *from, const char *error)
 {
     from->error = error;
     return -1;
 }
 
-static ssize_t read_raw(source *from, char *to, size_t size)
+static ssize_t read_raw(byte_source *from, char *to, size_t size)
 {
     const int got = gzread(from->file, to, (unsigned)LESSER(size, (size_t)LARGEST_READ));
     if (got > 0)
@@ -79,7 +79,7 @@ static ssize_t read_raw(source *from, char *to, size_t size)
     }
 }
 
-static ssize_t refill_raw(source *from)
+static ssize_t refill_raw(byte_source *from)
 {
     from->raw_end -= from->raw_start;
     memmove(from->raw, from->raw + from->raw_start, from->raw_end);
@@ -116,7 +116,7 @@ static const char *detect_encoding(const char *start, size_t size, size_t *mark_
     return NULL;
 }
 
-static ssize_t sniff(source *from)
+static ssize_t sniff(byte_source *from)
 {
     from->sniffed = true;
     if (refill_raw(from) < 0)
@@ -129,7 +129,7 @@ static ssize_t sniff(source *from)
     return from->converts ? 0 : fail(from, "this system cannot convert from UTF-16 or UTF-32");
 }
 
-static ssize_t read_converted(source *from, char *to, size_t size)
+static ssize_t read_converted(byte_source *from, char *to, size_t size)
 {
     for (;;) {
         char *in = from->raw + from->raw_start;
@@ -150,7 +150,7 @@ static ssize_t read_converted(source *from, char *to, size_t size)
     }
 }
 
-ssize_t source_read(source *from, char *to, size_t size)
+ssize_t source_read(byte_source *from, char *to, size_t size)
 {
     if (!from->sniffed && sniff(from) < 0)
         return -1;

@@ -6,14 +6,14 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-typedef struct source source;
+typedef struct byte_source byte_source;
 
 /* "-" is standard input. NULL, with errno set, on failure. */
-source *source_open(const char *path);
-void source_close(source *from);
+byte_source *source_open(const char *path);
+void source_close(byte_source *from);
 
 /* Reads up to `size` bytes, which is at least 4. 0 at the end; -1 with source_error() set. */
-ssize_t source_read(source *from, char *to, size_t size);
-const char *source_error(const source *from);
+ssize_t source_read(byte_source *from, char *to, size_t size);
+const char *source_error(const byte_source *from);
 
 #endif

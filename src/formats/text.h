@@ -30,7 +30,7 @@ typedef struct text_cursor {
 
 typedef struct text_file {
     text_cursor cursor;
-    source *from;
+    byte_source *from;
     char *buffer;
     size_t filled;
     bool exhausted;

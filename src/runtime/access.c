@@ -36,7 +36,9 @@ static void store_piece(member *self, void *address, uint64_t value, size_t size
     if (self->checker)
         ptm_checker_judge_store(self, write, site);
     if (self->tx.in_place) {
-        writes->entries[writes->count++] = ptm_write_of(address, ptm_raw_load(address, size), size);
+        if (!self->speculating)
+            writes->entries[writes->count++] =
+                ptm_write_of(address, ptm_raw_load(address, size), size);
         ptm_raw_store(address, value, size);
     } else {
         ptm_write_set_put(writes, write, self->innermost->write_mark);

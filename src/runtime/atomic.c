@@ -2,13 +2,14 @@
 #include "runtime/attempt.h"
 #include "runtime/gate.h"
 
-static ptm_status run(ptm_domain *domain, ptm_body_fn *body, void *arg, frame_kind kind)
+static ptm_status run(ptm_domain *domain, ptm_body_fn *body, void *arg, frame_kind kind,
+                      const ptm_hardware_limits *limits)
 {
     if (!body)
         return ptm_fail(PTM_INVALID, "the transaction's body is NULL");
     jmp_buf resume;
     frame current;
-    ptm_frame_open(&current, &resume, domain, kind);
+    ptm_frame_open(&current, &resume, domain, &(frame_request){kind, (const void *)body, limits});
     (void)setjmp(resume);
     if (current.next == STEP_TRANSACT) {
         ptm_frame_begin(&current);
@@ -20,12 +21,18 @@ static ptm_status run(ptm_domain *domain, ptm_body_fn *body, void *arg, frame_ki
 
 ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg)
 {
-    return run(domain, body, arg, FRAME_ORDINARY);
+    return run(domain, body, arg, FRAME_ORDINARY, NULL);
+}
+
+ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, void *arg,
+                              const ptm_hardware_limits *limits)
+{
+    return run(domain, body, arg, FRAME_ORDINARY, limits);
 }
 
 ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg)
 {
-    return run(domain, body, arg, FRAME_READ_ONLY);
+    return run(domain, body, arg, FRAME_READ_ONLY, NULL);
 }
 
 void ptm_cancel(ptm_tx *tx)
@@ -36,11 +43,11 @@ void ptm_cancel(ptm_tx *tx)
 void ptm_become_irrevocable(ptm_tx *tx)
 {
     member *const self = member_of_tx(tx);
-    if (tx->in_place)
+    if (tx->in_place == PTM_IN_PLACE)
         return;
     /* With the lock and nothing buffered, there is no need to start again. */
     if (!self->holds_lock || tx->writes.count != 0)
         ptm_attempt_abort(self, PTM_CAUSE_IRREVOCABLE);
     ptm_gate_exclude_peekers(self);
-    tx->in_place = true;
+    tx->in_place = PTM_IN_PLACE;
 }

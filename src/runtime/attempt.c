@@ -1,5 +1,6 @@
 #include "runtime/attempt.h"
 
+#include "platform/hardware.h"
 #include "runtime/actions.h"
 #include "runtime/adapt.h"
 #include "runtime/check.h"
@@ -8,6 +9,7 @@
 #include "runtime/member.h"
 #include "runtime/reclaim.h"
 #include "runtime/software.h"
+#include "runtime/speculate.h"
 #include "runtime/stats.h"
 #include "runtime/write_set.h"
 #include "support/random.h"
@@ -26,8 +28,10 @@ void ptm_attempt_limit_stores(member *self)
         self->innermost->read_only || self->checker ? 0 : write_set_capacity(writes);
 }
 
-void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain, frame_kind kind)
+void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
+                    const frame_request *request)
 {
+    const frame_kind kind = request->kind;
     member *self = NULL;
     ptm_status status = domain_resolve(&domain);
     if (PTM_LIKELY(status == PTM_OK))
@@ -59,6 +63,8 @@ void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain, frame_ki
     }
     self->root = opened;
     self->plan = (attempt_plan){.path = domain->rules->first_path};
+    if (self->plan.path == PTM_PATH_HARDWARE)
+        ptm_speculation_plan(self, request->site, request->limits);
     self->wants_irrevocable = false;
     self->prepared_actions = opened->action_mark;
     if (self->checker)
@@ -74,7 +80,7 @@ void ptm_frame_prepare(frame *current)
         return;
     }
     if (self->plan.fallback)
-        ptm_gate_enter_serial(self);
+        ptm_gate_enter_serial(self, false);
     else
         gate_enter_prepare(self);
     self->section = SECTION_PREPARE;
@@ -88,9 +94,20 @@ void ptm_frame_prepare(frame *current)
 
 static void enter(member *self)
 {
+    const policy_rules *const rules = domain_of(self)->rules;
+    const bool beside_hardware = rules->first_path == PTM_PATH_HARDWARE;
+    if (self->plan.path == PTM_PATH_HARDWARE && !self->wants_irrevocable &&
+        ptm_speculation_begin(self)) {
+        self->tx.in_place = PTM_IN_HARDWARE;
+        return;
+    }
     if (!self->holds_lock && (self->plan.fallback || self->wants_irrevocable))
-        ptm_gate_enter_serial(self);
+        ptm_gate_enter_serial(self, false);
+    else if (!self->holds_lock && beside_hardware && self->plan.path == PTM_PATH_SERIAL)
+        ptm_gate_enter_serial(self, !rules->queues);
     self->path = self->holds_lock ? PTM_PATH_SERIAL : gate_enter_transaction(self);
+    if (beside_hardware && self->path == PTM_PATH_SOFTWARE)
+        raise_software_count(self);
     if (self->wants_irrevocable)
         ptm_gate_exclude_peekers(self);
     /* Checking needs to see each load, and loads in place never leave the inline path. */
@@ -112,7 +129,8 @@ void ptm_frame_begin(frame *current)
     self->has_nested = false;
     self->tx.read_next = self->reads;
     self->tx.read_end = self->reads + (self->checker ? 0 : self->read_capacity);
-    software_begin(self);
+    if (!self->speculating)
+        software_begin(self);
     if (self->checker)
         ptm_checker_forget_loads(self->checker);
 }
@@ -133,6 +151,8 @@ static void leave(member *self, bool keep_prepared)
         stand_by(self);
     else
         withdraw(self);
+    if (self->counted_as_software)
+        lower_software_count(self);
     if (self->holds_lock)
         gate_leave_serial(self);
     self->section = SECTION_NONE;
@@ -164,7 +184,9 @@ void ptm_frame_commit(frame *current)
 {
     member *const self = current->self;
     if (!current->parent) {
-        if (!self->tx.in_place && self->tx.writes.count != 0)
+        if (self->speculating)
+            ptm_speculation_commit(self);
+        else if (!self->tx.in_place && self->tx.writes.count != 0)
             ptm_software_commit(self);
         count_commit(self);
         note_log_sizes(self);
@@ -195,6 +217,8 @@ ptm_status ptm_frame_close(frame *closed)
 void ptm_frame_abandon(member *self, ptm_status status)
 {
     frame *const current = self->innermost;
+    if (self->speculating)
+        ptm_hardware_abort(PTM_CAUSE_UNSUPPORTED);
     discard_writes(self, current);
     if (!current->parent) {
         const ptm_cause cause = status == PTM_CANCELLED ? PTM_CAUSE_CANCEL : PTM_CAUSE_ERROR;
@@ -221,14 +245,23 @@ static void plan_next_attempt(member *self, ptm_cause cause)
         self->wants_irrevocable = true;
         return;
     }
-    domain->rules->after_abort(&self->plan, cause, domain->retry_limit);
-    if (self->plan.fallback)
+    attempt_plan *const plan = &self->plan;
+    const ptm_path before = plan->path;
+    ptm_policy_after_abort(domain->rules, plan, &self->tries_left, cause, domain->retry_limit);
+    if (before == PTM_PATH_HARDWARE && plan->path != before && cause != PTM_CAUSE_VALIDATION)
+        ptm_speculation_give_up(self);
+    if (!plan->fell_back &&
+        (plan->fallback || (plan->path == PTM_PATH_SERIAL && before != plan->path))) {
+        plan->fell_back = true;
         counter_add(&self->counters.fallbacks, 1);
+    }
 }
 
 void ptm_attempt_abort(member *self, ptm_cause cause)
 {
     frame *const root = self->root;
+    if (self->speculating)
+        ptm_hardware_abort(cause);
     discard_writes(self, root);
     plan_next_attempt(self, cause);
     const bool prepare_again =

@@ -13,8 +13,15 @@
 
 typedef enum frame_kind { FRAME_ORDINARY, FRAME_READ_ONLY, FRAME_PRIVATIZING } frame_kind;
 
+typedef struct frame_request {
+    frame_kind kind;
+    const void *site; /* Any address that tells this transaction's code from others. */
+    const ptm_hardware_limits *limits;
+} frame_request;
+
 /* On failure the frame's next step is STEP_LEAVE, and closing it gives the status. */
-void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain, frame_kind kind);
+void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
+                    const frame_request *request);
 void ptm_frame_prepare(frame *current);
 void ptm_frame_begin(frame *current);
 void ptm_frame_commit(frame *current);

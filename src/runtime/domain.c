@@ -24,6 +24,28 @@ static ptm_status choose_policy(ptm_policy *policy)
     return PTM_OK;
 }
 
+static ptm_status choose_tries(ptm_domain_options *chosen)
+{
+    enum { MOST_TRIES = 1000000 };
+    uint32_t *const tries = &chosen->hardware_limits.aborts;
+    const char *const text = *tries ? NULL : getenv("PRIVTM_HARDWARE_TRIES");
+    if (text && text[0] != '\0') {
+        char *end;
+        const unsigned long stated = strtoul(text, &end, 10);
+        if (*end != '\0' || stated < 1 || stated > MOST_TRIES)
+            return ptm_fail(PTM_INVALID, "PRIVTM_HARDWARE_TRIES is '%.40s', expected 1 to %d", text,
+                            MOST_TRIES);
+        *tries = (uint32_t)stated;
+    }
+    if (chosen->retry_limit == 0)
+        chosen->retry_limit = DEFAULT_RETRY_LIMIT;
+    if (*tries == 0)
+        *tries = ptm_policy_rules(chosen->policy)->tries;
+    if (*tries == 0)
+        *tries = chosen->retry_limit;
+    return PTM_OK;
+}
+
 static bool environment_enables(const char *name)
 {
     const char *const value = getenv(name);
@@ -37,7 +59,7 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     *domain = NULL;
     ptm_domain_options chosen;
     if (sized_read(&chosen, sizeof chosen, options) != PTM_OK ||
-        choose_policy(&chosen.policy) != PTM_OK)
+        choose_policy(&chosen.policy) != PTM_OK || choose_tries(&chosen) != PTM_OK)
         return PTM_INVALID;
 
     ptm_domain *const made = calloc_unshared(1, sizeof *made);
@@ -50,7 +72,9 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     made->stripes = (ptm_stripes){stripes, STRIPE_SHIFT, STRIPE_COUNT - 1};
     made->policy = chosen.policy;
     made->rules = ptm_policy_rules(chosen.policy);
-    made->retry_limit = chosen.retry_limit ? chosen.retry_limit : DEFAULT_RETRY_LIMIT;
+    made->retry_limit = chosen.retry_limit;
+    made->hardware_limits = chosen.hardware_limits;
+    made->lazy_subscription = chosen.lazy_subscription != 0;
     made->check_aloud = environment_enables("PRIVTM_CHECK");
     made->check = made->check_aloud || chosen.check;
     const bool serial = made->rules->adapts || made->rules->first_path == PTM_PATH_SERIAL;

@@ -64,9 +64,9 @@ ptm_path ptm_gate_queue(member *self)
     return PTM_PATH_SOFTWARE;
 }
 
-void ptm_gate_enter_serial(member *self)
+void ptm_gate_enter_serial(member *self, bool may_overtake)
 {
-    take_lock(self, false);
+    take_lock(self, may_overtake);
     close_gate(self, GATE_SHUT);
     self->holds_lock = true;
 }

@@ -37,8 +37,8 @@ enum {
 ptm_path ptm_gate_queue(member *self);
 void ptm_gate_admit_peeker(member *self);
 
-/* Takes the lock in strict turn, and waits until no other transaction is running. */
-void ptm_gate_enter_serial(member *self);
+/* Takes the lock, in strict turn unless it `may_overtake`, and waits until it runs alone. */
+void ptm_gate_enter_serial(member *self, bool may_overtake);
 
 /* The holder of the lock waits until no other member is preparing, and keeps them out. */
 void ptm_gate_exclude_peekers(member *self);

@@ -1,31 +1,82 @@
 #include "runtime/policy.h"
 
+#include "platform/hardware.h"
 #include "support/basics.h"
+#include "support/random.h"
 
 #include <strings.h>
 
-static void retry_then_fall_back(attempt_plan *plan, ptm_cause cause, uint32_t retry_limit)
+enum { FIXED_TRIES = 20, MOST_RANDOM_TRIES = 50 };
+
+/* A transaction that outgrew the cache will most likely do so again (DyAdHyTM). */
+static uint32_t one_more_after_capacity(uint32_t left, ptm_cause cause)
 {
-    (void)cause;
-    if (++plan->failures >= retry_limit) {
+    return cause == PTM_CAUSE_CAPACITY ? LESSER(left, 1) : left;
+}
+
+static uint32_t just_one(uint32_t limit, uint64_t *random)
+{
+    (void)limit;
+    (void)random;
+    return 1;
+}
+
+static uint32_t any_up_to(uint32_t limit, uint64_t *random)
+{
+    return 1 + random_below(random, limit);
+}
+
+#define THEN_LOCK PTM_POLICY_LOCK, PTM_PATH_HARDWARE, PTM_PATH_SERIAL
+#define THEN_SOFTWARE PTM_POLICY_STM, PTM_PATH_HARDWARE, PTM_PATH_SOFTWARE, .waits = true
+
+static const policy_rules policies[] = {
+    [PTM_POLICY_AUTO] = {"auto", PTM_POLICY_AUTO, PTM_PATH_SOFTWARE, .adapts = true},
+    [PTM_POLICY_STM] = {"stm", PTM_POLICY_STM, .first_path = PTM_PATH_SOFTWARE},
+    [PTM_POLICY_LOCK] = {"lock", PTM_POLICY_LOCK, .first_path = PTM_PATH_SERIAL},
+    [PTM_POLICY_HTM] = {"htm", THEN_LOCK, .waits = true, .queues = true},
+    [PTM_POLICY_HTM_SPIN] = {"htm-spin", THEN_LOCK, .waits = false},
+    [PTM_POLICY_ELIDE] = {"elide", THEN_LOCK, .first_tries = just_one},
+    [PTM_POLICY_HYBRID_FIXED] = {"hybrid-fixed", THEN_SOFTWARE, .tries = FIXED_TRIES},
+    [PTM_POLICY_HYBRID_RANDOM] = {"hybrid-random", THEN_SOFTWARE, .tries = MOST_RANDOM_TRIES,
+                                  .first_tries = any_up_to},
+    [PTM_POLICY_HYBRID_TUNED] = {"hybrid-tuned", THEN_SOFTWARE},
+    [PTM_POLICY_HYBRID_ADAPTIVE] = {"hybrid-adaptive", THEN_SOFTWARE, .tries = FIXED_TRIES,
+                                    .tries_after = one_more_after_capacity},
+};
+
+static const policy_rules auto_with_hardware = {
+    "auto",         THEN_SOFTWARE, .tries = FIXED_TRIES, .tries_after = one_more_after_capacity,
+    .adapts = true, .learns = true};
+
+static bool runs_out(uint32_t *left)
+{
+    return *left != 0 && --*left == 0;
+}
+
+static bool leaves_hardware(const policy_rules *rules, ptm_hardware_limits *left, ptm_cause cause)
+{
+    left->aborts--;
+    if (rules->tries_after)
+        left->aborts = rules->tries_after(left->aborts, cause);
+    return left->aborts == 0 || cause == PTM_CAUSE_UNSUPPORTED ||
+           (cause == PTM_CAUSE_CONFLICT && runs_out(&left->conflict)) ||
+           (cause == PTM_CAUSE_CAPACITY && runs_out(&left->capacity)) ||
+           (cause == PTM_CAUSE_LOCKED && runs_out(&left->locked)) ||
+           (cause == PTM_CAUSE_SPURIOUS && runs_out(&left->spurious));
+}
+
+/* Leaving the hardware keeps what prepare found. Only the retry limit runs prepare alone. */
+void ptm_policy_after_abort(const policy_rules *rules, attempt_plan *plan,
+                            ptm_hardware_limits *left, ptm_cause cause, uint32_t retry_limit)
+{
+    const bool in_hardware = plan->path == PTM_PATH_HARDWARE;
+    if (in_hardware && leaves_hardware(rules, left, cause))
+        plan->path = rules->after_hardware;
+    if ((!in_hardware || cause == PTM_CAUSE_VALIDATION) && ++plan->failures >= retry_limit) {
         plan->path = PTM_PATH_SERIAL;
         plan->fallback = true;
     }
 }
-
-/* A policy that needs hardware has only a name and a fallback. */
-static const policy_rules policies[] = {
-    [PTM_POLICY_AUTO] = {"auto", PTM_POLICY_AUTO, PTM_PATH_SOFTWARE, true, retry_then_fall_back},
-    [PTM_POLICY_STM] = {"stm", PTM_POLICY_STM, PTM_PATH_SOFTWARE, false, retry_then_fall_back},
-    [PTM_POLICY_LOCK] = {"lock", PTM_POLICY_LOCK, PTM_PATH_SERIAL, false, retry_then_fall_back},
-    [PTM_POLICY_HTM] = {.name = "htm", .without_hardware = PTM_POLICY_LOCK},
-    [PTM_POLICY_HTM_SPIN] = {.name = "htm-spin", .without_hardware = PTM_POLICY_LOCK},
-    [PTM_POLICY_ELIDE] = {.name = "elide", .without_hardware = PTM_POLICY_LOCK},
-    [PTM_POLICY_HYBRID_FIXED] = {.name = "hybrid-fixed", .without_hardware = PTM_POLICY_STM},
-    [PTM_POLICY_HYBRID_RANDOM] = {.name = "hybrid-random", .without_hardware = PTM_POLICY_STM},
-    [PTM_POLICY_HYBRID_TUNED] = {.name = "hybrid-tuned", .without_hardware = PTM_POLICY_STM},
-    [PTM_POLICY_HYBRID_ADAPTIVE] = {.name = "hybrid-adaptive", .without_hardware = PTM_POLICY_STM},
-};
 
 const char *ptm_policy_name(ptm_policy policy)
 {
@@ -50,10 +101,13 @@ ptm_status ptm_policy_parse(const char *name, ptm_policy *policy)
 
 ptm_policy ptm_policy_effective(ptm_policy policy)
 {
-    return ptm_policy_name(policy) ? policies[policy].without_hardware : policy;
+    return ptm_policy_name(policy) && !ptm_hardware_works() ? policies[policy].without_hardware
+                                                            : policy;
 }
 
 const policy_rules *ptm_policy_rules(ptm_policy policy)
 {
+    if (policy == PTM_POLICY_AUTO && ptm_hardware_works())
+        return &auto_with_hardware;
     return &policies[ptm_policy_effective(policy)];
 }

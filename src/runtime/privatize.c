@@ -26,7 +26,8 @@ ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
         return ptm_fail(PTM_INVALID, "a privatizing transaction needs a prepare step");
     jmp_buf resume;
     frame current;
-    ptm_frame_open(&current, &resume, domain, FRAME_PRIVATIZING);
+    ptm_frame_open(&current, &resume, domain,
+                   &(frame_request){FRAME_PRIVATIZING, (const void *)steps->update, NULL});
     (void)setjmp(resume);
     if (current.next == STEP_PREPARE) {
         ptm_frame_prepare(&current);
@@ -78,7 +79,8 @@ static void abandon_if_left_early(frame *current)
 
 void ptm_block_open(ptm_block *block, ptm_domain *domain)
 {
-    ptm_frame_open(frame_of(block), &block->resume, domain, FRAME_PRIVATIZING);
+    ptm_frame_open(frame_of(block), &block->resume, domain,
+                   &(frame_request){FRAME_PRIVATIZING, __builtin_return_address(0), NULL});
 }
 
 bool ptm_block_pending(ptm_block *block)

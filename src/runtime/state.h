@@ -73,6 +73,15 @@ typedef struct counters {
     _Atomic uint64_t aborts[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
 } counters;
 
+/* How the transactions that one piece of code starts have fared in hardware. */
+typedef struct site_record {
+    const void *site;
+    uint32_t defeats; /* In a row. */
+    uint32_t skips;   /* Until the next try. */
+} site_record;
+
+enum { SITE_RECORDS = 32 };
+
 typedef struct checker checker;
 
 /* One thread's part in a domain. When the thread exits, the next new thread takes it over. */
@@ -87,6 +96,9 @@ struct member {
     ptm_path path;
     attempt_plan plan;
     bool holds_lock;
+    bool speculating; /* Inside a hardware transaction. */
+    bool subscribes_lazily;
+    bool counted_as_software;
     bool wants_irrevocable;
     bool in_abort_handler;
     bool has_nested;      /* In this attempt. */
@@ -107,6 +119,9 @@ struct member {
     limbo limbo;
     checker *checker; /* NULL outside checking mode. */
     member *next_of_thread;
+    ptm_hardware_limits tries_left;
+    site_record *site;
+    site_record sites[SITE_RECORDS];
 
     /* Other threads read what follows. */
     _Alignas(UNSHARED) _Atomic uint64_t presence; /* See gate.h. */
@@ -131,6 +146,8 @@ struct ptm_domain {
     ptm_policy policy;
     const policy_rules *rules;
     uint32_t retry_limit;
+    ptm_hardware_limits hardware_limits;
+    bool lazy_subscription;
     bool check;
     bool check_aloud;
     _Atomic(member *) members; /* Only ever pushed to. */
@@ -141,6 +158,8 @@ struct ptm_domain {
     _Atomic(pace) pace;
     const member *soloist;
 
+    _Alignas(UNSHARED) _Atomic uint32_t
+        in_software; /* Kept only beside hardware. See speculate.h. */
     _Alignas(UNSHARED) _Atomic uint64_t clock;
     _Alignas(UNSHARED) _Atomic uint64_t epoch;
     _Alignas(UNSHARED) pace_review review;

@@ -81,9 +81,15 @@ const char *ptm_path_name(ptm_path path)
 const char *ptm_cause_name(ptm_cause cause)
 {
     static const char *const names[] = {
-        [PTM_CAUSE_CONFLICT] = "conflict", [PTM_CAUSE_VALIDATION] = "validation",
-        [PTM_CAUSE_CANCEL] = "cancel",     [PTM_CAUSE_IRREVOCABLE] = "irrevocable",
+        [PTM_CAUSE_CONFLICT] = "conflict",
+        [PTM_CAUSE_VALIDATION] = "validation",
+        [PTM_CAUSE_CANCEL] = "cancel",
+        [PTM_CAUSE_IRREVOCABLE] = "irrevocable",
         [PTM_CAUSE_ERROR] = "error",
+        [PTM_CAUSE_CAPACITY] = "capacity",
+        [PTM_CAUSE_LOCKED] = "locked",
+        [PTM_CAUSE_SPURIOUS] = "spurious",
+        [PTM_CAUSE_UNSUPPORTED] = "unsupported",
     };
     return (size_t)cause < COUNT_OF(names) ? names[cause] : NULL;
 }

@@ -2,6 +2,7 @@
 
 #include "kernels/mesh/geometry.h"
 #include "kernels/mesh/predicates.h"
+#include "support/order.h"
 
 static ptm_point corner_at(const ptm_mesh *mesh, size_t index, size_t corner)
 {
@@ -37,19 +38,13 @@ uint64_t left_bad(const ptm_mesh *mesh)
     return count;
 }
 
-static int compare_keys(const void *left, const void *right)
-{
-    const uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* Each segment in both directions, sorted. */
 static uint64_t *segment_keys(const ptm_mesh *mesh)
 {
     uint64_t *keys = calloc(2 * mesh->segment_count + 1, sizeof *keys);
     for (size_t i = 0; i < 2 * mesh->segment_count; i++)
         keys[i] = (uint64_t)mesh->segments[i] << 32 | mesh->segments[i ^ 1];
-    qsort(keys, 2 * mesh->segment_count, sizeof *keys, compare_keys);
+    qsort(keys, 2 * mesh->segment_count, sizeof *keys, compare_words);
     return keys;
 }
 
@@ -59,7 +54,7 @@ static void audit_side(const ptm_mesh *mesh, const uint64_t *keys, size_t index,
     const uint32_t tail = mesh->triangles[3 * index + (side + 1) % 3],
                    head = mesh->triangles[3 * index + (side + 2) % 3];
     const uint64_t key = (uint64_t)tail << 32 | head;
-    const bool fixed = bsearch(&key, keys, 2 * mesh->segment_count, sizeof key, compare_keys);
+    const bool fixed = bsearch(&key, keys, 2 * mesh->segment_count, sizeof key, compare_words);
     const size_t other = mesh->neighbours[3 * index + side];
     if (other == PTM_NO_NEIGHBOUR) {
         assert_true(fixed);

@@ -57,7 +57,7 @@ static void build_triangles(refiner *worker, bool split, uint32_t vertex)
         const shape form = shape_of(next->point, tail, head);
         next->offspring.items[bad] =
             (chore){slots[i], made.links.life, rank_of(shortest_squared(&form))};
-        bad += is_skinny(wanted, &form) | is_oversized(mesh, wanted, &made, &form);
+        bad += is_oversized(mesh, wanted, &made, &form) || is_skinny(wanted, &form);
     }
     next->offspring.count = bad;
 }

@@ -99,8 +99,10 @@ determinant_sign(const binary *parts, size_t count, int32_t finest, size_t limbs
     wide at[MOST_COORDINATES];
     for (size_t i = 0; i < count; i++)
         widen(at[i], parts[i], finest, limbs);
-    for (size_t i = 0; i < count - 2; i++)
-        subtract(at[i], at[i], at[count - 2 + i % 2], limbs);
+    for (size_t i = 0; i + 2 < count; i += 2) {
+        subtract(at[i], at[i], at[count - 2], limbs);
+        subtract(at[i + 1], at[i + 1], at[count - 1], limbs);
+    }
     wide total;
     if (count < MOST_COORDINATES) {
         cross(total, at, at + 2, limbs);

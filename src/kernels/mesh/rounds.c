@@ -25,7 +25,7 @@ static ptm_status scan_block(block part, void *arg)
         prefetch_ahead(mesh, slot, part.end);
         const shape form = shape_in(mesh, one);
         found[count] = (chore){slot, one->links.life, rank_of(shortest_squared(&form))};
-        count += is_skinny(&wanted, &form) | is_oversized(mesh, &wanted, one, &form);
+        count += is_oversized(mesh, &wanted, one, &form) || is_skinny(&wanted, &form);
     }
     work->counts[part.index] = count;
     return PTM_OK;

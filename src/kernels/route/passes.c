@@ -1,5 +1,6 @@
 /* The order of the passes: route every net, rip up for those that failed, and tighten. */
 #include "kernels/route/router.h"
+#include "support/order.h"
 #include "support/random.h"
 
 enum {
@@ -17,13 +18,6 @@ typedef struct schedule {
     uint8_t *heat; /* For each net, how often rip-up has picked on it. */
 } schedule;
 
-static int compare_keys(const void *left, const void *right)
-{
-    const uint64_t a = *(const uint64_t *)left;
-    const uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* Nets of one length are often a bus, whose neighbours would collide if routed at the same time. */
 static void order_nets(const router *shared, uint64_t *order)
 {
@@ -37,7 +31,7 @@ static void order_nets(const router *shared, uint64_t *order)
         order[i] = (rank << SHUFFLE_BITS | random_mix(i) >> (64 - SHUFFLE_BITS)) << NET_BITS | i;
     }
     if (wanted != PTM_NETS_AS_GIVEN)
-        qsort(order, count, sizeof *order, compare_keys);
+        qsort(order, count, sizeof *order, compare_words);
     for (size_t i = 0; i < count; i++)
         order[i] &= (1 << NET_BITS) - 1;
 }

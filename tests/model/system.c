@@ -1,0 +1,129 @@
+/* The system's calls, which the linker sends here. Each of them aborts a hardware transaction. */
+#include "model/machine.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <pthread.h>
+#include <sys/syscall.h>
+
+enum { YIELD_TICKS = 300 };
+
+int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                          void *arg)
+{
+    (void)attributes;
+    return (*thread = (pthread_t)fiber_create(run, arg)) ? 0 : EAGAIN;
+}
+
+int __wrap_pthread_join(pthread_t thread, void **result)
+{
+    (void)result;
+    fiber_join((fiber *)thread);
+    return 0;
+}
+
+int __wrap_pthread_key_create(pthread_key_t *key, void (*destructor)(void *))
+{
+    *key = 0;
+    if (fiber_destructor)
+        return EAGAIN;
+    fiber_destructor = destructor;
+    return 0;
+}
+
+int __wrap_pthread_setspecific(pthread_key_t key, void *value)
+{
+    (void)key;
+    current->specific = value;
+    return 0;
+}
+
+int __wrap_pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    cache_interrupt();
+    while (pthread_mutex_trylock(mutex) != 0)
+        fiber_sleep(mutex, 1, YIELD_TICKS);
+    return 0;
+}
+
+/* A barrier here is the number that it waits for, and the arrivals so far. */
+int __wrap_pthread_barrier_init(uint32_t *barrier, const void *attributes, uint32_t count)
+{
+    (void)attributes;
+    barrier[0] = count;
+    barrier[1] = 0;
+    return 0;
+}
+
+int __wrap_pthread_barrier_wait(uint32_t *barrier)
+{
+    if (++barrier[1] % barrier[0] == 0)
+        fiber_wake(barrier, 1);
+    else
+        fiber_sleep(barrier, 1, UINT64_MAX);
+    return 0;
+}
+
+int __wrap_pthread_barrier_destroy(const uint32_t *barrier)
+{
+    return barrier[1] % barrier[0] ? EBUSY : 0;
+}
+
+int __wrap_sched_yield(void)
+{
+    fiber_sleep(NULL, 0, YIELD_TICKS);
+    return 0;
+}
+
+/* Every simulated thread has a processor, so they are never crowded. */
+uint32_t __wrap_ptm_affinity_cpus(void)
+{
+    return UINT32_MAX;
+}
+
+void __wrap_ptm_spin(uint32_t count)
+{
+    current->clock += 4 * (uint64_t)count;
+    fiber_switch_point();
+}
+
+/* An access takes a nanosecond. */
+int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
+{
+    (void)clock;
+    *time = (struct timespec){(time_t)(machine_time() / 1000000000),
+                              (long)(machine_time() % 1000000000)};
+    return 0;
+}
+
+/* The runtime's only use of it is the futex. */
+long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t value,
+                    const struct timespec *limit, void *unused, uint32_t bits)
+{
+    (void)unused;
+    if (number != SYS_futex)
+        abort();
+    cache_interrupt();
+    operation &= FUTEX_CMD_MASK;
+    if (operation == FUTEX_WAKE || operation == FUTEX_WAKE_BITSET)
+        fiber_wake(word, bits ? bits : UINT32_MAX);
+    else if (*word == value)
+        fiber_sleep(word, bits ? bits : UINT32_MAX,
+                    limit ? (uint64_t)limit->tv_sec * 1000000000 + (uint64_t)limit->tv_nsec
+                          : UINT64_MAX);
+    return 0;
+}
+
+/* clang-format off */
+#define INTERRUPTS(type, name, parameters, arguments) \
+    type __real_##name parameters; \
+    type __wrap_##name parameters { cache_interrupt(); return __real_##name arguments; }
+
+INTERRUPTS(void *, malloc, (size_t size), (size))
+INTERRUPTS(void *, calloc, (size_t count, size_t size), (count, size))
+INTERRUPTS(void *, realloc, (void *block, size_t size), (block, size))
+INTERRUPTS(void *, aligned_alloc, (size_t alignment, size_t size), (alignment, size))
+INTERRUPTS(void, free, (void *block), (block))
+INTERRUPTS(void *, mmap, (void *at, size_t size, int access, int flags, int file, long offset), (at, size, access, flags, file, offset))
+INTERRUPTS(int, munmap, (void *at, size_t size), (at, size))
+/* clang-format on */
