@@ -1,9 +1,11 @@
 """judge.py PRIVTM SHARED: runs the command on the public data, and has SHARED/check judge it."""
+import gzip
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -35,6 +37,14 @@ def mesh(folder, source, angle, area, triangles, below, mode, threads):
     assert triangles <= 500 or report["triangles"] <= 1.1 * triangles, report["triangles"]
 
 
+def graph(folder, source, threads):
+    with (gzip.open if source.suffix == ".gz" else open)(source, "rt") as lines:
+        edges = [line.split()[:2] for line in lines if line.strip() and line[0] != "#"]
+    report = json.loads(run(folder, PRIVTM, "graph", source, "-t", threads, "--json"))
+    expected = len({end for edge in edges for end in edge}), len(edges), max(Counter(a for a, _ in edges).values())
+    assert (report["vertices"], report["edges"], report["max_degree"]) == expected, expected
+
+
 def meshes():
     """Each input and angle, with its area and Triangle's counts, from the tables beside the data."""
     for row in (line.split("\t") for line in (SHARED / "cases/mesh/expected.tsv").read_text().splitlines()[1:]):
@@ -49,6 +59,9 @@ def meshes():
 
 
 def cases():
+    for source in sorted(SHARED.glob("data/graphs/*")):
+        for threads in 1, 2, 8:
+            yield graph, source, threads
     for facts in meshes():
         # The judge takes a while over the largest, so those are run in one setting of each mode.
         for setting in SETTINGS[::3] if facts[3] > 100000 else SETTINGS:

@@ -6,7 +6,7 @@
 #include "support/random.h"
 
 /* After this many transactions in a row have given up, it skips ever more before the next try. */
-enum { PATIENCE = 4, MOST_DOUBLINGS = 12, MOST_WAITS = 24 };
+enum { PATIENCE = 4, MOST_DOUBLINGS = 12, SHORT_WAIT = 24, LONG_WAIT = 256 };
 
 static uint32_t either(uint32_t own, uint32_t common)
 {
@@ -71,9 +71,13 @@ bool ptm_speculation_begin(member *self)
     if (atomic_load_explicit(&domain->gate, memory_order_relaxed) == GATE_SERIAL)
         return false;
     stand_by(self);
-    /* A try that is bound to fail only sends one more thread after the others. */
+    /* A try that is bound to fail only sends one more thread after the others. Software runs side
+     * by side, so joining it is no great loss; a queue for the lock is worth waiting out. */
     backoff wait = {0};
-    for (uint32_t i = 0; domain->rules->waits && i < MOST_WAITS && !way_is_clear(domain); i++)
+    const uint32_t rounds = !domain->rules->waits   ? 0
+                            : domain->rules->queues ? LONG_WAIT
+                                                    : SHORT_WAIT;
+    for (uint32_t i = 0; i < rounds && !way_is_clear(domain); i++)
         ptm_back_off(&wait);
     self->path = PTM_PATH_HARDWARE;
     self->subscribes_lazily = domain->lazy_subscription;

@@ -58,7 +58,7 @@ class Tune(CommandTest):
         done = self.privtm("tune", "--rounds", 1, "--", sys.executable, "-c", log)
         self.assertIn("hybrid-tuned " + done.stdout.split("TRIES=")[1], self.read("log"))
         self.assertEqual(len(set(self.read("log").splitlines())), 8)
-        self.assert_refused("false", "failed", "tune", "--", "false")
+        self.assertIn("false: it failed", self.privtm("tune", "--", "false", status=1).stderr)
 
 
 unittest.main()

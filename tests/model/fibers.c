@@ -70,7 +70,7 @@ static uint64_t ready_at(const fiber *one)
 
 static void take_turns(void)
 {
-    fiber *next = fibers[0], *const leaving = current;
+    fiber *volatile next = fibers[0], *const leaving = current;
     for (size_t i = 1; i < fiber_count; i++)
         next = ready_at(fibers[i]) < ready_at(next) ? fibers[i] : next;
     if (ready_at(next) == UINT64_MAX) {

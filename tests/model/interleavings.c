@@ -31,16 +31,25 @@ static UNOBSERVED void stamp(uint64_t *time)
     *time = model_tick();
 }
 
+static void idle_for(uint32_t steps)
+{
+    static _Atomic uint32_t idle;
+    for (uint32_t i = 0; i < steps; i++)
+        (void)atomic_load(&idle);
+}
+
 static void find_path(ptm_prep *prep, void *arg)
 {
     net *own = arg;
     span unused, *record = own->number == 0 || prepares[1] == 0 ? &preparing[own->number] : &unused;
-    prepares[own->number]++;
+    idle_for(prepares[own->number]++ == 0 ? own->delay : 0);
     stamp(&record->from);
     for (uint32_t cell = 0, found = 0; cell < CELLS; cell++)
         if (PTM_PEEK(prep, &grid[cell].owner) == 0 && found < LENGTH)
             own->path[found++] = cell;
     stamp(&record->to);
+    /* The expansion, between the copy of the grid and the copy of the path. */
+    idle_for(own->number == 0 ? 40 : 0);
 }
 
 static UNOBSERVED bool must_refuse(net *own)
@@ -61,15 +70,13 @@ static void take_path(ptm_tx *tx, void *arg)
     stamp(&updating[own->number].from);
     for (size_t i = 0; i < LENGTH; i++)
         PTM_STORE(tx, &grid[own->path[i]].owner, own->number + 1);
+    idle_for(10);
     stamp(&updating[own->number].to);
 }
 
 static bool route(uint32_t thread, void *nets)
 {
     net *own = (net *)nets + thread;
-    static _Atomic uint32_t idle;
-    for (uint32_t i = 0; i < own->delay; i++)
-        (void)atomic_load(&idle);
     return ptm_privatize(domain, &(ptm_steps){find_path, path_is_free, take_path}, own) == PTM_OK;
 }
 
