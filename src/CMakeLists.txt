@@ -64,7 +64,7 @@ if(PRIVTM_COMMAND)
   target_link_libraries(privtm_formats PRIVATE privtm_settings
     PUBLIC privtm-kernels_static ZLIB::ZLIB Iconv::Iconv ${JANSSON_LIBRARY})
 
-  file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
+  file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c cli/*/*.c)
   add_executable(privtm_command ${command_sources})
   set_target_properties(privtm_command PROPERTIES OUTPUT_NAME privtm)
   target_link_libraries(privtm_command PRIVATE privtm_settings privtm_formats)

@@ -60,8 +60,8 @@ typedef struct ptm_tx {
     uint64_t snapshot;
     uint64_t tag;
     ptm_stripes stripes;
-    const uint64_t **read_next;
-    const uint64_t **read_end;
+    const void **read_next; /* A log of addresses. */
+    const void **read_end;
     ptm_write_set writes;
 } ptm_tx;
 
@@ -173,7 +173,7 @@ PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size
     if (PTM_LIKELY(ptm_is_aligned(address, size))) {
         if (tx->in_place)
             return ptm_raw_load(address, size);
-        const uint64_t **const next = tx->read_next;
+        const void **const next = tx->read_next;
         if (PTM_LIKELY(next != tx->read_end &&
                        *ptm_slot_of(&tx->writes, address) < tx->writes.base)) {
             const uint64_t *const stripe = ptm_stripe_of(&tx->stripes, address);
@@ -182,7 +182,7 @@ PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size
             const uint64_t value = ptm_raw_load(address, size);
             if (PTM_LIKELY(__atomic_load_n(stripe, __ATOMIC_RELAXED) == seen &&
                            ptm_is_settled(tx, seen))) {
-                *next = stripe;
+                *next = address;
                 tx->read_next = next + 1;
                 return value;
             }

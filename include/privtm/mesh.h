@@ -74,6 +74,7 @@ typedef enum ptm_mesh_flag {
     PTM_MESH_DROP_UNUSED = 8,   /* Leave out the points of no triangle, and renumber the rest. */
     PTM_MESH_NEIGHBOURS = 16,   /* Fill in the result's `neighbours`... */
     PTM_MESH_EDGES = 32,        /* ...and its `edges`. */
+    PTM_MESH_DETERMINISTIC = 64, /* The same mesh in every run, at any thread count. */
 } ptm_mesh_flag;
 
 /* The longest edge allowed around a point; no limit unless positive. Threads call it at once. */
@@ -167,7 +168,7 @@ typedef struct ptm_mesh {
     uint64_t reversed_triangles; /* Given clockwise. */
 } ptm_mesh;
 
-/* On failure `*mesh` is NULL. `options` may be NULL. With several threads, runs may differ. */
+/* On failure `*mesh` is NULL. `options` may be NULL. By default, parallel runs may differ. */
 PTM_API ptm_status ptm_triangulate(const ptm_mesh_input *input, const ptm_mesh_options *options,
                                    ptm_mesh **mesh);
 PTM_API void ptm_mesh_destroy(ptm_mesh *mesh);

@@ -4,7 +4,9 @@
 
 #include <privtm/domain.h>
 #include <privtm/machine.h>
+#include <privtm/ordered.h>
 #include <privtm/privatize.h>
+#include <privtm/reduce.h>
 #include <privtm/stats.h>
 #include <privtm/status.h>
 #include <privtm/tasks.h>

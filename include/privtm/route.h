@@ -66,7 +66,7 @@ typedef struct ptm_route_options {
     uint32_t bend_cost;
     /* A step between layers costs this much more. */
     uint32_t via_cost;
-    uint32_t reserved; /* Zero. */
+    uint32_t deterministic; /* Not 0: the same paths in every run, at any thread count. */
     const ptm_stop *stop;
     ptm_progress_fn *progress; /* Nets routed so far, out of all. */
     void *progress_arg;
@@ -88,7 +88,7 @@ typedef struct ptm_route_totals {
 
 /*
  * Unroutable nets are a result, not a failure. On failure `*routing` is NULL. `options` may be
- * NULL. With more than one thread the paths may differ from run to run.
+ * NULL. With more than one thread the paths may, by default, differ from run to run.
  */
 PTM_API ptm_status ptm_route(const ptm_board *board, const ptm_route_options *options,
                              ptm_routing **routing);

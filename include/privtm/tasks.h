@@ -2,7 +2,7 @@
 #ifndef PRIVTM_TASKS_H
 #define PRIVTM_TASKS_H
 
-#include <privtm/domain.h>
+#include <privtm/privatize.h>
 
 PTM_BEGIN_DECLS
 
@@ -60,6 +60,12 @@ typedef struct ptm_for_each_options {
     const ptm_stop *stop;
     ptm_progress_fn *progress; /* `total` grows as tasks are pushed. */
     void *progress_arg;
+    /*
+     * Not 0: the loop is deterministic, and has this many workers, whatever the threads. They go in
+     * rounds: all prepare what they have submitted, and then commit in order. All else, the tasks'
+     * own code too, runs one at a time. The loop has the domain to itself until it ends.
+     */
+    uint64_t lanes;
 } ptm_for_each_options;
 
 #define PTM_FOR_EACH_OPTIONS_INIT PTM_SIZED_INIT(ptm_for_each_options)
@@ -80,7 +86,17 @@ PTM_API ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
  */
 PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
 
-/* From 0, the caller's, to one less than the threads: an index for per-thread scratch. */
+/* Gets the transaction's status. As with a task, anything but PTM_OK stops the loop. */
+typedef ptm_status ptm_then_fn(ptm_worker *worker, ptm_status status, void *arg);
+
+/*
+ * Has ptm_privatize run once the task has returned, and after it `then`, which may be NULL or may
+ * submit again. Only one may be waiting, and `steps` and `arg` must last until it has run. This is
+ * how a task runs in parallel in a deterministic loop; in others it costs no more than the call.
+ */
+PTM_API void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then);
+
+/* From 0, the caller's, to one less than the threads or lanes: an index for per-thread scratch. */
 PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
 
 PTM_END_DECLS

@@ -37,7 +37,7 @@ static void report(job *work, const graph_file *file, const ptm_graph_survey *su
     printf("%" PRIu64 " vertices and %" PRIu64 " edges; the largest out-degree is %" PRIu64
            "; %zu of the edges have the greatest weight, %.15g\n",
            survey->vertices, survey->edges, survey->max_degree, survey->heaviest_count, weight);
-    report_summary(work, PTM_MODE_PRIVATIZING);
+    report_summary(work, mode_name(PTM_MODE_PRIVATIZING));
 }
 
 static bool write_outputs(job *work, const graph_file *file, const ptm_graph *graph,

@@ -14,6 +14,16 @@ flag mode_flag(uint32_t *mode)
                   "how tasks are kept apart (default privatizing)", .choice = mode};
 }
 
+flag ordered_mode_flag(uint32_t *sequential)
+{
+    return (flag){"mode", 0, "ordered|sequential", "an ordered loop (default), or the plain one", .choice = sequential};
+}
+
+flag deterministic_flag(bool *present)
+{
+    return (flag){"deterministic", .help = "the same output bytes at any thread count", .present = present};
+}
+
 const char *mode_name(ptm_mode mode)
 {
     static const char *const names[] = {"privatizing", "whole", "sequential"};
@@ -120,6 +130,15 @@ bool job_check(job *work, ptm_status status)
     return status == PTM_OK ||
            problem_at(&work->trouble, work->operand ? work->operand : work->name, 0, "%s",
                       ptm_last_error());
+}
+
+bool job_open_outputs(job *work, sink *sinks[MOST_WORDS])
+{
+    for (size_t i = 0; i < work->output_names.count; i++)
+        if (!(sinks[i] = output_open(work->output_names.words[i], &work->trouble)))
+            return false;
+    job_end_phase(work, PHASE_WRITE);
+    return true;
 }
 
 void job_emit(job *work, void (*write)(const void *arg, sink *out), const void *arg,

@@ -38,6 +38,9 @@ ptm_progress_fn *job_progress(job *work, const char *unit);
 /* Records a library call's failure, against the input file. Returns whether `status` is PTM_OK. */
 bool job_check(job *work, ptm_status status);
 
+/* Opens every -o file. Do it early, so that a path that cannot be written does not cost a run. */
+bool job_open_outputs(job *work, sink *sinks[MOST_WORDS]);
+
 /* For a generator: writes each -o file, or else standard output, and reports `count` as `key`. */
 void job_emit(job *work, void (*write)(const void *arg, sink *out), const void *arg,
               const char *key, uint64_t count);
@@ -47,12 +50,14 @@ exit_status job_finish(job *work);
 
 /* The --mode flag, whose choices are in the order of ptm_mode. */
 flag mode_flag(uint32_t *mode);
+flag ordered_mode_flag(uint32_t *sequential);
+flag deterministic_flag(bool *present);
 const char *mode_name(ptm_mode mode);
 
 /* report.c: prints the common keys and then `own`, which it takes over, as one JSON object. */
 void report_json(job *work, json_t *own);
 
 /* report.c: prints the summary's lines on threads, transactions and time. */
-void report_summary(job *work, ptm_mode mode);
+void report_summary(job *work, const char *mode);
 
 #endif

@@ -42,6 +42,14 @@ static exit_status run_gen(int count, char **arguments)
     return dispatch("privtm gen", kinds, COUNT_OF(kinds), count, arguments);
 }
 
+static exit_status run_bench(int count, char **arguments)
+{
+    static const command kinds[] = {
+        {"loop", "an ordered loop with reductions", run_bench_loop},
+    };
+    return dispatch("privtm bench", kinds, COUNT_OF(kinds), count, arguments);
+}
+
 int main(int count, char **arguments)
 {
     static const command commands[] = {
@@ -49,6 +57,9 @@ int main(int count, char **arguments)
         {"mesh", "make or refine a quality mesh", run_mesh},
         {"triangle", "the same, with Triangle's switches and file names", run_triangle},
         {"graph", "build a graph, and find its heaviest edges", run_graph},
+        {"place", "place the standard cells of a design", run_place},
+        {"replay", "tell what an ordered loop would gain on a traced loop", run_replay},
+        {"bench", "run a benchmark", run_bench},
         {"tune", "find how many tries in hardware suit a program", run_tune},
         {"gen", "generate an input", run_gen},
         {"info", "show what was found on this machine", run_info},

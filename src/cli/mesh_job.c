@@ -101,7 +101,7 @@ static void report(mesh_job *task, const ptm_mesh *mesh)
         printf("Meshed %zu vertices, %zu triangles and %zu segments; the least angle is %.2f "
                "degrees\n",
                mesh->point_count, mesh->triangle_count, mesh->segment_count, mesh->min_angle);
-        report_summary(&task->work, task->options.mode);
+        report_summary(&task->work, mode_name(task->options.mode));
         if (task->verbose)
             print_angles(mesh);
         return;

@@ -77,15 +77,15 @@ void report_json(job *work, json_t *own)
     json_decref(own);
 }
 
-void report_summary(job *work, ptm_mode mode)
+void report_summary(job *work, const char *mode)
 {
     ptm_stats stats = PTM_STATS_INIT;
-    if (mode == PTM_MODE_SEQUENTIAL)
+    if (strcmp(mode, "sequential") == 0)
         printf("Sequential, on 1 thread\n");
     else if (ptm_stats_total(work->domain, &stats) == PTM_OK)
         printf("%u thread%s, %s, policy %s: %" PRIu64 " commits, %" PRIu64
                " aborts (%.1f%% committed)\n",
-               work->threads, work->threads == 1 ? "" : "s", mode_name(mode),
+               work->threads, work->threads == 1 ? "" : "s", mode,
                ptm_policy_name(ptm_domain_policy(work->domain)), stats.commits, stats.aborts,
                100 * stats.commit_rate);
     printf("Read in %.3f s, computed in %.3f s, written in %.3f s\n", work->seconds[PHASE_READ],

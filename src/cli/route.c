@@ -25,18 +25,15 @@ static void report(job *work, const ptm_board *board, const ptm_route_options *o
            " pass%s: %" PRIu64 " steps, %" PRIu64 " bends, %" PRIu64 " vias\n",
            totals->routed, totals->nets, board->width, board->height, board->layers, totals->passes,
            totals->passes == 1 ? "" : "es", totals->length, totals->bends, totals->vias);
-    report_summary(work, options->mode);
+    report_summary(work, mode_name(options->mode));
 }
 
 static void route_board(job *work, const ptm_board *board, const ptm_route_options *options)
 {
-    /* Opened first, so that a path that cannot be written does not cost a long run. */
     sink *sinks[MOST_WORDS] = {NULL};
     const word_list names = work->output_names;
-    for (size_t i = 0; i < names.count; i++)
-        if (!(sinks[i] = output_open(names.words[i], &work->trouble)))
-            return;
-    job_end_phase(work, PHASE_WRITE);
+    if (!job_open_outputs(work, sinks))
+        return;
 
     ptm_routing *routing;
     if (!job_check(work, ptm_route(board, options, &routing)))
@@ -60,8 +57,10 @@ exit_status run_route(int count, char **arguments)
 {
     uint32_t mode = 0, search = 0, order = 0;
     uint64_t passes = 0, bend_cost = 0, via_cost = 0;
+    bool deterministic = false;
     const flag flags[] = {
         mode_flag(&mode),
+        deterministic_flag(&deterministic),
         {"search", 0, "fast|flood", "fast (default), or Lee's flood of a copy of the grid",
          .choice = &search},
         {"order", 0, "shortest|longest|input", "which nets go first (default shortest)",
@@ -94,6 +93,7 @@ exit_status run_route(int count, char **arguments)
             .passes = (uint32_t)passes,
             .bend_cost = (uint32_t)bend_cost,
             .via_cost = (uint32_t)via_cost,
+            .deterministic = deterministic,
             .progress = job_progress(&work, "nets routed"),
             .progress_arg = &work,
         };

@@ -185,7 +185,8 @@ exit_status run_triangle(int count, char **arguments)
     if (take_switches(&count, arguments, &given, &task.options) != EXIT_DONE)
         return EXIT_USAGE;
     uint32_t mode = 0;
-    const flag flags[] = {mode_flag(&mode)};
+    bool deterministic = false;
+    const flag flags[] = {mode_flag(&mode), deterministic_flag(&deterministic)};
     const syntax own = {NAME, "-SWITCHES INPUT", SUMMARY, flags, COUNT_OF(flags)};
     if (job_start(&task.work, &own, "", count, arguments)) {
         const path_text stem = input_stem(task.work.operand, &given);
@@ -197,6 +198,7 @@ exit_status run_triangle(int count, char **arguments)
                    add_outputs(&task, given.times,
                                (given.times['I'] ? stem : next_iteration(stem)).text)) {
             apply(&task, &given);
+            task.options.flags |= deterministic ? PTM_MESH_DETERMINISTIC : 0U;
             mesh_job_run(&task);
         }
     }

@@ -1,9 +1,8 @@
 /* Edge lists: a source, a target and perhaps a weight on each line, under an optional header row.
  */
 #include "formats/graph_file.h"
-#include "support/order.h"
+#include "formats/numbering.h"
 #include "support/pages.h"
-#include "support/random.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -17,57 +16,16 @@ typedef struct layout {
     int32_t named_columns; /* 0 unless a header names the source and the target. */
 } layout;
 
-/* Vertices are numbered as they appear. A slot holds such a number plus one. */
-typedef struct id_table {
-    uint32_t *slots;
-    size_t capacity;
-} id_table;
-
-static uint32_t *slot_for(const id_table *table, const uint64_t *ids, uint64_t id)
+static bool put_ids_in_order(graph_file *file, numbering *table)
 {
-    for (size_t at = random_mix(id);; at++) {
-        uint32_t *const slot = &table->slots[at & (table->capacity - 1)];
-        if (*slot == 0 || ids[*slot - 1] == id)
-            return slot;
-    }
-}
-
-static bool number_id(graph_file *file, id_table *table, uint64_t id, uint32_t *vertex)
-{
-    if (2 * (size_t)file->vertices >= table->capacity) {
-        table->capacity = GREATER(2 * table->capacity, 4096);
-        if (file->vertices > INT32_MAX ||
-            !pages_grow(&table->slots, 0, table->capacity, sizeof *table->slots) ||
-            !pages_grow(&file->ids, file->vertices, table->capacity / 2, sizeof *file->ids))
-            return false;
-        for (uint32_t i = 0; i < file->vertices; i++)
-            *slot_for(table, file->ids, file->ids[i]) = i + 1;
-    }
-    uint32_t *const slot = slot_for(table, file->ids, id);
-    if (*slot == 0) {
-        file->ids[file->vertices] = id;
-        *slot = ++file->vertices;
-    }
-    *vertex = *slot - 1;
-    return true;
-}
-
-static bool put_ids_in_order(graph_file *file, const id_table *table)
-{
-    uint64_t *const sorted = pages_alloc(file->vertices, sizeof *sorted);
-    uint32_t *const rank = sorted ? pages_alloc(file->vertices, sizeof *rank) : NULL;
-    if (rank) {
-        memcpy(sorted, file->ids, file->vertices * sizeof *sorted);
-        qsort(sorted, file->vertices, sizeof *sorted, compare_words);
-        for (uint32_t i = 0; i < file->vertices; i++)
-            rank[*slot_for(table, file->ids, sorted[i]) - 1] = i;
-        for (ptm_edge *edge = file->edges; edge != file->edges + file->edge_count; edge++)
-            *edge = (ptm_edge){rank[edge->source], rank[edge->target], edge->weight};
-        memcpy(file->ids, sorted, file->vertices * sizeof *sorted);
-    }
-    pages_free(sorted);
-    pages_free(rank);
-    return rank != NULL;
+    uint32_t *const ranks = numbering_sort(table);
+    for (size_t i = 0; ranks && i < file->edge_count; i++)
+        file->edges[i] = (ptm_edge){ranks[file->edges[i].source], ranks[file->edges[i].target], file->edges[i].weight};
+    file->vertices = table->count;
+    file->ids = table->keys;
+    table->keys = NULL;
+    pages_free(ranks);
+    return ranks != NULL;
 }
 
 /* Ids use all 64 bits, which text_integer does not. */
@@ -117,7 +75,7 @@ static bool read_header(text_cursor cursor, layout *columns)
     return true;
 }
 
-static bool read_edge(graph_file *file, id_table *table, text_cursor *cursor, const layout *columns)
+static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor, const layout *columns)
 {
     uint64_t ids[2] = {0, 0};
     double weight = 1;
@@ -137,8 +95,8 @@ static bool read_edge(graph_file *file, id_table *table, text_cursor *cursor, co
             return false;
     }
     uint32_t source, target;
-    if (!number_id(file, table, ids[SOURCE], &source) ||
-        !number_id(file, table, ids[TARGET], &target))
+    if (!numbering_add(table, ids[SOURCE], &source) ||
+        !numbering_add(table, ids[TARGET], &target))
         return text_fail(cursor, "out of memory");
     return text_finish(cursor, "the edge") && graph_add_edge(file, cursor, source, target, weight);
 }
@@ -146,14 +104,14 @@ static bool read_edge(graph_file *file, id_table *table, text_cursor *cursor, co
 bool graph_read_edge_list(graph_file *file, text_file *text)
 {
     layout columns = {{0, 1, 2}, 0};
-    id_table table = {0};
+    numbering table = {0};
     bool more =
         !read_header(text->cursor, &columns) || graph_skip_comments(text, text_next_record(text));
     while (more && read_edge(file, &table, &text->cursor, &columns))
         more = graph_skip_comments(text, text_next_record(text));
-    if (!has_error(text->cursor.trouble) && file->vertices > 0 && !put_ids_in_order(file, &table))
+    if (!has_error(text->cursor.trouble) && !put_ids_in_order(file, &table))
         text_fail(&text->cursor, "out of memory");
-    pages_free(table.slots);
+    numbering_release(&table);
     return !has_error(text->cursor.trouble);
 }
 

@@ -18,14 +18,6 @@ static bool choose(text_cursor *cursor, const char *const *choices, size_t count
     return text_unexpected(cursor, word, expected);
 }
 
-static bool read_bounded(text_cursor *cursor, const char *what, int64_t least, int64_t most,
-                         int64_t *value)
-{
-    return text_integer(cursor, what, value) &&
-           ((*value >= least && *value <= most) ||
-            text_fail(cursor, "%s is %" PRId64 ", expected %" PRId64 " to %" PRId64, what, *value,
-                      least, most));
-}
 
 bool graph_read_matrix(graph_file *file, text_file *text)
 {
@@ -46,9 +38,9 @@ bool graph_read_matrix(graph_file *file, text_file *text)
                   "the matrix is symmetric, so an entry off the diagonal is an edge each way");
     if (!graph_skip_comments(text, text_next_record(text)))
         return text_fail(cursor, "the file ends early, expected the matrix's size");
-    if (!read_bounded(cursor, "the number of rows", 1, INT32_MAX, &rows) ||
-        !read_bounded(cursor, "the number of columns", 1, INT32_MAX, &columns) ||
-        !read_bounded(cursor, "the number of entries", 0, INT64_MAX, &count) ||
+    if (!text_bounded(cursor, "the number of rows", 1, INT32_MAX, &rows) ||
+        !text_bounded(cursor, "the number of columns", 1, INT32_MAX, &columns) ||
+        !text_bounded(cursor, "the number of entries", 0, INT64_MAX, &count) ||
         !text_finish(cursor, "the size"))
         return false;
     file->vertices = (uint32_t)GREATER(rows, columns);
@@ -59,8 +51,8 @@ bool graph_read_matrix(graph_file *file, text_file *text)
         if (!graph_skip_comments(text, text_next_record(text)))
             return text_fail(cursor, "the file ends after %" PRId64 " entries, expected %" PRId64,
                              i, count);
-        if (!read_bounded(cursor, "the row", 1, rows, &row) ||
-            !read_bounded(cursor, "the column", 1, columns, &column) ||
+        if (!text_bounded(cursor, "the row", 1, rows, &row) ||
+            !text_bounded(cursor, "the column", 1, columns, &column) ||
             (field != 0 && !text_real(cursor, "the value", &weight)) ||
             !text_finish(cursor, "the entry") ||
             !graph_add_edge(file, cursor, (uint32_t)row - 1, (uint32_t)column - 1, weight) ||

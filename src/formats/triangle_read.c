@@ -27,15 +27,9 @@ static bool open_reader(reader *in, mesh_file *file, const char *path, problem *
 static bool header_field(reader *in, const char *what, int64_t least, int64_t most, size_t *value)
 {
     int64_t stated = least;
-    if (!text_at_end(in->cursor) && !text_integer(in->cursor, what, &stated))
-        return false;
-    *value = (size_t)stated;
-    if (stated >= least && stated <= most)
-        return true;
-    return least == most
-               ? text_fail(in->cursor, "%s is %" PRId64 ", expected %" PRId64, what, stated, most)
-               : text_fail(in->cursor, "%s is %" PRId64 ", expected %" PRId64 " to %" PRId64, what,
-                           stated, least, most);
+    const bool good = text_at_end(in->cursor) || text_bounded(in->cursor, what, least, most, &stated);
+    *value = good ? (size_t)stated : 0;
+    return good;
 }
 
 /* An `optional` section that the file ends before is empty. */

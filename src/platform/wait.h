@@ -16,6 +16,16 @@ typedef struct backoff {
 
 void ptm_back_off(backoff *wait);
 
+/* For a thread that is known to be running, and whose delay would be ours: look often at first. */
+static inline void wait_for_neighbour(backoff *wait, uint32_t spins)
+{
+    enum { EAGER_SPINS = 1000 };
+    if (spins < EAGER_SPINS)
+        ptm_spin(1);
+    else
+        ptm_back_off(wait);
+}
+
 /* Whether the wait has outlasted its spinning, so that a caller who can be woken should sleep. */
 bool ptm_backoff_is_long(const backoff *wait);
 

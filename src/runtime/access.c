@@ -1,8 +1,18 @@
 /* The slow halves of loads and stores. Every range is split into aligned pieces. */
 #include "runtime/attempt.h"
 #include "runtime/check.h"
+#include "runtime/reduce.h"
 #include "runtime/software.h"
 #include "runtime/write_set.h"
+
+static const ptm_write *find_settled(member *self, const char *word)
+{
+    const ptm_write *const own = write_set_find(&self->tx.writes, word);
+    if (!own || own->mask != 0)
+        return own;
+    ptm_reductions_settle(self, own);
+    return write_set_find(&self->tx.writes, word);
+}
 
 static uint64_t load_piece(member *self, const void *address, size_t size)
 {
@@ -11,7 +21,7 @@ static uint64_t load_piece(member *self, const void *address, size_t size)
     const ptm_write wanted = ptm_write_of(address, 0, size);
     if (self->checker)
         ptm_checker_note_load(self, wanted);
-    const ptm_write *const own = write_set_find(&self->tx.writes, wanted.word);
+    const ptm_write *const own = find_settled(self, wanted.word);
     if (!own)
         return ptm_software_read(self, address, size);
     const size_t shift = 8 * ((uintptr_t)address & 7);
@@ -27,13 +37,11 @@ static void store_piece(member *self, void *address, uint64_t value, size_t size
     if (self->innermost->read_only)
         ptm_attempt_fail(self,
                          ptm_fail(PTM_MISUSE, "%s: a store in a read-only transaction", site));
-    if (writes->count == write_set_capacity(writes)) {
-        if (!ptm_write_set_grow(writes, !self->tx.in_place))
-            attempt_out_of_memory(self);
-        ptm_attempt_limit_stores(self);
-    }
+    if (self->reduction_count != 0)
+        find_settled(self, ptm_write_of(address, 0, size).word);
+    attempt_make_room_for_write(self);
     const ptm_write write = ptm_write_of(address, value, size);
-    if (self->checker)
+    if (self->checker && !self->guest)
         ptm_checker_judge_store(self, write, site);
     if (self->tx.in_place) {
         if (!self->speculating)

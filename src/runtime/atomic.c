@@ -46,7 +46,7 @@ void ptm_become_irrevocable(ptm_tx *tx)
     if (tx->in_place == PTM_IN_PLACE)
         return;
     /* With the lock and nothing buffered, there is no need to start again. */
-    if (!self->holds_lock || tx->writes.count != 0)
+    if (!self->holds_lock || self->speculator || tx->writes.count != 0)
         ptm_attempt_abort(self, PTM_CAUSE_IRREVOCABLE);
     ptm_gate_exclude_peekers(self);
     tx->in_place = PTM_IN_PLACE;

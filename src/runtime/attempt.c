@@ -4,6 +4,7 @@
 #include "runtime/actions.h"
 #include "runtime/adapt.h"
 #include "runtime/check.h"
+#include "runtime/chunk.h"
 #include "runtime/domain.h"
 #include "runtime/gate.h"
 #include "runtime/member.h"
@@ -26,6 +27,13 @@ void ptm_attempt_limit_stores(member *self)
     ptm_write_set *const writes = &self->tx.writes;
     writes->inline_limit =
         self->innermost->read_only || self->checker ? 0 : write_set_capacity(writes);
+}
+
+void ptm_attempt_grow_write_set(member *self)
+{
+    if (!ptm_write_set_grow(&self->tx.writes, !self->tx.in_place))
+        attempt_out_of_memory(self);
+    ptm_attempt_limit_stores(self);
 }
 
 void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
@@ -52,6 +60,7 @@ void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
         .write_mark = self->tx.writes.count,
         .action_mark = self->action_count,
         .retired_mark = self->limbo.count,
+        .reduction_mark = self->reduction_count,
         .next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT,
         .privatizing = kind == FRAME_PRIVATIZING,
         .read_only = kind == FRAME_READ_ONLY || (parent && parent->read_only),
@@ -62,7 +71,7 @@ void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
         return;
     }
     self->root = opened;
-    self->plan = (attempt_plan){.path = domain->rules->first_path};
+    self->plan = (attempt_plan){.path = self->guest ? PTM_PATH_SERIAL : domain->rules->first_path};
     if (self->plan.path == PTM_PATH_HARDWARE)
         ptm_speculation_plan(self, request->site, request->limits);
     self->wants_irrevocable = false;
@@ -79,7 +88,9 @@ void ptm_frame_prepare(frame *current)
         self->prep.slow = true;
         return;
     }
-    if (self->plan.fallback)
+    if (self->guest)
+        announce(self, 0);
+    else if (self->plan.fallback)
         ptm_gate_enter_serial(self, false);
     else
         gate_enter_prepare(self);
@@ -94,6 +105,11 @@ void ptm_frame_prepare(frame *current)
 
 static void enter(member *self)
 {
+    if (self->guest) {
+        self->path = self->speculator ? PTM_PATH_SOFTWARE : PTM_PATH_SERIAL;
+        self->tx.in_place = !self->speculator;
+        return;
+    }
     const policy_rules *const rules = domain_of(self)->rules;
     const bool beside_hardware = rules->first_path == PTM_PATH_HARDWARE;
     if (self->plan.path == PTM_PATH_HARDWARE && !self->wants_irrevocable &&
@@ -129,7 +145,9 @@ void ptm_frame_begin(frame *current)
     self->has_nested = false;
     self->tx.read_next = self->reads;
     self->tx.read_end = self->reads + (self->checker ? 0 : self->read_capacity);
-    if (!self->speculating)
+    if (self->speculator)
+        ptm_chunk_begin(self);
+    else if (!self->speculating)
         software_begin(self);
     if (self->checker)
         ptm_checker_forget_loads(self->checker);
@@ -141,6 +159,7 @@ static void discard_writes(member *self, const frame *back_to)
         ptm_write_set_undo(&self->tx.writes, back_to->write_mark);
     else
         ptm_write_set_pop(&self->tx.writes, back_to->write_mark);
+    self->reduction_count = back_to->reduction_mark;
     ptm_limbo_truncate(&self->limbo, back_to->retired_mark);
 }
 
@@ -153,7 +172,7 @@ static void leave(member *self, bool keep_prepared)
         withdraw(self);
     if (self->counted_as_software)
         lower_software_count(self);
-    if (self->holds_lock)
+    if (self->holds_lock && !self->guest)
         gate_leave_serial(self);
     self->section = SECTION_NONE;
 }
@@ -174,7 +193,7 @@ static void finish(frame *current, ptm_status status)
 static void note_log_sizes(member *self)
 {
     size_t largest = GREATER(self->tx.writes.count, (size_t)(self->tx.read_next - self->reads));
-    largest = GREATER(largest, self->action_count);
+    largest = GREATER(largest, self->action_count + self->reduction_count);
     if (self->root->privatizing)
         largest = GREATER(largest, (size_t)(self->prep.watch_next - self->watches));
     self->largest_recent_log = GREATER(self->largest_recent_log, largest);
@@ -186,11 +205,14 @@ void ptm_frame_commit(frame *current)
     if (!current->parent) {
         if (self->speculating)
             ptm_speculation_commit(self);
+        else if (self->speculator)
+            ptm_chunk_commit(self);
         else if (!self->tx.in_place && self->tx.writes.count != 0)
             ptm_software_commit(self);
         count_commit(self);
         note_log_sizes(self);
         write_set_clear(&self->tx.writes);
+        self->reduction_count = 0;
         leave(self, false);
     }
     finish(current, PTM_OK);
@@ -208,7 +230,7 @@ ptm_status ptm_frame_close(frame *closed)
     if (--self->until_review <= 0) {
         self->until_review = REVIEW_PERIOD;
         ptm_member_trim(self);
-        if (domain_of(self)->rules->adapts)
+        if (domain_of(self)->rules->adapts && !self->guest)
             ptm_adapt(self);
     }
     return closed->status;
@@ -245,6 +267,8 @@ static void plan_next_attempt(member *self, ptm_cause cause)
         self->wants_irrevocable = true;
         return;
     }
+    if (self->speculator)
+        return;
     attempt_plan *const plan = &self->plan;
     const ptm_path before = plan->path;
     ptm_policy_after_abort(domain->rules, plan, &self->tries_left, cause, domain->retry_limit);
@@ -268,7 +292,7 @@ void ptm_attempt_abort(member *self, ptm_cause cause)
         root->privatizing && (cause == PTM_CAUSE_VALIDATION || self->plan.fallback);
     leave(self, root->privatizing && !prepare_again);
     ptm_actions_abort(self, prepare_again ? root->action_mark : self->prepared_actions);
-    if (cause == PTM_CAUSE_CONFLICT && !self->plan.fallback) {
+    if (cause == PTM_CAUSE_CONFLICT && !self->plan.fallback && !self->guest) {
         const uint32_t doublings = LESSER(self->plan.failures, (uint32_t)MOST_DOUBLINGS);
         ptm_spin(random_below(&self->random, (uint32_t)FIRST_BACKOFF_SPINS << doublings));
     }

@@ -10,6 +10,7 @@
 #define PRIVTM_RUNTIME_ATTEMPT_H
 
 #include "runtime/state.h"
+#include "runtime/write_set.h"
 
 typedef enum frame_kind { FRAME_ORDINARY, FRAME_READ_ONLY, FRAME_PRIVATIZING } frame_kind;
 
@@ -49,5 +50,16 @@ static inline bool frame_needs_validation(const frame *current)
 
 /* Lets inline stores fill the write set, unless each must be refused or checked. */
 void ptm_attempt_limit_stores(member *self);
+
+void ptm_attempt_grow_write_set(member *self);
+
+static inline void attempt_make_room_for_write(member *self)
+{
+    if (self->tx.writes.count == write_set_capacity(&self->tx.writes))
+        ptm_attempt_grow_write_set(self);
+}
+
+/* privatize.c: takes an open privatizing frame from its next step to its commit. */
+void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg);
 
 #endif

@@ -119,3 +119,20 @@ void ptm_gate_set_pace(member *self, pace next)
     }
     lock_release(&domain->lock);
 }
+
+bool ptm_gate_seize(member *self)
+{
+    if (self->guest)
+        return false;
+    ptm_gate_enter_serial(self, false);
+    ptm_gate_exclude_peekers(self);
+    return self->guest = true;
+}
+
+void ptm_gate_give_back(member *self, bool seized)
+{
+    if (!seized)
+        return;
+    self->guest = false;
+    gate_leave_serial(self);
+}

@@ -43,6 +43,14 @@ void ptm_gate_enter_serial(member *self, bool may_overtake);
 /* The holder of the lock waits until no other member is preparing, and keeps them out. */
 void ptm_gate_exclude_peekers(member *self);
 
+/*
+ * A loop takes the lock and keeps out every transaction and prepare section but its guests', which
+ * pass no gate and keep out of each other's way by the loop's own rules. The caller becomes one.
+ * False if it was one already; pass that on to ptm_gate_give_back.
+ */
+bool ptm_gate_seize(member *self);
+void ptm_gate_give_back(member *self, bool seized);
+
 /* Sets the pace of an `auto` domain, outside any transaction. */
 void ptm_gate_set_pace(member *self, pace next);
 

@@ -26,6 +26,7 @@ static void release_logs(member *self)
     free((void *)self->reads);
     free(self->watches);
     free(self->held);
+    free(self->reductions);
     free(self->actions);
     free(self->limbo.items);
 }
@@ -88,18 +89,33 @@ static void leave_all_domains(void *unused)
     pthread_mutex_unlock(&registry);
 }
 
+static member *take_any(ptm_domain *domain)
+{
+    member *self = first_member(domain);
+    while (self && !member_try_take(self))
+        self = self->next_of_domain;
+    if (self)
+        atomic_store_explicit(&self->left_garbage, false, memory_order_relaxed);
+    return self ? self : make_member(domain);
+}
+
+member *ptm_member_hire(ptm_domain *domain)
+{
+    pthread_mutex_lock(&registry);
+    member *const self = take_any(domain);
+    pthread_mutex_unlock(&registry);
+    return self;
+}
+
 static member *take_member(ptm_domain *domain)
 {
     have_exit_key = have_exit_key || pthread_key_create(&exit_key, leave_all_domains) == 0;
     if (!have_exit_key || pthread_setspecific(exit_key, &exit_key) != 0)
         return NULL;
     forget_destroyed_domains();
-    member *self = first_member(domain);
-    while (self && !member_try_take(self))
-        self = self->next_of_domain;
-    if (!self && !(self = make_member(domain)))
+    member *const self = take_any(domain);
+    if (!self)
         return NULL;
-    atomic_store_explicit(&self->left_garbage, false, memory_order_relaxed);
     self->next_of_thread = thread_members;
     thread_members = self;
     return self;
@@ -163,6 +179,8 @@ void ptm_member_trim(member *self)
     self->reads = trim_log((void *)self->reads, &self->read_capacity, needed, sizeof *self->reads);
     self->watches = trim_log(self->watches, &self->watch_capacity, needed, sizeof *self->watches);
     self->held = trim_log(self->held, &self->held_capacity, needed, sizeof *self->held);
+    self->reductions =
+        trim_log(self->reductions, &self->reduction_capacity, needed, sizeof(reduction));
     if (self->action_count == 0)
         self->actions = trim_log(self->actions, &self->action_capacity, needed, sizeof(action));
 }

@@ -10,6 +10,9 @@ extern _Thread_local member *ptm_recent_member __attribute__((tls_model("initial
 /* Finds or makes this thread's member. PTM_MISUSE inside a transaction of another domain. */
 ptm_status ptm_member_join(ptm_domain *domain, member **self);
 
+/* A member that belongs to no thread, until member_give_up. NULL if there is no memory. */
+member *ptm_member_hire(ptm_domain *domain);
+
 /* Frees the members of a domain that is being destroyed. */
 void ptm_members_release(ptm_domain *domain);
 

@@ -20,6 +20,23 @@ static bool start_validation(const frame *current)
     return true;
 }
 
+void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg)
+{
+    if (current->next == STEP_PREPARE) {
+        ptm_frame_prepare(current);
+        steps->prepare(&current->self->prep, arg);
+    }
+    if (current->next != STEP_LEAVE) {
+        ptm_tx *const tx = &current->self->tx;
+        ptm_frame_begin(current);
+        if (start_validation(current) && steps->validate && !steps->validate(tx, arg))
+            ptm_attempt_abort(current->self, PTM_CAUSE_VALIDATION);
+        if (steps->update)
+            steps->update(tx, arg);
+        ptm_frame_commit(current);
+    }
+}
+
 ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
 {
     if (!steps || !steps->prepare)
@@ -29,19 +46,7 @@ ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
     ptm_frame_open(&current, &resume, domain,
                    &(frame_request){FRAME_PRIVATIZING, (const void *)steps->update, NULL});
     (void)setjmp(resume);
-    if (current.next == STEP_PREPARE) {
-        ptm_frame_prepare(&current);
-        steps->prepare(&current.self->prep, arg);
-    }
-    if (current.next != STEP_LEAVE) {
-        ptm_tx *const tx = &current.self->tx;
-        ptm_frame_begin(&current);
-        if (start_validation(&current) && steps->validate && !steps->validate(tx, arg))
-            ptm_attempt_abort(current.self, PTM_CAUSE_VALIDATION);
-        if (steps->update)
-            steps->update(tx, arg);
-        ptm_frame_commit(&current);
-    }
+    ptm_privatize_rest(&current, steps, arg);
     return ptm_frame_close(&current);
 }
 

@@ -123,7 +123,7 @@ void ptm_reclaim(member *self)
     if (self->limbo.collecting)
         return;
     collect(domain, &self->limbo, false);
-    if (self->limbo.stamped_bytes > RECLAIM_CEILING_BYTES)
+    if (self->limbo.stamped_bytes > RECLAIM_CEILING_BYTES && !self->guest)
         collect(domain, &self->limbo, true);
     collect_for_exited_threads(domain, false);
 }
@@ -147,6 +147,8 @@ ptm_status ptm_quiesce(ptm_domain *domain)
     ptm_status status = domain_resolve(&domain);
     if (status != PTM_OK || (status = member_find(domain, &self)) != PTM_OK)
         return status;
+    if (self->guest)
+        return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for the loop that called it");
     wait_for_readers(domain, advance_epoch(domain));
     /* A serial transaction announces no epoch, but it holds the lock. */
     ptm_lock_wait(&domain->lock, false);

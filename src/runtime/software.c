@@ -1,6 +1,8 @@
 #include "runtime/software.h"
 
 #include "runtime/attempt.h"
+#include "runtime/chunk.h"
+#include "runtime/reduce.h"
 #include "runtime/write_set.h"
 #include "support/grow.h"
 
@@ -28,8 +30,8 @@ static const held_stripe *own_lock(const member *self, uint64_t word, size_t hel
 
 static bool reads_are_settled(const member *self, size_t held)
 {
-    for (const uint64_t *const *read = self->reads; read != self->tx.read_next; read++) {
-        uint64_t word = stripe_word(*read);
+    for (const void *const *read = self->reads; read != self->tx.read_next; read++) {
+        uint64_t word = stripe_word(ptm_stripe_of(&self->tx.stripes, *read));
         const held_stripe *const own = own_lock(self, word, held);
         if (own)
             word = own->before;
@@ -54,19 +56,22 @@ static void extend_snapshot(member *self, uint64_t word)
     self->tx.snapshot = snapshot_at(time);
 }
 
-static void log_read(member *self, const uint64_t *stripe)
+void ptm_software_log_read(member *self, const void *address)
 {
     /* Under the lock nothing can invalidate a read, so the log need not grow. */
-    const size_t count = self->holds_lock ? 0 : (size_t)(self->tx.read_next - self->reads);
+    const size_t count =
+        self->holds_lock && !self->guest ? 0 : (size_t)(self->tx.read_next - self->reads);
     if (!RESERVE(self->reads, self->read_capacity, count + 1))
         attempt_out_of_memory(self);
-    self->reads[count] = stripe;
+    self->reads[count] = address;
     self->tx.read_next = self->reads + count + 1;
     self->tx.read_end = self->checker ? self->tx.read_next : self->reads + self->read_capacity;
 }
 
 uint64_t ptm_software_read(member *self, const void *address, size_t size)
 {
+    if (self->speculator)
+        return ptm_chunk_read(self, address, size);
     const uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
     /* A stripe that is rewritten all the time must use up retries, not hold us here for ever. */
     enum { MOST_LOOKS = 16 };
@@ -78,7 +83,7 @@ uint64_t ptm_software_read(member *self, const void *address, size_t size)
         }
         const uint64_t value = ptm_raw_load(address, size);
         if (stripe_word(stripe) == word) {
-            log_read(self, stripe);
+            ptm_software_log_read(self, address);
             return value;
         }
     }
@@ -148,6 +153,8 @@ void ptm_software_commit(member *self)
         atomic_load_explicit(&domain_of(self)->clock, memory_order_seq_cst) + 1;
     if (!self->holds_lock && !reads_are_settled(self, held))
         give_up(self, held, NULL);
+    if (self->reduction_count != 0)
+        ptm_reductions_resolve(self);
 
     const ptm_write *const end = writes->entries + writes->count;
     if (self->has_nested)

@@ -41,6 +41,8 @@ static inline void software_begin(member *self)
 /* Reads an aligned value from memory into the snapshot, or aborts. It ignores the write set. */
 uint64_t ptm_software_read(member *self, const void *address, size_t size);
 
+void ptm_software_log_read(member *self, const void *address);
+
 /* Publishes a write set that is not empty, or aborts. */
 void ptm_software_commit(member *self);
 

@@ -22,6 +22,7 @@ typedef struct __attribute__((may_alias)) frame {
     size_t write_mark; /* The logs' lengths when it opened. */
     size_t action_mark;
     size_t retired_mark;
+    size_t reduction_mark;
     frame_step next;
     ptm_status status;
     bool privatizing;
@@ -82,7 +83,16 @@ typedef struct site_record {
 
 enum { SITE_RECORDS = 32 };
 
+/* One that waits for the commit. See reduce.h. */
+typedef struct reduction {
+    uint64_t operand;
+    uint32_t previous; /* Of the same word. */
+    uint32_t next;     /* Scratch. */
+    uint8_t offset, size, number, operation;
+} reduction;
+
 typedef struct checker checker;
+typedef struct speculator speculator;
 
 /* One thread's part in a domain. When the thread exits, the next new thread takes it over. */
 struct member {
@@ -96,6 +106,10 @@ struct member {
     ptm_path path;
     attempt_plan plan;
     bool holds_lock;
+    bool guest; /* A loop has seized the domain, and this member runs for it. See gate.h. */
+    bool in_ordered_loop;
+    bool broke;
+    bool reassociates;
     bool speculating; /* Inside a hardware transaction. */
     bool subscribes_lazily;
     bool counted_as_software;
@@ -105,7 +119,7 @@ struct member {
     int32_t until_review; /* Commits until housekeeping and the next look at the pace. */
     uint64_t random;
 
-    const uint64_t **reads;
+    const void **reads;
     size_t read_capacity;
     ptm_watched *watches;
     size_t watch_capacity;
@@ -116,6 +130,10 @@ struct member {
     size_t action_count;
     size_t action_capacity;
     size_t prepared_actions; /* The action log's length when the root's prepare ended. */
+    reduction *reductions;
+    size_t reduction_count;
+    size_t reduction_capacity;
+    speculator *speculator; /* While it runs chunks of an ordered loop. */
     limbo limbo;
     checker *checker; /* NULL outside checking mode. */
     member *next_of_thread;

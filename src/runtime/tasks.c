@@ -6,11 +6,10 @@
  * leaves none behind.
  */
 #include "platform/cpu.h"
-#include "platform/thread.h"
 #include "runtime/attempt.h"
 #include "runtime/domain.h"
 #include "runtime/member.h"
-#include "runtime/task_queue.h"
+#include "runtime/pool.h"
 #include "support/grow.h"
 #include "support/sized.h"
 
@@ -26,41 +25,10 @@ enum {
     MOST_TASKS_BETWEEN_LOOKS = 256,
 };
 
-typedef struct pool pool;
-
-struct ptm_worker {
-    _Alignas(UNSHARED) task_queue queue;
-    pool *pool;
-    uint32_t index;
-    uint64_t *staged; /* Pushed by the running task. */
-    size_t staged_count;
-    size_t staged_capacity;
-    _Atomic uint64_t done;
-    _Atomic uint64_t pushed;
-    uint64_t last_look; /* At the time. */
-    uint64_t turn_started;
-    uint32_t tasks_between_looks;
-    uint32_t until_look;
-    helper_thread thread;
-};
-
-struct pool {
-    ptm_tasks tasks;
-    ptm_for_each_options options;
-    ptm_worker *workers;
-    bool crowded; /* More threads than CPUs. */
-    _Atomic(ptm_status) status;
-    char message[MESSAGE_SIZE];
-    _Alignas(UNSHARED) _Atomic uint64_t cursor; /* For PTM_ORDER_ASCENDING. */
-    _Alignas(UNSHARED) _Atomic uint32_t busy;
-    _Atomic uint32_t over;
-    _Alignas(UNSHARED) uint64_t last_report; /* The calling thread's own. */
-};
-
 static void end_loop(pool *all)
 {
     atomic_store_explicit(&all->over, 1, memory_order_relaxed);
-    if (all->options.threads > 1)
+    if (all->worker_count > 1)
         ptm_wake_all(&all->over);
 }
 
@@ -103,21 +71,26 @@ static void report(const pool *all)
 {
     uint64_t done = 0;
     uint64_t total = all->tasks.count;
-    for (uint32_t i = 0; i < all->options.threads; i++) {
+    for (uint32_t i = 0; i < all->worker_count; i++) {
         done += counter_read(&all->workers[i].done);
         total += counter_read(&all->workers[i].pushed);
     }
     all->options.progress(done, GREATER(done, total), all->options.progress_arg);
 }
 
-static void report_if_due(const ptm_worker *worker, uint64_t now)
+void ptm_pool_report_if_due(pool *all)
 {
-    pool *const all = worker->pool;
-    if (worker->index == 0 && all->options.progress &&
-        now - all->last_report >= REPORT_NANOSECONDS) {
+    const uint64_t now = now_nanoseconds();
+    if (now - all->last_report >= REPORT_NANOSECONDS) {
         all->last_report = now;
         report(all);
     }
+}
+
+static void report_if_first(const ptm_worker *worker)
+{
+    if (worker->index == 0 && worker->pool->options.progress)
+        ptm_pool_report_if_due(worker->pool);
 }
 
 /*
@@ -132,7 +105,7 @@ static void look_at_time(ptm_worker *worker)
             ? 0
             : LESSER(worker->tasks_between_looks * 2 + 1, (uint32_t)MOST_TASKS_BETWEEN_LOOKS);
     worker->until_look = worker->tasks_between_looks;
-    report_if_due(worker, now);
+    report_if_first(worker);
     if (worker->pool->crowded && now - worker->turn_started >= TURN_NANOSECONDS) {
         sched_yield();
         worker->turn_started = now = now_nanoseconds();
@@ -199,8 +172,8 @@ static void stop_being_busy(pool *all)
 static bool steal(ptm_worker *thief)
 {
     pool *const all = thief->pool;
-    for (uint32_t step = 1; step < all->options.threads; step++) {
-        ptm_worker *const victim = &all->workers[(thief->index + step) % all->options.threads];
+    for (uint32_t step = 1; step < all->worker_count; step++) {
+        ptm_worker *const victim = &all->workers[(thief->index + step) % all->worker_count];
         if (!atomic_load_explicit(&victim->queue.stocked, memory_order_relaxed))
             continue;
         atomic_fetch_add_explicit(&all->busy, 1, memory_order_relaxed);
@@ -224,11 +197,71 @@ static bool wait_for_work(ptm_worker *worker)
     while (!is_over(all)) {
         if (steal(worker))
             return true;
-        report_if_due(worker, now_nanoseconds());
+        report_if_first(worker);
         if (ptm_backoff_is_long(&wait))
             ptm_sleep_while(&all->over, 0, IDLE_MICROSECONDS);
         else
             ptm_back_off(&wait);
+    }
+    return false;
+}
+
+static void note_outcome(ptm_worker *worker, ptm_status status)
+{
+    if (status != PTM_OK)
+        fail_loop(worker->pool, status);
+    if (is_over(worker->pool))
+        worker->submitted.steps = NULL;
+    else if (!worker->submitted.steps)
+        counter_add(&worker->done, 1);
+}
+
+static inline void run_task(ptm_worker *worker, uint64_t task)
+{
+    const pool *const all = worker->pool;
+    note_outcome(worker, ptm_stop_requested(all->options.stop)
+                             ? ptm_fail_plainly(PTM_STOPPED)
+                             : all->tasks.run(worker, task, all->tasks.arg));
+}
+
+void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then)
+{
+    if (worker->submitted.steps || !steps || !steps->prepare || running_member())
+        fail_loop(
+            worker->pool,
+            ptm_fail(
+                PTM_MISUSE,
+                "ptm_submit needs a prepare step, no transaction around it, and none waiting"));
+    else
+        worker->submitted = (submission){steps, arg, then};
+}
+
+void ptm_pool_follow_up(ptm_worker *worker, ptm_status status)
+{
+    const submission done = worker->submitted;
+    worker->submitted.steps = NULL;
+    note_outcome(worker, done.then ? done.then(worker, status, done.arg) : status);
+}
+
+bool ptm_pool_start_task(ptm_worker *worker)
+{
+    pool *const all = worker->pool;
+    uint64_t task;
+    for (uint32_t step = 1; !is_over(all);) {
+        if (take_own(worker, &task)) {
+            run_task(worker, task);
+            return true;
+        }
+        ptm_worker *victim = NULL;
+        while (step < all->worker_count && !victim) {
+            victim = &all->workers[(worker->index + step++) % all->worker_count];
+            victim = atomic_load_explicit(&victim->queue.stocked, memory_order_relaxed) &&
+                             steal_from(worker, victim)
+                         ? victim
+                         : NULL;
+        }
+        if (!victim)
+            break;
     }
     return false;
 }
@@ -239,14 +272,10 @@ static void run_own_tasks(ptm_worker *worker)
     const bool keeps_time = all->crowded || (worker->index == 0 && all->options.progress);
     uint64_t task;
     while (!is_over(all) && take_own(worker, &task)) {
-        const ptm_status status = ptm_stop_requested(all->options.stop)
-                                      ? ptm_fail_plainly(PTM_STOPPED)
-                                      : all->tasks.run(worker, task, all->tasks.arg);
-        if (status != PTM_OK) {
-            fail_loop(all, status);
-            return;
-        }
-        counter_add(&worker->done, 1);
+        run_task(worker, task);
+        while (worker->submitted.steps)
+            ptm_pool_follow_up(
+                worker, ptm_privatize(all->domain, worker->submitted.steps, worker->submitted.arg));
         if (keeps_time && worker->until_look-- == 0)
             look_at_time(worker);
     }
@@ -261,7 +290,7 @@ static void work(void *worker)
 
 static void deal(pool *all)
 {
-    const uint32_t threads = all->options.threads;
+    const uint32_t threads = all->worker_count;
     const bool blocks = all->options.order == PTM_ORDER_BLOCKS;
     const uint64_t dealt = blocks ? all->tasks.count : 0;
     uint64_t next = 0;
@@ -280,7 +309,7 @@ static void deal(pool *all)
 
 static void run_pool(pool *all)
 {
-    const uint32_t threads = all->options.threads;
+    const uint32_t threads = all->worker_count;
     uint32_t started = 1;
     while (started < threads &&
            ptm_thread_start(&all->workers[started].thread, started, work, &all->workers[started]))
@@ -301,6 +330,8 @@ static ptm_status read_options(pool *all, const ptm_for_each_options *options)
     ptm_for_each_options *const chosen = &all->options;
     if (sized_read(chosen, sizeof *chosen, options) != PTM_OK)
         return PTM_INVALID;
+    if (chosen->lanes > PTM_MAX_WORKERS)
+        return ptm_fail(PTM_INVALID, "too many lanes, expected at most %d", PTM_MAX_WORKERS);
     if (chosen->threads > PTM_MAX_WORKERS)
         return ptm_fail(PTM_INVALID, "%u threads, expected at most %d", chosen->threads,
                         PTM_MAX_WORKERS);
@@ -326,16 +357,21 @@ ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
     ptm_status status = domain_resolve(&domain);
     if (status != PTM_OK || (status = read_options(&all, options)) != PTM_OK)
         return status;
-    if (tasks->count == 0)
-        all.options.threads = 1;
-    all.workers = calloc_unshared(all.options.threads, sizeof *all.workers);
+    all.domain = domain;
+    all.worker_count = tasks->count == 0   ? 1
+                       : all.options.lanes ? (uint32_t)all.options.lanes
+                                           : all.options.threads;
+    all.workers = calloc_unshared(all.worker_count, sizeof *all.workers);
     if (!all.workers)
         return ptm_fail_plainly(PTM_NO_MEMORY);
     deal(&all);
-    run_pool(&all);
+    if (all.options.lanes == 0)
+        run_pool(&all);
+    else if ((status = ptm_run_lanes(&all, all.options.threads)) != PTM_OK)
+        fail_loop(&all, status);
     if (all.options.progress)
         report(&all);
-    for (uint32_t i = 0; i < all.options.threads; i++) {
+    for (uint32_t i = 0; i < all.worker_count; i++) {
         free(all.workers[i].queue.ring);
         free(all.workers[i].staged);
     }

@@ -61,7 +61,7 @@ void ptm_write_set_put(ptm_write_set *set, ptm_write write, size_t floor)
 {
     ptm_write *const earlier = write_set_find(set, write.word);
     if (earlier) {
-        write.value |= earlier->value & ~write.mask;
+        write.value |= earlier->value & earlier->mask & ~write.mask;
         write.mask |= earlier->mask;
         if (earlier >= set->entries + floor) {
             earlier->value = write.value;

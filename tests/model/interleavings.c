@@ -25,6 +25,7 @@ static struct {
 /* The first thread's last run of each section, and the second's first prepare and last update. */
 static span preparing[2], updating[2];
 static uint32_t prepares[2];
+static bool wrote_during_copy;
 
 static UNOBSERVED void stamp(uint64_t *time)
 {
@@ -52,6 +53,11 @@ static void find_path(ptm_prep *prep, void *arg)
     idle_for(own->number == 0 ? 40 : 0);
 }
 
+static UNOBSERVED void note_write(const net *own)
+{
+    wrote_during_copy |= own->number == 1 && preparing[0].from > preparing[0].to;
+}
+
 static UNOBSERVED bool must_refuse(net *own)
 {
     return own->refusals > 0 && prepares[own->number] <= own->refusals;
@@ -70,7 +76,7 @@ static void take_path(ptm_tx *tx, void *arg)
     stamp(&updating[own->number].from);
     for (size_t i = 0; i < LENGTH; i++)
         PTM_STORE(tx, &grid[own->path[i]].owner, own->number + 1);
-    idle_for(10);
+    note_write(own);
     stamp(&updating[own->number].to);
 }
 
@@ -90,7 +96,7 @@ static void classify(bool fallback, uint32_t seen[CASES + 1])
     const span copy = preparing[0], write = updating[0], ready = preparing[1], rival = updating[1];
     if (!fallback) {
         seen[1] += rival.to < copy.from && prepares[0] == 1;
-        seen[2] += overlap(rival, copy);
+        seen[2] += wrote_during_copy;
         seen[3] += prepares[0] > 1 && rival.to < copy.from;
         return;
     }
@@ -110,6 +116,7 @@ TEST(no_interleaving_gives_one_cell_to_both_nets)
             model_configure((model_settings){seed, 8, 200, 100000, false});
             memset(grid, 0, sizeof grid);
             prepares[0] = prepares[1] = 0;
+            wrote_during_copy = false;
             net nets[2] = {{0, seed % 2 * 2, random_below(&random, 300), {0}},
                            {1, 0, random_below(&random, seed % 2 ? 1200 : 300), {0}}};
             run_threads(2, route, nets);

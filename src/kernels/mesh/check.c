@@ -23,7 +23,7 @@ static bool is_bound(double value)
 
 static ptm_status check_options(ptm_mesh_options *options)
 {
-    if (options->mode > PTM_MODE_SEQUENTIAL || options->flags >= 2 * PTM_MESH_EDGES)
+    if (options->mode > PTM_MODE_SEQUENTIAL || options->flags >= 2 * PTM_MESH_DETERMINISTIC)
         return ptm_fail(PTM_INVALID, "unknown mode or flag");
     if (options->threads > PTM_MAX_WORKERS)
         return ptm_fail(PTM_INVALID, "%u threads, expected at most %d", options->threads,
@@ -35,7 +35,8 @@ static ptm_status check_options(ptm_mesh_options *options)
         !is_bound(options->tolerance))
         return ptm_fail(PTM_INVALID,
                         "an area, a length or the tolerance is negative or not finite");
-    if (options->mode == PTM_MODE_SEQUENTIAL)
+    /* A whole task has no part that could run beside another in a fixed order. */
+    if (options->mode == PTM_MODE_SEQUENTIAL || (options->flags & PTM_MESH_DETERMINISTIC && options->mode == PTM_MODE_WHOLE))
         options->threads = 1;
     else if (options->threads == 0)
         options->threads = ptm_cpu_count();

@@ -68,11 +68,8 @@ outcome ptm_mesh_build_fan(refiner *worker, outcome kind, float strain)
     plan *const next = &worker->next;
     const slot_pool *const pool = &worker->pool;
     const bool split = kind == PLAN_SPLIT;
-    if (pool->spare.count < next->rim_count || pool->next_vertex == pool->vertex_end) {
-        const outcome stocked = ptm_mesh_restock(worker, next->rim_count);
-        if (stocked != PLAN_INSERT)
-            return stocked;
-    }
+    if (pool->spare.count < next->rim_count || pool->next_vertex == pool->vertex_end)
+        return PLAN_NO_ROOM;
     if (!RESERVE(next->offspring.items, next->offspring.capacity, next->rim_count))
         return PLAN_NO_MEMORY;
     const uint32_t vertex = pool->next_vertex;

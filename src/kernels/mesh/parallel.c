@@ -55,14 +55,14 @@ static void update(ptm_tx *tx, void *arg)
     }
 }
 
-static const ptm_steps steps = {prepare, validate, update};
+const ptm_steps ptm_mesh_steps = {prepare, validate, update};
 
 /* Nested in a transaction, prepare's peeks are loads. */
 static void run_whole(ptm_tx *tx, void *arg)
 {
     refiner *const worker = arg;
     (void)tx;
-    if (ptm_privatize(worker->mesh->options.domain, &steps, worker) != PTM_OK)
+    if (ptm_privatize(worker->mesh->options.domain, &ptm_mesh_steps, worker) != PTM_OK)
         worker->next.result = PLAN_NO_MEMORY;
 }
 
@@ -82,8 +82,6 @@ static void run_sequentially(refiner *worker)
 ptm_status ptm_mesh_mend(refiner *worker)
 {
     const ptm_mesh_options *const options = &worker->mesh->options;
-    if (options->mode == PTM_MODE_PRIVATIZING)
-        return ptm_privatize(options->domain, &steps, worker);
     if (options->mode == PTM_MODE_WHOLE)
         return ptm_atomic(options->domain, run_whole, worker);
     run_sequentially(worker);

@@ -23,7 +23,8 @@ static bool recycle(index_list *spare, index_list *dead)
 
 static bool recycle_dead(const fabric *mesh, slot_pool *pool)
 {
-    if (mesh->options.mode == PTM_MODE_SEQUENTIAL)
+    /* In lanes, no prepare outlasts the round in which they died. */
+    if (mesh->options.mode == PTM_MODE_SEQUENTIAL || has_flag(mesh, PTM_MESH_DETERMINISTIC))
         return recycle(&pool->spare, &pool->dying);
     if (pool->buried.count > 0 && ptm_grace_is_over(mesh->options.domain, pool->grace) &&
         !recycle(&pool->spare, &pool->buried))

@@ -14,7 +14,7 @@ typedef enum outcome {
     PLAN_INSERT,  /* A vertex inside... */
     PLAN_SPLIT,   /* ...or on a segment, which may leave the bad triangle standing. */
     PLAN_LEAVE,   /* For `reason`. */
-    PLAN_NO_ROOM, /* The arrays are full until the next round. */
+    PLAN_NO_ROOM, /* The worker's pool is too low. */
     PLAN_NO_MEMORY,
 } outcome;
 
@@ -61,7 +61,8 @@ typedef struct refiner {
     slot_pool pool;
     chore_list deferred; /* To the next round. */
     chore_list left;
-    bool starved;
+    bool starved; /* The arrays are full until the next round. */
+    uint32_t attempts; /* In this task. */
     _Atomic uint64_t finished; /* Chores, for the progress report. */
     _Atomic uint64_t found;
     agenda queue;
@@ -70,7 +71,8 @@ typedef struct refiner {
 struct refinement {
     fabric *mesh;
     standard wanted;
-    refiner *workers;
+    refiner *workers; /* One for each thread or, if deterministic, each lane. */
+    uint32_t worker_count;
     chore *round; /* See pages.h. */
     size_t round_count;
     size_t found_at_first;
@@ -89,11 +91,12 @@ ptm_point ptm_mesh_choose_point(const refiner *worker, const triangle *bad, cons
 /* fan.c: completes a plan of this kind. Returns the kind, or why there is no room. */
 outcome ptm_mesh_build_fan(refiner *worker, outcome kind, float strain);
 
-/* parallel.c: plans and carries that out, in the mode that was asked for. */
+/* parallel.c: planning and carrying that out, as steps, and at once in the other two modes. */
+extern const ptm_steps ptm_mesh_steps;
 ptm_status ptm_mesh_mend(refiner *worker);
 
 /* task.c */
-ptm_status ptm_mesh_work_off(refiner *worker, const chore *chores, size_t chore_count);
+ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores, size_t chore_count);
 
 /* pool.c: PLAN_INSERT once the pool has a vertex and that many triangles, or else why not. */
 outcome ptm_mesh_restock(refiner *worker, uint32_t triangles);

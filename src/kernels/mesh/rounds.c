@@ -60,13 +60,13 @@ static ptm_status gather_deferred(refinement *shared)
 {
     const fabric *const mesh = shared->mesh;
     size_t total = 0, count = 0;
-    for (uint32_t i = 0; i < mesh->options.threads; i++)
+    for (uint32_t i = 0; i < shared->worker_count; i++)
         total += shared->workers[i].deferred.count;
     pages_free(shared->round);
     shared->round = pages_alloc(total, sizeof(chore));
     chore *const chores = pages_alloc(total, sizeof *chores);
     ptm_point *const places = pages_alloc(total, sizeof *places);
-    for (uint32_t i = 0; chores && places && i < mesh->options.threads; i++) {
+    for (uint32_t i = 0; chores && places && i < shared->worker_count; i++) {
         chore_list *const deferred = &shared->workers[i].deferred;
         for (size_t j = 0; j < deferred->count; j++) {
             chores[count] = deferred->items[j];
@@ -117,7 +117,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
 {
     const refinement *const shared = arg;
     const size_t first = task * CHORES_A_TASK;
-    return ptm_mesh_work_off(&shared->workers[ptm_worker_index(thread)], shared->round + first,
+    return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)], shared->round + first,
                              LESSER(shared->round_count - first, (size_t)CHORES_A_TASK));
 }
 
@@ -127,20 +127,22 @@ static void report(uint64_t done, uint64_t total, void *arg)
     const ptm_mesh_options *const options = &shared->mesh->options;
     done = 0;
     total = shared->found_at_first;
-    for (uint32_t i = 0; i < options->threads; i++) {
+    for (uint32_t i = 0; i < shared->worker_count; i++) {
         done += atomic_load_explicit(&shared->workers[i].finished, memory_order_relaxed);
         total += atomic_load_explicit(&shared->workers[i].found, memory_order_relaxed);
     }
     options->progress(done, GREATER(done, total), options->progress_arg);
 }
 
-static ptm_status run_round(refinement *shared, uint32_t threads)
+static ptm_status run_round(refinement *shared, uint32_t workers)
 {
     fabric *const mesh = shared->mesh;
     const ptm_tasks tasks = {run_task, shared, block_count(shared->round_count, CHORES_A_TASK),
                              NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
-    options.threads = (uint32_t)LESSER(threads, tasks.count);
+    workers = (uint32_t)LESSER(workers, tasks.count);
+    options.threads = LESSER(workers, mesh->options.threads);
+    options.lanes = has_flag(mesh, PTM_MESH_DETERMINISTIC) ? workers : 0;
     options.stop = mesh->options.stop;
     options.progress = mesh->options.progress ? report : NULL;
     options.progress_arg = shared;
@@ -155,7 +157,7 @@ static ptm_status run_round(refinement *shared, uint32_t threads)
 static bool call_in_budget(refinement *shared)
 {
     const uint32_t before = shared->forfeited;
-    for (uint32_t i = 0; i < shared->mesh->options.threads; i++)
+    for (uint32_t i = 0; i < shared->worker_count; i++)
         shared->forfeited += ptm_mesh_forfeit_vertices(shared->mesh, &shared->workers[i].pool);
     return shared->forfeited != before;
 }
@@ -163,21 +165,21 @@ static bool call_in_budget(refinement *shared)
 static ptm_status run_rounds(refinement *shared)
 {
     const fabric *const mesh = shared->mesh;
-    uint32_t threads = mesh->options.threads;
+    uint32_t workers = shared->worker_count;
     TRY(find_bad_triangles(shared));
     for (bool starved = false; shared->round_count > 0;) {
         TRY(make_room(shared, starved));
-        TRY(run_round(shared, threads));
+        TRY(run_round(shared, workers));
         TRY(gather_deferred(shared));
         starved = false;
-        for (uint32_t i = 0; i < threads; i++) {
+        for (uint32_t i = 0; i < workers; i++) {
             starved = starved || shared->workers[i].starved;
             shared->workers[i].starved = false;
         }
         if (starved && mesh->point_count >= budget_of(mesh) + shared->forfeited) {
             if (!call_in_budget(shared))
                 break;
-            threads = 1;
+            workers = 1;
         }
     }
     if (shared->round_count > 0 && budget_of(mesh) != mesh->options.max_vertices)
@@ -208,14 +210,15 @@ ptm_status ptm_mesh_refine(fabric *mesh)
                          .triangle_cursor = mesh->triangle_count};
     if (mesh->options.min_angle == 0 && !shared.wanted.limits_size && !shared.wanted.conforming)
         return PTM_OK;
-    if (!(shared.workers = pages_alloc(mesh->options.threads, sizeof *shared.workers)))
+    shared.worker_count = has_flag(mesh, PTM_MESH_DETERMINISTIC) && mesh->options.mode == PTM_MODE_PRIVATIZING ? (uint32_t)atoi(getenv("L")) : mesh->options.threads;
+    if (!(shared.workers = pages_alloc(shared.worker_count, sizeof *shared.workers)))
         return out_of_memory();
-    for (uint32_t i = 0; i < mesh->options.threads; i++) {
+    for (uint32_t i = 0; i < shared.worker_count; i++) {
         shared.workers[i].shared = &shared;
         shared.workers[i].mesh = mesh;
     }
     const ptm_status status = run_rounds(&shared);
-    for (uint32_t i = 0; i < mesh->options.threads; i++)
+    for (uint32_t i = 0; i < shared.worker_count; i++)
         dismiss(mesh, &shared.workers[i]);
     pages_free(shared.workers);
     pages_free(shared.round);

@@ -90,28 +90,32 @@ static void note_commit(planner *worker)
     worker->change_count = 0;
 }
 
+static ptm_status finish_task(ptm_worker *thread, ptm_status status, void *arg)
+{
+    planner *const worker = arg;
+    dispatch_done(&worker->shared->desk, ptm_worker_index(thread));
+    if (status != PTM_OK)
+        return status;
+    if (worker->failure != SEARCH_FOUND)
+        return fail_plainly(worker->failure == SEARCH_STOPPED ? PTM_STOPPED : PTM_NO_MEMORY);
+    note_commit(worker);
+    return PTM_OK;
+}
+
 static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
 {
     const router *const shared = arg;
     planner *const worker = &shared->planners[ptm_worker_index(thread)];
-    ptm_status status = PTM_OK;
     (void)turn;
     worker->net = ptm_dispatch_next(&shared->desk, ptm_worker_index(thread));
-    if (shared->options.mode == PTM_MODE_PRIVATIZING)
-        status = ptm_privatize(shared->options.domain, &steps, worker);
-    else if (shared->options.mode == PTM_MODE_WHOLE)
-        status = ptm_atomic(shared->options.domain, run_whole, worker);
-    else
-        run_sequentially(worker);
-    dispatch_done(&shared->desk, ptm_worker_index(thread));
-    if (status != PTM_OK)
-        return status;
-    if (worker->failure != SEARCH_FOUND) {
-        status = worker->failure == SEARCH_STOPPED ? PTM_STOPPED : PTM_NO_MEMORY;
-        return fail_plainly(status);
+    if (shared->options.mode == PTM_MODE_PRIVATIZING) {
+        ptm_submit(thread, &steps, worker, finish_task);
+        return PTM_OK;
     }
-    note_commit(worker);
-    return PTM_OK;
+    if (shared->options.mode == PTM_MODE_WHOLE)
+        return finish_task(thread, ptm_atomic(shared->options.domain, run_whole, worker), worker);
+    run_sequentially(worker);
+    return finish_task(thread, PTM_OK, worker);
 }
 
 static void report(uint64_t done, uint64_t total, void *arg)
@@ -128,12 +132,13 @@ ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, 
     const ptm_tasks tasks = {run_task, shared, count, NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
     options.threads = (uint32_t)LESSER(shared->options.threads, GREATER(count, 1));
+    options.lanes = shared->options.deterministic ? shared->planner_count : 0;
     options.stop = shared->options.stop;
     options.progress = shared->options.progress ? report : NULL;
     options.progress_arg = shared;
     shared->pass = pass;
     shared->desk = (dispatcher){
-        .nets = shared->board.nets, .order = nets, .count = count, .workers = options.threads};
+        .nets = shared->board.nets, .order = nets, .count = count, .workers = options.lanes ? shared->planner_count : options.threads};
     const ptm_status status = ptm_dispatch_init(&shared->desk)
                                   ? ptm_for_each(shared->options.domain, &tasks, &options)
                                   : out_of_memory();

@@ -39,7 +39,7 @@ static void order_nets(const router *shared, uint64_t *order)
 static uint64_t total_work(const router *shared)
 {
     uint64_t work = 0;
-    for (uint32_t i = 0; i < shared->options.threads; i++)
+    for (uint32_t i = 0; i < shared->planner_count; i++)
         work += ptm_search_work(&shared->planners[i].finder);
     return work;
 }
@@ -47,7 +47,7 @@ static uint64_t total_work(const router *shared)
 static uint64_t total_committed(const router *shared)
 {
     uint64_t committed = 0;
-    for (uint32_t i = 0; i < shared->options.threads; i++)
+    for (uint32_t i = 0; i < shared->planner_count; i++)
         committed += shared->planners[i].committed;
     return committed;
 }
@@ -93,9 +93,9 @@ static size_t choose_failed(const schedule *plan)
 
 static void share_out_effort(router *shared, uint64_t left)
 {
-    for (uint32_t i = 0; i < shared->options.threads; i++) {
+    for (uint32_t i = 0; i < shared->planner_count; i++) {
         planner *const worker = &shared->planners[i];
-        worker->work_limit = ptm_search_work(&worker->finder) + left / shared->options.threads;
+        worker->work_limit = ptm_search_work(&worker->finder) + left / shared->planner_count;
     }
 }
 

@@ -61,18 +61,20 @@ static ptm_status read_options(router *shared, const ptm_route_options *given)
     if (sized_read(options, sizeof *options, given) != PTM_OK)
         return PTM_INVALID;
     if (options->mode > PTM_MODE_SEQUENTIAL || options->search > PTM_SEARCH_FLOOD ||
-        options->order > PTM_NETS_AS_GIVEN || options->reserved != 0)
+        options->order > PTM_NETS_AS_GIVEN)
         return ptm_fail(PTM_INVALID, "unknown mode, search or order");
     if (options->bend_cost > PTM_ROUTE_MAX_COST || options->via_cost > PTM_ROUTE_MAX_COST)
         return ptm_fail(PTM_INVALID, "a bend or via cost is above %d", PTM_ROUTE_MAX_COST);
     if (options->threads > PTM_MAX_WORKERS)
         return ptm_fail(PTM_INVALID, "%u threads, expected at most %d", options->threads,
                         PTM_MAX_WORKERS);
-    if (options->mode == PTM_MODE_SEQUENTIAL)
+    /* A whole task has no part that could run beside another in a fixed order. */
+    if (options->mode == PTM_MODE_SEQUENTIAL || (options->deterministic && options->mode == PTM_MODE_WHOLE))
         options->threads = 1;
     else if (options->threads == 0)
         options->threads = ptm_cpu_count();
     options->threads = (uint32_t)LESSER(options->threads, GREATER(shared->board.net_count, 1));
+    shared->planner_count = options->deterministic && options->mode == PTM_MODE_PRIVATIZING ? (uint32_t)atoi(getenv("L")) : options->threads;
     shared->costs = (route_costs){options->bend_cost, options->via_cost};
     return PTM_OK;
 }
@@ -80,11 +82,11 @@ static ptm_status read_options(router *shared, const ptm_route_options *given)
 static bool set_up(router *shared)
 {
     shared->paths = calloc(shared->board.net_count + 1, sizeof(path *));
-    shared->planners = calloc_unshared(shared->options.threads, sizeof *shared->planners);
+    shared->planners = calloc_unshared(shared->planner_count, sizeof *shared->planners);
     if (!shared->paths || !shared->planners || !ptm_grid_init(&shared->cells, &shared->board))
         return false;
     const bool avx2 = ptm_has_avx2();
-    for (uint32_t i = 0; i < shared->options.threads; i++) {
+    for (uint32_t i = 0; i < shared->planner_count; i++) {
         planner *const worker = &shared->planners[i];
         worker->shared = shared;
         worker->finder =
@@ -97,7 +99,7 @@ static bool set_up(router *shared)
 
 static void tear_down(router *shared)
 {
-    for (uint32_t i = 0; shared->planners && i < shared->options.threads; i++) {
+    for (uint32_t i = 0; shared->planners && i < shared->planner_count; i++) {
         planner *const worker = &shared->planners[i];
         ptm_route_discard_plan(worker);
         ptm_draft_release(&worker->view);

@@ -48,7 +48,8 @@ struct router {
     route_costs costs;
     grid cells;   /* Shared, and transactional. */
     path **paths; /* Shared, and transactional. For each net; NULL if it has none. */
-    planner *planners;
+    planner *planners; /* One for each thread or, if deterministic, each lane. */
+    uint32_t planner_count;
     /* These change only between passes. */
     pass_kind pass;
     tolls toll;
@@ -68,7 +69,7 @@ ptm_status ptm_route_all(router *shared, uint64_t *passes);
 static inline uint64_t routed_count(const router *shared)
 {
     int64_t routed = 0;
-    for (uint32_t i = 0; i < shared->options.threads; i++)
+    for (uint32_t i = 0; i < shared->planner_count; i++)
         routed += atomic_load_explicit(&shared->planners[i].gained, memory_order_relaxed);
     return (uint64_t)routed;
 }

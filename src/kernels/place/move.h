@@ -1,0 +1,23 @@
+/* The moves at one temperature. */
+#ifndef PRIVTM_PLACE_MOVE_H
+#define PRIVTM_PLACE_MOVE_H
+
+#include "kernels/place/layout.h"
+
+typedef struct heat {
+    const layout *chip;
+    uint64_t seed;
+    double temperature;
+    int32_t reach;        /* How far a cell may go. */
+    uint32_t reach_levels;
+    const uint32_t *tour; /* The cells, with neighbours together. */
+    /* Reductions. */
+    _Alignas(UNSHARED) int64_t cost;
+    uint64_t accepted;
+} heat;
+
+/* Move `index`, as an iteration, and a run of moves as a plain loop. Their `arg` is the heat. */
+void ptm_place_move(ptm_tx *tx, uint64_t index, void *arg);
+void ptm_place_moves(uint64_t begin, uint64_t end, void *arg);
+
+#endif
