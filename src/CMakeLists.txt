@@ -29,7 +29,7 @@ function(privtm_library name)
   install(TARGETS ${name} ${name}_static)
 endfunction()
 
-file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c)
+file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c map/*.c)
 privtm_objects(runtime_objects ${runtime_sources})
 privtm_library(privtm $<TARGET_OBJECTS:runtime_objects>)
 

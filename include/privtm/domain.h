@@ -79,13 +79,22 @@ PTM_API ptm_policy ptm_policy_effective(ptm_policy policy);
 /*
  * Waits until every transaction and prepare section that began before the call has ended. Data
  * that the caller unlinked earlier is then safe for plain access. The frees that the caller, and
- * threads that have exited, deferred are run. PTM_MISUSE inside a transaction.
+ * threads that have exited, deferred are run. PTM_MISUSE inside a transaction or a pin.
  */
 PTM_API ptm_status ptm_quiesce(ptm_domain *domain);
 
 /*
- * The same without waiting, for a pool that reuses its own objects. Begin a grace period after the
- * commits that unlinked them. Once it is over, no transaction or prepare section can reach them.
+ * Until the matching unpin, nothing that this thread reaches in the domain is freed, even between
+ * its transactions. Pins nest, and are not for use inside a transaction. Keep them short: all
+ * garbage waits for them.
+ */
+PTM_API ptm_status ptm_pin(ptm_domain *domain);
+PTM_API void ptm_unpin(ptm_domain *domain);
+
+/*
+ * ptm_quiesce without waiting, for a pool that reuses its own objects. Begin a grace period after
+ * the commits that unlinked them. Once it is over, no transaction or prepare section can reach
+ * them.
  */
 PTM_API uint64_t ptm_grace_begin(ptm_domain *domain);
 PTM_API bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace);

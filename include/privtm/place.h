@@ -1,7 +1,7 @@
 /*
- * A placer for standard cells in rows. It shortens the nets' half-perimeters by simulated annealing,
- * with the moves as the iterations of an ordered loop. So the result depends on the seed and the
- * effort, and not on the threads. The call is reentrant, reads no file and prints nothing.
+ * A placer for standard cells in rows. It shortens the nets' half-perimeters by simulated
+ * annealing, with the moves as the iterations of an ordered loop. So the result depends on the seed
+ * and the effort, and not on the threads. The call is reentrant, reads no file and prints nothing.
  */
 #ifndef PRIVTM_PLACE_H
 #define PRIVTM_PLACE_H
@@ -25,10 +25,10 @@ typedef struct ptm_part {
     ptm_part_kind kind;
 } ptm_part;
 
-typedef struct ptm_pin {
+typedef struct ptm_net_pin {
     uint32_t part;
     double x, y; /* From the part's centre. */
-} ptm_pin;
+} ptm_net_pin;
 
 /* Rows do not overlap, and all have the same pitch. Several may share a `y`. */
 typedef struct ptm_row {
@@ -41,7 +41,7 @@ typedef struct ptm_row {
 typedef struct ptm_design {
     ptm_part *parts; /* On success the movable ones get their places. */
     size_t part_count;
-    const ptm_pin *pins;
+    const ptm_net_pin *pins;
     const uint32_t *net_ends; /* Each net's pins end here, and the next one's begin. */
     size_t net_count;
     const ptm_row *rows;

@@ -39,6 +39,13 @@ PTM_API ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, voi
  */
 PTM_API PTM_NORETURN void ptm_prep_restart(ptm_prep *prep);
 
+/*
+ * There is nothing to commit: once prepare returns, the call succeeds with no transaction, and so
+ * with no validation. That is also so if there are no other steps and nothing is watched. It has no
+ * effect in the four macros or in lanes.
+ */
+PTM_API void ptm_prep_finish(ptm_prep *prep);
+
 /* Gives up from prepare: the call returns PTM_CANCELLED. */
 PTM_API PTM_NORETURN void ptm_prep_cancel(ptm_prep *prep);
 

@@ -4,6 +4,7 @@
 
 #include <privtm/domain.h>
 #include <privtm/machine.h>
+#include <privtm/map.h>
 #include <privtm/ordered.h>
 #include <privtm/privatize.h>
 #include <privtm/reduce.h>

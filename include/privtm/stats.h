@@ -59,6 +59,9 @@ PTM_API ptm_status ptm_stats_total(ptm_domain *domain, ptm_stats *stats);
 PTM_API ptm_status ptm_stats_of_thread(ptm_domain *domain, uint32_t thread, ptm_stats *stats);
 PTM_API uint32_t ptm_stats_thread_count(ptm_domain *domain);
 
+/* The calling thread's count of aborts. It is cheap enough to read around each operation. */
+PTM_API uint64_t ptm_own_aborts(ptm_domain *domain);
+
 /* Lower-case names, such as "serial" and "conflict"; NULL for a slot that is not in use. */
 PTM_API const char *ptm_path_name(ptm_path path);
 PTM_API const char *ptm_cause_name(ptm_cause cause);

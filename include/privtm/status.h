@@ -14,6 +14,9 @@ typedef enum ptm_status {
     PTM_MISUSE = 4,      /* The call is not allowed where it was made. */
     PTM_STOPPED = 5,     /* A ptm_stop was requested. */
     PTM_UNVALIDATED = 6, /* Checking mode found a stale overwrite, and rolled it back. */
+    /* Answers of a map. They are no failures, and leave ptm_last_error() alone. */
+    PTM_ABSENT = 7,
+    PTM_PRESENT = 8,
 } ptm_status;
 
 /* A short fixed phrase, such as "out of memory". */

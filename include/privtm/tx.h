@@ -36,6 +36,12 @@ PTM_API ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, voi
 /* Rolls back the innermost transaction, which then returns PTM_CANCELLED. */
 PTM_API PTM_NORETURN void ptm_cancel(ptm_tx *tx);
 
+/* The same with another failure, such as the result of ptm_fail. */
+PTM_API PTM_NORETURN void ptm_give_up(ptm_tx *tx, ptm_status status);
+
+/* Whether this thread is in a transaction or a prepare section. */
+PTM_API bool ptm_in_transaction(void);
+
 /*
  * Once this returns, the transaction will not run again, so it may do I/O. It may be restarted
  * once to get there. It then runs alone, with no prepare section beside it, and its stores are in
@@ -57,6 +63,9 @@ PTM_API void ptm_on_abort(ptm_tx *tx, ptm_handler_fn *handler, void *arg);
  * commit the block is private, and plain stores are the fastest way to fill it.
  */
 PTM_API void *ptm_malloc(ptm_tx *tx, size_t size) __attribute__((malloc, returns_nonnull));
+
+PTM_API void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
+    __attribute__((malloc, returns_nonnull));
 
 /* free, after the commit and once no transaction or prepare section can reach the block. */
 PTM_API void ptm_free(ptm_tx *tx, void *block);

@@ -16,12 +16,14 @@ flag mode_flag(uint32_t *mode)
 
 flag ordered_mode_flag(uint32_t *sequential)
 {
-    return (flag){"mode", 0, "ordered|sequential", "an ordered loop (default), or the plain one", .choice = sequential};
+    return (flag){"mode", 0, "ordered|sequential", "an ordered loop (default), or the plain one",
+                  .choice = sequential};
 }
 
 flag deterministic_flag(bool *present)
 {
-    return (flag){"deterministic", .help = "the same output bytes at any thread count", .present = present};
+    return (flag){"deterministic", .help = "the same output bytes at any thread count",
+                  .present = present};
 }
 
 const char *mode_name(ptm_mode mode)

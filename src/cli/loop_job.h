@@ -1,4 +1,5 @@
-/* What `privtm bench loop` and `privtm replay` share: the flags of an ordered loop, and its load. */
+/* What `privtm bench loop` and `privtm replay` share: the flags of an ordered loop, and its load.
+ */
 #ifndef PRIVTM_CLI_LOOP_JOB_H
 #define PRIVTM_CLI_LOOP_JOB_H
 
@@ -9,7 +10,7 @@
 typedef struct loop_flags {
     uint64_t load, chunk, signature_bits;
     uint32_t speculation;
-    bool no_reductions, first_to_finish;
+    bool no_reductions, first_to_finish, no_plain;
 } loop_flags;
 
 enum { LOOP_FLAG_COUNT = 6 };

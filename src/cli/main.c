@@ -46,6 +46,7 @@ static exit_status run_bench(int count, char **arguments)
 {
     static const command kinds[] = {
         {"loop", "an ordered loop with reductions", run_bench_loop},
+        {"map", "the ordered maps", run_bench_map},
     };
     return dispatch("privtm bench", kinds, COUNT_OF(kinds), count, arguments);
 }

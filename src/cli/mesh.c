@@ -62,7 +62,8 @@ exit_status run_mesh(int count, char **arguments)
     ptm_mesh_options *const options = &task.options;
     uint32_t mode = 0;
     const char *areas = NULL;
-    bool deterministic = false, hull = false, conforming = false, keep_border = false, drop_unused = false;
+    bool deterministic = false, hull = false, conforming = false, keep_border = false,
+         drop_unused = false;
     const flag flags[] = {
         mode_flag(&mode),
         deterministic_flag(&deterministic),
@@ -96,7 +97,8 @@ exit_status run_mesh(int count, char **arguments)
         good = add_output(&task, task.work.output_names.words[i]);
     if (good) {
         options->mode = (ptm_mode)mode;
-        options->flags = (deterministic ? PTM_MESH_DETERMINISTIC : 0U) | (conforming ? PTM_MESH_CONFORMING : 0U) |
+        options->flags = (deterministic ? PTM_MESH_DETERMINISTIC : 0U) |
+                         (conforming ? PTM_MESH_CONFORMING : 0U) |
                          (keep_border ? PTM_MESH_KEEP_BORDER : 0U) |
                          (drop_unused ? PTM_MESH_DROP_UNUSED : 0U);
         if (hull)

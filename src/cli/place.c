@@ -22,10 +22,14 @@ static void place(job *work, const design_file *file, const ptm_place_options *o
     job_end_phase(work, PHASE_WRITE);
     const double length = ptm_wirelength(&file->design);
     if (work->json) {
-        report_json(work, json_pack("{sssIsIsf}", "mode", options->sequential ? "sequential" : "ordered", "cells", (json_int_t)file->design.part_count, "nets", (json_int_t)file->design.net_count, "hpwl", length));
+        report_json(work,
+                    json_pack("{sssIsIsf}", "mode", options->sequential ? "sequential" : "ordered",
+                              "cells", (json_int_t)file->design.part_count, "nets",
+                              (json_int_t)file->design.net_count, "hpwl", length));
         return;
     }
-    printf("Placed %zu cells with %zu nets; the half-perimeter wirelength is %.15g\n", file->design.part_count, file->design.net_count, length);
+    printf("Placed %zu cells with %zu nets; the half-perimeter wirelength is %.15g\n",
+           file->design.part_count, file->design.net_count, length);
     report_summary(work, options->sequential ? "sequential" : "ordered");
 }
 
@@ -34,13 +38,19 @@ exit_status run_place(int count, char **arguments)
     ptm_place_options options = {.size = sizeof options, .effort = 1, .seed = 1};
     const flag flags[] = {
         ordered_mode_flag(&options.sequential),
-        {"effort", 0, "F", "scales the number of moves (default 1)", .real = &options.effort, .least = 1, .most = PTM_PLACE_MAX_EFFORT},
-        {"seed", 0, "N", "the same seed gives the same placement (default 1)", .number = &options.seed, .most = UINT64_MAX},
+        {"effort", 0, "F", "scales the number of moves (default 1)", .real = &options.effort,
+         .least = 1, .most = PTM_PLACE_MAX_EFFORT},
+        {"seed", 0, "N", "the same seed gives the same placement (default 1)",
+         .number = &options.seed, .most = UINT64_MAX},
     };
-    const syntax own = {"privtm place", "DESIGN.aux", "Places the standard cells of a Bookshelf design. Outputs are .pl and .svg.", flags, COUNT_OF(flags)};
+    const syntax own = {
+        "privtm place", "DESIGN.aux",
+        "Places the standard cells of a Bookshelf design. Outputs are .pl and .svg.", flags,
+        COUNT_OF(flags)};
     job work;
     design_file file = {0};
-    if (job_start(&work, &own, ".pl .svg", count, arguments) && bookshelf_read(&file, work.operand, &work.trouble)) {
+    if (job_start(&work, &own, ".pl .svg", count, arguments) &&
+        bookshelf_read(&file, work.operand, &work.trouble)) {
         job_end_phase(&work, PHASE_READ);
         options.domain = work.domain;
         options.threads = work.threads = options.sequential ? 1 : work.threads;

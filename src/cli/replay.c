@@ -18,7 +18,8 @@ typedef struct playback {
 } playback;
 
 /* Every stored value depends on every value read before it, so a missed conflict shows. */
-static inline __attribute__((always_inline)) void play(ptm_tx *tx, uint64_t index, const playback *work)
+static inline __attribute__((always_inline)) void play(ptm_tx *tx, uint64_t index,
+                                                       const playback *work)
 {
     const trace_file *const trace = work->trace;
     uint64_t value = index;
@@ -46,7 +47,8 @@ static void iterate(ptm_tx *tx, uint64_t index, void *arg)
 }
 
 /* For each word, the reads of what one of the chunks running just before them wrote. */
-static void count_conflicts(const playback *work, uint32_t threads, uint64_t *writers, uint64_t *counts)
+static void count_conflicts(const playback *work, uint32_t threads, uint64_t *writers,
+                            uint64_t *counts)
 {
     const trace_file *const trace = work->trace;
     const uint64_t size = work->chosen->chunk ? work->chosen->chunk : USUAL_CHUNK;
@@ -79,15 +81,19 @@ static json_t *list_conflicts(const job *work, const trace_file *trace, uint64_t
         json_t *const address = json_sprintf("0x%" PRIx64, trace->addresses[most]);
         const json_t *const site = json_array_get(trace->sites, trace->site_of_word[most]);
         if (!work->json)
-            printf("%s%12" PRIu64 "  %s  %s\n", rank ? "" : "Conflicts, address, and where it is first used:\n", counts[most], json_string_value(address), json_string_value(site));
-        json_array_append_new(list, json_pack("{sosOsI}", "address", address, "site", site, "conflicts", (json_int_t)counts[most]));
+            printf("%s%12" PRIu64 "  %s  %s\n",
+                   rank ? "" : "Conflicts, address, and where it is first used:\n", counts[most],
+                   json_string_value(address), json_string_value(site));
+        json_array_append_new(list, json_pack("{sosOsI}", "address", address, "site", site,
+                                              "conflicts", (json_int_t)counts[most]));
         counts[most] = 0;
     }
     return list;
 }
 
 /* `scratch` has four words for each of the trace's. */
-static void replay(job *work, const trace_file *trace, const loop_flags *chosen, bool sequential, uint64_t *scratch)
+static void replay(job *work, const trace_file *trace, const loop_flags *chosen, bool sequential,
+                   uint64_t *scratch)
 {
     playback run = {trace, chosen, scratch};
     const ptm_ordered_options options = loop_options(chosen, work->threads);
@@ -101,7 +107,8 @@ static void replay(job *work, const trace_file *trace, const loop_flags *chosen,
     if (!sequential) {
         memset(scratch, 0, trace->word_count * sizeof *scratch);
         work->seconds[PHASE_COMPUTE] = 0;
-        if (!job_check(work, ptm_for_ordered(work->domain, 0, trace->iterations, iterate, &run, &options)))
+        if (!job_check(
+                work, ptm_for_ordered(work->domain, 0, trace->iterations, iterate, &run, &options)))
             return;
         job_end_phase(work, PHASE_COMPUTE);
     }
@@ -110,12 +117,16 @@ static void replay(job *work, const trace_file *trace, const loop_flags *chosen,
     const double speed_up = plain_seconds / GREATER(work->seconds[PHASE_COMPUTE], 1e-9);
     json_t *const checksum = loop_checksum(scratch, trace->word_count);
     if (!work->json)
-        printf("%zu iterations over %zu words: %.1f%% of transactions committed, and the speed-up on %u threads is %.2f\nThe checksum is %s\n", trace->iterations, trace->word_count,
-               100 * stats.commit_rate, work->threads, speed_up, json_string_value(checksum));
+        printf("%zu iterations over %zu words: %.1f%% of transactions committed, and the speed-up "
+               "on %u threads is %.2f\nThe checksum is %s\n",
+               trace->iterations, trace->word_count, 100 * stats.commit_rate, work->threads,
+               speed_up, json_string_value(checksum));
     uint64_t *const counts = scratch + trace->word_count;
     count_conflicts(&run, work->threads, counts + trace->word_count, counts);
-    json_t *const report = json_pack("{sIsIsfsosos{sf}}", "iterations", (json_int_t)trace->iterations, "words", (json_int_t)trace->word_count, "speed_up", speed_up, "checksum", checksum,
-                                     "conflicts", list_conflicts(work, trace, counts), "seconds", "sequential", plain_seconds);
+    json_t *const report = json_pack(
+        "{sIsIsfsosos{sf}}", "iterations", (json_int_t)trace->iterations, "words",
+        (json_int_t)trace->word_count, "speed_up", speed_up, "checksum", checksum, "conflicts",
+        list_conflicts(work, trace, counts), "seconds", "sequential", plain_seconds);
     if (work->json)
         report_json(work, report);
     else
@@ -128,10 +139,14 @@ exit_status run_replay(int count, char **arguments)
     uint32_t sequential = 0;
     flag flags[1 + LOOP_FLAG_COUNT] = {ordered_mode_flag(&sequential)};
     loop_flags_list(&chosen, flags + 1);
-    const syntax own = {"privtm replay", "TRACE", "Tells what an ordered loop would gain on a loop that <privtm/trace.h> has traced.\nHere --speculate is always by default.", flags, COUNT_OF(flags)};
+    const syntax own = {"privtm replay", "TRACE",
+                        "Tells what an ordered loop would gain on a loop that <privtm/trace.h> has "
+                        "traced.\nHere --speculate is always by default.",
+                        flags, COUNT_OF(flags)};
     job work;
     trace_file trace = {0};
-    if (job_start(&work, &own, "", count, arguments) && trace_read(&trace, work.operand, &work.trouble)) {
+    if (job_start(&work, &own, "", count, arguments) &&
+        trace_read(&trace, work.operand, &work.trouble)) {
         uint64_t *const scratch = pages_alloc(4 * trace.word_count + 1, sizeof *scratch);
         work.threads = sequential ? 1 : work.threads;
         if (scratch)

@@ -20,7 +20,8 @@ static bool put_ids_in_order(graph_file *file, numbering *table)
 {
     uint32_t *const ranks = numbering_sort(table);
     for (size_t i = 0; ranks && i < file->edge_count; i++)
-        file->edges[i] = (ptm_edge){ranks[file->edges[i].source], ranks[file->edges[i].target], file->edges[i].weight};
+        file->edges[i] = (ptm_edge){ranks[file->edges[i].source], ranks[file->edges[i].target],
+                                    file->edges[i].weight};
     file->vertices = table->count;
     file->ids = table->keys;
     table->keys = NULL;
@@ -75,7 +76,8 @@ static bool read_header(text_cursor cursor, layout *columns)
     return true;
 }
 
-static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor, const layout *columns)
+static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor,
+                      const layout *columns)
 {
     uint64_t ids[2] = {0, 0};
     double weight = 1;
@@ -95,8 +97,7 @@ static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor, c
             return false;
     }
     uint32_t source, target;
-    if (!numbering_add(table, ids[SOURCE], &source) ||
-        !numbering_add(table, ids[TARGET], &target))
+    if (!numbering_add(table, ids[SOURCE], &source) || !numbering_add(table, ids[TARGET], &target))
         return text_fail(cursor, "out of memory");
     return text_finish(cursor, "the edge") && graph_add_edge(file, cursor, source, target, weight);
 }

@@ -18,7 +18,6 @@ static bool choose(text_cursor *cursor, const char *const *choices, size_t count
     return text_unexpected(cursor, word, expected);
 }
 
-
 bool graph_read_matrix(graph_file *file, text_file *text)
 {
     static const char *const fields[] = {"pattern", "integer", "real", "double"};

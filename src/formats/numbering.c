@@ -17,7 +17,8 @@ bool numbering_add(numbering *table, uint64_t key, uint32_t *number)
 {
     if (2 * (size_t)table->count >= table->capacity) {
         table->capacity = GREATER(2 * table->capacity, 4096);
-        if (table->count > INT32_MAX || !pages_grow(&table->slots, 0, table->capacity, sizeof *table->slots) ||
+        if (table->count > INT32_MAX ||
+            !pages_grow(&table->slots, 0, table->capacity, sizeof *table->slots) ||
             !pages_grow(&table->keys, table->count, table->capacity / 2, sizeof *table->keys))
             return false;
         for (uint32_t i = 0; i < table->count; i++)

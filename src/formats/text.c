@@ -207,14 +207,17 @@ bool text_integer_slowly(text_cursor *cursor, const char *what, int64_t *value)
     return text_unexpected(cursor, word, expected);
 }
 
-bool text_bounded(text_cursor *cursor, const char *what, int64_t least, int64_t most, int64_t *value)
+bool text_bounded(text_cursor *cursor, const char *what, int64_t least, int64_t most,
+                  int64_t *value)
 {
     if (!text_integer(cursor, what, value))
         return false;
     if (*value >= least && *value <= most)
         return true;
-    return least == most ? text_fail(cursor, "%s is %" PRId64 ", expected %" PRId64, what, *value, most)
-                         : text_fail(cursor, "%s is %" PRId64 ", expected %" PRId64 " to %" PRId64, what, *value, least, most);
+    return least == most
+               ? text_fail(cursor, "%s is %" PRId64 ", expected %" PRId64, what, *value, most)
+               : text_fail(cursor, "%s is %" PRId64 ", expected %" PRId64 " to %" PRId64, what,
+                           *value, least, most);
 }
 
 bool text_real(text_cursor *cursor, const char *what, double *value)

@@ -55,7 +55,8 @@ text_word text_next_word(text_cursor *cursor);
 
 /* Each of these reports what it does not find. `what` reads like "the net's x". */
 bool text_integer_slowly(text_cursor *cursor, const char *what, int64_t *value);
-bool text_bounded(text_cursor *cursor, const char *what, int64_t least, int64_t most, int64_t *value);
+bool text_bounded(text_cursor *cursor, const char *what, int64_t least, int64_t most,
+                  int64_t *value);
 bool text_real(text_cursor *cursor, const char *what, double *value); /* A finite one. */
 bool text_finish(text_cursor *cursor, const char *what);
 

@@ -30,13 +30,15 @@ static bool read_site(reader *in)
     size_t length = 0;
     if (!text_bounded(cursor, "the site", 0, PTM_TRACE_SITES - 1, &number))
         return false;
-    for (const char *at = text_past_spaces(cursor->at); *at != '\n' && *at != '\r' && length < sizeof text; at++)
+    for (const char *at = text_past_spaces(cursor->at);
+         *at != '\n' && *at != '\r' && length < sizeof text; at++)
         text[length++] = (char)((unsigned char)*at < ' ' ? ' ' : *at);
     json_t *name = json_stringn(text, length);
     for (size_t i = 0; !name && i < length; i++)
         text[i] = (char)((unsigned char)text[i] < 0x80 ? text[i] : '?');
     in->named[number] = (uint32_t)json_array_size(in->trace->sites);
-    return json_array_append_new(in->trace->sites, name ? name : json_stringn(text, length)) == 0 || text_fail(cursor, "out of memory");
+    return json_array_append_new(in->trace->sites, name ? name : json_stringn(text, length)) == 0 ||
+           text_fail(cursor, "out of memory");
 }
 
 static bool read_access(reader *in, access_kind kind)
@@ -45,13 +47,16 @@ static bool read_access(reader *in, access_kind kind)
     int64_t address, size, site;
     if (in->trace->iterations == 0)
         return text_fail(cursor, "an access comes before the first iteration, expected 'i'");
-    if (!text_bounded(cursor, "the address", 0, INT64_MAX - LARGEST_ACCESS, &address) || !text_bounded(cursor, "the size", 1, LARGEST_ACCESS, &size) ||
-        !text_bounded(cursor, "the site", 0, PTM_TRACE_SITES - 1, &site) || !text_finish(cursor, "the site"))
+    if (!text_bounded(cursor, "the address", 0, INT64_MAX - LARGEST_ACCESS, &address) ||
+        !text_bounded(cursor, "the size", 1, LARGEST_ACCESS, &size) ||
+        !text_bounded(cursor, "the site", 0, PTM_TRACE_SITES - 1, &site) ||
+        !text_finish(cursor, "the site"))
         return false;
     for (int64_t at = address / 8 * 8; at < address + size; at += 8) {
         const uint32_t known = in->words.count;
         uint32_t word;
-        if (known == UINT32_MAX / ACCESS_KINDS || !numbering_add(&in->words, (uint64_t)at, &word) || !RESERVE(in->first_sites, in->first_site_capacity, (size_t)word + 1) ||
+        if (known == UINT32_MAX / ACCESS_KINDS || !numbering_add(&in->words, (uint64_t)at, &word) ||
+            !RESERVE(in->first_sites, in->first_site_capacity, (size_t)word + 1) ||
             !RESERVE(in->trace->accesses, in->access_capacity, in->access_count + 1))
             return text_fail(cursor, "out of memory");
         if (word == known)
@@ -94,7 +99,10 @@ static bool read_header(reader *in)
     if (word.length != strlen(magic) || strncasecmp(word.start, magic, word.length) != 0)
         return text_unexpected(cursor, word, "'privtm-trace'");
     return text_integer(cursor, "the version", &version) &&
-           (version == VERSION || text_fail(cursor, "the version is %" PRId64 ", expected %d; a later release may read it", version, VERSION));
+           (version == VERSION ||
+            text_fail(cursor,
+                      "the version is %" PRId64 ", expected %d; a later release may read it",
+                      version, VERSION));
 }
 
 static bool put_in_address_order(reader *in)
@@ -106,7 +114,8 @@ static bool put_in_address_order(reader *in)
     for (size_t i = 0; trace->site_of_word && i < trace->word_count; i++)
         trace->site_of_word[ranks[i]] = in->first_sites[i];
     for (size_t i = 0; trace->site_of_word && i < in->access_count; i++)
-        trace->accesses[i] = ranks[trace->accesses[i] / ACCESS_KINDS] * ACCESS_KINDS + trace->accesses[i] % ACCESS_KINDS;
+        trace->accesses[i] = ranks[trace->accesses[i] / ACCESS_KINDS] * ACCESS_KINDS +
+                             trace->accesses[i] % ACCESS_KINDS;
     pages_free(ranks);
     trace->addresses = in->words.keys;
     in->words.keys = NULL;

@@ -27,7 +27,8 @@ static bool open_reader(reader *in, mesh_file *file, const char *path, problem *
 static bool header_field(reader *in, const char *what, int64_t least, int64_t most, size_t *value)
 {
     int64_t stated = least;
-    const bool good = text_at_end(in->cursor) || text_bounded(in->cursor, what, least, most, &stated);
+    const bool good =
+        text_at_end(in->cursor) || text_bounded(in->cursor, what, least, most, &stated);
     *value = good ? (size_t)stated : 0;
     return good;
 }

@@ -34,13 +34,22 @@ void ptm_on_abort(ptm_tx *tx, ptm_handler_fn *handler, void *arg)
     }
 }
 
-void *ptm_malloc(ptm_tx *tx, size_t size)
+static void *keep_until_abort(ptm_tx *tx, void *block)
 {
-    void *const block = malloc(size ? size : 1);
     if (!block)
         attempt_out_of_memory(member_of_tx(tx));
     ptm_on_abort(tx, free, block);
     return block;
+}
+
+void *ptm_malloc(ptm_tx *tx, size_t size)
+{
+    return keep_until_abort(tx, malloc(size ? size : 1));
+}
+
+void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
+{
+    return keep_until_abort(tx, aligned_alloc(alignment, size ? size : alignment));
 }
 
 void ptm_actions_commit(member *self, size_t mark)

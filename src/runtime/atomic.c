@@ -1,6 +1,7 @@
 /* Ordinary transactions. */
 #include "runtime/attempt.h"
 #include "runtime/gate.h"
+#include "runtime/member.h"
 
 static ptm_status run(ptm_domain *domain, ptm_body_fn *body, void *arg, frame_kind kind,
                       const ptm_hardware_limits *limits)
@@ -38,6 +39,18 @@ ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg)
 void ptm_cancel(ptm_tx *tx)
 {
     ptm_attempt_fail(member_of_tx(tx), ptm_fail_plainly(PTM_CANCELLED));
+}
+
+void ptm_give_up(ptm_tx *tx, ptm_status status)
+{
+    ptm_attempt_fail(member_of_tx(tx), status != PTM_OK
+                                           ? status
+                                           : ptm_fail(PTM_MISUSE, "ptm_give_up needs a failure"));
+}
+
+bool ptm_in_transaction(void)
+{
+    return running_member() != NULL;
 }
 
 void ptm_become_irrevocable(ptm_tx *tx)

@@ -166,7 +166,7 @@ static void discard_writes(member *self, const frame *back_to)
 /* Lets other threads on. What prepare reached stays allocated if the update will run again. */
 static void leave(member *self, bool keep_prepared)
 {
-    if (keep_prepared)
+    if (keep_prepared || self->pins != 0)
         stand_by(self);
     else
         withdraw(self);
@@ -218,6 +218,13 @@ void ptm_frame_commit(frame *current)
     finish(current, PTM_OK);
 }
 
+void ptm_frame_finish_early(frame *current)
+{
+    if (!current->parent)
+        leave(current->self, false);
+    finish(current, PTM_OK);
+}
+
 ptm_status ptm_frame_close(frame *closed)
 {
     member *const self = closed->self;
@@ -244,7 +251,7 @@ void ptm_frame_abandon(member *self, ptm_status status)
     discard_writes(self, current);
     if (!current->parent) {
         const ptm_cause cause = status == PTM_CANCELLED ? PTM_CAUSE_CANCEL : PTM_CAUSE_ERROR;
-        counter_add(&self->counters.aborts[self->path][cause], 1);
+        count_abort(self, cause);
         leave(self, false);
     }
     ptm_actions_abort(self, current->action_mark);
@@ -261,7 +268,7 @@ void ptm_attempt_fail(member *self, ptm_status status)
 static void plan_next_attempt(member *self, ptm_cause cause)
 {
     const ptm_domain *const domain = domain_of(self);
-    counter_add(&self->counters.aborts[self->path][cause], 1);
+    count_abort(self, cause);
     self->until_review -= REVIEW_WEIGHT_OF_ABORT;
     if (cause == PTM_CAUSE_IRREVOCABLE) {
         self->wants_irrevocable = true;

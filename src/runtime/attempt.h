@@ -26,6 +26,7 @@ void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
 void ptm_frame_prepare(frame *current);
 void ptm_frame_begin(frame *current);
 void ptm_frame_commit(frame *current);
+void ptm_frame_finish_early(frame *current); /* After prepare, in place of the last two. */
 ptm_status ptm_frame_close(frame *closed);
 
 /* Rolls back the innermost frame for good, without jumping. */

@@ -1,5 +1,6 @@
 #include "runtime/chunk.h"
 
+#include "platform/cpu.h"
 #include "runtime/attempt.h"
 #include "runtime/reduce.h"
 #include "runtime/software.h"
@@ -12,6 +13,17 @@ enum { SIGNATURE_HASHES = 2 };
 static bool is_over(const ordered_loop *loop)
 {
     return atomic_load_explicit(&loop->over, memory_order_relaxed);
+}
+
+/* Sequentially consistent: see signature_has. It also acquires the last commit. */
+static uint64_t await_sequence(const uint64_t *sequence)
+{
+    backoff wait = {0};
+    uint64_t count;
+    for (uint32_t spins = 0;
+         (count = __atomic_load_n(sequence, __ATOMIC_SEQ_CST)) & PTM_STRIPE_LOCKED; spins++)
+        wait_for_neighbour(&wait, spins);
+    return count;
 }
 
 /* Each hash has half of the signature. */
@@ -81,7 +93,7 @@ static uint64_t lock_sequence(speculator *worker)
     while (!worker->has_turn &&
            !__atomic_compare_exchange_n(sequence, &count, count | PTM_STRIPE_LOCKED, false,
                                         __ATOMIC_SEQ_CST, __ATOMIC_RELAXED))
-        count = ptm_stripe_await(sequence);
+        count = await_sequence(sequence);
     worker->has_turn = true;
     return count;
 }
@@ -122,7 +134,7 @@ void ptm_chunk_begin(member *self)
     for (size_t i = 0; worker->signature && i < loop->options.signature_bits / 64; i++)
         atomic_store_explicit(&worker->signature[i], 0, memory_order_relaxed);
     const bool must_win = !in_loop_order(loop) && worker->rollbacks + 1 >= loop->options.threads;
-    self->tx.snapshot = must_win ? lock_sequence(worker) : ptm_stripe_await(&loop->sequence);
+    self->tx.snapshot = must_win ? lock_sequence(worker) : await_sequence(&loop->sequence);
     atomic_store_explicit(&worker->killed, false, memory_order_relaxed);
     if (worker->signature)
         self->tx.read_end = self->reads;
@@ -137,7 +149,7 @@ uint64_t ptm_chunk_read(member *self, const void *address, size_t size)
     if (worker->signature)
         sign(worker, address);
     for (;;) {
-        const uint64_t count = ptm_stripe_await(sequence);
+        const uint64_t count = await_sequence(sequence);
         if (count != self->tx.snapshot && !in_loop_order(worker->loop)) {
             /* Here the ring can wrap at any time, so it is read under the lock. */
             catch_up(worker, lock_sequence(worker));
@@ -205,7 +217,14 @@ void ptm_chunk_commit(member *self)
     if (!await_turn(worker))
         ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
     if (in_loop_order(loop))
-        catch_up(worker, ptm_stripe_await(&loop->sequence));
+        catch_up(worker, await_sequence(&loop->sequence));
+    /* Every other thread waits while the word is locked, so the misses are taken before. */
+    for (size_t i = 0; i < self->tx.writes.count; i++)
+        prefetch_for_store(self->tx.writes.entries[i].word);
+    const change_list *const next = &loop->ring[self->tx.snapshot % loop->options.threads];
+    for (size_t i = 0; in_loop_order(loop) && i < LESSER(self->tx.writes.count, next->capacity);
+         i += 8)
+        prefetch_for_store(next->words + i);
     const uint64_t count = lock_sequence(worker);
     catch_up(worker, count);
     change_list *const changes = &loop->ring[count % loop->options.threads];

@@ -49,13 +49,15 @@ struct ordered_loop {
     ptm_ordered_options options;
     speculator *workers;
     change_list *ring; /* As long as there are threads. */
-    uint64_t stretch_end;
+    uint64_t stretch_begin, stretch_end;
+    uint64_t deadline; /* For claiming chunks, in nanoseconds. */
     uint32_t largest_chunk;
 
     _Alignas(UNSHARED) uint64_t sequence;
     _Atomic uint64_t committed; /* In loop order, the next index to commit. */
     _Atomic uint64_t claimed;
     _Atomic uint32_t chunk;
+    _Atomic bool late; /* The deadline has passed. */
     _Atomic bool over; /* No chunk is claimed any more, and in loop order none commits. */
     /* These belong to the holder of the turn. */
     uint32_t clean_commits;

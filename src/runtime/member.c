@@ -5,6 +5,7 @@
 #include "runtime/member.h"
 
 #include "runtime/check.h"
+#include "runtime/gate.h"
 #include "runtime/write_set.h"
 #include "support/grow.h"
 
@@ -81,6 +82,8 @@ static void leave_all_domains(void *unused)
     while (thread_members) {
         member *const self = thread_members;
         thread_members = self->next_of_thread;
+        self->pins = 0;
+        withdraw(self);
         self->largest_recent_log = 0;
         ptm_member_trim(self);
         member_give_up(self);

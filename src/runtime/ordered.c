@@ -13,10 +13,12 @@
 #include "support/sized.h"
 
 /* In nanoseconds. */
-static const double SAMPLE_TIME = 3e5, TRIAL_TIME = 1.5e6, LONGEST_STRETCH = 1e8;
+static const double SAMPLE_TIME = 3e5, TRIAL_TIME = 1e6, LONGEST_STRETCH = 1e8;
 static const double FIRST_CHUNK_TIME = 8e3, LONGEST_CHUNK_TIME = 1e5;
 /* The time on the faster way, for each unit that the last trial of the slower lost. */
 static const double PATIENCE = 60;
+/* Iterations for each thread in a stretch, however long they take. */
+static const double FEWEST_ON_TRIAL = 4;
 
 typedef struct course {
     ordered_loop loop;
@@ -119,34 +121,40 @@ static bool wants_speculation(const course *run)
         return false;
     const bool is_faster = run->cost[1] != 0 && run->cost[1] < 0.95 * run->cost[0];
     /* A trial must be able to pay for itself in what is left. */
-    if (!is_faster && (double)(run->end - run->next) * run->cost[0] < 8 * TRIAL_TIME)
+    if (!is_faster && (double)(run->end - run->next) * run->cost[0] < 16 * TRIAL_TIME)
         return false;
     return is_faster == (run->credit > 0);
 }
 
-static uint64_t stretch_length(course *run, bool speculative)
+static double stretch_time(const course *run, bool speculative)
+{
+    const ptm_ordered_options *const options = &run->loop.options;
+    if (options->speculation != PTM_SPECULATE_IF_FASTER || options->threads == 1)
+        return LONGEST_STRETCH;
+    return run->credit > 0 ? LESSER(run->credit + SAMPLE_TIME, LONGEST_STRETCH)
+           : speculative   ? TRIAL_TIME
+                           : SAMPLE_TIME;
+}
+
+/* A direct stretch does not look at the time, so its length is a number of iterations. */
+static ptm_status run_stretch(course *run, bool speculative, uint64_t started)
 {
     ordered_loop *const loop = &run->loop;
+    const double time = stretch_time(run, speculative);
     const double cost = run->cost[speculative] ? run->cost[speculative] : run->cost[0];
-    if (cost == 0 && !speculative)
-        return run->sample;
-    if (speculative && loop->options.chunk == 0 && cost != 0) {
+    if (!speculative) {
+        const uint64_t length = cost != 0 ? iterations_in(time, cost) : run->sample;
+        return run_directly(run, run->next + LESSER(length, run->end - run->next));
+    }
+    if (loop->options.chunk == 0 && cost != 0) {
         loop->largest_chunk = iterations_in(LONGEST_CHUNK_TIME, cost);
         if (run->cost[1] == 0)
             atomic_store_explicit(&loop->chunk, iterations_in(FIRST_CHUNK_TIME, cost),
                                   memory_order_relaxed);
     }
-    const uint64_t fewest = speculative
-                                ? (uint64_t)8 * loop->options.threads *
-                                      atomic_load_explicit(&loop->chunk, memory_order_relaxed)
-                                : 1;
-    const bool chooses =
-        loop->options.speculation == PTM_SPECULATE_IF_FASTER && loop->options.threads > 1;
-    const double time = !chooses          ? LONGEST_STRETCH
-                        : run->credit > 0 ? LESSER(run->credit + SAMPLE_TIME, LONGEST_STRETCH)
-                        : speculative     ? TRIAL_TIME
-                                          : SAMPLE_TIME;
-    return GREATER(cost != 0 ? iterations_in(time, cost) : 1024, fewest);
+    loop->deadline =
+        started + (uint64_t)GREATER(time, FEWEST_ON_TRIAL * cost * loop->options.threads);
+    return run_speculatively(run, run->end);
 }
 
 static void take_note(course *run, bool speculative, uint64_t iterations, double time)
@@ -172,11 +180,10 @@ static ptm_status run_stretches(course *run)
         if (ptm_stop_requested(options->stop))
             return ptm_fail_plainly(PTM_STOPPED);
         const bool speculative = wants_speculation(run);
-        const uint64_t from = run->next, length = stretch_length(run, speculative);
-        const uint64_t to = from + LESSER(length, run->end - from);
+        const uint64_t from = run->next;
         const bool seized = ptm_gate_seize(run->self);
         const uint64_t started = now_nanoseconds();
-        status = speculative ? run_speculatively(run, to) : run_directly(run, to);
+        status = run_stretch(run, speculative, started);
         take_note(run, speculative, run->next - from, (double)(now_nanoseconds() - started + 1));
         ptm_gate_give_back(run->self, seized);
         if (options->progress)

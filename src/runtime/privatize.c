@@ -24,7 +24,12 @@ void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg)
 {
     if (current->next == STEP_PREPARE) {
         ptm_frame_prepare(current);
-        steps->prepare(&current->self->prep, arg);
+        member *const self = current->self;
+        self->prepare_suffices = false;
+        steps->prepare(&self->prep, arg);
+        if (self->prepare_suffices ||
+            (!steps->validate && !steps->update && self->prep.watch_next == self->watches))
+            ptm_frame_finish_early(current);
     }
     if (current->next != STEP_LEAVE) {
         ptm_tx *const tx = &current->self->tx;
@@ -57,6 +62,11 @@ void ptm_prep_restart(ptm_prep *prep)
         ptm_attempt_abort(self, PTM_CAUSE_VALIDATION);
     ptm_attempt_fail(self, ptm_fail(PTM_MISUSE, "prepare asked to restart, but what it saw was "
                                                 "consistent, so it would ask for ever"));
+}
+
+void ptm_prep_finish(ptm_prep *prep)
+{
+    member_of_prep(prep)->prepare_suffices = true;
 }
 
 void ptm_prep_cancel(ptm_prep *prep)

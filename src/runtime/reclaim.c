@@ -123,7 +123,7 @@ void ptm_reclaim(member *self)
     if (self->limbo.collecting)
         return;
     collect(domain, &self->limbo, false);
-    if (self->limbo.stamped_bytes > RECLAIM_CEILING_BYTES && !self->guest)
+    if (self->limbo.stamped_bytes > RECLAIM_CEILING_BYTES && !self->guest && self->pins == 0)
         collect(domain, &self->limbo, true);
     collect_for_exited_threads(domain, false);
 }
@@ -147,8 +147,8 @@ ptm_status ptm_quiesce(ptm_domain *domain)
     ptm_status status = domain_resolve(&domain);
     if (status != PTM_OK || (status = member_find(domain, &self)) != PTM_OK)
         return status;
-    if (self->guest)
-        return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for the loop that called it");
+    if (self->guest || self->pins != 0)
+        return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for the loop or the pin around it");
     wait_for_readers(domain, advance_epoch(domain));
     /* A serial transaction announces no epoch, but it holds the lock. */
     ptm_lock_wait(&domain->lock, false);
@@ -169,4 +169,26 @@ bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace)
 {
     (void)domain_resolve(&domain);
     return !domain || oldest_epoch_in_use(domain) > grace;
+}
+
+ptm_status ptm_pin(ptm_domain *domain)
+{
+    if (running_member())
+        return ptm_fail(PTM_MISUSE, "an abort would skip the end of a pin inside a transaction");
+    member *self;
+    ptm_status status = domain_resolve(&domain);
+    if (status == PTM_OK && (status = member_find(domain, &self)) == PTM_OK && self->pins++ == 0)
+        announce(self, 0);
+    return status;
+}
+
+void ptm_unpin(ptm_domain *domain)
+{
+    member *self;
+    if (running_member() || domain_resolve(&domain) != PTM_OK ||
+        member_find(domain, &self) != PTM_OK || self->pins == 0 || --self->pins != 0)
+        return;
+    withdraw(self);
+    if (self->limbo.stamped_bytes > RECLAIM_CEILING_BYTES)
+        ptm_reclaim(self);
 }

@@ -109,6 +109,9 @@ struct member {
     bool guest; /* A loop has seized the domain, and this member runs for it. See gate.h. */
     bool in_ordered_loop;
     bool broke;
+    bool prepare_suffices;
+    uint32_t pins;
+    uint64_t abort_count;
     bool reassociates;
     bool speculating; /* Inside a hardware transaction. */
     bool subscribes_lazily;

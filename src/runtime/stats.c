@@ -1,6 +1,7 @@
 #include "runtime/stats.h"
 
 #include "runtime/domain.h"
+#include "runtime/member.h"
 #include "support/sized.h"
 
 static void add_member(ptm_stats *sum, const member *one)
@@ -92,4 +93,12 @@ const char *ptm_cause_name(ptm_cause cause)
         [PTM_CAUSE_UNSUPPORTED] = "unsupported",
     };
     return (size_t)cause < COUNT_OF(names) ? names[cause] : NULL;
+}
+
+uint64_t ptm_own_aborts(ptm_domain *domain)
+{
+    member *self;
+    return domain_resolve(&domain) == PTM_OK && member_find(domain, &self) == PTM_OK
+               ? self->abort_count
+               : 0;
 }

@@ -13,6 +13,12 @@ static inline void count_set(_Atomic uint64_t *total, _Atomic uint64_t *largest,
         atomic_store_explicit(largest, size, memory_order_relaxed);
 }
 
+static inline void count_abort(member *self, ptm_cause cause)
+{
+    counter_add(&self->counters.aborts[self->path][cause], 1);
+    self->abort_count++;
+}
+
 static inline void count_commit(member *self)
 {
     counters *const own = &self->counters;

@@ -28,6 +28,10 @@ const char *ptm_status_name(ptm_status status)
         return "not allowed here";
     case PTM_STOPPED:
         return "stopped";
+    case PTM_ABSENT:
+        return "no such key";
+    case PTM_PRESENT:
+        return "the key is present";
     case PTM_UNVALIDATED:
         return "unvalidated overwrite";
     }

@@ -6,9 +6,14 @@
 static bool claim(speculator *worker)
 {
     ordered_loop *const loop = worker->loop;
+    if (worker == loop->workers && now_nanoseconds() > loop->deadline)
+        atomic_store_explicit(&loop->late, true, memory_order_relaxed);
     uint64_t begin = atomic_load_explicit(&loop->claimed, memory_order_relaxed), end;
     do {
-        if (begin == loop->stretch_end || atomic_load_explicit(&loop->over, memory_order_relaxed) ||
+        if (begin == loop->stretch_end ||
+            (begin != loop->stretch_begin &&
+             atomic_load_explicit(&loop->late, memory_order_relaxed)) ||
+            atomic_load_explicit(&loop->over, memory_order_relaxed) ||
             ptm_stop_requested(loop->options.stop))
             return false;
         const uint64_t chunk = atomic_load_explicit(&loop->chunk, memory_order_relaxed);
@@ -85,6 +90,8 @@ void ptm_stretch_speculate(ordered_loop *loop, member *caller, uint64_t begin)
 {
     atomic_store_explicit(&loop->committed, begin, memory_order_relaxed);
     atomic_store_explicit(&loop->claimed, begin, memory_order_relaxed);
+    loop->stretch_begin = begin;
+    atomic_store_explicit(&loop->late, false, memory_order_relaxed);
     atomic_store_explicit(&loop->over, false, memory_order_relaxed);
     for (uint32_t i = 0; i < loop->options.threads; i++) {
         loop->workers[i].loop = loop;

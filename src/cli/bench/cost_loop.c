@@ -1,7 +1,7 @@
 #include "cli/bench/cost_loop.h"
 
-#include "support/failure.h"
 #include "support/basics.h"
+#include "support/failure.h"
 #include "support/random.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
@@ -34,9 +34,13 @@ typedef struct workload {
 } workload;
 
 #define READ(address) (heat = burn(heat, load), tx ? PTM_LOAD(tx, address) : *(address))
-#define WRITE(address, value) (heat = burn(heat, load), tx ? PTM_STORE(tx, address, value) : (void)(*(address) = (value)))
-#define ADD(address, value) \
-    (heat = burn(heat, load), !tx ? (void)(*(address) += (value)) : work->reduces ? PTM_REDUCE(tx, address, PTM_ADD, value) : PTM_STORE(tx, address, PTM_LOAD(tx, address) + (value)))
+#define WRITE(address, value) \
+    (heat = burn(heat, load), tx ? PTM_STORE(tx, address, value) : (void)(*(address) = (value)))
+#define ADD(address, value)                                                 \
+    (heat = burn(heat, load), !tx ? (void)(*(address) += (value))           \
+                              : work->reduces                               \
+                                  ? PTM_REDUCE(tx, address, PTM_ADD, value) \
+                                  : PTM_STORE(tx, address, PTM_LOAD(tx, address) + (value)))
 
 ALWAYS_INLINE void update_cost(ptm_tx *tx, uint64_t index, const workload *work, uint64_t load)
 {
@@ -51,7 +55,8 @@ ALWAYS_INLINE void update_cost(ptm_tx *tx, uint64_t index, const workload *work,
     const int64_t new_mean = READ(&own->new_total) / pin_count;
     int64_t *const cost = &data->words[READ(&own->cost_word)];
     int64_t rows = 0, spread = 0;
-    for (int64_t at = READ(&own->first_pin); at != NO_PIN; at = READ(&data->pins[at].next), coins >>= 2) {
+    for (int64_t at = READ(&own->first_pin); at != NO_PIN;
+         at = READ(&data->pins[at].next), coins >>= 2) {
         pin *const one = &data->pins[at];
         const int64_t offset = READ(&one->offset);
         const int64_t x = READ(&one->x) + offset;
@@ -101,10 +106,18 @@ static void make_circuit(circuit *data)
     for (int64_t number = 0, first = 0, count = 0; number < NETS; number++, first += count) {
         count = number % 2 ? 10 - count : 2 + random_below(&random, 7);
         net *const own = &data->nets[number];
-        *own = (net){0, 0, count, first, number % ALIASED_EVERY ? COST_WORD : random_below(&random, NETS)};
+        *own = (net){0, 0, count, first,
+                     number % ALIASED_EVERY ? COST_WORD : random_below(&random, NETS)};
         for (int64_t at = first; at < first + count; at++) {
             const uint64_t bits = random_next(&random);
-            data->pins[at] = (pin){bits & 4095, bits >> 12 & 4095, 0, bits >> 24 & 31, bits >> 29 & 31, bits >> 34 & 15, 1 + (bits >> 38 & 3), at + 1 < first + count ? at + 1 : NO_PIN};
+            data->pins[at] = (pin){bits & 4095,
+                                   bits >> 12 & 4095,
+                                   0,
+                                   bits >> 24 & 31,
+                                   bits >> 29 & 31,
+                                   bits >> 34 & 15,
+                                   1 + (bits >> 38 & 3),
+                                   at + 1 < first + count ? at + 1 : NO_PIN};
             own->old_total += data->pins[at].x;
             own->new_total += data->pins[at].new_x;
         }
@@ -113,14 +126,15 @@ static void make_circuit(circuit *data)
     }
 }
 
-ptm_status cost_loop_run(ptm_domain *domain, const loop_flags *chosen, uint32_t threads, uint64_t iterations, loop_result *result)
+ptm_status cost_loop_run(ptm_domain *domain, const loop_flags *chosen, uint32_t threads,
+                         uint64_t iterations, loop_result *result)
 {
     workload work = {calloc_unshared(1, sizeof(circuit)), chosen->load, !chosen->no_reductions};
     if (!work.data)
         return out_of_memory();
     make_circuit(work.data);
     ptm_ordered_options options = loop_options(chosen, threads);
-    options.plain = getenv("PL") ? iterate_plainly : NULL;
+    options.plain = chosen->no_plain ? NULL : iterate_plainly;
     ptm_status status = PTM_OK;
     const double started = now_seconds();
     if (threads == 0)
@@ -128,7 +142,8 @@ ptm_status cost_loop_run(ptm_domain *domain, const loop_flags *chosen, uint32_t 
     else
         status = ptm_for_ordered(domain, 0, iterations, iterate, &work, &options);
     result->seconds = now_seconds() - started;
-    result->checksum = status == PTM_OK ? loop_checksum(work.data, sizeof(circuit) / sizeof(uint64_t)) : NULL;
+    result->checksum =
+        status == PTM_OK ? loop_checksum(work.data, sizeof(circuit) / sizeof(uint64_t)) : NULL;
     free(work.data);
     return status;
 }

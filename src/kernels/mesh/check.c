@@ -36,7 +36,8 @@ static ptm_status check_options(ptm_mesh_options *options)
         return ptm_fail(PTM_INVALID,
                         "an area, a length or the tolerance is negative or not finite");
     /* A whole task has no part that could run beside another in a fixed order. */
-    if (options->mode == PTM_MODE_SEQUENTIAL || (options->flags & PTM_MESH_DETERMINISTIC && options->mode == PTM_MODE_WHOLE))
+    if (options->mode == PTM_MODE_SEQUENTIAL ||
+        (options->flags & PTM_MESH_DETERMINISTIC && options->mode == PTM_MODE_WHOLE))
         options->threads = 1;
     else if (options->threads == 0)
         options->threads = ptm_cpu_count();

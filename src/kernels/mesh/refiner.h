@@ -61,8 +61,8 @@ typedef struct refiner {
     slot_pool pool;
     chore_list deferred; /* To the next round. */
     chore_list left;
-    bool starved; /* The arrays are full until the next round. */
-    uint32_t attempts; /* In this task. */
+    bool starved;              /* The arrays are full until the next round. */
+    uint32_t attempts;         /* In this task. */
     _Atomic uint64_t finished; /* Chores, for the progress report. */
     _Atomic uint64_t found;
     agenda queue;
@@ -96,7 +96,8 @@ extern const ptm_steps ptm_mesh_steps;
 ptm_status ptm_mesh_mend(refiner *worker);
 
 /* task.c */
-ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores, size_t chore_count);
+ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores,
+                             size_t chore_count);
 
 /* pool.c: PLAN_INSERT once the pool has a vertex and that many triangles, or else why not. */
 outcome ptm_mesh_restock(refiner *worker, uint32_t triangles);

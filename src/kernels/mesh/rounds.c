@@ -5,7 +5,7 @@
 #include "kernels/mesh/refiner.h"
 #include "kernels/mesh/spatial.h"
 
-enum { CHORES_A_TASK = 512, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
+enum { LANES = 16, CHORES_A_TASK = 512, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
 
 /* Each block's finds go at the block's own place in the round, and are closed up afterwards. */
 typedef struct scan {
@@ -117,7 +117,8 @@ static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
 {
     const refinement *const shared = arg;
     const size_t first = task * CHORES_A_TASK;
-    return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)], shared->round + first,
+    return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)],
+                             shared->round + first,
                              LESSER(shared->round_count - first, (size_t)CHORES_A_TASK));
 }
 
@@ -210,7 +211,10 @@ ptm_status ptm_mesh_refine(fabric *mesh)
                          .triangle_cursor = mesh->triangle_count};
     if (mesh->options.min_angle == 0 && !shared.wanted.limits_size && !shared.wanted.conforming)
         return PTM_OK;
-    shared.worker_count = has_flag(mesh, PTM_MESH_DETERMINISTIC) && mesh->options.mode == PTM_MODE_PRIVATIZING ? (uint32_t)atoi(getenv("L")) : mesh->options.threads;
+    shared.worker_count =
+        has_flag(mesh, PTM_MESH_DETERMINISTIC) && mesh->options.mode == PTM_MODE_PRIVATIZING
+            ? LANES
+            : mesh->options.threads;
     if (!(shared.workers = pages_alloc(shared.worker_count, sizeof *shared.workers)))
         return out_of_memory();
     for (uint32_t i = 0; i < shared.worker_count; i++) {

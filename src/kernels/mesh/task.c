@@ -52,7 +52,8 @@ static bool follow_up(refiner *worker)
     case PLAN_GONE:
         return true;
     case PLAN_LEAVE:
-        return chore_add(&worker->left, (chore){next->target.slot, next->target.life, next->reason});
+        return chore_add(&worker->left,
+                         (chore){next->target.slot, next->target.life, next->reason});
     case PLAN_NO_ROOM:
         return restock(worker, next->rim_count) && agenda_add(&worker->queue, next->target);
     case PLAN_NO_MEMORY:
@@ -84,7 +85,8 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
         }
         /* A lack of room counts only once a plan needs it: this triangle may need no vertex. */
         const slot_pool *const pool = &worker->pool;
-        if ((pool->spare.count < USUAL_FAN || pool->next_vertex == pool->vertex_end) && ptm_mesh_restock(worker, USUAL_FAN) == PLAN_NO_MEMORY)
+        if ((pool->spare.count < USUAL_FAN || pool->next_vertex == pool->vertex_end) &&
+            ptm_mesh_restock(worker, USUAL_FAN) == PLAN_NO_MEMORY)
             return out_of_memory();
         if (worker->mesh->options.mode == PTM_MODE_PRIVATIZING) {
             ptm_submit(thread, &ptm_mesh_steps, worker, after_mending);
@@ -97,7 +99,8 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
     return PTM_OK;
 }
 
-ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores, size_t chore_count)
+ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores,
+                             size_t chore_count)
 {
     for (size_t i = 0; i < chore_count; i++)
         if (!agenda_add(&worker->queue, chores[i]))

@@ -4,11 +4,14 @@
 #include "support/random.h"
 
 #include <math.h>
-#include <stdio.h>
-int NEAR, TOTAL;
-static double E(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
 
-enum { TEMPERATURES = 200, TILE_ROWS = 6 };
+enum { TEMPERATURES = 200, MOVES_A_CELL = 64, TILE_ROWS = 6 };
+
+/* In sides of the average cell. The hottest melts neighbourhoods, and keeps the draft's shape. */
+static const double HOTTEST = 8, COLDEST = 0.25, SHORTEST_REACH = 2.5;
+/* In sides of a square that holds all the cells. */
+static const double MELTING = 0.3;
+static const double WANTED_RATE = 0.2;
 
 static int64_t measure_wires(const layout *chip)
 {
@@ -16,8 +19,10 @@ static int64_t measure_wires(const layout *chip)
     for (uint32_t index = 0; index < chip->wire_count; index++) {
         const wire *const one = &chip->wires[index];
         bounds box = one->fixed;
-        for (const tap *pin = chip->taps + one->first_tap; pin != chip->taps + one->first_tap + one->tap_count; pin++)
-            box = bounds_with(box, (int32_t)chip->spots[pin->cell] + pin->x, (int32_t)(chip->spots[pin->cell] >> 32) + pin->y);
+        for (const tap *pin = chip->taps + one->first_tap;
+             pin != chip->taps + one->first_tap + one->tap_count; pin++)
+            box = bounds_with(box, (int32_t)chip->spots[pin->cell] + pin->x,
+                              (int32_t)(chip->spots[pin->cell] >> 32) + pin->y);
         total += chip->lengths[index] = half_perimeter(box);
     }
     return total;
@@ -28,7 +33,10 @@ static void plan_tour(const layout *chip, uint64_t *keys, uint32_t *tour)
 {
     for (uint32_t i = 0; i < chip->cell_count; i++) {
         const uint64_t band = chip->strips[chip->homes[i]].level / TILE_ROWS;
-        keys[i] = (band << 16 | (uint64_t)(uint32_t)chip->spots[i] * UINT16_MAX / (uint32_t)chip->width) << 26 | i;
+        keys[i] =
+            (band << 16 | (uint64_t)(uint32_t)chip->spots[i] * UINT16_MAX / (uint32_t)chip->width)
+                << 26 |
+            i;
     }
     qsort(keys, chip->cell_count, sizeof *keys, compare_words);
     for (uint32_t i = 0; i < chip->cell_count; i++)
@@ -52,41 +60,46 @@ static ptm_status run_moves(heat *state, uint64_t moves, const ptm_place_options
     return PTM_OK;
 }
 
-static ptm_status cool(const layout *chip, const ptm_place_options *options, uint64_t *keys, uint32_t *tour)
+static ptm_status cool(const layout *chip, const ptm_place_options *options, bool drafted,
+                       uint64_t *keys, uint32_t *tour)
 {
-    NEAR=(int)E("NEAR",12); TOTAL=(int)E("TOTAL",4);
     uint64_t sites = 0, random = options->seed;
     for (uint32_t i = 0; i < chip->cell_count; i++)
         sites += chip->cells[i].sites;
-    /* The side of a square that holds the average cell, and of one that holds them all. */
     const double grain = sqrt((double)sites / chip->cell_count * UNITS_A_SITE * chip->row_height);
     const double extent = grain * sqrt(chip->cell_count);
-    const double hottest = fmax(E("HOT",0.3) * extent, 2 * grain), coldest = E("COLD",0.05) * grain;
-    const uint64_t moves = (uint64_t)ceil(options->effort * E("MOVES",80) * chip->cell_count);
+    const double hottest = fmax(drafted ? 0 : MELTING * extent, HOTTEST * grain),
+                 coldest = COLDEST * grain;
+    const uint64_t moves = (uint64_t)ceil(options->effort * MOVES_A_CELL * chip->cell_count);
     heat state = {.chip = chip, .tour = tour, .cost = measure_wires(chip)};
-    double reach = GREATER(chip->width, chip->height);
+    double reach = drafted ? 3 * grain : GREATER(chip->width, chip->height);
     for (uint32_t step = 0; step < TEMPERATURES; step++) {
         state.seed = random_next(&random);
-        state.temperature = hottest * pow(coldest / hottest, step / (TEMPERATURES - 3.0)) * (step < TEMPERATURES - 2 ? 1 : 1e-9);
+        state.temperature = hottest * pow(coldest / hottest, step / (TEMPERATURES - 3.0)) *
+                            (step < TEMPERATURES - 2 ? 1 : 1e-9);
         state.reach = (int32_t)reach;
         state.reach_levels = (uint32_t)fmax(reach * chip->level_count / chip->height, 1);
         state.accepted = 0;
         plan_tour(chip, keys, tour);
         TRY(run_moves(&state, moves, options));
         const double rate = (double)state.accepted / (double)moves;
-        if (getenv("V") && step%10==0) fprintf(stderr,"T %.2f reach %.1f rate %.3f cost %.1f\n",state.temperature/grain,reach/grain,rate,(double)state.cost*chip->unit/1e6);
-        reach = fmin(fmax(reach * (1 + 2*(rate - E("RATE",0.2))), E("MINR",2.5) * grain), GREATER(chip->width, chip->height));
+        reach = fmin(fmax(reach * (1 + 2 * (rate - WANTED_RATE)), SHORTEST_REACH * grain),
+                     GREATER(chip->width, chip->height));
         if (options->progress)
             options->progress(step + 1, TEMPERATURES, options->progress_arg);
     }
-    return state.cost == measure_wires(chip) ? PTM_OK : ptm_fail(PTM_MISUSE, "the placer's running cost is wrong, which is a bug in privtm");
+    return state.cost == measure_wires(chip)
+               ? PTM_OK
+               : ptm_fail(PTM_MISUSE,
+                          "the placer's running cost is wrong, which is a bug in privtm");
 }
 
-ptm_status ptm_place_anneal(layout *chip, const ptm_place_options *options)
+ptm_status ptm_place_anneal(layout *chip, const ptm_place_options *options, bool drafted)
 {
     uint64_t *const keys = pages_alloc(chip->cell_count, sizeof *keys);
     uint32_t *const tour = pages_alloc(chip->cell_count, sizeof *tour);
-    const ptm_status status = keys && tour ? cool(chip, options, keys, tour) : out_of_memory();
+    const ptm_status status =
+        keys && tour ? cool(chip, options, drafted, keys, tour) : out_of_memory();
     pages_free(keys);
     pages_free(tour);
     return status;

@@ -3,6 +3,7 @@
 #define PRIVTM_PLACE_LAYOUT_H
 
 #include "support/failure.h"
+#include "support/order.h"
 #include "support/pages.h"
 
 #include <privtm/ordered.h>
@@ -70,15 +71,29 @@ ptm_status ptm_place_lay_rows(layout *chip);
 /* netlist.c */
 ptm_status ptm_place_index_nets(layout *chip);
 
-/* pack.c: some legal placement. */
+/* pack.c: some legal placement, in `spots` and `homes`; and then the taking of its sites. */
 ptm_status ptm_place_pack(layout *chip);
+void ptm_place_occupy(const layout *chip, uint32_t index);
 
-/* anneal.c */
-ptm_status ptm_place_anneal(layout *chip, const ptm_place_options *options);
+/* A cell's centre while cells may still overlap: x, and then y. */
+typedef float centre[2];
+
+/* draft.c: a legal placement with a good overall shape. `*drafted` is false if it found none. */
+ptm_status ptm_place_draft(layout *chip, const ptm_place_options *options, bool *drafted);
+
+/* spread.c: moves cells out of overfull regions, keeping their order. False without memory. */
+bool ptm_place_spread(const layout *chip, centre *centres);
+
+/* settle.c: each cell on the free sites nearest to its centre. False if one finds none. */
+bool ptm_place_settle(layout *chip, centre *centres, uint64_t *order);
+
+/* anneal.c. A placement that was not `drafted` is first melted completely. */
+ptm_status ptm_place_anneal(layout *chip, const ptm_place_options *options, bool drafted);
 
 static inline uint64_t spot_of(const strip *home, uint32_t site)
 {
-    return (uint64_t)home->y << 32 | (uint32_t)(home->x + (int32_t)(site - home->first_site) * UNITS_A_SITE);
+    return (uint64_t)home->y << 32 |
+           (uint32_t)(home->x + (int32_t)(site - home->first_site) * UNITS_A_SITE);
 }
 
 static inline uint32_t site_at(const strip *home, uint64_t spot)
@@ -86,9 +101,22 @@ static inline uint32_t site_at(const strip *home, uint64_t spot)
     return home->first_site + ((uint32_t)spot - (uint32_t)home->x) / UNITS_A_SITE;
 }
 
+/* The narrowest first, each in the low half of an item. Returns the sites of all. */
+static inline uint64_t order_by_width(const layout *chip, uint64_t *order)
+{
+    uint64_t sites = 0;
+    for (uint32_t i = 0; i < chip->cell_count; i++) {
+        order[i] = (uint64_t)chip->cells[i].sites << 32 | i;
+        sites += chip->cells[i].sites;
+    }
+    qsort(order, chip->cell_count, sizeof *order, compare_words);
+    return sites;
+}
+
 static inline bounds bounds_with(bounds box, int32_t x, int32_t y)
 {
-    return (bounds){LESSER(box.left, x), GREATER(box.right, x), LESSER(box.bottom, y), GREATER(box.top, y)};
+    return (bounds){LESSER(box.left, x), GREATER(box.right, x), LESSER(box.bottom, y),
+                    GREATER(box.top, y)};
 }
 
 static inline int64_t half_perimeter(bounds box)

@@ -1,7 +1,7 @@
 /*
  * One move of the annealer. It exchanges two runs of sites that each hold whole cells and gaps: two
- * of equal length anywhere, or two that touch. So the placement is legal after every move, and there
- * is no penalty for overlap to tune. Its random numbers depend only on its index.
+ * of equal length anywhere, or two that touch. So the placement is legal after every move, and
+ * there is no penalty for overlap to tune. Its random numbers depend only on its index.
  */
 #include "kernels/place/move.h"
 
@@ -11,13 +11,14 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define READ(tx, address) ((tx) ? PTM_LOAD(tx, address) : *(address))
-#define WRITE(tx, address, value) ((tx) ? PTM_STORE(tx, address, value) : (void)(*(address) = (value)))
-#define ADD(tx, address, value) ((tx) ? PTM_REDUCE(tx, address, PTM_ADD, value) : (void)(*(address) += (value)))
+#define WRITE(tx, address, value) \
+    ((tx) ? PTM_STORE(tx, address, value) : (void)(*(address) = (value)))
+#define ADD(tx, address, value) \
+    ((tx) ? PTM_REDUCE(tx, address, PTM_ADD, value) : (void)(*(address) += (value)))
 
 /* Consecutive moves stay in one place, so chunks of them seldom conflict and share cache lines. */
-enum { MOST_CELLS = 6, MOST_WIRES = 256, MOVES_A_PLACE = 32 };
+enum { MOST_CELLS = 6, NEAR_SITES = 12, MOST_WIRES = 256, MOVES_A_PLACE = 32 };
 
-extern int NEAR, TOTAL;
 typedef struct side {
     uint32_t strip;
     uint32_t begin, end;
@@ -44,15 +45,21 @@ ALWAYS_INLINE bool extend(ptm_tx *tx, const layout *chip, side *run, bool leftwa
 }
 
 /* A run of whatever is at a random place within reach. */
-ALWAYS_INLINE bool aim(ptm_tx *tx, const heat *state, const side *own, uint64_t *random, side *other)
+ALWAYS_INLINE bool aim(ptm_tx *tx, const heat *state, const side *own, uint64_t *random,
+                       side *other)
 {
     const layout *const chip = state->chip;
     const strip *const home = &chip->strips[own->strip];
     const int32_t from = (int32_t)spot_of(home, (own->begin + own->end) / 2);
     const uint32_t lowest = home->level - LESSER(home->level, state->reach_levels);
-    const uint32_t level = lowest + random_below(random, LESSER(home->level + state->reach_levels + 1, chip->level_count) - lowest);
+    const uint32_t level =
+        lowest +
+        random_below(random,
+                     LESSER(home->level + state->reach_levels + 1, chip->level_count) - lowest);
     const int32_t left = GREATER(from - state->reach, 0);
-    const int32_t x = left + (int32_t)random_below(random, (uint32_t)(LESSER(from + state->reach, chip->width) - left));
+    const int32_t x =
+        left +
+        (int32_t)random_below(random, (uint32_t)(LESSER(from + state->reach, chip->width) - left));
     uint32_t index = chip->levels[level];
     while (index + 1 < chip->levels[level + 1] && chip->strips[index + 1].x <= x)
         index++;
@@ -61,12 +68,14 @@ ALWAYS_INLINE bool aim(ptm_tx *tx, const heat *state, const side *own, uint64_t 
         return false;
     const uint32_t site = site_at(there, (uint32_t)x), owner = READ(tx, &chip->owners[site]);
     other->strip = index;
-    other->begin = other->end = owner < BLOCKED ? site_at(there, READ(tx, &chip->spots[owner])) : site;
+    other->begin = other->end =
+        owner < BLOCKED ? site_at(there, READ(tx, &chip->spots[owner])) : site;
     other->cell_count = 0;
     return owner != own->cells[0] && extend(tx, chip, other, false);
 }
 
-ALWAYS_INLINE bool propose(ptm_tx *tx, const heat *state, uint32_t mover, uint64_t *random, side runs[2])
+ALWAYS_INLINE bool propose(ptm_tx *tx, const heat *state, uint32_t mover, uint64_t *random,
+                           side runs[2])
 {
     const layout *const chip = state->chip;
     side *const own = &runs[0], *const other = &runs[1];
@@ -79,7 +88,7 @@ ALWAYS_INLINE bool propose(ptm_tx *tx, const heat *state, uint32_t mover, uint64
         return false;
     const bool is_left = other->begin < own->begin;
     const uint32_t between = is_left ? own->begin - other->end : other->begin - own->end;
-    if (other->strip == own->strip && between <= (uint32_t)NEAR) {
+    if (other->strip == own->strip && between <= NEAR_SITES) {
         while (is_left ? other->end < own->begin : other->begin > own->end)
             if (!extend(tx, chip, other, !is_left))
                 return false;
@@ -87,10 +96,12 @@ ALWAYS_INLINE bool propose(ptm_tx *tx, const heat *state, uint32_t mover, uint64
         other->new_begin = is_left ? own->end - (other->end - other->begin) : own->begin;
         return true;
     }
-    for (uint64_t coins = random_next(random); own->end - own->begin != other->end - other->begin;) {
+    for (uint64_t coins = random_next(random);
+         own->end - own->begin != other->end - other->begin;) {
         side *const shorter = &runs[own->end - own->begin > other->end - other->begin];
         const uint32_t before = shorter->cell_count;
-        if (!extend(tx, chip, shorter, coins & 1) || own->cell_count + other->cell_count > (uint32_t)TOTAL)
+        if (!extend(tx, chip, shorter, coins & 1) ||
+            own->cell_count + other->cell_count > MOST_CELLS)
             return false;
         coins >>= shorter->cell_count != before;
     }
@@ -108,16 +119,19 @@ ALWAYS_INLINE void work_out_shifts(const layout *chip, side runs[2])
     }
 }
 
-ALWAYS_INLINE int64_t length_after(ptm_tx *tx, const layout *chip, uint32_t index, const side runs[2])
+ALWAYS_INLINE int64_t length_after(ptm_tx *tx, const layout *chip, uint32_t index,
+                                   const side runs[2])
 {
     const wire *const one = &chip->wires[index];
     const uint64_t *const spots = chip->spots;
     const uint64_t first = runs[0].spot, first_span = runs[0].span, first_shift = runs[0].shift;
     const uint64_t second = runs[1].spot, second_span = runs[1].span, second_shift = runs[1].shift;
     bounds box = one->fixed;
-    for (const tap *pin = chip->taps + one->first_tap, *end = pin + one->tap_count; pin != end; pin++) {
+    for (const tap *pin = chip->taps + one->first_tap, *end = pin + one->tap_count; pin != end;
+         pin++) {
         uint64_t spot = READ(tx, &spots[pin->cell]);
-        spot += (first_shift & -(uint64_t)(spot - first < first_span)) | (second_shift & -(uint64_t)(spot - second < second_span));
+        spot += (first_shift & -(uint64_t)(spot - first < first_span)) |
+                (second_shift & -(uint64_t)(spot - second < second_span));
         box = bounds_with(box, (int32_t)spot + pin->x, (int32_t)(spot >> 32) + pin->y);
     }
     return half_perimeter(box);
@@ -154,7 +168,8 @@ ALWAYS_INLINE bool list_wires(const layout *chip, const side runs[2], change *fo
     return true;
 }
 
-ALWAYS_INLINE void carry_out(ptm_tx *tx, const layout *chip, const side runs[2], const change *found)
+ALWAYS_INLINE void carry_out(ptm_tx *tx, const layout *chip, const side runs[2],
+                             const change *found)
 {
     for (const side *run = runs; run != runs + 2; run++)
         for (uint32_t site = run->begin; site < run->end; site++)
@@ -166,7 +181,9 @@ ALWAYS_INLINE void carry_out(ptm_tx *tx, const layout *chip, const side runs[2],
             const uint64_t spot = READ(tx, &chip->spots[index]) + runs[i].shift;
             WRITE(tx, &chip->spots[index], spot);
             WRITE(tx, &chip->homes[index], home);
-            for (uint32_t site = site_at(&chip->strips[home], spot), end = site + chip->cells[index].sites; site < end; site++)
+            for (uint32_t site = site_at(&chip->strips[home], spot),
+                          end = site + chip->cells[index].sites;
+                 site < end; site++)
                 WRITE(tx, &chip->owners[site], index);
         }
     }
@@ -178,7 +195,9 @@ ALWAYS_INLINE void move(ptm_tx *tx, uint64_t index, heat *state)
 {
     const layout *const chip = state->chip;
     uint64_t place = state->seed ^ index / MOVES_A_PLACE, random = random_mix(state->seed + index);
-    const uint32_t stop = (random_below(&place, chip->cell_count) + (uint32_t)(index % MOVES_A_PLACE)) % chip->cell_count;
+    const uint32_t stop =
+        (random_below(&place, chip->cell_count) + (uint32_t)(index % MOVES_A_PLACE)) %
+        chip->cell_count;
     side runs[2];
     change found;
     if (!propose(tx, state, state->tour[stop], &random, runs) || !list_wires(chip, runs, &found))

@@ -8,7 +8,7 @@ typedef struct heat {
     const layout *chip;
     uint64_t seed;
     double temperature;
-    int32_t reach;        /* How far a cell may go. */
+    int32_t reach; /* How far a cell may go. */
     uint32_t reach_levels;
     const uint32_t *tour; /* The cells, with neighbours together. */
     /* Reductions. */

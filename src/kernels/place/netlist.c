@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* A net this large spans the chip wherever its cells go, and would cost most of each move's time. */
+/* A net this large spans the chip wherever its cells go, and would cost most of each move's time.
+ */
 enum { MOST_PINS = 500 };
 
 static int32_t in_units(const layout *chip, double length)
@@ -21,9 +22,12 @@ static ptm_status list_cells(layout *chip, uint32_t *cell_of)
         if (part->kind != PTM_MOVABLE)
             continue;
         if (part->height > lowest * (1 + 1e-6))
-            return ptm_fail(PTM_INVALID, "the design cannot fit: a movable cell is %g high, and a row only %g", part->height, lowest);
+            return ptm_fail(PTM_INVALID,
+                            "the design cannot fit: a movable cell is %g high, and a row only %g",
+                            part->height, lowest);
         const double sites = ceil(part->width / design->rows->pitch - 1e-6);
-        chip->cells[cell_of[i] = chip->cell_count++] = (cell){i, (uint32_t)fmin(fmax(sites, 1), PTM_PLACE_MAX_SITES), 0, 0};
+        chip->cells[cell_of[i] = chip->cell_count++] =
+            (cell){i, (uint32_t)fmin(fmax(sites, 1), PTM_PLACE_MAX_SITES), 0, 0};
     }
     return PTM_OK;
 }
@@ -31,17 +35,20 @@ static ptm_status list_cells(layout *chip, uint32_t *cell_of)
 static void list_wires(layout *chip, const uint32_t *cell_of)
 {
     const ptm_design *const design = chip->design;
-    for (uint32_t net = 0, begin = 0, taps = 0; net < design->net_count; begin = design->net_ends[net++]) {
+    for (uint32_t net = 0, begin = 0, taps = 0; net < design->net_count;
+         begin = design->net_ends[net++]) {
         const uint32_t count = design->net_ends[net] - begin;
         wire made = {taps, 0, {INT32_MAX, INT32_MIN, INT32_MAX, INT32_MIN}};
         for (uint32_t i = 0; i < count && count > 1 && count <= MOST_PINS; i++) {
-            const ptm_pin pin = design->pins[begin + i];
+            const ptm_net_pin pin = design->pins[begin + i];
             const ptm_part *const part = &design->parts[pin.part];
             const double x = part->width / 2 + pin.x, y = part->height / 2 + pin.y;
             if (part->kind == PTM_MOVABLE)
-                chip->taps[taps + made.tap_count++] = (tap){cell_of[pin.part], in_units(chip, x), in_units(chip, y)};
+                chip->taps[taps + made.tap_count++] =
+                    (tap){cell_of[pin.part], in_units(chip, x), in_units(chip, y)};
             else
-                made.fixed = bounds_with(made.fixed, in_units(chip, part->x + x - chip->origin_x), in_units(chip, part->y + y - chip->origin_y));
+                made.fixed = bounds_with(made.fixed, in_units(chip, part->x + x - chip->origin_x),
+                                         in_units(chip, part->y + y - chip->origin_y));
         }
         taps += made.tap_count;
         if (made.tap_count > 0)
@@ -81,7 +88,10 @@ ptm_status ptm_place_index_nets(layout *chip)
     chip->lengths = pages_alloc(design->net_count, sizeof *chip->lengths);
     chip->taps = pages_alloc(pins, sizeof *chip->taps);
     chip->wires_of_cells = pages_alloc(pins, sizeof *chip->wires_of_cells);
-    const ptm_status status = cell_of && chip->cells && chip->spots && chip->homes && chip->wires && chip->lengths && chip->taps && chip->wires_of_cells ? list_cells(chip, cell_of) : out_of_memory();
+    const ptm_status status = cell_of && chip->cells && chip->spots && chip->homes && chip->wires &&
+                                      chip->lengths && chip->taps && chip->wires_of_cells
+                                  ? list_cells(chip, cell_of)
+                                  : out_of_memory();
     if (status == PTM_OK) {
         list_wires(chip, cell_of);
         list_wires_of_cells(chip);

@@ -1,7 +1,6 @@
 /* A first legal placement: the widest cells first, each into the gap with the most room left. */
 #include "kernels/place/layout.h"
 #include "support/grow.h"
-#include "support/order.h"
 
 typedef struct gap {
     uint32_t strip, site, room;
@@ -74,23 +73,23 @@ static bool fill(const layout *chip, gap_list *gaps, const uint64_t *order, bool
 
 static ptm_status pack(const layout *chip, gap_list *gaps, uint64_t *order)
 {
-    uint64_t needed = 0;
-    for (uint32_t i = 0; i < chip->cell_count; i++) {
-        order[i] = (uint64_t)chip->cells[i].sites << 32 | i;
-        needed += chip->cells[i].sites;
-    }
-    qsort(order, chip->cell_count, sizeof *order, compare_words);
+    const uint64_t needed = order_by_width(chip, order);
     for (uint32_t tightly = 0; tightly < 2; tightly++) {
         uint64_t room = 0;
         gaps->count = 0;
         if (!find_gaps(chip, gaps, &room))
             return out_of_memory();
         if (needed > room || gaps->count == 0)
-            return ptm_fail(PTM_INVALID, "the design cannot fit: its cells need %llu sites, and the rows have %llu free", (unsigned long long)needed, (unsigned long long)room);
+            return ptm_fail(
+                PTM_INVALID,
+                "the design cannot fit: its cells need %llu sites, and the rows have %llu free",
+                (unsigned long long)needed, (unsigned long long)room);
         if (fill(chip, gaps, order, tightly))
             return PTM_OK;
     }
-    return ptm_fail(PTM_INVALID, "the design cannot fit: no way was found to share its cells out among the rows' gaps");
+    return ptm_fail(
+        PTM_INVALID,
+        "the design cannot fit: no way was found to share its cells out among the rows' gaps");
 }
 
 ptm_status ptm_place_pack(layout *chip)
@@ -100,8 +99,13 @@ ptm_status ptm_place_pack(layout *chip)
     const ptm_status status = order ? pack(chip, &gaps, order) : out_of_memory();
     pages_free(order);
     free(gaps.items);
-    for (uint32_t i = 0; status == PTM_OK && i < chip->cell_count; i++)
-        for (uint32_t site = 0; site < chip->cells[i].sites; site++)
-            chip->owners[site_at(&chip->strips[chip->homes[i]], chip->spots[i]) + site] = i;
     return status;
+}
+
+void ptm_place_occupy(const layout *chip, uint32_t index)
+{
+    uint32_t *const first =
+        chip->owners + site_at(&chip->strips[chip->homes[index]], chip->spots[index]);
+    for (uint32_t site = 0; site < chip->cells[index].sites; site++)
+        first[site] = index;
 }

@@ -137,8 +137,10 @@ ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, 
     options.progress = shared->options.progress ? report : NULL;
     options.progress_arg = shared;
     shared->pass = pass;
-    shared->desk = (dispatcher){
-        .nets = shared->board.nets, .order = nets, .count = count, .workers = options.lanes ? shared->planner_count : options.threads};
+    shared->desk = (dispatcher){.nets = shared->board.nets,
+                                .order = nets,
+                                .count = count,
+                                .workers = options.lanes ? shared->planner_count : options.threads};
     const ptm_status status = ptm_dispatch_init(&shared->desk)
                                   ? ptm_for_each(shared->options.domain, &tasks, &options)
                                   : out_of_memory();

@@ -55,6 +55,9 @@ static ptm_status check_board(const ptm_board *board)
     return status;
 }
 
+/* More of them wait longer for the slowest search, and conflict more. */
+enum { LANES = 8 };
+
 static ptm_status read_options(router *shared, const ptm_route_options *given)
 {
     ptm_route_options *const options = &shared->options;
@@ -69,12 +72,14 @@ static ptm_status read_options(router *shared, const ptm_route_options *given)
         return ptm_fail(PTM_INVALID, "%u threads, expected at most %d", options->threads,
                         PTM_MAX_WORKERS);
     /* A whole task has no part that could run beside another in a fixed order. */
-    if (options->mode == PTM_MODE_SEQUENTIAL || (options->deterministic && options->mode == PTM_MODE_WHOLE))
+    if (options->mode == PTM_MODE_SEQUENTIAL ||
+        (options->deterministic && options->mode == PTM_MODE_WHOLE))
         options->threads = 1;
     else if (options->threads == 0)
         options->threads = ptm_cpu_count();
     options->threads = (uint32_t)LESSER(options->threads, GREATER(shared->board.net_count, 1));
-    shared->planner_count = options->deterministic && options->mode == PTM_MODE_PRIVATIZING ? (uint32_t)atoi(getenv("L")) : options->threads;
+    shared->planner_count =
+        options->deterministic && options->mode == PTM_MODE_PRIVATIZING ? LANES : options->threads;
     shared->costs = (route_costs){options->bend_cost, options->via_cost};
     return PTM_OK;
 }

@@ -46,8 +46,8 @@ struct router {
     ptm_board board;
     ptm_route_options options;
     route_costs costs;
-    grid cells;   /* Shared, and transactional. */
-    path **paths; /* Shared, and transactional. For each net; NULL if it has none. */
+    grid cells;        /* Shared, and transactional. */
+    path **paths;      /* Shared, and transactional. For each net; NULL if it has none. */
     planner *planners; /* One for each thread or, if deterministic, each lane. */
     uint32_t planner_count;
     /* These change only between passes. */

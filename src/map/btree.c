@@ -1,0 +1,143 @@
+/*
+ * An operation on one key. The search is in no transaction, and one that changes nothing needs
+ * none at all. One that does validates its leaf's version, and stores at most four words.
+ */
+#include "map/btree.h"
+
+typedef struct probe {
+    request *job;
+    leaf *home;
+    uint64_t version, order;
+    uint32_t rank; /* Of the key, or of where it would go. */
+    bool reshapes;
+} probe;
+
+ALWAYS_INLINE leaf *descend(ptm_prep *prep, const ptm_map *map, uint64_t key, bool numeric)
+{
+    node_id node = PTM_PEEK(prep, &((const btree *)map->body)->root);
+    while (!(node & IS_LEAF)) {
+        const branch *const inner = (const branch *)node;
+        for (size_t i = 0; i < FANOUT; i += LINE / sizeof node)
+            __builtin_prefetch(&inner->children[i]);
+        node = PTM_PEEK(prep, &inner->children[child_for(map, inner, key, numeric)]);
+    }
+    for (size_t at = LINE; at < sizeof(leaf); at += LINE)
+        __builtin_prefetch((const char *)leaf_of(node) + at);
+    return leaf_of(node);
+}
+
+/* A comparator never sees a free slot, whose key may be long gone. */
+ALWAYS_INLINE bool search_leaf(ptm_prep *prep, probe *state, bool numeric)
+{
+    request *const job = state->job;
+    const leaf *const home = state->home;
+    const uint64_t version = PTM_PEEK(prep, &home->version).bits, key = job->key;
+    const uint64_t order =
+        numeric ? PTM_PEEK(prep, &home->order.bits) : PTM_PEEK(prep, &home->order).bits;
+    const uint32_t count = count_in(order);
+    uint32_t rank = 0;
+    for (uint32_t step = 8; step > 0; step /= 2) {
+        const uint64_t other = PTM_PEEK(prep, &home->slots[slot_at(order, rank + step - 1)].key);
+        if (numeric)
+            rank += step & -(uint32_t)((rank + step <= count) & (other < key));
+        else if (rank + step <= count && compare_keys(job->map, other, key) < 0)
+            rank += step;
+    }
+    const ptm_entry *const slot = &home->slots[slot_at(order, LESSER(rank, LEAF_SLOTS - 1U))];
+    const uint64_t other = PTM_PEEK(prep, &slot->key);
+    job->old = PTM_PEEK(prep, &slot->value);
+    job->found = numeric ? (rank < count) & (other == key)
+                         : rank < count && compare_keys(job->map, other, key) == 0;
+    state->version = version;
+    state->order = order;
+    state->rank = rank;
+    return !(version & DEAD) && guard_held(prep, &home->version, version);
+}
+
+static void search(ptm_prep *prep, void *arg)
+{
+    probe *const state = arg;
+    const request *const job = state->job;
+    const bool numeric = !job->map->options.compare;
+    state->home = numeric ? descend(prep, job->map, job->key, true)
+                          : descend(prep, job->map, job->key, false);
+    if (!(numeric ? search_leaf(prep, state, true) : search_leaf(prep, state, false)))
+        ptm_prep_restart(prep);
+    if (!changes_map(job))
+        ptm_prep_finish(prep);
+}
+
+static bool validate(ptm_tx *tx, void *arg)
+{
+    const probe *const state = arg;
+    return PTM_LOAD(tx, &state->home->version.bits) == state->version;
+}
+
+/* Moves one slot to another rank in the order, and shifts those between. */
+static uint64_t reorder(uint64_t order, uint32_t from, uint32_t to)
+{
+    const uint64_t slot = slot_at(order, from);
+    const uint64_t before_from = (UINT64_C(16) << 4 * from) - 1,
+                   before_to = (UINT64_C(16) << 4 * to) - 1;
+    const uint64_t without = (order & before_from) | (order >> 4 & ~before_from);
+    return (without & before_to) | slot << (4 + 4 * to) | (without & ~before_to) << 4;
+}
+
+static void update(ptm_tx *tx, void *arg)
+{
+    probe *const state = arg;
+    const request *const job = state->job;
+    leaf *const home = state->home;
+    const uint32_t count = count_in(state->order);
+    state->reshapes =
+        adds_key(job) ? count == LEAF_SLOTS : drops_key(job) && count <= FEWEST_ENTRIES;
+    if (state->reshapes && adds_key(job))
+        return;
+    ptm_entry *const slot = &home->slots[slot_at(state->order, job->found ? state->rank : count)];
+    PTM_STORE(tx, &home->version.bits, state->version + ONE_CHANGE);
+    if (job->found)
+        retire_old_value(tx, job);
+    if (drops_key(job)) {
+        if (job->map->options.destroy_key)
+            retire_key(tx, job->map, PTM_LOAD(tx, &slot->key));
+        PTM_STORE(tx, &home->order.bits, reorder(state->order, state->rank, count - 1) - 1);
+        return;
+    }
+    if (adds_key(job)) {
+        PTM_STORE(tx, &home->order.bits, reorder(state->order, count, state->rank) + 1);
+        PTM_STORE(tx, &slot->key, ptm_map_keep_key(tx, job->map, job->key));
+    }
+    PTM_STORE(tx, &slot->value, job->value);
+}
+
+static ptm_status run(request *job)
+{
+    static const ptm_steps steps = {search, validate, update};
+    ptm_domain *const domain = job->map->options.domain;
+    for (;;) {
+        probe state = {.job = job};
+        TRY(ptm_privatize(domain, &steps, &state));
+        if (!state.reshapes || !changes_map(job))
+            return PTM_OK;
+        /* A merge only saves memory, so the removal stands even if there is none for it. */
+        const ptm_status status = ptm_atomic(domain, ptm_btree_reshape, job);
+        if (drops_key(job) || status != PTM_OK)
+            return drops_key(job) ? PTM_OK : status;
+    }
+}
+
+static bool create(ptm_map *map)
+{
+    leaf *const empty = aligned_alloc(LINE, sizeof *empty);
+    btree *const tree = empty ? calloc_unshared(1, sizeof *tree) : NULL;
+    if (!tree) {
+        free(empty);
+        return false;
+    }
+    *empty = (leaf){.order = {plain_order(0)}};
+    tree->root = (node_id)empty | IS_LEAF;
+    map->body = tree;
+    return true;
+}
+
+const structure ptm_btree = {true, run, ptm_btree_walk, ptm_btree_check, create, ptm_btree_destroy};

@@ -1,0 +1,64 @@
+/* A red-black tree whose every operation is one transaction. */
+#include "map/red_black.h"
+
+typedef struct operation {
+    request *job;
+    void *spare; /* For a new node. Allocating inside would abort a hardware transaction. */
+} operation;
+
+static void look_up(ptm_tx *tx, void *arg)
+{
+    request *const job = arg;
+    node *at = child_of(tx, job->map->body, RIGHT);
+    for (int order; at && (order = compare_keys(job->map, job->key, at->key)) != 0;)
+        at = child_of(tx, at, order > 0);
+    job->found = at != NULL;
+    job->old = at ? PTM_LOAD(tx, &at->value) : 0;
+}
+
+static void change(ptm_tx *tx, void *arg)
+{
+    const operation *const work = arg;
+    request *const job = work->job;
+    trail way;
+    node *const at = ptm_rb_descend(tx, job->map, job->key, &way);
+    job->found = at != NULL;
+    if (!at) {
+        if (!adds_key(job))
+            return;
+        way.nodes[way.last] = fill_node(
+            tx, work->spare ? work->spare : ptm_malloc(tx, node_size(job->map)), job, RED);
+        PTM_STORE(tx, &way.nodes[way.last - 1]->child[way.sides[way.last - 1]],
+                  way.nodes[way.last]);
+        ptm_rb_mend_red(tx, &way);
+        return;
+    }
+    job->old = PTM_LOAD(tx, &at->value);
+    if (changes_map(job))
+        retire_old_value(tx, job);
+    if (sets_value(job))
+        PTM_STORE(tx, &at->value, job->value);
+    if (drops_key(job)) {
+        ptm_rb_unlink(tx, &way);
+        retire_key(tx, job->map, at->key);
+        ptm_free(tx, at);
+    }
+}
+
+static ptm_status run(request *job)
+{
+    static const ptm_hardware_limits limits = {.aborts = 20, .capacity = 3};
+    ptm_domain *const domain = job->map->options.domain;
+    if (job->action == VERB_GET)
+        return ptm_atomic_limited(domain, look_up, job, &limits);
+    /* Within a caller's transaction, only ptm_malloc is undone if that aborts. */
+    operation work = {job,
+                      adds_key(job) && !ptm_in_transaction() ? malloc(node_size(job->map)) : NULL};
+    const ptm_status status = ptm_atomic_limited(domain, change, &work, &limits);
+    if (status != PTM_OK || !adds_key(job))
+        free(work.spare);
+    return status;
+}
+
+const structure ptm_rb_whole = {true,         run,           ptm_rb_walk,
+                                ptm_rb_check, ptm_rb_create, ptm_rb_destroy};

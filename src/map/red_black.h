@@ -1,0 +1,89 @@
+/* What the three red-black trees share. Each begins with a head, whose right child is the root. */
+#ifndef PRIVTM_MAP_RED_BLACK_H
+#define PRIVTM_MAP_RED_BLACK_H
+
+#include "map/structure.h"
+
+/* A pending node (rb-relaxed) and all below it count as one black leaf, until it is adopted. */
+typedef enum colour { BLACK, RED, PENDING } colour;
+
+enum { LEFT, RIGHT, MOST_DEPTH = 256, REMOVED = 1, ONE_STATE_CHANGE = 2 };
+
+typedef struct node {
+    uint64_t key; /* It changes only in rb-window. */
+    struct node *child[2];
+    uint64_t value;
+    uint32_t colour;
+    uint32_t mark; /* In rb-window, its logical lock; in rb-relaxed, that it is queued. */
+    /* The rest is allocated only in rb-relaxed. */
+    guard state;
+    struct node *next; /* In key order. */
+    struct node *next_queued;
+} node;
+
+/* The way down from the head. The last node may be NULL. */
+typedef struct trail {
+    node *nodes[MOST_DEPTH];
+    uint8_t sides[MOST_DEPTH]; /* Taken from each. */
+    size_t last;
+} trail;
+
+/* red_black.c. Extends the trail to the key's node, or to the empty place where it would be. */
+node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, trail *way);
+
+/* Restores the rules once the trail's last node has become red. */
+void ptm_rb_mend_red(ptm_tx *tx, trail *way);
+
+/* Unlinks the trail's last node. Neither it nor its successor may be pending. */
+void ptm_rb_unlink(ptm_tx *tx, trail *way);
+
+/* red_black_walk.c */
+void ptm_rb_walk(ptm_tx *tx, survey *query);
+bool ptm_rb_check(const ptm_map *map, ptm_map_shape *shape);
+bool ptm_rb_create(ptm_map *map);
+void ptm_rb_destroy(ptm_map *map);
+
+static inline size_t node_size(const ptm_map *map)
+{
+    return map->options.kind == PTM_MAP_RB_RELAXED ? sizeof(node) : offsetof(node, state);
+}
+
+static inline node *child_of(ptm_tx *tx, node *parent, size_t side)
+{
+    return PTM_LOAD(tx, &parent->child[side]);
+}
+
+static inline bool is_red(ptm_tx *tx, node *one)
+{
+    return one && PTM_LOAD(tx, &one->colour) == RED;
+}
+
+/* A store of the same colour would still conflict. */
+static inline void paint(ptm_tx *tx, node *one, colour wanted)
+{
+    if (PTM_LOAD(tx, &one->colour) != wanted)
+        PTM_STORE(tx, &one->colour, wanted);
+}
+
+/* `top`, which hangs on that side of `parent`, goes down to `side`. Returns what takes its place.
+ */
+static inline node *rotate(ptm_tx *tx, node *parent, size_t parent_side, node *top, size_t side)
+{
+    node *const risen = child_of(tx, top, !side);
+    PTM_STORE(tx, &top->child[!side], child_of(tx, risen, side));
+    PTM_STORE(tx, &risen->child[side], top);
+    PTM_STORE(tx, &parent->child[parent_side], risen);
+    return risen;
+}
+
+/* With `block` of node_size bytes, and private. */
+static inline node *fill_node(ptm_tx *tx, void *block, const request *job, colour first_colour)
+{
+    const node made = {.key = ptm_map_keep_key(tx, job->map, job->key),
+                       .value = job->value,
+                       .colour = first_colour,
+                       .state = {REMOVED}};
+    return memcpy(block, &made, node_size(job->map));
+}
+
+#endif
