@@ -45,6 +45,12 @@ def graph(folder, source, threads):
     assert (report["vertices"], report["edges"], report["max_degree"]) == expected, expected
 
 
+def place(folder, design):
+    report = json.loads(run(folder, PRIVTM, "place", design, "--effort", 0.03, "-t1", "--json", "-o", "out.pl"))
+    judged = json.loads(run(folder, sys.executable, SHARED / "check/placement.py", design, "out.pl"))
+    assert abs(judged["hpwl"] - report["hpwl"]) < 1 and judged["hpwl"] <= 56e6, judged
+
+
 def meshes():
     """Each input and angle, with its area and Triangle's counts, from the tables beside the data."""
     for row in (line.split("\t") for line in (SHARED / "cases/mesh/expected.tsv").read_text().splitlines()[1:]):
@@ -59,6 +65,8 @@ def meshes():
 
 
 def cases():
+    for design in SHARED.glob("data/placement/*.aux"):
+        yield place, design
     for source in sorted(SHARED.glob("data/graphs/*")):
         for threads in 1, 2, 8:
             yield graph, source, threads

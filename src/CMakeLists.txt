@@ -8,6 +8,11 @@ target_compile_options(privtm_settings INTERFACE
   -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
   $<$<BOOL:${PRIVTM_STRICT}>:-Werror>)
 
+# Without it a prefetch for writing only reads. Processors that lack the instruction ignore it.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(privtm_settings INTERFACE -mprfchw)
+endif()
+
 function(privtm_objects name)
   add_library(${name} OBJECT ${ARGN})
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)

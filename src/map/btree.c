@@ -21,7 +21,7 @@ ALWAYS_INLINE leaf *descend(ptm_prep *prep, const ptm_map *map, uint64_t key, bo
             __builtin_prefetch(&inner->children[i]);
         node = PTM_PEEK(prep, &inner->children[child_for(map, inner, key, numeric)]);
     }
-    for (size_t at = LINE; at < sizeof(leaf); at += LINE)
+    for (size_t at = 0; at < sizeof(leaf); at += LINE)
         __builtin_prefetch((const char *)leaf_of(node) + at);
     return leaf_of(node);
 }
@@ -51,7 +51,13 @@ ALWAYS_INLINE bool search_leaf(ptm_prep *prep, probe *state, bool numeric)
     state->version = version;
     state->order = order;
     state->rank = rank;
-    return !(version & DEAD) && guard_held(prep, &home->version, version);
+    return !(version & DEAD) && GUARD_HELD(prep, &home->version, version);
+}
+
+static ptm_entry *slot_to_fill(const probe *state)
+{
+    const uint32_t rank = state->job->found ? state->rank : count_in(state->order);
+    return &state->home->slots[slot_at(state->order, LESSER(rank, LEAF_SLOTS - 1U))];
 }
 
 static void search(ptm_prep *prep, void *arg)
@@ -63,8 +69,18 @@ static void search(ptm_prep *prep, void *arg)
                           : descend(prep, job->map, job->key, false);
     if (!(numeric ? search_leaf(prep, state, true) : search_leaf(prep, state, false)))
         ptm_prep_restart(prep);
-    if (!changes_map(job))
+    if (!changes_map(job)) {
         ptm_prep_finish(prep);
+        return;
+    }
+    /* The commit would take these lines from another processor one after the other. */
+    PTM_PREFETCH(prep, state->home);
+    __builtin_prefetch(state->home, 1);
+    if (!drops_key(job)) {
+        ptm_entry *const slot = slot_to_fill(state);
+        PTM_PREFETCH(prep, slot);
+        __builtin_prefetch(slot, 1);
+    }
 }
 
 static bool validate(ptm_tx *tx, void *arg)
@@ -93,7 +109,7 @@ static void update(ptm_tx *tx, void *arg)
         adds_key(job) ? count == LEAF_SLOTS : drops_key(job) && count <= FEWEST_ENTRIES;
     if (state->reshapes && adds_key(job))
         return;
-    ptm_entry *const slot = &home->slots[slot_at(state->order, job->found ? state->rank : count)];
+    ptm_entry *const slot = slot_to_fill(state);
     PTM_STORE(tx, &home->version.bits, state->version + ONE_CHANGE);
     if (job->found)
         retire_old_value(tx, job);

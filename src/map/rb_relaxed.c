@@ -42,15 +42,23 @@ static queue *queue_of_thread(const ptm_map *map)
 }
 
 /* A node is filled in before it is linked, so the way down can be peeked as plain numbers. */
+static inline node *peek_child(ptm_prep *prep, const node *parent, size_t side)
+{
+    return (node *)PTM_PEEK(prep, (const ptm_any64 *)&parent->child[side]);
+}
+
 static void look_up(ptm_prep *prep, void *arg)
 {
     request *const job = arg;
     const ptm_map *const map = job->map;
     node *below = map->body, *at = below;
     int order = 1;
-    for (uint32_t steps = 0; order != 0 && steps < LONGEST_SEARCH; steps++) {
-        if (!(at = (node *)PTM_PEEK(prep, (const ptm_any64 *)&at->child[order > 0])))
-            break;
+    /* Both children are fetched while the key is compared. */
+    node *children[2] = {NULL, peek_child(prep, at, RIGHT)};
+    for (uint32_t steps = 0; order != 0 && steps < LONGEST_SEARCH && (at = children[order > 0]);
+         steps++) {
+        __builtin_prefetch(children[LEFT] = peek_child(prep, at, LEFT));
+        __builtin_prefetch(children[RIGHT] = peek_child(prep, at, RIGHT));
         order = compare_keys(map, job->key, at->key);
         below = order > 0 ? at : below;
     }
@@ -60,10 +68,10 @@ static void look_up(ptm_prep *prep, void *arg)
     job->found = false;
     if (order != 0 || !at)
         return;
-    const uint64_t state = PTM_PEEK(prep, &at->state).bits;
+    const uint32_t state = PTM_PEEK(prep, &at->state).bits;
     job->old = PTM_PEEK(prep, &at->value);
     job->found = !(state & REMOVED);
-    if (!guard_held(prep, &at->state, state))
+    if (!GUARD_HELD(prep, &at->state, state))
         ptm_prep_restart(prep);
 }
 
@@ -126,18 +134,19 @@ static void drain_one(ptm_tx *tx, void *arg)
     if (!one) {
         PTM_STORE(tx, &own->draining, false);
     } else if (settle(tx, work->job->map, one)) {
-        PTM_STORE(tx, &own->first, PTM_LOAD(tx, &one->next_queued));
+        node *const next = PTM_LOAD(tx, &one->next_queued);
+        PTM_STORE(tx, &own->first, next == one ? NULL : next);
         PTM_STORE(tx, &own->count, PTM_LOAD(tx, &own->count) - 1);
-        PTM_STORE(tx, &one->mark, false);
+        PTM_STORE(tx, &one->next_queued, NULL);
     }
 }
 
 static void enqueue(ptm_tx *tx, operation *work, node *one)
 {
     queue *const own = work->own;
-    if (!PTM_LOAD(tx, &one->mark)) {
-        PTM_STORE(tx, &one->mark, true);
-        PTM_STORE(tx, &one->next_queued, PTM_LOAD(tx, &own->first));
+    if (!PTM_LOAD(tx, &one->next_queued)) {
+        node *const first = PTM_LOAD(tx, &own->first);
+        PTM_STORE(tx, &one->next_queued, first ? first : one);
         PTM_STORE(tx, &own->first, one);
         PTM_STORE(tx, &own->count, PTM_LOAD(tx, &own->count) + 1);
     }
@@ -168,7 +177,7 @@ static void change(ptm_tx *tx, void *arg)
     request *const job = work->job;
     trail way;
     node *at = ptm_rb_descend(tx, job->map, job->key, &way);
-    const uint64_t state = at ? PTM_LOAD(tx, &at->state.bits) : REMOVED;
+    const uint32_t state = at ? PTM_LOAD(tx, &at->state.bits) : REMOVED;
     work->uses_spare = work->drains = false;
     job->found = !(state & REMOVED);
     job->old = at ? PTM_LOAD(tx, &at->value) : 0;
@@ -179,7 +188,7 @@ static void change(ptm_tx *tx, void *arg)
     if (!at)
         at = hang(tx, work, &way);
     PTM_STORE(tx, &at->state.bits,
-              (state & ~(uint64_t)REMOVED) + ONE_STATE_CHANGE + drops_key(job));
+              (state & ~(uint32_t)REMOVED) + ONE_STATE_CHANGE + drops_key(job));
     if (drops_key(job))
         enqueue(tx, work, at);
     else

@@ -33,7 +33,7 @@ typedef struct operation {
 static node *reach(ptm_tx *tx, node *parent, size_t side)
 {
     node *const one = child_of(tx, parent, side);
-    if (one && PTM_LOAD(tx, &one->mark))
+    if (one && PTM_LOAD(tx, &one->lock))
         ptm_cancel(tx);
     return one;
 }
@@ -42,9 +42,9 @@ static void set_locks(ptm_tx *tx, const window *view, uint32_t locked)
 {
     for (size_t i = 0; i < SPINE; i++)
         if (view->spine[i])
-            PTM_STORE(tx, &view->spine[i]->mark, locked);
+            PTM_STORE(tx, &view->spine[i]->lock, locked);
     if (view->found)
-        PTM_STORE(tx, &view->found->mark, locked);
+        PTM_STORE(tx, &view->found->lock, locked);
 }
 
 /* Moves down to `one`, keeping that many nodes in all. */
@@ -208,7 +208,7 @@ static void advance(ptm_tx *tx, void *arg)
     set_locks(tx, &work->held, false);
     work->next = work->held;
     if (!work->held.spine[SPINE - 1]) {
-        if (PTM_LOAD(tx, &head->mark))
+        if (PTM_LOAD(tx, &head->lock))
             ptm_cancel(tx);
         work->next = (window){.spine[SPINE - 1] = head, .side = RIGHT};
     }

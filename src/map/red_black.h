@@ -9,16 +9,22 @@ typedef enum colour { BLACK, RED, PENDING } colour;
 
 enum { LEFT, RIGHT, MOST_DEPTH = 256, REMOVED = 1, ONE_STATE_CHANGE = 2 };
 
+typedef struct short_guard {
+    uint32_t bits;
+} short_guard;
+
 typedef struct node {
     uint64_t key; /* It changes only in rb-window. */
     struct node *child[2];
     uint64_t value;
     uint32_t colour;
-    uint32_t mark; /* In rb-window, its logical lock; in rb-relaxed, that it is queued. */
+    union {
+        uint32_t lock;     /* In rb-window. */
+        short_guard state; /* In rb-relaxed. */
+    };
     /* The rest is allocated only in rb-relaxed. */
-    guard state;
-    struct node *next; /* In key order. */
-    struct node *next_queued;
+    struct node *next;        /* In key order. */
+    struct node *next_queued; /* Itself at the queue's end, and NULL if it is in none. */
 } node;
 
 /* The way down from the head. The last node may be NULL. */
@@ -45,7 +51,7 @@ void ptm_rb_destroy(ptm_map *map);
 
 static inline size_t node_size(const ptm_map *map)
 {
-    return map->options.kind == PTM_MAP_RB_RELAXED ? sizeof(node) : offsetof(node, state);
+    return map->options.kind == PTM_MAP_RB_RELAXED ? sizeof(node) : offsetof(node, next);
 }
 
 static inline node *child_of(ptm_tx *tx, node *parent, size_t side)
@@ -82,7 +88,7 @@ static inline node *fill_node(ptm_tx *tx, void *block, const request *job, colou
     const node made = {.key = ptm_map_keep_key(tx, job->map, job->key),
                        .value = job->value,
                        .colour = first_colour,
-                       .state = {REMOVED}};
+                       .state = {first_colour == PENDING ? REMOVED : 0}};
     return memcpy(block, &made, node_size(job->map));
 }
 

@@ -50,7 +50,7 @@ static int32_t check_below(const ptm_map *map, const node *at, colour above, uin
     shape->depth = GREATER(shape->depth, depth);
     const int32_t right =
         check_below(map, at->child[RIGHT], (colour)at->colour, depth + 1, previous, shape);
-    return left >= 0 && left == right && in_order && coloured && (relaxed || at->mark == 0)
+    return left >= 0 && left == right && in_order && coloured && (relaxed || at->lock == 0)
                ? left + (at->colour == BLACK)
                : -1;
 }

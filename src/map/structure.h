@@ -116,9 +116,7 @@ typedef struct guard {
  * Whether all that was peeked since the guard gave `seen` is from one instant. Every change of that
  * data changes the guard. The first peek waits out a commit under way, and the second sees it.
  */
-static inline bool guard_held(ptm_prep *prep, const guard *place, uint64_t seen)
-{
-    return PTM_PEEK(prep, place).bits == seen && PTM_PEEK(prep, &place->bits) == seen;
-}
+#define GUARD_HELD(prep, place, seen) \
+    (PTM_PEEK(prep, place).bits == (seen) && PTM_PEEK(prep, &(place)->bits) == (seen))
 
 #endif

@@ -13,14 +13,4 @@ uint32_t ptm_cgroup_cpus(const char *membership, const char *root);
 /* The CPUs that this thread may run on, whatever its quota. */
 uint32_t ptm_affinity_cpus(void);
 
-/* The compiler's builtin only reads, unless a flag says that the CPU is not a very old one. */
-static inline void prefetch_for_store(const void *address)
-{
-#if defined(__x86_64__)
-    __asm__ volatile("prefetchw (%0)" : : "r"(address));
-#else
-    __builtin_prefetch(address, 1);
-#endif
-}
-
 #endif

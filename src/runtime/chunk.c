@@ -1,6 +1,5 @@
 #include "runtime/chunk.h"
 
-#include "platform/cpu.h"
 #include "runtime/attempt.h"
 #include "runtime/reduce.h"
 #include "runtime/software.h"
@@ -220,11 +219,11 @@ void ptm_chunk_commit(member *self)
         catch_up(worker, await_sequence(&loop->sequence));
     /* Every other thread waits while the word is locked, so the misses are taken before. */
     for (size_t i = 0; i < self->tx.writes.count; i++)
-        prefetch_for_store(self->tx.writes.entries[i].word);
+        __builtin_prefetch(self->tx.writes.entries[i].word, 1);
     const change_list *const next = &loop->ring[self->tx.snapshot % loop->options.threads];
     for (size_t i = 0; in_loop_order(loop) && i < LESSER(self->tx.writes.count, next->capacity);
          i += 8)
-        prefetch_for_store(next->words + i);
+        __builtin_prefetch(next->words + i, 1);
     const uint64_t count = lock_sequence(worker);
     catch_up(worker, count);
     change_list *const changes = &loop->ring[count % loop->options.threads];
