@@ -75,7 +75,7 @@ static void raise_prices(const schedule *plan, size_t tried)
 {
     for (size_t i = 0; i < tried; i++)
         heat_up(plan, plan->chosen[i]);
-    for (uint32_t i = 0; i < plan->shared->options.threads; i++) {
+    for (uint32_t i = 0; i < plan->shared->planner_count; i++) {
         planner *const worker = &plan->shared->planners[i];
         while (worker->disturbed_count > 0)
             heat_up(plan, worker->disturbed[--worker->disturbed_count]);
