@@ -40,6 +40,4 @@ if(PRIVTM_BENCH)
   add_subdirectory(bench)
 endif()
 
-install(DIRECTORY include/privtm TYPE INCLUDE)
-install(FILES README.md LICENSE TYPE DOC)
-install(DIRECTORY docs examples TYPE DOC PATTERN CMakeLists.txt EXCLUDE)
+add_subdirectory(packaging)

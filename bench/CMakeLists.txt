@@ -11,3 +11,8 @@ find_package(absl REQUIRED)
 add_executable(map_peers map_peers.cpp)
 target_include_directories(map_peers PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(map_peers absl::btree cds atomic Threads::Threads)
+
+add_executable(gnu_tm gnu_tm.c)
+target_include_directories(gnu_tm PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(gnu_tm PRIVATE $<$<C_COMPILER_ID:GNU>:-fgnu-tm>)
+target_link_libraries(gnu_tm itm Threads::Threads)

@@ -19,24 +19,37 @@ function(privtm_objects name)
   target_link_libraries(${name} PRIVATE privtm_settings)
 endfunction()
 
-# A shared library `name` and a static one `name_static`, from the same objects.
-function(privtm_library name)
+# A shared library `name` and a static one `name_static`, from the same objects. Other projects know
+# them as privtm::`short` and privtm::`short`_static.
+function(privtm_library name short exports)
   add_library(${name} SHARED ${ARGN})
   add_library(${name}_static STATIC ${ARGN})
   # Thread-exit destructors point into the library, so it is never unloaded.
-  target_link_options(${name} PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions)
-  set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH "$ORIGIN")
-  foreach(target ${name} ${name}_static)
-    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
-    target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-    target_link_libraries(${target} PUBLIC Threads::Threads)
+  target_link_options(${name} PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/${exports})
+  set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH "$ORIGIN"
+    LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${exports})
+  foreach(kind "" _static)
+    set_target_properties(${name}${kind} PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${short}${kind})
+    add_library(privtm::${short}${kind} ALIAS ${name}${kind})
+    target_include_directories(${name}${kind} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+      $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_link_libraries(${name}${kind} PUBLIC Threads::Threads)
   endforeach()
-  install(TARGETS ${name} ${name}_static)
+  install(TARGETS ${name} ${name}_static EXPORT privtm)
 endfunction()
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c map/*.c)
 privtm_objects(runtime_objects ${runtime_sources})
-privtm_library(privtm $<TARGET_OBJECTS:runtime_objects>)
+privtm_library(privtm privtm privtm.map $<TARGET_OBJECTS:runtime_objects>)
+
+# It has a runtime of its own inside, so that LD_PRELOAD needs only the one file.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
+  file(GLOB itm_sources CONFIGURE_DEPENDS compat/*.c)
+  privtm_objects(itm_objects ${itm_sources})
+  target_compile_options(itm_objects PRIVATE -fexceptions -Wno-psabi)
+  privtm_library(privtm-itm itm compat/itm.map $<TARGET_OBJECTS:itm_objects> $<TARGET_OBJECTS:runtime_objects>)
+endif()
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*/*.c)
 privtm_objects(kernel_objects ${kernel_sources})
@@ -52,7 +65,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_definitions(kernel_objects PRIVATE PRIVTM_HAS_AVX2_TWIN)
   list(APPEND all_kernel_objects $<TARGET_OBJECTS:avx2_objects>)
 endif()
-privtm_library(privtm-kernels ${all_kernel_objects})
+privtm_library(privtm-kernels kernels kernels/kernels.map ${all_kernel_objects})
 target_link_libraries(privtm-kernels PUBLIC privtm m)
 target_link_libraries(privtm-kernels_static PUBLIC privtm_static m)
 

@@ -19,8 +19,9 @@ endfunction()
 
 # Each FOLDER/NAME_test file is the test FOLDER.NAME. A cross build has only the libraries' tests.
 file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.*)
+list(FILTER test_files EXCLUDE REGEX "^itm")
 set(portable_tests ${test_files})
-list(FILTER portable_tests EXCLUDE REGEX "py$|cpp$|^formats|^compat|predicates")
+list(FILTER portable_tests EXCLUDE REGEX "py$|cpp$|^formats|predicates")
 if(CMAKE_CROSSCOMPILING)
   set(test_files ${portable_tests})
 else()
@@ -39,6 +40,10 @@ foreach(file ${test_files})
     privtm_test(${name} ${name})
   endif()
 endforeach()
+
+if(TARGET privtm-itm)
+  add_subdirectory(itm)
+endif()
 
 if(NOT CMAKE_CROSSCOMPILING)
   target_link_libraries(mesh.predicates ${GMP_LIBRARY})

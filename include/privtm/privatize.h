@@ -58,13 +58,15 @@ PTM_API void *ptm_prep_malloc(ptm_prep *prep, size_t size) __attribute__((malloc
 #define ptm_watch_bytes(prep, to, shared, size) \
     ptm_peek_bytes_at(prep, to, shared, size, PTM_PEEK_POINTER | PTM_PEEK_WATCHED, PTM_SITE)
 
-/* The state of the four macros below, which alone use it and these functions. */
+/* The state of the four macros below, which with <privtm/stamp/stm.h> alone use it and these
+ * functions. */
 typedef struct ptm_block {
     jmp_buf resume;
     uint64_t opaque[16];
 } ptm_block;
 
 PTM_API void ptm_block_open(ptm_block *block, ptm_domain *domain);
+PTM_API void ptm_block_open_atomic(ptm_block *block, ptm_domain *domain);
 PTM_API bool ptm_block_pending(ptm_block *block);
 PTM_API ptm_prep *ptm_block_prepare(ptm_block *block);
 PTM_API ptm_tx *ptm_block_begin(ptm_block *block);

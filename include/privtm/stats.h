@@ -1,6 +1,7 @@
 /*
  * Statistics. Each thread counts for itself, and a query may run at any time. Counters only grow:
  * subtract two readings to measure a phase. Nested transactions count with their outermost.
+ * PRIVTM_STATS=1 in the environment prints the default domain's at exit.
  */
 #ifndef PRIVTM_STATS_H
 #define PRIVTM_STATS_H

@@ -36,7 +36,10 @@ PTM_API ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, voi
 /* Rolls back the innermost transaction, which then returns PTM_CANCELLED. */
 PTM_API PTM_NORETURN void ptm_cancel(ptm_tx *tx);
 
-/* The same with another failure, such as the result of ptm_fail. */
+/* Rolls back the outermost transaction and runs it again, as after a conflict. */
+PTM_API PTM_NORETURN void ptm_restart(ptm_tx *tx);
+
+/* As ptm_cancel, with another failure, such as the result of ptm_fail. */
 PTM_API PTM_NORETURN void ptm_give_up(ptm_tx *tx, ptm_status status);
 
 /* Whether this thread is in a transaction or a prepare section. */

@@ -48,6 +48,16 @@ void ptm_give_up(ptm_tx *tx, ptm_status status)
                                            : ptm_fail(PTM_MISUSE, "ptm_give_up needs a failure"));
 }
 
+void ptm_restart(ptm_tx *tx)
+{
+    member *const self = member_of_tx(tx);
+    if (self->in_ordered_loop && !self->speculator)
+        ptm_attempt_fail(
+            self, ptm_fail(PTM_MISUSE,
+                           "an iteration that sees the loop's true state would restart for ever"));
+    ptm_attempt_abort(self, self->speculator ? PTM_CAUSE_IRREVOCABLE : PTM_CAUSE_CONFLICT);
+}
+
 bool ptm_in_transaction(void)
 {
     return running_member() != NULL;

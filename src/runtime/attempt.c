@@ -225,6 +225,14 @@ void ptm_frame_finish_early(frame *current)
     finish(current, PTM_OK);
 }
 
+void ptm_review(member *self)
+{
+    self->until_review = REVIEW_PERIOD;
+    ptm_member_trim(self);
+    if (domain_of(self)->rules->adapts && !self->guest)
+        ptm_adapt(self);
+}
+
 ptm_status ptm_frame_close(frame *closed)
 {
     member *const self = closed->self;
@@ -234,12 +242,8 @@ ptm_status ptm_frame_close(frame *closed)
         ptm_actions_commit(self, closed->action_mark);
     if (limbo_is_due(&self->limbo))
         ptm_reclaim(self);
-    if (--self->until_review <= 0) {
-        self->until_review = REVIEW_PERIOD;
-        ptm_member_trim(self);
-        if (domain_of(self)->rules->adapts && !self->guest)
-            ptm_adapt(self);
-    }
+    if (--self->until_review <= 0)
+        ptm_review(self);
     return closed->status;
 }
 
@@ -258,11 +262,19 @@ void ptm_frame_abandon(member *self, ptm_status status)
     finish(current, status);
 }
 
+static PTM_NORETURN void resume(frame *target)
+{
+    if (target->resume)
+        longjmp(*target->resume, 1);
+    target->resume_by(target);
+    __builtin_unreachable();
+}
+
 void ptm_attempt_fail(member *self, ptm_status status)
 {
-    jmp_buf *const resume = self->innermost->resume;
+    frame *const failed = self->innermost;
     ptm_frame_abandon(self, status);
-    longjmp(*resume, 1);
+    resume(failed);
 }
 
 static void plan_next_attempt(member *self, ptm_cause cause)
@@ -306,5 +318,5 @@ void ptm_attempt_abort(member *self, ptm_cause cause)
     self->innermost = root;
     root->next = prepare_again ? STEP_PREPARE : STEP_TRANSACT;
     root->running = false;
-    longjmp(*root->resume, 1);
+    resume(root);
 }

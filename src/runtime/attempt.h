@@ -29,6 +29,9 @@ void ptm_frame_commit(frame *current);
 void ptm_frame_finish_early(frame *current); /* After prepare, in place of the last two. */
 ptm_status ptm_frame_close(frame *closed);
 
+/* Housekeeping, once `until_review` has run out. Call it outside any transaction. */
+void ptm_review(member *self);
+
 /* Rolls back the innermost frame for good, without jumping. */
 void ptm_frame_abandon(member *self, ptm_status status);
 

@@ -3,6 +3,7 @@
 #include "runtime/gate.h"
 #include "runtime/member.h"
 #include "runtime/reclaim.h"
+#include "runtime/stats.h"
 #include "support/pages.h"
 #include "support/sized.h"
 
@@ -108,6 +109,9 @@ ptm_status ptm_make_default_domain(ptm_domain **domain)
         *domain = made;
     else
         ptm_domain_destroy(made);
+    /* If this fails there is only no report. */
+    if (*domain == made && environment_enables("PRIVTM_STATS"))
+        (void)atexit(ptm_stats_print);
     return PTM_OK;
 }
 

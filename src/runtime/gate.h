@@ -104,6 +104,21 @@ static inline ptm_path gate_enter_transaction(member *self)
     return ptm_gate_queue(self);
 }
 
+/* Takes the lock if the whole domain is serial, and that needs no waiting and ends no solo. */
+static inline bool gate_try_serial(member *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (atomic_load_explicit(&domain->gate, memory_order_relaxed) != GATE_SERIAL ||
+        !lock_overtake(&domain->lock))
+        return false;
+    self->holds_lock = atomic_load_explicit(&domain->gate, memory_order_relaxed) == GATE_SERIAL &&
+                       (domain->soloist == self ||
+                        atomic_load_explicit(&domain->pace, memory_order_relaxed) != PACE_SOLO);
+    if (!self->holds_lock)
+        lock_release(&domain->lock);
+    return self->holds_lock;
+}
+
 static inline void gate_enter_prepare(member *self)
 {
     ptm_domain *const domain = domain_of(self);

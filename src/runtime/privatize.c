@@ -98,6 +98,12 @@ void ptm_block_open(ptm_block *block, ptm_domain *domain)
                    &(frame_request){FRAME_PRIVATIZING, __builtin_return_address(0), NULL});
 }
 
+void ptm_block_open_atomic(ptm_block *block, ptm_domain *domain)
+{
+    ptm_frame_open(frame_of(block), &block->resume, domain,
+                   &(frame_request){FRAME_ORDINARY, __builtin_return_address(0), NULL});
+}
+
 bool ptm_block_pending(ptm_block *block)
 {
     abandon_if_left_early(frame_of(block));

@@ -17,7 +17,8 @@ typedef enum frame_step { STEP_PREPARE, STEP_TRANSACT, STEP_LEAVE } frame_step;
 /* One call of ptm_atomic or ptm_privatize, or one block of macros. It lives on their stack. */
 typedef struct __attribute__((may_alias)) frame {
     jmp_buf *resume;
-    member *self; /* NULL if the frame could not be opened. */
+    void (*resume_by)(struct frame *target); /* In place of longjmp, if `resume` is NULL. */
+    member *self;                            /* NULL if the frame could not be opened. */
     struct frame *parent;
     size_t write_mark; /* The logs' lengths when it opened. */
     size_t action_mark;
@@ -146,6 +147,7 @@ struct member {
 
     /* Other threads read what follows. */
     _Alignas(UNSHARED) _Atomic uint64_t presence; /* See gate.h. */
+    _Atomic uint64_t attempts;                    /* Begun. Only the libitm layer counts them. */
     counters counters;
     _Alignas(UNSHARED) member *next_of_domain;
     uint32_t number;

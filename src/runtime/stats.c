@@ -4,6 +4,9 @@
 #include "runtime/member.h"
 #include "support/sized.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 static void add_member(ptm_stats *sum, const member *one)
 {
     const counters *const own = &one->counters;
@@ -101,4 +104,25 @@ uint64_t ptm_own_aborts(ptm_domain *domain)
     return domain_resolve(&domain) == PTM_OK && member_find(domain, &self) == PTM_OK
                ? self->abort_count
                : 0;
+}
+
+void ptm_stats_print(void)
+{
+    ptm_stats total = PTM_STATS_INIT;
+    if (ptm_stats_total(NULL, &total) != PTM_OK)
+        return;
+    fprintf(stderr,
+            "privtm: policy %s, %u threads, %" PRIu64 " commits, %" PRIu64
+            " aborts (%.1f%% committed)\n",
+            ptm_policy_name(ptm_domain_policy(NULL)), ptm_stats_thread_count(NULL), total.commits,
+            total.aborts, 100 * total.commit_rate);
+    for (ptm_path path = 0; ptm_path_name(path); path++) {
+        fprintf(stderr, "privtm: %s: %" PRIu64 " commits", ptm_path_name(path),
+                total.commits_by_path[path]);
+        for (ptm_cause cause = 0; ptm_cause_name(cause); cause++)
+            if (total.aborts_by_path_and_cause[path][cause] != 0)
+                fprintf(stderr, ", %" PRIu64 " aborts for %s",
+                        total.aborts_by_path_and_cause[path][cause], ptm_cause_name(cause));
+        fputc('\n', stderr);
+    }
 }

@@ -6,6 +6,9 @@
 
 ptm_stats ptm_stats_sum(const ptm_domain *domain);
 
+/* The default domain's, to standard error. */
+void ptm_stats_print(void);
+
 static inline void count_set(_Atomic uint64_t *total, _Atomic uint64_t *largest, uint64_t size)
 {
     counter_add(total, size);

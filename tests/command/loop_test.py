@@ -36,7 +36,7 @@ class Loop(CommandTest):
         subprocess.run(["cc", "-I", ROOT / "include", self.write("a.c", TRACED), "-o", "a"], cwd=self.folder, check=True)
         subprocess.run(["./a"], cwd=self.folder, check=True)
         report = self.report("replay", "loop.trace", "-t2", "--chunk", 4)
-        self.assertEqual([(item["site"], item["conflicts"]) for item in report["conflicts"]], [("a.c:10 &chain", 249)])
+        self.assertEqual([(item["site"], item["conflicts"]) for item in report["conflicts"]], [("a.c:11 &chain", 249)])
         self.assertEqual(report["checksum"], self.report("replay", "loop.trace", "--mode", "sequential")["checksum"])
         self.assertIn("&sum", self.report("replay", "loop.trace", "--no-reductions")["conflicts"][0]["site"])
 
