@@ -6,6 +6,7 @@
 #include <strings.h>
 
 enum { GENERAL, SYMMETRIC, SKEW };
+enum { MOST_ROWS = 1 << 30 };
 
 static bool choose(text_cursor *cursor, const char *const *choices, size_t count,
                    const char *expected, size_t *choice)
@@ -37,8 +38,8 @@ bool graph_read_matrix(graph_file *file, text_file *text)
                   "the matrix is symmetric, so an entry off the diagonal is an edge each way");
     if (!graph_skip_comments(text, text_next_record(text)))
         return text_fail(cursor, "the file ends early, expected the matrix's size");
-    if (!text_bounded(cursor, "the number of rows", 1, INT32_MAX, &rows) ||
-        !text_bounded(cursor, "the number of columns", 1, INT32_MAX, &columns) ||
+    if (!text_bounded(cursor, "the number of rows", 1, MOST_ROWS, &rows) ||
+        !text_bounded(cursor, "the number of columns", 1, MOST_ROWS, &columns) ||
         !text_bounded(cursor, "the number of entries", 0, INT64_MAX, &count) ||
         !text_finish(cursor, "the size"))
         return false;

@@ -8,7 +8,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { RAW_SIZE = 1 << 16, LARGEST_READ = 1 << 30 };
+enum { RAW_SIZE = READ_BLOCK_SIZE / 16, LARGEST_READ = 1 << 30 };
 
 struct byte_source {
     gzFile file;

@@ -6,6 +6,11 @@
 #include <stddef.h>
 #include <sys/types.h>
 
+/* Also the longest line. The fuzzers' is small, so that their short inputs span several blocks. */
+#ifndef READ_BLOCK_SIZE
+#define READ_BLOCK_SIZE (1 << 20)
+#endif
+
 typedef struct byte_source byte_source;
 
 /* "-" is standard input. NULL, with errno set, on failure. */

@@ -7,9 +7,8 @@
 #include <math.h>
 #include <stdio.h>
 
-/* Also the longest line. The slack holds the newline that a last line may lack, and is read past
- * numbers. */
-enum { BLOCK_SIZE = 1 << 20, SLACK = 16, SMALLEST_READ = 4, LONGEST_QUOTE = 40 };
+/* The slack holds the newline that a last line may lack, and is read past numbers. */
+enum { BLOCK_SIZE = READ_BLOCK_SIZE, SLACK = 16, SMALLEST_READ = 4, LONGEST_QUOTE = 40 };
 
 bool text_open(text_file *file, const char *path, problem *trouble)
 {
@@ -55,6 +54,18 @@ static size_t whole_lines(const text_file *file)
     return size;
 }
 
+/* A crash leaves runs of them in a file, and one in a name would cut the name short. */
+static bool lacks_zero_bytes(text_cursor *cursor)
+{
+    const char *const zero = memchr(cursor->at, 0, (size_t)(cursor->end - cursor->at));
+    if (!zero)
+        return true;
+    for (const char *at = cursor->at; at != zero; at++)
+        cursor->line += *at == '\n' || (*at == '\r' && at[1] != '\n');
+    cursor->at = cursor->end;
+    return text_fail(cursor, "the line holds a zero byte, expected a text file");
+}
+
 static bool load_block(text_file *file)
 {
     text_cursor *const cursor = &file->cursor;
@@ -75,7 +86,7 @@ static bool load_block(text_file *file)
             file->buffer[file->filled++] = '\n';
         cursor->end = file->buffer + whole_lines(file);
     }
-    return cursor->end != file->buffer;
+    return cursor->end != file->buffer && lacks_zero_bytes(cursor);
 }
 
 /* The length of the blank at `at`, or 0. Editors leave no-break spaces, and DOS a final Ctrl-Z. */

@@ -71,20 +71,16 @@ static void audit_side(const ptm_mesh *mesh, const uint64_t *keys, size_t index,
                                corner_at(mesh, index, 2), corner_at(mesh, other, back)));
 }
 
-ptm_mesh *audited_mesh(const ptm_mesh_input *input, ptm_mesh_options options)
+void audit_mesh(const ptm_mesh *mesh, ptm_mesh_options options)
 {
-    options.size = sizeof options;
-    options.domain = domain;
-    options.flags |= PTM_MESH_NEIGHBOURS;
-    ptm_mesh *mesh;
-    if (ptm_triangulate(input, &options, &mesh) != PTM_OK)
-        fail_msg("%s", ptm_last_error());
+    const bool conforming = options.flags & PTM_MESH_CONFORMING && left_bad(mesh) == 0 &&
+                            !(options.flags & (PTM_MESH_KEEP_BORDER | PTM_MESH_KEEP_SEGMENTS));
     uint64_t *keys = segment_keys(mesh), skinny = 0, bad = 0;
     for (size_t i = 0; i < mesh->triangle_count; i++) {
         assert_true(turn(corner_at(mesh, i, 0), corner_at(mesh, i, 1), corner_at(mesh, i, 2)) > 0);
         double least = 180, longest = 0;
         for (size_t side = 0; side < 3; side++) {
-            audit_side(mesh, keys, i, side, options.flags & PTM_MESH_CONFORMING);
+            audit_side(mesh, keys, i, side, conforming);
             const ptm_point u = vector(corner_at(mesh, i, side), corner_at(mesh, i, side + 1));
             const ptm_point v = vector(corner_at(mesh, i, side), corner_at(mesh, i, side + 2));
             least = fmin(least, atan2(cross_product(u, v), dot(u, v)) / radians(1));
@@ -99,6 +95,17 @@ ptm_mesh *audited_mesh(const ptm_mesh_input *input, ptm_mesh_options options)
     assert_true(skinny <= mesh->below_angle && mesh->below_angle <= left_bad(mesh) &&
                 bad <= left_bad(mesh));
     free(keys);
+}
+
+ptm_mesh *audited_mesh(const ptm_mesh_input *input, ptm_mesh_options options)
+{
+    options.size = sizeof options;
+    options.domain = domain;
+    options.flags |= PTM_MESH_NEIGHBOURS;
+    ptm_mesh *mesh;
+    if (ptm_triangulate(input, &options, &mesh) != PTM_OK)
+        fail_msg("%s", ptm_last_error());
+    audit_mesh(mesh, options);
     return mesh;
 }
 

@@ -6,8 +6,10 @@
 
 #include <privtm/mesh.h>
 
-/* Meshes, and checks structure, the Delaunay property, the bounds and the counts of bad triangles.
- */
+/* Checks structure, the Delaunay property, the bounds and the counts of bad triangles. */
+void audit_mesh(const ptm_mesh *mesh, ptm_mesh_options options);
+
+/* Meshes, and audits the result. */
 ptm_mesh *audited_mesh(const ptm_mesh_input *input, ptm_mesh_options options);
 
 /* Every given segment is a chain of the mesh's segments, none farther from it than `slack`. */

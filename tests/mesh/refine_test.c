@@ -145,7 +145,7 @@ TEST(flags_keep_segments_whole_or_make_them_conform)
     input.segments = (const uint32_t[]){0, 1, 1, 2, 2, 3, 3, 0, 10, 11};
     input.segment_count = 5;
     ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.flags = PTM_MESH_CONFORMING});
-    assert_true(mesh->point_count > 200);
+    assert_true(mesh->point_count > 200 && left_bad(mesh) == 0);
     ptm_mesh_destroy(mesh);
     for (uint64_t flags = PTM_MESH_KEEP_BORDER; flags <= PTM_MESH_KEEP_SEGMENTS; flags *= 2) {
         mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 25, .flags = flags});

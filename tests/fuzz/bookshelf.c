@@ -1,0 +1,33 @@
+#include "formats/bookshelf.h"
+#include "fuzz/support.h"
+
+#include <math.h>
+
+static uint64_t count_sites(const ptm_design *design)
+{
+    uint64_t sites = 0;
+    for (size_t i = 0; i < design->row_count; i++)
+        sites += design->rows[i].sites;
+    return sites;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static const char *const names[] = {"d.aux", "d.nodes", "d.nets", "d.pl", "d.scl"};
+    save_parts(data, size, names, COUNT_OF(names));
+    design_file file = {0};
+    problem trouble = {0};
+    if (check_verdict(bookshelf_read(&file, names[0], &trouble), &trouble) &&
+        count_sites(&file.design) < 10000) {
+        const ptm_place_options options = {.size = sizeof options, .threads = 1, .effort = 0.001};
+        const ptm_status status = ptm_place(&file.design, &options);
+        if (status != PTM_INVALID) {
+            assert_ok(status);
+            assert_true(isfinite(ptm_wirelength(&file.design)));
+            placement_write_pl(&file, discarding_sink());
+            placement_write_svg(&file, "design", discarding_sink());
+        }
+    }
+    bookshelf_release(&file);
+    return 0;
+}

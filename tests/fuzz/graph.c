@@ -1,0 +1,25 @@
+#include "formats/graph_file.h"
+#include "fuzz/support.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static const char *const names[] = {"graph"};
+    save_parts(data, size, names, 1);
+    graph_file file = {0};
+    problem trouble = {0};
+    if (check_verdict(graph_read(&file, names[0], &trouble), &trouble) && file.vertices < 10000) {
+        const ptm_graph_options options = {.size = sizeof options, .threads = 1};
+        ptm_graph *graph;
+        ptm_graph_survey *survey;
+        assert_ok(ptm_graph_create(NULL, file.vertices, &graph));
+        assert_ok(ptm_graph_load(graph, file.edges, file.edge_count, &options));
+        assert_ok(ptm_graph_find_heaviest(graph, &options, &survey));
+        assert_int_equal(survey->edges, file.edge_count);
+        assert_true(graph_write_matrix(&file, graph, discarding_sink()));
+        graph_write_edges(&file, survey->heaviest, survey->heaviest_count, discarding_sink());
+        ptm_graph_survey_destroy(survey);
+        ptm_graph_destroy(graph);
+    }
+    graph_release(&file);
+    return 0;
+}
