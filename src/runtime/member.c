@@ -20,6 +20,22 @@ static pthread_mutex_t registry = PTHREAD_MUTEX_INITIALIZER;
 static pthread_key_t exit_key;
 static bool have_exit_key;
 
+static void lock_registry(void)
+{
+    pthread_mutex_lock(&registry);
+}
+
+static void unlock_registry(void)
+{
+    pthread_mutex_unlock(&registry);
+}
+
+/* A child must not inherit it locked by a thread that the child does not have. */
+static __attribute__((constructor)) void guard_against_fork(void)
+{
+    (void)pthread_atfork(lock_registry, unlock_registry, unlock_registry);
+}
+
 static void release_logs(member *self)
 {
     ptm_write_set_release(&self->tx.writes);
@@ -77,7 +93,7 @@ static void forget_destroyed_domains(void)
 static void leave_all_domains(void *unused)
 {
     (void)unused;
-    pthread_mutex_lock(&registry);
+    lock_registry();
     forget_destroyed_domains();
     while (thread_members) {
         member *const self = thread_members;
@@ -89,7 +105,7 @@ static void leave_all_domains(void *unused)
         member_give_up(self);
     }
     ptm_recent_member = NULL;
-    pthread_mutex_unlock(&registry);
+    unlock_registry();
 }
 
 static member *take_any(ptm_domain *domain)
@@ -104,9 +120,9 @@ static member *take_any(ptm_domain *domain)
 
 member *ptm_member_hire(ptm_domain *domain)
 {
-    pthread_mutex_lock(&registry);
+    lock_registry();
     member *const self = take_any(domain);
-    pthread_mutex_unlock(&registry);
+    unlock_registry();
     return self;
 }
 
@@ -133,9 +149,9 @@ ptm_status ptm_member_join(ptm_domain *domain, member **self)
     while (found && domain_of(found) != domain)
         found = found->next_of_thread;
     if (!found) {
-        pthread_mutex_lock(&registry);
+        lock_registry();
         found = take_member(domain);
-        pthread_mutex_unlock(&registry);
+        unlock_registry();
         if (!found)
             return ptm_fail_plainly(PTM_NO_MEMORY);
     }
@@ -145,7 +161,7 @@ ptm_status ptm_member_join(ptm_domain *domain, member **self)
 
 void ptm_members_release(ptm_domain *domain)
 {
-    pthread_mutex_lock(&registry);
+    lock_registry();
     for (member *self = first_member(domain), *next; self; self = next) {
         next = self->next_of_domain;
         release_logs(self);
@@ -155,7 +171,7 @@ void ptm_members_release(ptm_domain *domain)
             atomic_store_explicit(&self->domain, NULL, memory_order_relaxed);
     }
     forget_destroyed_domains();
-    pthread_mutex_unlock(&registry);
+    unlock_registry();
 }
 
 static bool is_oversized(size_t capacity, size_t needed)

@@ -69,7 +69,7 @@ mutant(no_deferred_freeing reclaim.c "if (epoch != 0 && epoch < oldest)" "if (0 
 privtm_test(model.mutants ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py $<TARGET_FILE:model.explore> ${mutants})
 
 # The command on the model, for commit rates.
-get_target_property(command_sources privtm_command SOURCES)
+get_target_property(command_sources command_objects SOURCES)
 get_target_property(format_sources privtm_formats SOURCES)
 model_program(privtm-model ${command_sources} ${format_sources})
 set_target_properties(privtm-model PROPERTIES EXCLUDE_FROM_ALL ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
