@@ -226,10 +226,13 @@ static bool read_file(reader *in, const char *path, problem *trouble, record_fn 
 {
     in->announced = -1;
     bool good = text_open(&in->text, path, trouble);
-    for (bool first = true; good && text_next_record(&in->text); first = false) {
+    bool first = true;
+    for (; good && text_next_record(&in->text); first = false) {
         const text_word word = text_next_word(in->cursor);
         good = (first && is_word(word, "UCLA")) || read_record(in, word);
     }
+    if (good && first)
+        text_fail(in->cursor, "the file is empty, expected at least its 'UCLA' line");
     if (good && close_net(in) && in->announced >= 0 && (size_t)in->announced != *count)
         text_fail(in->cursor,
                   "the file lists %zu items, expected the %" PRId64 " that it announces", *count,

@@ -14,6 +14,7 @@ enum { SOURCE, TARGET, WEIGHT, ROLES, ABSENT = -1 };
 typedef struct layout {
     int32_t column[ROLES];
     int32_t named_columns; /* 0 unless a header names the source and the target. */
+    bool has_weights;
 } layout;
 
 static bool put_ids_in_order(graph_file *file, numbering *table)
@@ -52,15 +53,17 @@ static bool is_among(text_word word, const char *names)
     return false;
 }
 
-/* A header has no number in it. Otherwise a damaged first edge would pass for one. */
+/* A header has no number and no banner in it. Otherwise a damaged first line would pass for one. */
 static bool read_header(text_cursor cursor, layout *columns)
 {
     static const char *const names[ROLES] = {"source src from", "target dst dest destination to",
                                              "weight value cost"};
-    layout named = {{ABSENT, ABSENT, ABSENT}, 0};
+    layout named = {{ABSENT, ABSENT, ABSENT}, 0, false};
     for (; !text_at_end(&cursor); named.named_columns++) {
         const text_word word = text_next_word(&cursor);
         double number;
+        if (memmem(word.start, word.length, "%%", 2))
+            return false;
         if (word.length > 0 && parse_real(word.start, &number) == word.start + word.length)
             return false;
         for (size_t role = 0; role < ROLES; role++)
@@ -76,8 +79,7 @@ static bool read_header(text_cursor cursor, layout *columns)
     return true;
 }
 
-static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor,
-                      const layout *columns)
+static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor, layout *columns)
 {
     uint64_t ids[2] = {0, 0};
     double weight = 1;
@@ -92,7 +94,7 @@ static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor,
         else if (text_next_word(&ahead).length == 0 || column != columns->column[WEIGHT])
             *cursor = ahead;
         else
-            good = text_real(cursor, "the weight", &weight);
+            good = columns->has_weights = text_real(cursor, "the weight", &weight);
         if (!good)
             return false;
     }
@@ -102,14 +104,46 @@ static bool read_edge(graph_file *file, numbering *table, text_cursor *cursor,
     return text_finish(cursor, "the edge") && graph_add_edge(file, cursor, source, target, weight);
 }
 
+/* Spreadsheets write an empty row as its separators. */
+static bool next_row(text_file *text)
+{
+    bool more;
+    do
+        more = graph_skip_comments(text, text_next_record(text));
+    while (more && strchr("\r\n", text->cursor.at[strspn(text->cursor.at, ",;")]));
+    return more;
+}
+
+/* Whether two tabs come before the line's second and last word, as if an id's cell were empty. */
+static bool may_lack_an_id(const text_file *text)
+{
+    const char *start = text->cursor.at;
+    while (start != text->buffer && start[-1] == '\t')
+        start--;
+    const char *const gap = text->cursor.at + strcspn(text->cursor.at, " \t\r\n");
+    if (*gap != '\t' || (start == text->cursor.at && gap[1] != '\t'))
+        return false;
+    text_cursor ahead = text->cursor;
+    text_next_word(&ahead);
+    text_next_word(&ahead);
+    return text_at_end(&ahead);
+}
+
 bool graph_read_edge_list(graph_file *file, text_file *text)
 {
-    layout columns = {{0, 1, 2}, 0};
+    layout columns = {{0, 1, 2}, 0, false};
     numbering table = {0};
-    bool more =
-        !read_header(text->cursor, &columns) || graph_skip_comments(text, text_next_record(text));
-    while (more && read_edge(file, &table, &text->cursor, &columns))
-        more = graph_skip_comments(text, text_next_record(text));
+    uint64_t doubtful_line = 0;
+    for (bool more = !read_header(text->cursor, &columns) || next_row(text); more;
+         more = next_row(text)) {
+        if (doubtful_line == 0 && may_lack_an_id(text))
+            doubtful_line = text->cursor.line;
+        if (!read_edge(file, &table, &text->cursor, &columns))
+            break;
+    }
+    if (doubtful_line != 0 && columns.has_weights)
+        problem_at(text->cursor.trouble, text->cursor.path, doubtful_line,
+                   "a field is empty, expected a source and a target before the weight");
     if (!has_error(text->cursor.trouble) && !put_ids_in_order(file, &table))
         text_fail(&text->cursor, "out of memory");
     numbering_release(&table);

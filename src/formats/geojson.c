@@ -145,15 +145,39 @@ static size_t feed(void *buffer, size_t size, void *from)
     return (size_t)source_read(from, buffer, size);
 }
 
+static bool starved;
+static json_malloc_t plain_malloc;
+
+static void *noting_malloc(size_t size)
+{
+    void *const block = plain_malloc(size);
+    starved = starved || !block;
+    return block;
+}
+
+/* Jansson reports a failed allocation as a syntax error, or drops a character and goes on. */
+static json_t *load_noting_failures(byte_source *from, json_error_t *error)
+{
+    json_free_t release;
+    json_get_alloc_funcs(&plain_malloc, &release);
+    json_set_alloc_funcs(noting_malloc, release);
+    starved = false;
+    json_t *const root =
+        json_load_callback(feed, from, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, error);
+    json_set_alloc_funcs(plain_malloc, release);
+    return root;
+}
+
 bool mesh_read_geojson(mesh_file *file, const char *path, problem *trouble)
 {
     byte_source *const from = source_open(path);
     if (!from)
         return problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
     json_error_t error;
-    json_t *const root =
-        json_load_callback(feed, from, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, &error);
-    if (source_error(from))
+    json_t *const root = load_noting_failures(from, &error);
+    if (starved)
+        problem_at(trouble, path, 0, "out of memory");
+    else if (source_error(from))
         problem_at(trouble, path, 0, "cannot read: %s", source_error(from));
     else if (!root)
         problem_at(trouble, path, (uint64_t)GREATER(error.line, 1), "%s, expected GeoJSON in UTF-8",

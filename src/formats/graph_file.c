@@ -68,7 +68,7 @@ bool graph_read(graph_file *file, const char *path, problem *trouble)
     }
     text_close(&text);
     return !has_error(trouble) && (!file->weights || rank_weights(file) ||
-                                   problem_at(trouble, path, 0, "too many weights to hold"));
+                                   problem_at(trouble, path, 0, "out of memory for the weights"));
 }
 
 void graph_release(graph_file *file)

@@ -101,11 +101,22 @@ static inline size_t blank_length(const char *at)
     return at[0] == '\xEF' && at[1] == '\xBB' && at[2] == '\xBF' ? 3 : 0;
 }
 
+/* What a spreadsheet leaves in a cell that failed must not pass for a comment. */
+static bool starts_comment(const char *at)
+{
+    static const char *const errors[] = {"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                         "#NAME?", "#NUM!", "#NULL!"};
+    for (size_t i = 0; *at == '#' && i < COUNT_OF(errors); i++)
+        if (strncmp(at, errors[i], strlen(errors[i])) == 0)
+            return false;
+    return *at == '#';
+}
+
 bool text_at_end(text_cursor *cursor)
 {
     for (size_t length; (length = blank_length(cursor->at)) != 0;)
         cursor->at += length;
-    return is_line_end(*cursor->at) || *cursor->at == '#';
+    return is_line_end(*cursor->at) || starts_comment(cursor->at);
 }
 
 static void skip_line(text_cursor *cursor)
@@ -150,8 +161,8 @@ text_word text_next_word(text_cursor *cursor)
 {
     text_at_end(cursor);
     const char *start = cursor->at;
-    while (!is_line_end(*cursor->at) && *cursor->at != '#' && blank_length(cursor->at) == 0 &&
-           !is_separator(cursor, cursor->at))
+    while (!is_line_end(*cursor->at) && !starts_comment(cursor->at) &&
+           blank_length(cursor->at) == 0 && !is_separator(cursor, cursor->at))
         cursor->at++;
     size_t length = (size_t)(cursor->at - start);
     if (!text_at_end(cursor) && is_separator(cursor, cursor->at)) {

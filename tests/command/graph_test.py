@@ -19,11 +19,15 @@ class Graph(CommandTest):
         variants["quoted"] = "From Node;To Node;Load\n" + "".join('"' + '";"'.join(row.split()) + '"\n' for row in rows.splitlines())
         variants["named columns"] = "Weight,Type,Target,Source\n" + "".join(
             f"{(row.split() + [1])[2]},Directed,{row.split()[1]},{row.split()[0]}\n" for row in rows.splitlines())
+        variants["empty rows"] = ",,\n".join(row.replace(" ", ",") + "\n" for row in rows.splitlines())
         variants["percent comments"] = "% a note\n" + rows
         for name, content in variants.items():
             with self.subTest(name):
                 self.assertEqual(self.facts(content, "-o", "h.tsv"), [3, 5, 3, 4, 2])
                 self.assertEqual(self.read("h.tsv"), "7\t18446744073709551615\t4\n30\t7\t4\n")
+
+    def test_tabs_may_align_a_list_without_weights(self):
+        self.assertEqual(self.facts("\t1\t\t2\n\t10000\t2\n"), [3, 2, 1, 1, 2])
 
     def test_matrix_market_keeps_real_weights_and_mirrors_a_symmetric_matrix(self):
         matrix = "%%MatrixMarket matrix coordinate real symmetric\n% note\n5 5 3\n2 1 0.25\n3 3 1e10\n4 2 0.1\n"
@@ -46,6 +50,8 @@ class Graph(CommandTest):
             ("1 2\n3\n", 2, "ends early"), ("1 x\n", 1, "'x'"), ("1 2\n-1 2\n", 2, "'-1'"), ("1 2 0,5\n", 1, "comma"),
             ("1,2,0,5\n", 1, "to end"), ("1 2\n1 99999999999999999999\n", 2, "id"), ("", 1, "no edges"),
             (banner + "2 2 1\n3 1\n", 3, "row is 3"), (banner + "2 2 9999999999\n1 1\n", 4, "ends after 1"),
+            ("1\t2\t5\n\t3\t4\n", 2, "empty"), ("1\t\t5\n2\t3\t4\n", 1, "empty"), ("1 2 3\n#N/A 2 3\n", 2, "'#N/A'"),
+            ("1 2 #REF!\n", 1, "'#REF!'"), ("x" + banner + "2 2 1\n1 1\n", 1, "MatrixMarket"),
             (banner.replace("coordinate", "array"), 1, "'coordinate'"),
         ]:
             with self.subTest(content):

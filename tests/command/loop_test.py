@@ -115,6 +115,7 @@ class Place(CommandTest):
             ("d.nets", " c<3 I\n", "", "d.nets:13", "ends early"), ("d.nodes", "c<5 6 4", "c<4 6 4", "d.nodes:11", "in use"),
             ("d.nodes", "c<5 6 4", "c<5 6 9", "d.aux", "cannot fit"), ("d.scl", "NumSites : 24", "NumSites : 9", "d.aux", "cannot fit"),
             ("d.pl", "in -5 0 : N /FIXED\n", "", "d.pl", "terminal in has no place"),
+            ("d.nets", design()["d.nets"], "", "d.nets:1", "empty"),
         ]:
             with self.subTest(cause):
                 self.save({**design(), name: design()[name].replace(old, new)})
