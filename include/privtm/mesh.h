@@ -68,12 +68,12 @@ typedef struct ptm_mesh_input {
 #define PTM_MESH_INPUT_INIT PTM_SIZED_INIT(ptm_mesh_input)
 
 typedef enum ptm_mesh_flag {
-    PTM_MESH_CONFORMING = 1,     /* Split segments, unless kept, until the mesh is truly Delaunay. */
-    PTM_MESH_KEEP_BORDER = 2,    /* Refinement adds no vertex to the domain's border... */
-    PTM_MESH_KEEP_SEGMENTS = 4,  /* ...or to any segment. */
-    PTM_MESH_DROP_UNUSED = 8,    /* Leave out the points of no triangle, and renumber the rest. */
-    PTM_MESH_NEIGHBOURS = 16,    /* Fill in the result's `neighbours`... */
-    PTM_MESH_EDGES = 32,         /* ...and its `edges`. */
+    PTM_MESH_CONFORMING = 1,    /* Split segments, unless kept, until the mesh is truly Delaunay. */
+    PTM_MESH_KEEP_BORDER = 2,   /* Refinement adds no vertex to the domain's border... */
+    PTM_MESH_KEEP_SEGMENTS = 4, /* ...or to any segment. */
+    PTM_MESH_DROP_UNUSED = 8,   /* Leave out the points of no triangle, and renumber the rest. */
+    PTM_MESH_NEIGHBOURS = 16,   /* Fill in the result's `neighbours`... */
+    PTM_MESH_EDGES = 32,        /* ...and its `edges`. */
     PTM_MESH_DETERMINISTIC = 64, /* The same mesh in every run, at any thread count. */
 } ptm_mesh_flag;
 

@@ -30,6 +30,8 @@ exit_status run_place(int count, char **arguments);
 exit_status run_replay(int count, char **arguments);
 exit_status run_bench_loop(int count, char **arguments);
 exit_status run_bench_map(int count, char **arguments);
+exit_status run_bench_report(int count, char **arguments);
+exit_status run_gen_design(int count, char **arguments);
 exit_status run_tune(int count, char **arguments);
 exit_status run_gen_points(int count, char **arguments);
 exit_status run_info(int count, char **arguments);

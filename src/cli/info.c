@@ -13,10 +13,10 @@ static const char *simd_name(void)
 
 static void report_as_json(job *work)
 {
-    json_t *const policies = json_object();
+    json_t *policies = json_object();
     for (ptm_policy policy = PTM_POLICY_AUTO; ptm_policy_name(policy); policy++)
-        json_object_set_new(policies, ptm_policy_name(policy),
-                            json_string(ptm_policy_name(ptm_policy_effective(policy))));
+        policies = object_with(policies, ptm_policy_name(policy),
+                               json_string(ptm_policy_name(ptm_policy_effective(policy))));
     report_json(work, json_pack("{sssIssssso}", "version", ptm_version(), "cpus",
                                 (json_int_t)ptm_cpu_count(), "simd", simd_name(), "hardware_detail",
                                 ptm_hardware_detail(), "policies", policies));

@@ -54,6 +54,10 @@ flag ordered_mode_flag(uint32_t *sequential);
 flag deterministic_flag(bool *present);
 const char *mode_name(ptm_mode mode);
 
+/* report.c: these take over both values. If either is NULL or memory runs out, so is the result. */
+json_t *list_with(json_t *array, json_t *item);
+json_t *object_with(json_t *object, const char *key, json_t *value);
+
 /* report.c: prints the common keys and then `own`, which it takes over, as one JSON object. */
 void report_json(job *work, json_t *own);
 

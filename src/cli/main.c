@@ -38,6 +38,7 @@ static exit_status run_gen(int count, char **arguments)
     static const command kinds[] = {
         {"board", "a random board for privtm route", run_gen_board},
         {"points", "random points for privtm mesh", run_gen_points},
+        {"design", "a random design for privtm place", run_gen_design},
     };
     return dispatch("privtm gen", kinds, COUNT_OF(kinds), count, arguments);
 }
@@ -47,6 +48,7 @@ static exit_status run_bench(int count, char **arguments)
     static const command kinds[] = {
         {"loop", "an ordered loop with reductions", run_bench_loop},
         {"map", "the ordered maps", run_bench_map},
+        {"report", "every workload, as one page with figures", run_bench_report},
     };
     return dispatch("privtm bench", kinds, COUNT_OF(kinds), count, arguments);
 }

@@ -106,10 +106,10 @@ static void report(mesh_job *task, const ptm_mesh *mesh)
             print_angles(mesh);
         return;
     }
-    json_t *const left = json_object();
+    json_t *left = json_object();
     for (ptm_mesh_reason reason = 0; ptm_mesh_reason_name(reason); reason++)
-        json_object_set_new(left, ptm_mesh_reason_name(reason),
-                            json_integer((json_int_t)mesh->left[reason]));
+        left = object_with(left, ptm_mesh_reason_name(reason),
+                           json_integer((json_int_t)mesh->left[reason]));
     json_t *const repairs = json_pack(
         "{sIsIsIsIsIsI}", "merged_points", (json_int_t)mesh->merged_points, "split_segments",
         (json_int_t)mesh->split_segments, "crossings", (json_int_t)mesh->crossings,

@@ -1,5 +1,6 @@
 #include "cli/output.h"
 
+#include "cli/child.h"
 #include "support/basics.h"
 
 #include <errno.h>
@@ -12,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_OUTPUTS = 64 };
+enum { MOST_OUTPUTS = 64, MOST_SCRATCH = 16 };
 
 typedef struct output {
     sink *out;
@@ -26,6 +27,8 @@ static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
 /* Global for the signal handler's sake. Only the main thread changes them, with signals blocked. */
 static output outputs[MOST_OUTPUTS];
 static _Atomic size_t output_count;
+static char scratch[MOST_SCRATCH][PATH_MAX];
+static volatile sig_atomic_t scratch_count;
 
 static size_t open_outputs(void)
 {
@@ -38,10 +41,23 @@ static void remove_temporaries(void)
     for (size_t i = 0; i < open_outputs(); i++)
         if (outputs[i].temporary[0] != '\0')
             unlink(outputs[i].temporary);
+    for (; scratch_count > 0; scratch_count--)
+        if (unlink(scratch[scratch_count - 1]) != 0)
+            rmdir(scratch[scratch_count - 1]);
+}
+
+void outputs_add_scratch(const char *path)
+{
+    if (scratch_count == MOST_SCRATCH)
+        return;
+    snprintf(scratch[scratch_count], PATH_MAX, "%s", path);
+    atomic_signal_fence(memory_order_release);
+    scratch_count++;
 }
 
 static void end_by_signal(int number)
 {
+    child_stop(number);
     remove_temporaries();
     signal(number, SIG_DFL);
     raise(number);

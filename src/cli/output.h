@@ -15,6 +15,9 @@ void outputs_guard_against_signals(void);
 /* NULL on failure. "-" is standard output. The sink lasts until one of the two calls below. */
 sink *output_open(const char *path, problem *trouble);
 
+/* A file or a folder to remove when the outputs end, however they do. The last added goes first. */
+void outputs_add_scratch(const char *path);
+
 bool outputs_commit(problem *trouble);
 void outputs_discard(void);
 

@@ -71,7 +71,7 @@ static void count_conflicts(const playback *work, uint32_t threads, uint64_t *wr
 
 static json_t *list_conflicts(const job *work, const trace_file *trace, uint64_t *counts)
 {
-    json_t *const list = json_array();
+    json_t *list = json_array();
     for (size_t rank = 0; rank < HOT_WORDS; rank++) {
         size_t most = 0;
         for (size_t word = 0; word < trace->word_count; word++)
@@ -84,8 +84,8 @@ static json_t *list_conflicts(const job *work, const trace_file *trace, uint64_t
             printf("%s%12" PRIu64 "  %s  %s\n",
                    rank ? "" : "Conflicts, address, and where it is first used:\n", counts[most],
                    json_string_value(address), json_string_value(site));
-        json_array_append_new(list, json_pack("{sosOsI}", "address", address, "site", site,
-                                              "conflicts", (json_int_t)counts[most]));
+        list = list_with(list, json_pack("{sosOsI}", "address", address, "site", site, "conflicts",
+                                         (json_int_t)counts[most]));
         counts[most] = 0;
     }
     return list;

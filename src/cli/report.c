@@ -7,11 +7,27 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static void add_count(json_t *object, const char *key, uint64_t count)
+json_t *list_with(json_t *array, json_t *item)
 {
-    json_object_set_new(
-        object, key,
-        json_integer(json_integer_value(json_object_get(object, key)) + (json_int_t)count));
+    if (json_array_append_new(array, item) == 0)
+        return array;
+    json_decref(array);
+    return NULL;
+}
+
+json_t *object_with(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
+static void add_count(json_t **object, const char *key, uint64_t count)
+{
+    *object = object_with(
+        *object, key,
+        json_integer(json_integer_value(json_object_get(*object, key)) + (json_int_t)count));
 }
 
 static json_t *describe_set(uint64_t total, uint64_t largest, uint64_t commits)
@@ -22,15 +38,15 @@ static json_t *describe_set(uint64_t total, uint64_t largest, uint64_t commits)
 
 static json_t *describe_stats(const ptm_stats *stats)
 {
-    json_t *const commits_by_path = json_object();
-    json_t *const aborts_by_path = json_object();
-    json_t *const aborts_by_cause = json_object();
+    json_t *commits_by_path = json_object();
+    json_t *aborts_by_path = json_object();
+    json_t *aborts_by_cause = json_object();
     for (ptm_path path = 0; ptm_path_name(path); path++) {
-        add_count(commits_by_path, ptm_path_name(path), stats->commits_by_path[path]);
+        add_count(&commits_by_path, ptm_path_name(path), stats->commits_by_path[path]);
         for (ptm_cause cause = 0; ptm_cause_name(cause); cause++) {
-            add_count(aborts_by_path, ptm_path_name(path),
+            add_count(&aborts_by_path, ptm_path_name(path),
                       stats->aborts_by_path_and_cause[path][cause]);
-            add_count(aborts_by_cause, ptm_cause_name(cause),
+            add_count(&aborts_by_cause, ptm_cause_name(cause),
                       stats->aborts_by_path_and_cause[path][cause]);
         }
     }
@@ -47,13 +63,12 @@ static json_t *describe_stats(const ptm_stats *stats)
 static json_t *describe_transactions(ptm_domain *domain)
 {
     ptm_stats stats = PTM_STATS_INIT;
-    json_t *const threads = json_array();
+    json_t *threads = json_array();
     for (uint32_t i = 0; i < ptm_stats_thread_count(domain); i++)
         if (ptm_stats_of_thread(domain, i, &stats) == PTM_OK)
-            json_array_append_new(threads, describe_stats(&stats));
+            threads = list_with(threads, describe_stats(&stats));
     json_t *const total = ptm_stats_total(domain, &stats) == PTM_OK ? describe_stats(&stats) : NULL;
-    json_object_set_new(total, "by_thread", threads);
-    return total;
+    return object_with(total, "by_thread", threads);
 }
 
 void report_json(job *work, json_t *own)
@@ -65,14 +80,12 @@ void report_json(job *work, json_t *own)
         "hardware", ptm_hardware_name(), "seconds", "read", work->seconds[PHASE_READ], "compute",
         work->seconds[PHASE_COMPUTE], "write", work->seconds[PHASE_WRITE], "tx",
         describe_transactions(work->domain));
-    char *const text = json_object_update_recursive(object, own) == 0
-                           ? json_dumps(object, JSON_REAL_PRECISION(15))
-                           : NULL;
-    if (text)
-        puts(text);
-    else
+    /* Not json_dumps, which drops a key if its buffer cannot grow. */
+    if (json_object_update_recursive(object, own) == 0 &&
+        json_dumpf(object, stdout, JSON_REAL_PRECISION(15)) == 0)
+        putchar('\n');
+    else if (!ferror(stdout))
         problem_at(&work->trouble, work->name, 0, "out of memory");
-    free(text);
     json_decref(object);
     json_decref(own);
 }

@@ -1,4 +1,5 @@
 /* privtm tune: finds how many tries in hardware suit a program, by running it with each. */
+#include "cli/child.h"
 #include "cli/job.h"
 #include "support/basics.h"
 #include "support/order.h"
@@ -7,9 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
 #include <stdio.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { MOST_ROUNDS = 99 };
@@ -19,26 +18,17 @@ static bool time_run(job *work, char **program, uint32_t tries, double *seconds)
 {
     char number[16];
     snprintf(number, sizeof number, "%u", tries);
-    posix_spawn_file_actions_t quiet;
-    pid_t child = 0;
-    int status = 0, error = posix_spawn_file_actions_init(&quiet);
+    const int quiet = setenv("PRIVTM_POLICY", "hybrid-tuned", 1) == 0 &&
+                              setenv("PRIVTM_HARDWARE_TRIES", number, 1) == 0
+                          ? open("/dev/null", O_WRONLY | O_CLOEXEC)
+                          : -1;
+    if (quiet < 0)
+        return problem_at(&work->trouble, program[0], 0, "cannot run: %s", strerror(errno));
     const double started = now_seconds();
-    if (error == 0) {
-        if (setenv("PRIVTM_POLICY", "hybrid-tuned", 1) != 0 ||
-            setenv("PRIVTM_HARDWARE_TRIES", number, 1) != 0)
-            error = errno;
-        else if ((error = posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, "/dev/null",
-                                                           O_WRONLY, 0)) == 0)
-            error = posix_spawnp(&child, program[0], &quiet, NULL, program, environ);
-        posix_spawn_file_actions_destroy(&quiet);
-    }
-    if (error != 0)
-        return problem_at(&work->trouble, program[0], 0, "cannot run: %s", strerror(error));
-    if (waitpid(child, &status, 0) != child || status != 0)
-        return problem_at(&work->trouble, program[0], 0,
-                          "it failed with %u tries, expected exit status 0", tries);
+    const bool good = child_run(program[0], program, quiet, &work->trouble);
     *seconds = now_seconds() - started;
-    return true;
+    close(quiet);
+    return good;
 }
 
 /* The candidates take turns, so that a slow spell of the machine falls on all of them. */
@@ -51,12 +41,12 @@ static void tune(job *work, char **program, size_t rounds)
                 return;
     job_end_phase(work, PHASE_COMPUTE);
     size_t best = 0;
-    json_t *const table = json_array();
+    json_t *table = json_array();
     for (size_t i = 0; i < COUNT_OF(candidates); i++) {
         medians[i] = median_of(seconds[i], rounds);
         best = medians[i] < medians[best] ? i : best;
-        json_array_append_new(
-            table, json_pack("{sisf}", "tries", (int)candidates[i], "seconds", medians[i]));
+        table = list_with(table,
+                          json_pack("{sisf}", "tries", (int)candidates[i], "seconds", medians[i]));
         if (!work->json)
             printf("%3u tries: %.4f s\n", candidates[i], medians[i]);
     }

@@ -210,13 +210,18 @@ static ptm_status graph(uint32_t variant)
 
 static ptm_status place(uint32_t variant)
 {
-    ptm_part parts[] = {{-9, 0, 2, 1, PTM_MOVABLE}, {-9, 0, 3, 1, PTM_MOVABLE},
-                        {-9, 0, 1, 1, PTM_MOVABLE}, {2, 0, 1, 1, PTM_FIXED}};
+    ptm_part parts[] = {{-9, 0, 2, 1, PTM_MOVABLE},
+                        {-9, 0, 3, 1, PTM_MOVABLE},
+                        {-9, 0, 1, 1, PTM_MOVABLE},
+                        {2, 0, 1, 1, PTM_FIXED}};
     const ptm_net_pin pins[] = {{0, 0, 0}, {1, 0, 0}, {1, 0, 0}, {2, 0, 0}, {3, 0, 0}};
     const ptm_row rows[] = {{0, 0, 1, 1, 6}, {0, 1, 1, 1, 6}};
     const ptm_design design = {parts, 4, pins, (const uint32_t[]){2, 5}, 2, rows, 2};
-    const ptm_place_options options = {
-        .size = sizeof options, .domain = domain, .threads = 1, .sequential = variant, .effort = 0.001};
+    const ptm_place_options options = {.size = sizeof options,
+                                       .domain = domain,
+                                       .threads = 1,
+                                       .sequential = variant,
+                                       .effort = 0.001};
     const ptm_status status = ptm_place(&design, &options);
     for (size_t i = 0; i < 3; i++)
         assert_int_equal(parts[i].x >= 0, status == PTM_OK);
@@ -251,12 +256,19 @@ static void survives_each_failure(void **state)
     }
 }
 
-#define SCENARIO(run, variants) {#run, survives_each_failure, NULL, NULL, &(scenario){run, variants}}
+#define SCENARIO(run, variants)                              \
+    {                                                        \
+#run, survives_each_failure, NULL, NULL, &(scenario) \
+        {                                                    \
+            run, variants                                    \
+        }                                                    \
+    }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        SCENARIO(transact, 2), SCENARIO(for_each, 3), SCENARIO(for_ordered, 2), SCENARIO(use_map, 4),
-        SCENARIO(route, 4),    SCENARIO(mesh, 4),     SCENARIO(graph, 2),       SCENARIO(place, 2)};
+    const struct CMUnitTest tests[] = {SCENARIO(transact, 2),    SCENARIO(for_each, 3),
+                                       SCENARIO(for_ordered, 2), SCENARIO(use_map, 4),
+                                       SCENARIO(route, 4),       SCENARIO(mesh, 4),
+                                       SCENARIO(graph, 2),       SCENARIO(place, 2)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

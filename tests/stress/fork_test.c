@@ -18,7 +18,8 @@ static bool child_can_use(ptm_domain *inherited)
     if (child == 0) {
         const uint64_t before = word;
         _exit(!((inherited || ptm_domain_create(NULL, &inherited) == PTM_OK) &&
-                count_once(0, inherited) && ptm_quiesce(inherited) == PTM_OK && word == before + 1));
+                count_once(0, inherited) && ptm_quiesce(inherited) == PTM_OK &&
+                word == before + 1));
     }
     return waitpid(child, &status, 0) == child && status == 0;
 }

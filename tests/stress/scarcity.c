@@ -93,8 +93,8 @@ WRAP(int, munmap, void *pages, size_t size)
     return __real_munmap(pages, size);
 }
 
-WRAP(int, pthread_create, pthread_t *thread, const pthread_attr_t *attributes,
-     void *(*run)(void *), void *arg)
+WRAP(int, pthread_create, pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+     void *arg)
 {
     return refuses() ? EAGAIN : __real_pthread_create(thread, attributes, run, arg);
 }

@@ -89,7 +89,8 @@ static bool take_step(uint64_t *random)
 
 static void *live_briefly(void *random)
 {
-    const uint32_t steps = 1 + random_below(random, (uint32_t)LESSER(LONGEST_LIFE, GREATER(budget / THREADS, 50)));
+    const uint32_t steps =
+        1 + random_below(random, (uint32_t)LESSER(LONGEST_LIFE, GREATER(budget / THREADS, 50)));
     budget -= steps;
     for (uint32_t i = 0; i < steps; i++)
         if (!take_step(random))
@@ -102,7 +103,8 @@ static void stall(ptm_prep *prep, void *arg)
 {
     const int64_t enough = *(const int64_t *)arg;
     const parcel *const held = PTM_PEEK(prep, &shelves[stalls++ % SHELVES]);
-    for (const int64_t before = garbage; working != 0 && garbage < LESSER(before + enough, CEILING_BYTES / 2);)
+    for (const int64_t before = garbage;
+         working != 0 && garbage < LESSER(before + enough, CEILING_BYTES / 2);)
         sched_yield();
     for (uint32_t i = 0; i < 100; i++)
         sched_yield();
@@ -150,7 +152,8 @@ TEST(invariants_hold_and_memory_returns)
     budget = asked ? strtoll(asked, NULL, 10) : 100000;
     keys = 0;
     working = THREADS;
-    assert_ok(ptm_map_create(&(ptm_map_options){.size = sizeof(ptm_map_options), .domain = domain}, &map));
+    assert_ok(ptm_map_create(&(ptm_map_options){.size = sizeof(ptm_map_options), .domain = domain},
+                             &map));
     run_threads(THREADS + 1, take_part, NULL);
     assert_ok(ptm_read_only(domain, audit, NULL));
     ptm_map_shape shape = PTM_MAP_SHAPE_INIT;
@@ -184,7 +187,8 @@ static bool free_or_stall(uint32_t index, void *arg)
 {
     (void)arg;
     if (index == 0)
-        return ptm_privatize(domain, &(ptm_steps){stall_past_the_ceiling, NULL, NULL}, NULL) == PTM_OK;
+        return ptm_privatize(domain, &(ptm_steps){stall_past_the_ceiling, NULL, NULL}, NULL) ==
+               PTM_OK;
     await_step(&step, 1);
     bool good = true;
     for (uint64_t draw = 0; draw < CEILING_BYTES / BLOCK_BYTES * 5 / 4; draw++)
@@ -203,6 +207,7 @@ TEST(a_stalled_reader_holds_the_freer_at_the_ceiling)
 int main(void)
 {
     const struct CMUnitTest soak[] = {DOMAIN_TEST(invariants_hold_and_memory_returns)};
-    const struct CMUnitTest ceiling[] = {DOMAIN_TEST(a_stalled_reader_holds_the_freer_at_the_ceiling)};
+    const struct CMUnitTest ceiling[] = {
+        DOMAIN_TEST(a_stalled_reader_holds_the_freer_at_the_ceiling)};
     return run_under_every_policy(soak, 1) + run_under(PTM_POLICY_STM, ceiling, 1);
 }

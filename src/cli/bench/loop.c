@@ -29,7 +29,7 @@ static void run_once(job *work, const loop_flags *chosen, bool sequential, uint6
 }
 
 static bool add_point(job *work, const loop_flags *chosen, uint64_t value, uint64_t iterations,
-                      json_t *points)
+                      json_t **points)
 {
     loop_result plain = {0}, ordered = {0};
     ptm_stats before = PTM_STATS_INIT, after = PTM_STATS_INIT;
@@ -44,9 +44,9 @@ static bool add_point(job *work, const loop_flags *chosen, uint64_t value, uint6
         printf("%10" PRIu64 " %9.2f %11.1f%%\n", value, plain.seconds / ordered.seconds,
                100 * rate);
     if (good)
-        json_array_append_new(points, json_pack("{sIsfsfsO}", "value", (json_int_t)value,
-                                                "speed_up", plain.seconds / ordered.seconds,
-                                                "commit_rate", rate, "checksum", ordered.checksum));
+        *points = list_with(*points, json_pack("{sIsfsfsO}", "value", (json_int_t)value, "speed_up",
+                                               plain.seconds / ordered.seconds, "commit_rate", rate,
+                                               "checksum", ordered.checksum));
     json_decref(plain.checksum);
     json_decref(ordered.checksum);
     return good;
@@ -62,13 +62,13 @@ static void run_sweep(job *work, loop_flags chosen, sweep kind, uint64_t iterati
     uint64_t *const varied = kind == SWEEP_CHUNK  ? &chosen.chunk
                              : kind == SWEEP_LOAD ? &chosen.load
                                                   : &chosen.signature_bits;
-    json_t *const points = json_array();
+    json_t *points = json_array();
     chosen.speculation = PTM_SPECULATE_ALWAYS;
     if (!work->json)
         printf("%10s  speed-up  commit rate\n", names[kind]);
     bool good = true;
     for (size_t i = 0; good && i < COUNT_OF(values[kind]); i++)
-        good = add_point(work, &chosen, *varied = values[kind][i], iterations, points);
+        good = add_point(work, &chosen, *varied = values[kind][i], iterations, &points);
     job_end_phase(work, PHASE_COMPUTE);
     if (good && work->json)
         report_json(work, json_pack("{sssO}", "sweep", names[kind], "points", points));

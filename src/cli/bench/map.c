@@ -20,16 +20,16 @@ static json_t *describe(const job *work, const map_workload *load, const map_res
     static const char *const names[MAP_OPERATIONS] = {"insert", "lookup", "remove"};
     json_t *const mix =
         json_sprintf("%" PRIu64 "/%" PRIu64 "/%" PRIu64, load->mix[0], load->mix[1], load->mix[2]);
-    json_t *const operations = json_object();
+    json_t *operations = json_object();
     if (!work->json)
         printf("%9" PRIu64 " %9s %9.2f", load->size, json_string_value(mix),
                operations_a_second(result) / 1e6);
     for (size_t kind = 0; kind < MAP_OPERATIONS; kind++) {
         const double count = (double)result->operations[kind];
-        json_object_set_new(operations, names[kind],
-                            json_pack("{sIsIsf}", "count", (json_int_t)count, "aborts",
-                                      (json_int_t)result->aborts[kind], "per_second",
-                                      count / result->seconds));
+        operations = object_with(operations, names[kind],
+                                 json_pack("{sIsIsf}", "count", (json_int_t)count, "aborts",
+                                           (json_int_t)result->aborts[kind], "per_second",
+                                           count / result->seconds));
         if (!work->json)
             printf(" %9.2f %7.4f%s", count / result->seconds / 1e6,
                    (double)result->aborts[kind] / GREATER(count, 1),
@@ -46,7 +46,7 @@ static void run_grid(job *work, const ptm_map_options *options, map_workload ask
 {
     static const uint64_t sizes[] = {1000, 10000, 100000},
                           mixes[][MAP_OPERATIONS] = {{2, 96, 2}, {20, 60, 20}, {50, 0, 50}};
-    json_t *const runs = json_array();
+    json_t *runs = json_array();
     double operations = 0, seconds = 0;
     bool good = true;
     if (!work->json)
@@ -63,7 +63,7 @@ static void run_grid(job *work, const ptm_map_options *options, map_workload ask
             map_result result = {0};
             if (!(good = job_check(work, map_run(options, &load, work->threads, &result))))
                 break;
-            json_array_append_new(runs, describe(work, &load, &result));
+            runs = list_with(runs, describe(work, &load, &result));
             operations += operations_a_second(&result) * result.seconds;
             seconds += result.seconds;
         }

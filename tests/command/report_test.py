@@ -1,0 +1,48 @@
+"""privtm bench report, and the generator that only it needs."""
+import json
+import os
+import re
+import signal
+import subprocess
+import unittest
+from xml.etree import ElementTree
+
+from support import PRIVTM, CommandTest
+
+
+class Report(CommandTest):
+    def test_the_page_draws_every_workload_and_holds_its_data(self):
+        printed = self.report("bench", "report", "--quick", "--rounds", 1, "-t2", "-o", "r.html",
+                              env={**os.environ, "TMPDIR": str(self.folder)})
+        self.assertEqual(self.files(), ["r.html"])
+        page = self.read("r.html")
+        self.assertNotRegex(page, r"src=|href=|url\(|\bnan\b|\binf\b")
+        data = json.loads(re.search(r"id='privtm-report'>(.*)</script>", page)[1])
+        self.assertEqual((data["format"], data["version"], data["machine"]), ("privtm-report", 1, printed["machine"]))
+        self.assertEqual({load["commands"].splitlines()[-1].split()[1] for load in data["workloads"]},
+                         {"route", "mesh", "graph", "bench", "place"})
+        sections = re.findall(r"<section>.*?</section>", page, re.S)
+        self.assertEqual(len(sections), len(data["workloads"]))
+        for load, section in zip(data["workloads"], sections):
+            self.assertEqual(len(ElementTree.fromstring(section).findall(".//polyline")), len(load["series"]))
+            for series in load["series"]:
+                self.assertEqual([point["threads"] for point in series["points"]], [1, 2])
+                for point in series["points"]:
+                    self.assertAlmostEqual(point["speed_up"] * point["seconds"] / load["baseline_seconds"], 1, 3)
+
+    def test_ctrl_c_leaves_no_input_behind(self):
+        running = subprocess.Popen([PRIVTM, "bench", "report", "-o", "r.html"], cwd=self.folder,
+                                   env={**os.environ, "TMPDIR": str(self.folder)},
+                                   preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        while not list(self.folder.glob("privtm-*/input.txt")) and running.poll() is None:
+            os.sched_yield()
+        running.send_signal(signal.SIGINT)
+        self.assertEqual((running.wait(), self.files()), (-signal.SIGINT, []))
+
+    def test_a_generated_design_is_placed(self):
+        self.privtm("gen", "design", "-n", 50, "-o", "d.aux")
+        self.assertEqual(self.report("place", "d.aux", "--effort", 0.01)["cells"], 50)
+        self.assertIn("blank", self.privtm("gen", "design", "-o", "a b.aux", status=2).stderr)
+
+
+unittest.main()
