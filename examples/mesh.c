@@ -5,7 +5,8 @@
 
 int main(void)
 {
-    static const ptm_point points[] = {{0, 0}, {9, 0}, {9, 9}, {0, 9}, {4, 4}, {5, 4}, {5, 5}, {4, 5}};
+    static const ptm_point points[] = {{0, 0}, {9, 0}, {9, 9}, {0, 9},
+                                       {4, 4}, {5, 4}, {5, 5}, {4, 5}};
     static const uint32_t segments[] = {0, 1, 1, 2, 2, 3, 3, 0, 4, 5, 5, 6, 6, 7, 7, 4};
     static const ptm_point hole = {4.5, 4.5};
     ptm_mesh_input input = PTM_MESH_INPUT_INIT;
@@ -23,7 +24,8 @@ int main(void)
         fprintf(stderr, "%s\n", ptm_last_error());
         return 1;
     }
-    printf("%zu triangles; the least angle is %.1f degrees\n", mesh->triangle_count, mesh->min_angle);
+    printf("%zu triangles; the least angle is %.1f degrees\n", mesh->triangle_count,
+           mesh->min_angle);
     const bool good = mesh->min_angle >= options.min_angle;
     ptm_mesh_destroy(mesh);
     return !good;

@@ -41,7 +41,8 @@ int main(void)
         parents[item] = item;
 #pragma omp parallel for reduction(+ : failures)
     for (int32_t item = 0; item < ITEMS; item++)
-        failures += ptm_privatize(NULL, &steps, &(merger){.items = {item, (item + STRIDE) % ITEMS}}) != PTM_OK;
+        failures += ptm_privatize(NULL, &steps,
+                                  &(merger){.items = {item, (item + STRIDE) % ITEMS}}) != PTM_OK;
     for (int32_t item = 0; item < ITEMS; item++)
         sets += parents[item] == item;
     printf("%d items form %d set\n", ITEMS, sets);

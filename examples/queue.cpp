@@ -5,14 +5,16 @@
 #include <thread>
 #include <vector>
 
-namespace {
+namespace
+{
 
 constexpr uint64_t JOBS = 5000;
 
 // The body may be left by longjmp, so it holds no object with a destructor.
 template <typename Body> ptm_status atomically(Body body)
 {
-    return ptm_atomic(nullptr, [](ptm_tx *tx, void *arg) { (*static_cast<Body *>(arg))(tx); }, &body);
+    return ptm_atomic(
+        nullptr, [](ptm_tx *tx, void *arg) { (*static_cast<Body *>(arg))(tx); }, &body);
 }
 
 // Takes the most urgent job and counts it, in one step.
@@ -20,7 +22,8 @@ void work(ptm_map *waiting, uint64_t *done)
 {
     const auto take_first = [&](ptm_tx *tx) {
         ptm_entry first;
-        if (ptm_map_ceiling(waiting, 0, &first) != PTM_OK || ptm_map_remove(waiting, first.key, nullptr) != PTM_OK)
+        if (ptm_map_ceiling(waiting, 0, &first) != PTM_OK ||
+            ptm_map_remove(waiting, first.key, nullptr) != PTM_OK)
             ptm_cancel(tx);
         PTM_REDUCE(tx, done, PTM_ADD, first.value);
     };

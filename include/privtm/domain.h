@@ -33,7 +33,8 @@ typedef enum ptm_policy {
     PTM_POLICY_HYBRID_ADAPTIVE = 10, /* 20, but only one more after a capacity abort. */
 } ptm_policy;
 
-/* A transaction leaves the hardware at this many aborts, in all or of one cause. Zero: the default.
+/*
+ * A transaction leaves the hardware at this many aborts, in all or of one cause. Zero: the default.
  */
 typedef struct ptm_hardware_limits {
     uint32_t aborts; /* Default: PRIVTM_HARDWARE_TRIES, or else the policy's. */

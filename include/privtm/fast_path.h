@@ -138,6 +138,12 @@ PTM_INLINE bool ptm_is_scalar(size_t size)
     return size == 1 || size == 2 || size == 4 || size == 8;
 }
 
+/* Without optimization, GCC warns of a copy's size even in a branch that is never taken. */
+PTM_INLINE void ptm_copy_scalar(void *to, const void *from, size_t size)
+{
+    __builtin_memcpy(to, from, size < 8 ? size : 8);
+}
+
 PTM_INLINE bool ptm_is_aligned(const void *address, size_t size)
 {
     return ((uintptr_t)address & (size - 1)) == 0;
@@ -246,7 +252,7 @@ PTM_INLINE void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size
     (void)site;
     if (ptm_is_scalar(size)) {
         const uint64_t value = ptm_load_scalar(tx, address, size);
-        __builtin_memcpy(to, &value, size);
+        ptm_copy_scalar(to, &value, size);
     } else {
         ptm_load_bytes_at(tx, to, address, size);
     }
@@ -258,7 +264,7 @@ PTM_INLINE void *ptm_inline_peek(ptm_prep *prep, void *to, const void *address, 
 {
     if (ptm_is_scalar(size)) {
         const uint64_t value = ptm_peek_scalar(prep, address, size, kind, site);
-        __builtin_memcpy(to, &value, size);
+        ptm_copy_scalar(to, &value, size);
     } else {
         ptm_peek_bytes_at(prep, to, address, size, kind, site);
     }
@@ -276,7 +282,7 @@ PTM_INLINE void ptm_inline_store(ptm_tx *tx, void *address, const void *from, si
 {
     if (ptm_is_scalar(size)) {
         uint64_t value = 0;
-        __builtin_memcpy(&value, from, size);
+        ptm_copy_scalar(&value, from, size);
         ptm_store_scalar(tx, address, value, size, site);
     } else {
         ptm_store_bytes_at(tx, address, from, size, site);
@@ -311,9 +317,9 @@ PTM_INLINE void ptm_typed_write(ptm_tx *tx, Type *address, std::remove_cv_t<Type
 #define PTM_TYPE_AT(address) __typeof__(((void)0, *(address)))
 #define PTM_SAME_CLASS(address, example) \
     (__builtin_classify_type(*(address)) == __builtin_classify_type(example))
-#define PTM_PEEK_KIND(address)                                                    \
-    ((PTM_SAME_CLASS(address, 0) | PTM_SAME_CLASS(address, 0.0)) ? PTM_PEEK_PLAIN \
-                                                                 : PTM_PEEK_POINTER)
+#define PTM_PEEK_KIND(address)                                                         \
+    ((PTM_SAME_CLASS(address, 0) + PTM_SAME_CLASS(address, 0.0) != 0) ? PTM_PEEK_PLAIN \
+                                                                      : PTM_PEEK_POINTER)
 #define PTM_TYPED_READ(read, context, address)                                  \
     (*(PTM_TYPE_AT(address) const *)read(context, &(union {                     \
                                              char none;                         \

@@ -12,7 +12,8 @@ PTM_API uint32_t ptm_cpu_count(void);
 /* Whether kernels may use AVX2. PRIVTM_SIMD=none in the environment turns it off. */
 PTM_API bool ptm_has_avx2(void);
 
-/* The hardware transactions in use: "rtm", "power" or "none". PRIVTM_HARDWARE=none turns them off.
+/*
+ * The hardware transactions in use: "rtm", "power" or "none". PRIVTM_HARDWARE=none turns them off.
  */
 PTM_API const char *ptm_hardware_name(void);
 

@@ -29,8 +29,8 @@ typedef struct ptm_map_options {
     ptm_domain *domain;
     ptm_map_kind kind;
     uint32_t window; /* For rb-window: levels of the tree in one transaction. Default 4. */
-    uint64_t
-        rebalance_period; /* For rb-relaxed: a thread's changes before it does. Default 10,000. */
+    /* For rb-relaxed: a thread's changes before it rebalances. Default 10,000. */
+    uint64_t rebalance_period;
     /* Negative, zero or positive. Threads call it at once. Default: as unsigned numbers. */
     int (*compare)(uint64_t left, uint64_t right, void *arg);
     void *compare_arg;
@@ -90,7 +90,8 @@ typedef struct ptm_map_shape {
 
 #define PTM_MAP_SHAPE_INIT PTM_SIZED_INIT(ptm_map_shape)
 
-/* Walks a map that nobody is changing. PTM_INVALID if its structure is broken, as by a bad order.
+/*
+ * Walks a map that nobody is changing. PTM_INVALID if its structure is broken, as by a bad order.
  */
 PTM_API ptm_status ptm_map_check(const ptm_map *map, ptm_map_shape *shape);
 

@@ -107,7 +107,8 @@ typedef struct ptm_mesh_options {
     ptm_size_fn *size_at; /* Asked at each triangle's centroid. */
     void *size_arg;
     uint64_t max_vertices; /* Refinement stops here, given points included. That is no failure. */
-    /* Points this near are merged, or put on a segment. Default: 2.5e-10 of the input's diagonal.
+    /*
+     * Points this near are merged, or put on a segment. Default: 2.5e-10 of the input's diagonal.
      */
     double tolerance;
     uint64_t flags; /* Of ptm_mesh_flag. */

@@ -24,9 +24,8 @@ typedef void ptm_iteration_fn(ptm_tx *tx, uint64_t index, void *arg);
 typedef void ptm_plain_loop_fn(uint64_t begin, uint64_t end, void *arg);
 
 typedef enum ptm_speculation {
-    PTM_SPECULATE_IF_FASTER =
-        0,                    /* It measures both ways, and now and then tries the slower again. */
-    PTM_SPECULATE_ALWAYS = 1, /* Also with more threads than CPUs. */
+    PTM_SPECULATE_IF_FASTER = 0, /* It times both ways, and now and then retries the slower. */
+    PTM_SPECULATE_ALWAYS = 1,    /* Also with more threads than CPUs. */
     PTM_SPECULATE_NEVER = 2,
 } ptm_speculation;
 

@@ -91,7 +91,8 @@ PTM_END_DECLS
 /* As PTM_PEEK, and validation fails unless the address still holds this value. */
 #define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)
 
-/* A hint that the transaction will use `address`: what guards it is fetched while prepare goes on.
+/*
+ * A hint that the transaction will use `address`: what guards it is fetched while prepare goes on.
  */
 #define PTM_PREFETCH(prep, address) __builtin_prefetch(ptm_stripe_of(&(prep)->stripes, address), 1)
 

@@ -30,9 +30,8 @@ typedef struct flag {
 } flag;
 
 typedef struct syntax {
-    const char *name; /* Such as "privtm route". */
-    const char
-        *operand; /* The name of the one argument that is no flag, in [] if optional; or NULL. */
+    const char *name;    /* Such as "privtm route". */
+    const char *operand; /* The one argument that is no flag, in [] if optional; or NULL. */
     const char *summary;
     const flag *flags;
     size_t flag_count;

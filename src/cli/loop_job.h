@@ -1,4 +1,5 @@
-/* What `privtm bench loop` and `privtm replay` share: the flags of an ordered loop, and its load.
+/*
+ * What `privtm bench loop` and `privtm replay` share: the flags of an ordered loop, and its load.
  */
 #ifndef PRIVTM_CLI_LOOP_JOB_H
 #define PRIVTM_CLI_LOOP_JOB_H

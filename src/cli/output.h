@@ -8,7 +8,8 @@
 #include "formats/problem.h"
 #include "formats/sink.h"
 
-/* Makes signals that end the process remove the temporary files, and makes a closed pipe an error.
+/*
+ * Makes signals that end the process remove the temporary files, and makes a closed pipe an error.
  */
 void outputs_guard_against_signals(void);
 

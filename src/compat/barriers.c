@@ -2,7 +2,7 @@
  * code. */
 #include "compat/itm.h"
 
-#define ALIAS(name, target) PTM_API extern __typeof__(target) name __attribute__((alias(#target)));
+#define ALIAS(name, target) PTM_API extern __typeof__(target)(name) __attribute__((alias(#target)));
 
 static inline ptm_tx *running(void)
 {
@@ -27,6 +27,7 @@ static inline __attribute__((always_inline)) void store(void *address, const voi
 }
 
 /* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type and an attribute can take none. */
 #define BARRIERS(suffix, type, attributes)                                                  \
     attributes PTM_API type _ITM_R##suffix(const void *address);                            \
     attributes type _ITM_R##suffix(const void *address)                                     \
@@ -41,6 +42,7 @@ static inline __attribute__((always_inline)) void store(void *address, const voi
     attributes ALIAS(_ITM_RaR##suffix, _ITM_R##suffix) attributes ALIAS(_ITM_RaW##suffix, _ITM_R##suffix) \
     attributes ALIAS(_ITM_RfW##suffix, _ITM_R##suffix) attributes ALIAS(_ITM_WaR##suffix, _ITM_W##suffix) \
     attributes ALIAS(_ITM_WaW##suffix, _ITM_W##suffix)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef int32_t vector64 __attribute__((vector_size(8)));
 typedef float vector128 __attribute__((vector_size(16)));

@@ -5,8 +5,7 @@
  *    may cancel. "No abort" covers just the block itself, so a callee's transaction that may cancel
  *    always gets a level of its own and the instrumented code.
  * 2. After a software commit the thread waits for every attempt that was running. So data that it
- *    has unlinked, or seen unlinked, is private: nothing doomed reads it, and nothing writes it
- * back.
+ *    has unlinked, or seen unlinked, is private: nothing doomed reads it or writes it back.
  */
 #include "compat/itm.h"
 #include "runtime/domain.h"

@@ -95,7 +95,8 @@ static void swallow(void *exception)
     __cxa_end_catch();
 }
 
-/* Only the outermost commit in software can still fail, and must then end the exception's flight.
+/*
+ * Only the outermost commit in software can still fail, and must then end the exception's flight.
  */
 ITM_FUNCTION(void, _ITM_commitTransactionEH, void *exception)
 {

@@ -1,4 +1,5 @@
-/* Row-based designs in the Bookshelf format: an .aux file that names .nodes, .nets, .pl and .scl.
+/*
+ * Row-based designs in the Bookshelf format: an .aux file that names .nodes, .nets, .pl and .scl.
  */
 #ifndef PRIVTM_FORMATS_BOOKSHELF_H
 #define PRIVTM_FORMATS_BOOKSHELF_H

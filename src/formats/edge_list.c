@@ -1,4 +1,5 @@
-/* Edge lists: a source, a target and perhaps a weight on each line, under an optional header row.
+/*
+ * Edge lists: a source, a target and perhaps a weight on each line, under an optional header row.
  */
 #include "formats/graph_file.h"
 #include "formats/numbering.h"

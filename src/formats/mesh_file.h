@@ -45,7 +45,8 @@ bool mesh_read_geojson(mesh_file *file, const char *path, problem *trouble);
 
 bool line_map_add(line_map *map, uint64_t index, uint64_t line);
 
-/* Records the library's latest error at the line of `fault`, or else against `path`. Always false.
+/*
+ * Records the library's latest error at the line of `fault`, or else against `path`. Always false.
  */
 bool mesh_file_blame(const mesh_file *file, ptm_mesh_fault fault, const char *path,
                      problem *trouble);

@@ -1,4 +1,5 @@
-/* A file's bytes as UTF-8: gzip is undone, UTF-16 and UTF-32 are converted, and a BOM is dropped.
+/*
+ * A file's bytes as UTF-8: gzip is undone, UTF-16 and UTF-32 are converted, and a BOM is dropped.
  */
 #ifndef PRIVTM_FORMATS_SOURCE_H
 #define PRIVTM_FORMATS_SOURCE_H

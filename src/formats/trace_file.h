@@ -8,7 +8,8 @@
 
 typedef enum access_kind { ACCESS_READ, ACCESS_WRITE, ACCESS_REDUCE, ACCESS_KINDS = 4 } access_kind;
 
-/* Zero it before use. Words are numbered in the order of their addresses, to keep their locality.
+/*
+ * Zero it before use. Words are numbered in the order of their addresses, to keep their locality.
  */
 typedef struct trace_file {
     uint32_t *accesses; /* A word times ACCESS_KINDS, plus the kind. */

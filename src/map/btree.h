@@ -2,8 +2,7 @@
  * The default map: a B+-tree.
  *
  * 1. A leaf covers one range of keys for all its life. A split or a merge makes new leaves, and
- *    marks the old ones dead. So a search may take any stale way down: a live leaf is the right
- * one.
+ *    marks the old ones dead. So a search may take any stale way down: a live leaf is right.
  * 2. Every change of a leaf changes its version, so validating that word validates the leaf.
  * 3. A branch's keys never change. Only its children do, each replaced by one of the same range.
  * 4. A node is filled in before it is linked, so its address may be peeked as a plain number.
@@ -26,7 +25,8 @@ enum { DEAD = 1, ONE_CHANGE = 2, IS_LEAF = 1 };
 /* An address, with IS_LEAF set for a leaf. */
 typedef uintptr_t node_id;
 
-/* Entries stay in their slots. So an insertion stores one entry and two words, and moves nothing.
+/*
+ * Entries stay in their slots. So an insertion stores one entry and two words, and moves nothing.
  */
 typedef struct leaf {
     guard version;
@@ -48,7 +48,7 @@ typedef struct btree {
 } btree;
 
 /* btree_shape.c: splits the key's leaf if it is full, or merges it if it is nearly empty. */
-void ptm_btree_reshape(ptm_tx *tx, void *job);
+void ptm_btree_reshape(ptm_tx *tx, void *arg);
 
 /* btree_walk.c */
 void ptm_btree_walk(ptm_tx *tx, survey *query);

@@ -3,7 +3,7 @@
  * and a removal only marks its node. Both queue it, to be adopted or unlinked later.
  *
  * 1. The nodes also form a list in key order. A look-up is in no transaction, so a rotation may
- * lead it astray; it then goes on along the list, where a link that skips the key proves it absent.
+ *    lead it astray. It then goes along the list, where a link that skips the key proves it absent.
  * 2. Once a thread's queue reaches the period, each of its changes also does a few steps of that
  *    work, one rebalancing each, until the queue is empty. No one waits for it.
  * 3. An insertion under too many pending nodes adopts some at once, which bounds the depth.
@@ -155,7 +155,8 @@ static void enqueue(ptm_tx *tx, operation *work, node *one)
     work->drains = PTM_LOAD(tx, &own->draining);
 }
 
-/* It is linked in as removed. The store that revives it makes a look-up wait for the whole commit.
+/*
+ * It is linked in as removed. The store that revives it makes a look-up wait for the whole commit.
  */
 static node *hang(ptm_tx *tx, operation *work, trail *way)
 {

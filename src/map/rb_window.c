@@ -4,7 +4,7 @@
  *
  * 1. Between transactions the window's nodes are logically locked. A transaction that meets another
  *    operation's lock cancels and backs off. So operations never pass each other on a path, and
- * what one has arranged on its way down stays so.
+ *    what one has arranged on its way down stays so.
  * 2. An operation needs only nodes below its own topmost lock, so waiting forms no cycle.
  * 3. A removal keeps the key's node locked until its predecessor's entry has moved there.
  */
@@ -236,7 +236,7 @@ static void back_off(uint32_t tries, uint64_t *random)
     if (tries >= SPINNING_TRIES)
         sched_yield();
     for (volatile uint32_t spins =
-             tries < SPINNING_TRIES ? random_below(random, FIRST_SPINS << tries) : 0;
+             tries < SPINNING_TRIES ? random_below(random, (uint32_t)FIRST_SPINS << tries) : 0;
          spins > 0;)
         spins = spins - 1;
 }

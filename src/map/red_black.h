@@ -71,7 +71,8 @@ static inline void paint(ptm_tx *tx, node *one, colour wanted)
         PTM_STORE(tx, &one->colour, wanted);
 }
 
-/* `top`, which hangs on that side of `parent`, goes down to `side`. Returns what takes its place.
+/*
+ * `top`, which hangs on that side of `parent`, goes down to `side`. Returns what takes its place.
  */
 static inline node *rotate(ptm_tx *tx, node *parent, size_t parent_side, node *top, size_t side)
 {

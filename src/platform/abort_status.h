@@ -1,4 +1,5 @@
-/* What the processors say about an abort. The runtime's own aborts carry their cause as the code.
+/*
+ * What the processors say about an abort. The runtime's own aborts carry their cause as the code.
  */
 #ifndef PRIVTM_PLATFORM_ABORT_STATUS_H
 #define PRIVTM_PLATFORM_ABORT_STATUS_H
@@ -23,7 +24,8 @@ static inline ptm_cause cause_of_rtm_status(uint32_t status)
                                : PTM_CAUSE_SPURIOUS;
 }
 
-/* The upper half of TEXASR. The code's last bit means "persistent", and Linux owns the high codes.
+/*
+ * The upper half of TEXASR. The code's last bit means "persistent", and Linux owns the high codes.
  */
 static inline ptm_cause cause_of_power_status(uint32_t status)
 {

@@ -1,4 +1,5 @@
-/* Checking mode: remembers what prepare peeked and the transaction loaded, and judges each store.
+/*
+ * Checking mode: remembers what prepare peeked and the transaction loaded, and judges each store.
  */
 #ifndef PRIVTM_RUNTIME_CHECK_H
 #define PRIVTM_RUNTIME_CHECK_H

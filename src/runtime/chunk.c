@@ -251,7 +251,8 @@ void ptm_chunk_commit(member *self)
     worker->begin = worker->end;
 }
 
-/* An empty commit, so that an iteration which is waiting for this chunk's stores notices the end.
+/*
+ * An empty commit, so that an iteration which is waiting for this chunk's stores notices the end.
  */
 void ptm_chunk_escape(speculator *worker)
 {

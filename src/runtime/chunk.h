@@ -4,7 +4,7 @@
  *
  * 1. Only the holder of the turn writes memory, and it locks the sequence word meanwhile.
  * 2. A load that finds the word moved on first checks the earlier loads against the commits
- * between, and rolls back if one of them changed such a word. So an attempt sees one state.
+ *    between, and rolls back if one of them changed such a word. So an attempt sees one state.
  * 3. Stores and reductions are buffered and applied in turn, so they never cause a rollback.
  * 4. Each worker has one chunk at a time, so at most threads - 1 commits come before a chunk's own
  *    while it runs. Each causes at most one rollback, and the ring of their addresses never wraps.

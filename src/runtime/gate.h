@@ -63,7 +63,8 @@ static inline uint64_t own_presence(const member *self)
 static inline void announce(member *self, uint64_t flag)
 {
     uint64_t arrival = own_presence(self) & ~(uint64_t)PRESENCE_FLAGS;
-    /* Acquire: pairs with the increment in reclaim.c, which follows the unlinking that it stamps.
+    /*
+     * Acquire: pairs with the increment in reclaim.c, which follows the unlinking that it stamps.
      */
     if (arrival == 0)
         arrival = atomic_load_explicit(&domain_of(self)->epoch, memory_order_acquire)

@@ -20,8 +20,8 @@ typedef struct lane {
     bool open;
     frame root;
     jmp_buf resume;
-    _Alignas(
-        UNSHARED) _Atomic uint64_t claimed; /* The latest round whose prepare someone took on. */
+    /* The latest round whose prepare someone took on. */
+    _Alignas(UNSHARED) _Atomic uint64_t claimed;
 } lane;
 
 typedef struct track {
@@ -57,7 +57,8 @@ static void prepare(lane *own)
     own->root.next = STEP_TRANSACT;
 }
 
-/* After a failed validation the lane prepares again next round, or at the retry limit right here.
+/*
+ * After a failed validation the lane prepares again next round, or at the retry limit right here.
  */
 static void commit(lane *own)
 {

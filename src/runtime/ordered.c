@@ -141,7 +141,7 @@ static ptm_status run_stretch(course *run, bool speculative, uint64_t started)
 {
     ordered_loop *const loop = &run->loop;
     const double time = stretch_time(run, speculative);
-    const double cost = run->cost[speculative] ? run->cost[speculative] : run->cost[0];
+    const double cost = run->cost[speculative] > 0 ? run->cost[speculative] : run->cost[0];
     if (!speculative) {
         const uint64_t length = cost != 0 ? iterations_in(time, cost) : run->sample;
         return run_directly(run, run->next + LESSER(length, run->end - run->next));

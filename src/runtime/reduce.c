@@ -9,7 +9,8 @@
 
 static const uint32_t NO_REDUCTION = UINT32_MAX;
 
-/* The bytes that a word's reductions give. A transaction that is still open `loads` the old ones.
+/*
+ * The bytes that a word's reductions give. A transaction that is still open `loads` the old ones.
  */
 static ptm_write outcome_of(member *self, ptm_write marker, bool loads)
 {

@@ -181,8 +181,8 @@ struct ptm_domain {
     _Atomic(pace) pace;
     const member *soloist;
 
-    _Alignas(UNSHARED) _Atomic uint32_t
-        in_software; /* Kept only beside hardware. See speculate.h. */
+    /* Kept only beside hardware. See speculate.h. */
+    _Alignas(UNSHARED) _Atomic uint32_t in_software;
     _Alignas(UNSHARED) _Atomic uint64_t clock;
     _Alignas(UNSHARED) _Atomic uint64_t epoch;
     _Alignas(UNSHARED) pace_review review;

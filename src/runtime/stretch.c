@@ -36,7 +36,8 @@ static void run_iterations(speculator *worker)
     worker->last = index;
 }
 
-/* False if the chunk cancels, fails or needs to be irrevocable. Only a direct run can settle that.
+/*
+ * False if the chunk cancels, fails or needs to be irrevocable. Only a direct run can settle that.
  */
 static bool run_chunk(speculator *worker)
 {

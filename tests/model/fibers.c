@@ -150,6 +150,8 @@ fiber *fiber_create(void *(*run)(void *), void *arg)
                        .attempt = newborn->attempt,
                        .stack = newborn->stack ? newborn->stack : malloc(FIBER_STACK_SIZE),
                        .locals = newborn->locals ? newborn->locals : malloc(locals_size + 1)};
+    if (!newborn->stack || !newborn->locals)
+        abort();
     memset(newborn->locals, 0, locals_size);
     memcpy(newborn->locals, locals_image, locals_image_size);
     ucontext_t start;

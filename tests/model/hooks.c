@@ -56,7 +56,7 @@ ATOMIC(8) ATOMIC(16) ATOMIC(32) ATOMIC(64)
 
     /* The C library is not instrumented, so the linker sends these calls here. */
     void *__real_memmove(void *to, const void *from, size_t size);
-void *__real_memset(void *to, int byte, size_t size);
+void *__real_memset(void *, int, size_t);
 
 void *__wrap_memmove(void *to, const void *from, size_t size)
 {

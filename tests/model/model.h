@@ -21,11 +21,10 @@
 
 typedef struct model_settings {
     uint64_t seed;
-    uint32_t quantum; /* A thread runs up to this many accesses ahead of the others. */
-    uint32_t stalls;  /* One switch in this many is a long stall; 0 for none. */
-    uint32_t
-        spurious; /* On average, a transaction aborts for no reason after this many accesses. */
-    bool power8;  /* 64 lines of 128 bytes in all. Else Haswell: 32 KB written, in 8 ways. */
+    uint32_t quantum;  /* A thread runs up to this many accesses ahead of the others. */
+    uint32_t stalls;   /* One switch in this many is a long stall; 0 for none. */
+    uint32_t spurious; /* The mean number of accesses before an abort for no reason. */
+    bool power8;       /* 64 lines of 128 bytes in all. Else Haswell: 32 KB written, in 8 ways. */
 } model_settings;
 
 /* Only while there is one thread. */

@@ -34,7 +34,8 @@ static bool refuses(void)
     if (before > 0 || (before < 0 && !lasts))
         return false;
     errno = ENOMEM;
-    return refused = true;
+    refused = true;
+    return true;
 }
 
 static void *counted(void *block)

@@ -32,7 +32,7 @@ static void destroy_parcel(void *arg)
 static void note_garbage(void *arg)
 {
     (void)arg;
-    const int64_t now = garbage += BLOCK_BYTES;
+    const int64_t now = atomic_fetch_add(&garbage, BLOCK_BYTES) + BLOCK_BYTES;
     for (int64_t most = most_garbage; now > most;)
         if (atomic_compare_exchange_weak(&most_garbage, &most, now))
             break;

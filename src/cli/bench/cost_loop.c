@@ -109,7 +109,7 @@ static void make_circuit(circuit *data)
         *own = (net){0, 0, count, first,
                      number % ALIASED_EVERY ? COST_WORD : random_below(&random, NETS)};
         for (int64_t at = first; at < first + count; at++) {
-            const uint64_t bits = random_next(&random);
+            const int64_t bits = (int64_t)(random_next(&random) & INT64_MAX);
             data->pins[at] = (pin){bits & 4095,
                                    bits >> 12 & 4095,
                                    0,

@@ -9,7 +9,8 @@ enum { MOST_WAYS = 24, LONGEST_FLAGS = 64 };
 
 typedef enum family { FAMILY_KERNEL, FAMILY_GRAPH, FAMILY_LOOP, FAMILY_MAP } family;
 
-/* In `generate` and `run`, @ stands for the input's path without its extension, and # for a size.
+/*
+ * In `generate` and `run`, @ stands for the input's path without its extension, and # for a size.
  */
 typedef struct workload {
     const char *title;

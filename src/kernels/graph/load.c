@@ -80,7 +80,8 @@ static ptm_status deal_slice(block part, void *arg)
     return PTM_OK;
 }
 
-/* Leaves in `own->ends`, from its second item on, where each source's arcs end. Counts the sources.
+/*
+ * Leaves in `own->ends`, from its second item on, where each source's arcs end. Counts the sources.
  */
 static uint64_t sort_bucket(const loader *work, const scratch *own, uint64_t begin, uint64_t end)
 {

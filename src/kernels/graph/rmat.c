@@ -1,4 +1,5 @@
-/* The recursive-matrix generator (Chakrabarti, Zhan and Faloutsos, 2004), with SSCA-2's settings.
+/*
+ * The recursive-matrix generator (Chakrabarti, Zhan and Faloutsos, 2004), with SSCA-2's settings.
  */
 #include "kernels/graph/store.h"
 #include "support/random.h"

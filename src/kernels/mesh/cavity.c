@@ -50,7 +50,8 @@ ALWAYS_INLINE rim_edge edge_of(const triangle *all, const doomed *one, uint32_t 
                       one->links.across[side], inside->label};
 }
 
-/* Grows the cavity from the triangle of `entry`, and over that side too unless it is being split.
+/*
+ * Grows the cavity from the triangle of `entry`, and over that side too unless it is being split.
  */
 static bool dig(refiner *worker, side_id entry, bool whole)
 {

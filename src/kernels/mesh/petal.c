@@ -22,7 +22,8 @@ static double circumcentre_height(ptm_point tail, ptm_point head, ptm_point apex
     return dot(vector(apex, tail), vector(apex, head)) / (2 * doubled_area(tail, head, apex));
 }
 
-/* The disc of points from which the shortest edge looks wide enough, and the best of them so far.
+/*
+ * The disc of points from which the shortest edge looks wide enough, and the best of them so far.
  */
 typedef struct petal {
     ptm_point centre;

@@ -40,7 +40,8 @@ typedef struct plan {
     chore_list offspring;  /* Those of them that are bad. */
 } plan;
 
-/* A worker's own slots. A dead triangle's is reused once no other worker can still be reading it.
+/*
+ * A worker's own slots. A dead triangle's is reused once no other worker can still be reading it.
  */
 typedef struct slot_pool {
     index_list spare;

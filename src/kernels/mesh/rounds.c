@@ -153,7 +153,8 @@ static ptm_status run_round(refinement *shared, uint32_t workers)
     return status;
 }
 
-/* The budget is all handed out. What workers still hold of it goes back, for one worker to spend.
+/*
+ * The budget is all handed out. What workers still hold of it goes back, for one worker to spend.
  */
 static bool call_in_budget(refinement *shared)
 {

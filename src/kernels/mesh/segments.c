@@ -123,7 +123,8 @@ static const rim_edge *find_third_segment(const builder *work, ptm_point point)
     return NULL;
 }
 
-/* Finds or adds the vertex at `point`. Segments that must bend through it are taken out and queued.
+/*
+ * Finds or adds the vertex at `point`. Segments that must bend through it are taken out and queued.
  */
 static ptm_status vertex_at(builder *work, ptm_point point, uint32_t *vertex)
 {

@@ -6,7 +6,8 @@
 /* An entry is a key above an index. A crowded cell is sorted again, on a curve of its own. */
 enum { LEVELS = 12, LEVELS_A_STEP = 4, DIGIT_BITS = 8, CROWD = 48, MOST_DEPTH = 8 };
 
-/* For an orientation and four bits each of x and y: eight bits of key, above the next orientation.
+/*
+ * For an orientation and four bits each of x and y: eight bits of key, above the next orientation.
  */
 typedef uint16_t curve_table[4][16][16];
 

@@ -11,7 +11,8 @@
 /* One side of one triangle: four times the triangle's slot, plus the side. */
 typedef uint32_t side_id;
 
-/* A link to a side has FIXED set if the edge is on a segment. BORDER leads nowhere, and is fixed.
+/*
+ * A link to a side has FIXED set if the edge is on a segment. BORDER leads nowhere, and is fixed.
  */
 #define FIXED (UINT32_C(1) << 31)
 #define BORDER UINT32_MAX

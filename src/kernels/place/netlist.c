@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* A net this large spans the chip wherever its cells go, and would cost most of each move's time.
+/*
+ * A net this large spans the chip wherever its cells go, and would cost most of each move's time.
  */
 enum { MOST_PINS = 500 };
 

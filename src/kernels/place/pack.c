@@ -18,7 +18,7 @@ static bool find_gaps(const layout *chip, gap_list *gaps, uint64_t *room)
         for (uint32_t site = one->first_site; site < one->first_site + one->sites; site++) {
             if (chip->owners[site] != FREE)
                 continue;
-            if (chip->owners[site - 1] != FREE) {
+            if (gaps->count == 0 || chip->owners[site - 1] != FREE) {
                 if (!RESERVE(gaps->items, gaps->capacity, gaps->count + 1))
                     return false;
                 gaps->items[gaps->count++] = (gap){index, site, 0};

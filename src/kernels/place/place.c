@@ -65,7 +65,7 @@ ptm_status ptm_place(const ptm_design *design, const ptm_place_options *options)
     if (!(chosen.effort >= 0 && chosen.effort <= PTM_PLACE_MAX_EFFORT))
         return ptm_fail(PTM_INVALID, "an effort of %g, expected at most %d", chosen.effort,
                         PTM_PLACE_MAX_EFFORT);
-    chosen.effort = chosen.effort ? chosen.effort : 1;
+    chosen.effort = chosen.effort != 0 ? chosen.effort : 1;
     TRY(check(design));
     layout chip = {.design = design};
     const ptm_status status = place(&chip, &chosen);

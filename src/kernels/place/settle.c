@@ -34,9 +34,11 @@ static void search_strip(const layout *chip, uint32_t index, uint32_t sites, con
 static choice nearest_run(const layout *chip, uint32_t sites, const centre wanted)
 {
     uint32_t above = 0;
-    for (uint32_t count = (uint32_t)chip->strip_count; count > 0; count /= 2)
-        if ((float)chip->strips[above + count / 2].y < wanted[1])
+    for (uint32_t count = (uint32_t)chip->strip_count; count > 0; count /= 2) {
+        const strip *const middle = &chip->strips[above + count / 2];
+        if ((float)middle->y < wanted[1])
             above += count - count / 2;
+    }
     choice best = {INFINITY, 0, 0};
     for (uint32_t step = 0; step < chip->strip_count; step++) {
         const uint32_t both[2] = {above - 1 - step, above + step};

@@ -159,7 +159,8 @@ static void sweep_level(wavefront *wave, uint32_t level)
     wave->visits += reached->count;
 }
 
-/* A step away from the target costs two levels. If the target is on every layer, a via costs one.
+/*
+ * A step away from the target costs two levels. If the target is on every layer, a via costs one.
  */
 static void seed_level(wavefront *wave, uint32_t level)
 {
@@ -217,7 +218,8 @@ ALWAYS_INLINE void seed_pocket_neighbour(wavefront *wave, const wave_tile *tile,
         seed_pocket(wave, neighbour(wave, tile, way), bits_carry(cells, way));
 }
 
-/* Floods from the target, so that one which is sealed in does not cost a search of the whole board.
+/*
+ * Floods from the target, so that one which is sealed in does not cost a search of the whole board.
  */
 static pocket_state grow_pocket(wavefront *wave, uint64_t visits)
 {

@@ -5,7 +5,8 @@
 
 enum {
     PATIENCE = 40, /* By default, rip-up ends after this many passes in a row that gain no net. */
-    /* It also ends after this much work (see ptm_search_work), plus a multiple of the first pass.
+    /*
+     * It also ends after this much work (see ptm_search_work), plus a multiple of the first pass.
      */
     LEAST_EFFORT = 20000000,
     EFFORT_PER_FIRST_PASS = 4,

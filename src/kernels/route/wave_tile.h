@@ -64,7 +64,8 @@ ALWAYS_INLINE int32_t target_line(const wavefront *wave, const wave_tile *tile, 
     return line < -1 ? -1 : line > TILE_SIDE ? TILE_SIDE : line;
 }
 
-/* The cells that a step along `way`, which is in the plane, enters by moving away from the target.
+/*
+ * The cells that a step along `way`, which is in the plane, enters by moving away from the target.
  */
 ALWAYS_INLINE bits past_target(const wavefront *wave, const wave_tile *tile, direction way)
 {

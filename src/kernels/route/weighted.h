@@ -16,7 +16,8 @@ typedef struct weighted_query {
     ptm_net net;
     route_costs costs;
     bool flood; /* Copy the whole grid and ignore where the target is, as Lee does. */
-    /* Not NULL: wires are no obstacle. The path then need not be the cheapest or the straightest.
+    /*
+     * Not NULL: wires are no obstacle. The path then need not be the cheapest or the straightest.
      */
     const tolls *tolls;
 } weighted_query;
