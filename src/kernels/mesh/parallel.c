@@ -38,6 +38,15 @@ static bool validate(ptm_tx *tx, void *arg)
            PTM_LOAD(tx, &all[next->target.slot].links.life) == next->target.life;
 }
 
+/* Prepare peeks whole words, and a store publishes only to a peek at its own address. */
+static void relink(ptm_tx *tx, triangle_links *links, uint32_t side, uint32_t link)
+{
+    if (side == 1)
+        PTM_STORE(tx, &links->words[0], (uint64_t)link << 32 | PTM_LOAD(tx, &links->across[0]));
+    else
+        PTM_STORE(tx, &links->across[side], link);
+}
+
 static void update(ptm_tx *tx, void *arg)
 {
     const refiner *const worker = arg;
@@ -50,8 +59,8 @@ static void update(ptm_tx *tx, void *arg)
     for (uint32_t i = 0; i < next->rim_count; i++) {
         const uint32_t outer = next->rim[i].outer;
         if (outer != BORDER)
-            PTM_STORE(tx, &all[slot_of(outer)].links.across[outer & 3],
-                      side_of(next->slots[i], 0) | (outer & FIXED));
+            relink(tx, &all[slot_of(outer)].links, outer & 3,
+                   side_of(next->slots[i], 0) | (outer & FIXED));
     }
 }
 

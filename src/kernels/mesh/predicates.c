@@ -94,8 +94,9 @@ static inline void widen(uint64_t *to, binary part, int32_t finest, size_t limbs
 
 /* The determinant for three points or for four, each taken relative to the last. */
 static inline __attribute__((always_inline)) int32_t
-determinant_sign(const binary *parts, size_t count, int32_t finest, size_t limbs)
+determinant_sign(const binary *parts, bool four, int32_t finest, size_t limbs)
 {
+    const size_t count = four ? 8 : 6;
     wide at[MOST_COORDINATES];
     for (size_t i = 0; i < count; i++)
         widen(at[i], parts[i], finest, limbs);
@@ -104,7 +105,7 @@ determinant_sign(const binary *parts, size_t count, int32_t finest, size_t limbs
         subtract(at[i + 1], at[i + 1], at[count - 1], limbs);
     }
     wide total;
-    if (count < MOST_COORDINATES) {
+    if (!four) {
         cross(total, at, at + 2, limbs);
         return sign_of(total, limbs);
     }
@@ -137,9 +138,9 @@ static inline __attribute__((always_inline)) int32_t exact_sign(const double *co
     /* A bit for the differences, four for the sum of twelve products, and one for the sign. */
     const size_t limbs = ((size_t)(top - finest + 1) * (count - 4) + 5 + 63) / 64;
     /* The usual widths get unrolled copies. */
-    return limbs <= 2   ? determinant_sign(parts, count, finest, 2)
-           : limbs <= 4 ? determinant_sign(parts, count, finest, 4)
-                        : determinant_sign(parts, count, finest, limbs);
+    return limbs <= 2   ? determinant_sign(parts, count == 8, finest, 2)
+           : limbs <= 4 ? determinant_sign(parts, count == 8, finest, 4)
+                        : determinant_sign(parts, count == 8, finest, limbs);
 }
 
 int32_t ptm_exact_turn(ptm_point a, ptm_point b, ptm_point c)
