@@ -26,6 +26,25 @@ ALWAYS_INLINE leaf *descend(ptm_prep *prep, const ptm_map *map, uint64_t key, bo
     return leaf_of(node);
 }
 
+ALWAYS_INLINE uint64_t key_at(ptm_prep *prep, const leaf *home, uint64_t order, uint32_t rank)
+{
+    return PTM_PEEK(prep, &home->slots[slot_at(order, rank)].key);
+}
+
+/* Among three ranks, whose loads do not wait for each other as a binary search's would. */
+ALWAYS_INLINE uint32_t count_below(ptm_prep *prep, const leaf *home, uint64_t order, uint64_t key,
+                                   uint32_t first, uint32_t stride)
+{
+    uint32_t below = 0;
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < 3; i++) {
+        const uint32_t rank = first + i * stride;
+        const bool is_less = key_at(prep, home, order, rank) < key;
+        below += (uint32_t)(is_less & (rank < count_in(order)));
+    }
+    return below;
+}
+
 /* A comparator never sees a free slot, whose key may be long gone. */
 ALWAYS_INLINE bool search_leaf(ptm_prep *prep, probe *state, bool numeric)
 {
@@ -36,13 +55,14 @@ ALWAYS_INLINE bool search_leaf(ptm_prep *prep, probe *state, bool numeric)
         numeric ? PTM_PEEK(prep, &home->order.bits) : PTM_PEEK(prep, &home->order).bits;
     const uint32_t count = count_in(order);
     uint32_t rank = 0;
-    for (uint32_t step = 8; step > 0; step /= 2) {
-        const uint64_t other = PTM_PEEK(prep, &home->slots[slot_at(order, rank + step - 1)].key);
-        if (numeric)
-            rank += step & -(uint32_t)((rank + step <= count) & (other < key));
-        else if (rank + step <= count && compare_keys(job->map, other, key) < 0)
-            rank += step;
+    if (numeric) {
+        rank = 4 * count_below(prep, home, order, key, 3, 4);
+        rank += count_below(prep, home, order, key, rank, 1);
     }
+    for (uint32_t step = 8; !numeric && step > 0; step /= 2)
+        if (rank + step <= count &&
+            compare_keys(job->map, key_at(prep, home, order, rank + step - 1), key) < 0)
+            rank += step;
     const ptm_entry *const slot = &home->slots[slot_at(order, LESSER(rank, LEAF_SLOTS - 1U))];
     const uint64_t other = PTM_PEEK(prep, &slot->key);
     job->old = PTM_PEEK(prep, &slot->value);

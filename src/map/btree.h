@@ -82,10 +82,12 @@ ALWAYS_INLINE uint32_t child_for(const ptm_map *map, const branch *node, uint64_
     uint64_t at = 0;
     if (numeric) {
         const uint64_t *const keys = node->keys;
-        at = 8 * (uint64_t)((keys[8] <= key) + (keys[16] <= key) + (keys[24] <= key));
-        at += 2 * (uint64_t)((keys[at + 2] <= key) + (keys[at + 4] <= key) + (keys[at + 6] <= key));
-        at += keys[at + 1] <= key;
-        return (uint32_t)LESSER(at, node->count - 1);
+        if (key == UINT64_MAX)
+            return (uint32_t)node->count - 1;
+        at = 4 * (uint64_t)(((keys[4] <= key) + (keys[8] <= key) + (keys[12] <= key)) +
+                            ((keys[16] <= key) + (keys[20] <= key)) +
+                            ((keys[24] <= key) + (keys[28] <= key)));
+        return (uint32_t)at + (keys[at + 1] <= key) + (keys[at + 2] <= key) + (keys[at + 3] <= key);
     }
     for (uint64_t step = FANOUT / 2; step > 0; step /= 2)
         if (at + step < node->count && compare_keys(map, node->keys[at + step], key) <= 0)

@@ -56,8 +56,8 @@ static inline ptm_status run(const ptm_map *map, verb action, uint64_t key, uint
     if (old && job.found)
         *old = job.old;
     if (action == VERB_INSERT)
-        return job.found ? PTM_PRESENT : PTM_OK;
-    return job.found || action == VERB_PUT ? PTM_OK : PTM_ABSENT;
+        return (ptm_status)(PTM_PRESENT * job.found);
+    return action == VERB_PUT ? PTM_OK : (ptm_status)(PTM_ABSENT * !job.found);
 }
 
 ptm_status ptm_map_get(const ptm_map *map, uint64_t key, uint64_t *value)

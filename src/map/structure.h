@@ -82,9 +82,11 @@ static inline bool drops_key(const request *job)
     return job->found && job->action >= VERB_REMOVE;
 }
 
+/* As the three above together. A look-up must not branch on `found`, which nothing can predict. */
 static inline bool changes_map(const request *job)
 {
-    return adds_key(job) || sets_value(job) || drops_key(job);
+    return job->action != VERB_GET &&
+           (job->action == VERB_PUT || job->found != (job->action == VERB_INSERT));
 }
 
 static inline void retire_key(ptm_tx *tx, const ptm_map *map, uint64_t key)

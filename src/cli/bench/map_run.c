@@ -31,7 +31,8 @@ static ptm_status operate(block part, void *arg)
             const ptm_status status = kind == MAP_LOOK_UP  ? ptm_map_get(shared->map, key, NULL)
                                       : kind == MAP_INSERT ? ptm_map_insert(shared->map, key, key)
                                                            : ptm_map_remove(shared->map, key, NULL);
-            if (status != PTM_OK && status != PTM_ABSENT && status != PTM_PRESENT)
+            /* One test, as in the peers' loop: no branch on the answer. */
+            if (!(1U << status & (1U << PTM_OK | 1U << PTM_ABSENT | 1U << PTM_PRESENT)))
                 return status;
             const uint64_t before = aborts;
             aborts = ptm_own_aborts(shared->domain);
