@@ -154,6 +154,16 @@ PTM_INLINE uint64_t *ptm_stripe_of(const ptm_stripes *stripes, const void *addre
     return &stripes->words[((uintptr_t)address >> stripes->shift) & stripes->mask];
 }
 
+/* On x86 the builtin fetches only for reading, unless the program is built with -mprfchw. */
+PTM_INLINE void ptm_fetch_for_writing(const void *address)
+{
+#ifdef __x86_64__
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 /* Whether the stripe was last written before the transaction's snapshot, or by its own thread. */
 PTM_INLINE bool ptm_is_settled(const ptm_tx *tx, uint64_t stripe)
 {
@@ -216,6 +226,9 @@ PTM_INLINE void ptm_store_scalar(ptm_tx *tx, void *address, uint64_t value, size
         if (PTM_LIKELY(*slot < base)) {
             set->entries[count] = ptm_write_of(address, value, size);
             *slot = base + count;
+            /* The commit would wait for these lines one after the other. */
+            ptm_fetch_for_writing(ptm_stripe_of(&tx->stripes, address));
+            ptm_fetch_for_writing(address);
             set->count = count + 1;
             return;
         }

@@ -38,7 +38,7 @@ typedef enum ptm_ordered_flag {
 typedef struct ptm_ordered_options {
     size_t size;
     uint32_t threads; /* Default: ptm_cpu_count(). */
-    uint32_t chunk;   /* Iterations in a transaction. By default it adapts. */
+    uint32_t chunk;   /* Transactions end at multiples of it. By default their length adapts. */
     ptm_speculation speculation;
     /*
      * By default a transaction compares its loads with each commit's addresses, exactly. Given a

@@ -94,7 +94,7 @@ PTM_END_DECLS
 /*
  * A hint that the transaction will use `address`: what guards it is fetched while prepare goes on.
  */
-#define PTM_PREFETCH(prep, address) __builtin_prefetch(ptm_stripe_of(&(prep)->stripes, address), 1)
+#define PTM_PREFETCH(prep, address) ptm_fetch_for_writing(ptm_stripe_of(&(prep)->stripes, address))
 
 /*
  * The same as one block of code:

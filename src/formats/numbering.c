@@ -1,8 +1,8 @@
 #include "formats/numbering.h"
 
-#include "support/order.h"
 #include "support/pages.h"
 #include "support/random.h"
+#include "support/sort.h"
 
 static uint32_t *slot_for(const numbering *table, uint64_t key)
 {
@@ -39,7 +39,7 @@ uint32_t *numbering_sort(numbering *table)
     uint32_t *const ranks = sorted ? pages_alloc(table->count, sizeof *ranks) : NULL;
     if (ranks && table->count > 0) {
         memcpy(sorted, table->keys, table->count * sizeof *sorted);
-        qsort(sorted, table->count, sizeof *sorted, compare_words);
+        sort_words(sorted, table->count);
         for (uint32_t i = 0; i < table->count; i++)
             ranks[*slot_for(table, sorted[i]) - 1] = i;
         memcpy(table->keys, sorted, table->count * sizeof *sorted);

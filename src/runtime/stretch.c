@@ -16,7 +16,9 @@ static bool claim(speculator *worker)
             atomic_load_explicit(&loop->over, memory_order_relaxed) ||
             ptm_stop_requested(loop->options.stop))
             return false;
-        const uint64_t chunk = atomic_load_explicit(&loop->chunk, memory_order_relaxed);
+        uint64_t chunk = atomic_load_explicit(&loop->chunk, memory_order_relaxed);
+        if (loop->options.chunk != 0 && begin == loop->stretch_begin)
+            chunk -= begin % chunk;
         end = begin + LESSER(chunk, loop->stretch_end - begin);
     } while (!atomic_compare_exchange_weak_explicit(&loop->claimed, &begin, end,
                                                     memory_order_relaxed, memory_order_relaxed));

@@ -1,7 +1,7 @@
 /* The cooling schedule. As in TimberWolf, moves get shorter as fewer of them are accepted. */
 #include "kernels/place/move.h"
-#include "support/order.h"
 #include "support/random.h"
+#include "support/sort.h"
 
 #include <math.h>
 
@@ -38,7 +38,7 @@ static void plan_tour(const layout *chip, uint64_t *keys, uint32_t *tour)
                 << 26 |
             i;
     }
-    qsort(keys, chip->cell_count, sizeof *keys, compare_words);
+    sort_words(keys, chip->cell_count);
     for (uint32_t i = 0; i < chip->cell_count; i++)
         tour[i] = keys[i] % PTM_PLACE_MAX_CELLS;
 }
@@ -48,6 +48,7 @@ static ptm_status run_moves(heat *state, uint64_t moves, const ptm_place_options
     enum { MOVES_BETWEEN_LOOKS = 1 << 16 };
     ptm_ordered_options loop = PTM_ORDERED_OPTIONS_INIT;
     loop.threads = options->threads;
+    loop.chunk = MOVES_A_PLACE;
     loop.plain = ptm_place_moves;
     loop.stop = options->stop;
     if (!options->sequential)

@@ -4,7 +4,10 @@
  * each cell is tied ever more tightly to where spreading last put it.
  */
 #include "kernels/place/layout.h"
+#include "support/blocks.h"
 #include "support/random.h"
+
+#include <privtm/machine.h>
 
 #include <math.h>
 
@@ -18,9 +21,11 @@ typedef struct spring {
     float stiffness;
 } spring;
 
+/* For one axis. The two share nothing that they change, so they run side by side. */
 typedef struct solver {
-    const layout *chip;
-    centre *loose;  /* Where the springs want the cells. */
+    _Alignas(UNSHARED) const layout *chip;
+    float pull;
+    float *loose;   /* Where the springs want the cells. */
     centre *spread; /* Where there is room for them. */
     spring *springs;
     size_t spring_count;
@@ -32,7 +37,7 @@ static float pin_at(const solver *work, const tap *pin, size_t axis)
 {
     const float half = axis ? (float)work->chip->row_height
                             : (float)work->chip->cells[pin->cell].sites * UNITS_A_SITE;
-    return work->loose[pin->cell][axis] + (float)(axis ? pin->y : pin->x) - half / 2;
+    return work->loose[pin->cell] + (float)(axis ? pin->y : pin->x) - half / 2;
 }
 
 /* A spring whose stiffness falls with its length pulls as the half-perimeter does. */
@@ -85,12 +90,12 @@ static double weighted_square(const solver *work)
 }
 
 /* Conjugate gradients, scaled by the diagonal. */
-static void relax(const solver *work, size_t axis, uint32_t steps)
+static void relax(const solver *work)
 {
     const uint32_t count = work->chip->cell_count;
     double square = weighted_square(work), previous = INFINITY;
     const double enough = square * 1e-5;
-    for (uint32_t step = 0; step < steps && square > enough; step++) {
+    for (uint32_t step = 0; step < MOST_STEPS && square > enough; step++) {
         for (uint32_t i = 0; i < count; i++) {
             work->direction[i] = work->force[i] / work->diagonal[i] +
                                  (float)(square / previous) * work->direction[i];
@@ -106,7 +111,7 @@ static void relax(const solver *work, size_t axis, uint32_t steps)
         if (!(curvature > 0))
             return;
         for (uint32_t i = 0; i < count; i++) {
-            work->loose[i][axis] += (float)(square / curvature) * work->direction[i];
+            work->loose[i] += (float)(square / curvature) * work->direction[i];
             work->force[i] -= (float)(square / curvature) * work->response[i];
         }
         previous = square;
@@ -114,60 +119,82 @@ static void relax(const solver *work, size_t axis, uint32_t steps)
     }
 }
 
-static void solve(solver *work, size_t axis, float pull)
+static ptm_status solve(block part, void *both)
 {
+    const size_t axis = part.index;
+    solver *const work = (solver *)both + axis;
     const layout *const chip = work->chip;
     for (uint32_t i = 0; i < chip->cell_count; i++) {
-        const float length = work->spread[i][axis] - work->loose[i][axis];
-        work->diagonal[i] = pull / fmaxf(fabsf(length), work->shortest);
+        const float length = work->spread[i][axis] - work->loose[i];
+        work->diagonal[i] = work->pull / fmaxf(fabsf(length), work->shortest);
         work->force[i] = work->diagonal[i] * length;
     }
     work->spring_count = 0;
     for (uint32_t i = 0; i < chip->wire_count; i++)
         tie_wire(work, &chip->wires[i], axis);
-    relax(work, axis, MOST_STEPS);
+    relax(work);
+    return PTM_OK;
 }
 
-static ptm_status iterate(solver *work, const ptm_place_options *options)
+static ptm_status iterate(solver both[2], const ptm_place_options *options)
 {
-    const layout *const chip = work->chip;
+    enum { FEWEST_CELLS_TO_SHARE = 1000 };
+    const layout *const chip = both->chip;
+    centre *const spread = both->spread;
+    const bool alone = options->sequential || chip->cell_count < FEWEST_CELLS_TO_SHARE;
+    const crew workers = {options->domain,
+                          alone              ? 1
+                          : options->threads ? options->threads
+                                             : ptm_cpu_count(),
+                          options->stop};
     uint64_t random = options->seed;
     for (uint32_t i = 0; i < chip->cell_count; i++) {
-        work->loose[i][0] = work->spread[i][0] = (float)(random_unit(&random) * chip->width);
-        work->loose[i][1] = work->spread[i][1] = (float)(random_unit(&random) * chip->height);
+        both[0].loose[i] = spread[i][0] = (float)(random_unit(&random) * chip->width);
+        both[1].loose[i] = spread[i][1] = (float)(random_unit(&random) * chip->height);
     }
     for (uint32_t round = 0; round < ROUNDS; round++) {
-        if (ptm_stop_requested(options->stop))
-            return fail_plainly(PTM_STOPPED);
-        for (size_t axis = 0; axis < 2; axis++)
-            solve(work, axis,
-                  (float)(FIRST_PULL * pow(LAST_PULL / FIRST_PULL, round / (ROUNDS - 1.0))));
-        memcpy(work->spread, work->loose, chip->cell_count * sizeof(centre));
-        if (!ptm_place_spread(chip, work->spread))
+        both[0].pull = both[1].pull =
+            (float)(FIRST_PULL * pow(LAST_PULL / FIRST_PULL, round / (ROUNDS - 1.0)));
+        TRY(for_blocks(workers, 2, 1, solve, both));
+        for (size_t i = 0; i < 2 * (size_t)chip->cell_count; i++)
+            spread[i / 2][i % 2] = both[i % 2].loose[i / 2];
+        if (!ptm_place_spread(chip, spread))
             return out_of_memory();
     }
     return PTM_OK;
 }
 
-ptm_status ptm_place_draft(layout *chip, const ptm_place_options *options, bool *drafted)
+static bool make_solver(solver *work, const layout *chip, centre *spread)
 {
     const size_t count = chip->cell_count;
     const wire *const last = chip->wire_count ? &chip->wires[chip->wire_count - 1] : NULL;
-    centre *const centres = pages_alloc(2 * count, sizeof *centres);
-    float *const vectors = pages_alloc(4 * count, sizeof *vectors);
-    uint64_t *const order = pages_alloc(count, sizeof *order);
-    spring *const springs =
-        pages_alloc(last ? 2 * ((size_t)last->first_tap + last->tap_count) : 0, sizeof *springs);
-    ptm_status status = centres && vectors && order && springs ? PTM_OK : out_of_memory();
-    if (status == PTM_OK)
-        status = iterate(&(solver){chip, centres, centres + count, springs, 0,
-                                   1.5F * (float)chip->row_height, vectors, vectors + count,
-                                   vectors + 2 * count, vectors + 3 * count},
-                         options);
-    *drafted = status == PTM_OK && ptm_place_settle(chip, centres + count, order);
-    pages_free(centres);
-    pages_free(vectors);
+    *work = (solver){.chip = chip, .spread = spread, .shortest = 1.5F * (float)chip->row_height};
+    work->springs =
+        pages_alloc(last ? 2 * ((size_t)last->first_tap + last->tap_count) : 0, sizeof(spring));
+    if (!(work->loose = pages_alloc(5 * count, sizeof(float))))
+        return false;
+    work->diagonal = work->loose + count;
+    work->force = work->diagonal + count;
+    work->direction = work->force + count;
+    work->response = work->direction + count;
+    return work->springs != NULL;
+}
+
+ptm_status ptm_place_draft(layout *chip, const ptm_place_options *options, bool *drafted)
+{
+    centre *const spread = pages_alloc(chip->cell_count, sizeof *spread);
+    uint64_t *const order = pages_alloc(chip->cell_count, sizeof *order);
+    solver both[2] = {{0}};
+    const ptm_status status = spread && order && make_solver(&both[0], chip, spread) &&
+                                      make_solver(&both[1], chip, spread)
+                                  ? iterate(both, options)
+                                  : out_of_memory();
+    *drafted = status == PTM_OK && ptm_place_settle(chip, spread, order);
+    for (size_t axis = 0; axis < 2; axis++) {
+        pages_free(both[axis].loose);
+        pages_free(both[axis].springs);
+    }
+    pages_free(spread);
     pages_free(order);
-    pages_free(springs);
     return status;
 }

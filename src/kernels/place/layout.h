@@ -3,8 +3,8 @@
 #define PRIVTM_PLACE_LAYOUT_H
 
 #include "support/failure.h"
-#include "support/order.h"
 #include "support/pages.h"
+#include "support/sort.h"
 
 #include <privtm/ordered.h>
 #include <privtm/place.h>
@@ -109,7 +109,7 @@ static inline uint64_t order_by_width(const layout *chip, uint64_t *order)
         order[i] = (uint64_t)chip->cells[i].sites << 32 | i;
         sites += chip->cells[i].sites;
     }
-    qsort(order, chip->cell_count, sizeof *order, compare_words);
+    sort_words(order, chip->cell_count);
     return sites;
 }
 

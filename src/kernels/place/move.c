@@ -16,8 +16,7 @@
 #define ADD(tx, address, value) \
     ((tx) ? PTM_REDUCE(tx, address, PTM_ADD, value) : (void)(*(address) += (value)))
 
-/* Consecutive moves stay in one place, so chunks of them seldom conflict and share cache lines. */
-enum { MOST_CELLS = 6, NEAR_SITES = 12, MOST_WIRES = 256, MOVES_A_PLACE = 32 };
+enum { MOST_CELLS = 6, NEAR_SITES = 12, MOST_WIRES = 256 };
 
 typedef struct side {
     uint32_t strip;

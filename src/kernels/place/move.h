@@ -4,6 +4,9 @@
 
 #include "kernels/place/layout.h"
 
+/* That many consecutive moves stay in one place. As chunks, they seldom conflict with others. */
+enum { MOVES_A_PLACE = 32 };
+
 typedef struct heat {
     const layout *chip;
     uint64_t seed;

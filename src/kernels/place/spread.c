@@ -51,7 +51,7 @@ static void sort_along(const spreader *work, uint64_t *items, size_t count, size
         memcpy(&bits, &work->centres[(uint32_t)items[i]][axis], sizeof bits);
         items[i] = (uint64_t)bits << 32 | (uint32_t)items[i];
     }
-    qsort(items, count, sizeof *items, compare_words);
+    sort_words(items, count);
 }
 
 static size_t choose_split(const spreader *work, const uint64_t *items, size_t count, size_t axis,

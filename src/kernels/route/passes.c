@@ -1,7 +1,7 @@
 /* The order of the passes: route every net, rip up for those that failed, and tighten. */
 #include "kernels/route/router.h"
-#include "support/order.h"
 #include "support/random.h"
+#include "support/sort.h"
 
 enum {
     PATIENCE = 40, /* By default, rip-up ends after this many passes in a row that gain no net. */
@@ -32,7 +32,7 @@ static void order_nets(const router *shared, uint64_t *order)
         order[i] = (rank << SHUFFLE_BITS | random_mix(i) >> (64 - SHUFFLE_BITS)) << NET_BITS | i;
     }
     if (wanted != PTM_NETS_AS_GIVEN)
-        qsort(order, count, sizeof *order, compare_words);
+        sort_words(order, count);
     for (size_t i = 0; i < count; i++)
         order[i] &= (1 << NET_BITS) - 1;
 }
