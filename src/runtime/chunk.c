@@ -134,6 +134,9 @@ void ptm_chunk_begin(member *self)
         atomic_store_explicit(&worker->signature[i], 0, memory_order_relaxed);
     const bool must_win = !in_loop_order(loop) && worker->rollbacks + 1 >= loop->options.threads;
     self->tx.snapshot = must_win ? lock_sequence(worker) : await_sequence(&loop->sequence);
+    /* A stretch ends with a commit. If the snapshot has it already, no later load would notice. */
+    if (in_loop_order(loop) && is_over(loop))
+        ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
     atomic_store_explicit(&worker->killed, false, memory_order_relaxed);
     if (worker->signature)
         self->tx.read_end = self->reads;

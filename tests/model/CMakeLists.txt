@@ -42,7 +42,7 @@ foreach(file ${portable_tests})
   endif()
 endforeach()
 
-foreach(name explore linearize interleavings policies hybrids)
+foreach(name explore linearize interleavings endings policies hybrids)
   model_program(model.${name} ${name}.c)
   privtm_test(model.${name} model.${name})
 endforeach()

@@ -3,7 +3,9 @@
 
 #include <link.h>
 #include <stdio.h>
+#include <sys/personality.h>
 #include <ucontext.h>
+#include <unistd.h>
 
 enum { MOST_FIBERS = 4096 };
 
@@ -36,8 +38,20 @@ static int find_locals(struct dl_phdr_info *program, size_t size, void *unused)
     return 1;
 }
 
-__attribute__((constructor(101))) static void power_on(void)
+/* Addresses pick stripes and slots, and so steer a run. Some containers refuse to fix them. */
+static void restart_with_fixed_addresses(char **arguments)
 {
+    const int persona = personality(UINT32_MAX);
+    if (persona != -1 && !(persona & ADDR_NO_RANDOMIZE) &&
+        personality(persona | ADDR_NO_RANDOMIZE) != -1 &&
+        personality(UINT32_MAX) & ADDR_NO_RANDOMIZE)
+        execv("/proc/self/exe", arguments);
+}
+
+__attribute__((constructor(101))) static void power_on(int count, char **arguments)
+{
+    (void)count;
+    restart_with_fixed_addresses(arguments);
     const char *profile = getenv("PRIVTM_MODEL"), *seed = getenv("PRIVTM_MODEL_SEED");
     dl_iterate_phdr(find_locals, NULL);
     first.locals = malloc(locals_size + 1);
