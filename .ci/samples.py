@@ -1,7 +1,7 @@
 """samples.py PAGE...: runs each page's samples, in a scratch home of its own.
 
 A C block starts with its file's name in a comment, and is saved there. The shell blocks run in
-order, as one script, with `make` pointed at the checkout.
+order, as one script, with `make` pointed at the checkout. `make test` is a stage of its own.
 """
 import os
 import re
@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 for page in sys.argv[1:]:
     with tempfile.TemporaryDirectory() as home:
-        script = 'make() { command make -C "$CHECKOUT" "$@"; }\n'
+        script = 'make() { [ "$*" = test ] || command make -C "$CHECKOUT" "$@"; }\n'
         blocks = re.findall(r"^```(\w*)\n(.*?)^```", Path(page).read_text(), re.M | re.S)
         for language, text in blocks:
             if language == "sh":
