@@ -41,6 +41,8 @@ endfunction()
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c map/*.c)
 privtm_objects(runtime_objects ${runtime_sources})
+# A wide load of fields that were just stored one by one waits for every earlier cache miss.
+target_compile_options(runtime_objects PRIVATE -fno-tree-slp-vectorize)
 privtm_library(privtm privtm privtm.map $<TARGET_OBJECTS:runtime_objects>)
 
 # It has a runtime of its own inside, so that LD_PRELOAD needs only the one file.

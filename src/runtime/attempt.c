@@ -22,6 +22,15 @@ enum {
     MOST_DOUBLINGS = 6
 };
 
+/* Kept out of line, so that the usual way through its caller saves no registers. */
+#define RARE __attribute__((noinline))
+
+/* Whether a transaction starts in software, with no hardware, checker or loop to mind. */
+static bool is_usual(const member *self)
+{
+    return self->software_first && !self->guest;
+}
+
 void ptm_attempt_limit_stores(member *self)
 {
     ptm_write_set *const writes = &self->tx.writes;
@@ -36,10 +45,36 @@ void ptm_attempt_grow_write_set(member *self)
     ptm_attempt_limit_stores(self);
 }
 
-void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
-                    const frame_request *request)
+static inline void fill_frame(frame *opened, member *self, frame *parent, jmp_buf *resume,
+                              frame_kind kind)
 {
-    const frame_kind kind = request->kind;
+    opened->resume = resume;
+    opened->self = self;
+    opened->parent = parent;
+    opened->write_mark = parent ? self->tx.writes.count : 0;
+    opened->action_mark = self->action_count;
+    opened->retired_mark = self->limbo.count;
+    opened->reduction_mark = parent ? self->reduction_count : 0;
+    opened->next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT;
+    opened->status = PTM_OK;
+    opened->privatizing = kind == FRAME_PRIVATIZING;
+    opened->read_only = kind == FRAME_READ_ONLY || (parent && parent->read_only);
+    opened->running = false;
+}
+
+static inline void open_root(member *self, frame *opened, jmp_buf *resume, frame_kind kind,
+                             ptm_path path)
+{
+    fill_frame(opened, self, NULL, resume, kind);
+    self->root = self->innermost = opened;
+    self->plan = (attempt_plan){.path = path};
+    self->wants_irrevocable = false;
+    self->prepared_actions = opened->action_mark;
+}
+
+static RARE void open_anyhow(frame *opened, jmp_buf *resume, ptm_domain *domain,
+                             const frame_request *request)
+{
     member *self = NULL;
     ptm_status status = domain_resolve(&domain);
     if (PTM_LIKELY(status == PTM_OK))
@@ -52,32 +87,29 @@ void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
         *opened = (frame){.next = STEP_LEAVE, .status = status};
         return;
     }
-    frame *const parent = self->innermost;
-    *opened = (frame){
-        .resume = resume,
-        .self = self,
-        .parent = parent,
-        .write_mark = self->tx.writes.count,
-        .action_mark = self->action_count,
-        .retired_mark = self->limbo.count,
-        .reduction_mark = self->reduction_count,
-        .next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT,
-        .privatizing = kind == FRAME_PRIVATIZING,
-        .read_only = kind == FRAME_READ_ONLY || (parent && parent->read_only),
-    };
-    self->innermost = opened;
-    if (parent) {
+    if (self->root) {
+        fill_frame(opened, self, self->innermost, resume, request->kind);
+        self->innermost = opened;
         self->has_nested = true;
         return;
     }
-    self->root = opened;
-    self->plan = (attempt_plan){.path = self->guest ? PTM_PATH_SERIAL : domain->rules->first_path};
+    open_root(self, opened, resume, request->kind,
+              self->guest ? PTM_PATH_SERIAL : domain->rules->first_path);
     if (self->plan.path == PTM_PATH_HARDWARE)
         ptm_speculation_plan(self, request->site, request->limits);
-    self->wants_irrevocable = false;
-    self->prepared_actions = opened->action_mark;
     if (self->checker)
         ptm_checker_forget_peeks(self->checker);
+}
+
+void ptm_frame_open(frame *opened, jmp_buf *resume, ptm_domain *domain,
+                    const frame_request *request)
+{
+    member *const self = ptm_recent_member;
+    const ptm_domain *const meant = domain_meant(domain);
+    if (PTM_LIKELY(self && meant && domain_of(self) == meant && !self->root && is_usual(self)))
+        open_root(self, opened, resume, request->kind, PTM_PATH_SOFTWARE);
+    else
+        open_anyhow(opened, resume, domain, request);
 }
 
 void ptm_frame_prepare(frame *current)
@@ -131,6 +163,26 @@ static void enter(member *self)
                         (!self->checker || self->wants_irrevocable);
 }
 
+static inline void start_logs(member *self, size_t inline_reads)
+{
+    self->section = SECTION_TRANSACTION;
+    self->has_nested = false;
+    self->tx.read_next = self->reads;
+    self->tx.read_end = self->reads + inline_reads;
+}
+
+static RARE void begin_anyhow(member *self)
+{
+    enter(self);
+    start_logs(self, self->checker ? 0 : self->read_capacity);
+    if (self->speculator)
+        ptm_chunk_begin(self);
+    else if (!self->speculating)
+        software_begin(self);
+    if (self->checker)
+        ptm_checker_forget_loads(self->checker);
+}
+
 void ptm_frame_begin(frame *current)
 {
     member *const self = current->self;
@@ -140,17 +192,15 @@ void ptm_frame_begin(frame *current)
     if (current->parent)
         return;
     self->prepared_actions = self->action_count;
-    enter(self);
-    self->section = SECTION_TRANSACTION;
-    self->has_nested = false;
-    self->tx.read_next = self->reads;
-    self->tx.read_end = self->reads + (self->checker ? 0 : self->read_capacity);
-    if (self->speculator)
-        ptm_chunk_begin(self);
-    else if (!self->speculating)
-        software_begin(self);
-    if (self->checker)
-        ptm_checker_forget_loads(self->checker);
+    if (!PTM_LIKELY(is_usual(self) && !self->holds_lock && !self->plan.fallback &&
+                    !self->wants_irrevocable && gate_try_software(self))) {
+        begin_anyhow(self);
+        return;
+    }
+    self->path = PTM_PATH_SOFTWARE;
+    self->tx.in_place = 0;
+    start_logs(self, self->read_capacity);
+    software_begin(self);
 }
 
 static void discard_writes(member *self, const frame *back_to)
@@ -164,7 +214,7 @@ static void discard_writes(member *self, const frame *back_to)
 }
 
 /* Lets other threads on. What prepare reached stays allocated if the update will run again. */
-static void leave(member *self, bool keep_prepared)
+static inline void leave(member *self, bool keep_prepared)
 {
     if (keep_prepared || self->pins != 0)
         stand_by(self);
@@ -192,11 +242,10 @@ static void finish(frame *current, ptm_status status)
 
 static void note_log_sizes(member *self)
 {
-    size_t largest = GREATER(self->tx.writes.count, (size_t)(self->tx.read_next - self->reads));
-    largest = GREATER(largest, self->action_count + self->reduction_count);
+    self->largest_recent_log |= self->tx.writes.count | (size_t)(self->tx.read_next - self->reads) |
+                                self->action_count | self->reduction_count;
     if (self->root->privatizing)
-        largest = GREATER(largest, (size_t)(self->prep.watch_next - self->watches));
-    self->largest_recent_log = GREATER(self->largest_recent_log, largest);
+        self->largest_recent_log |= (size_t)(self->prep.watch_next - self->watches);
 }
 
 void ptm_frame_commit(frame *current)

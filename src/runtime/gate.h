@@ -92,17 +92,21 @@ static inline uint64_t presence_of(const member *other)
     return atomic_load_explicit(&other->presence, memory_order_seq_cst);
 }
 
+/* A refusal may leave the member announced, so gate_enter_transaction must follow it at once. */
+static inline bool gate_try_software(member *self)
+{
+    const ptm_domain *const domain = domain_of(self);
+    if (atomic_load_explicit(&domain->gate, memory_order_relaxed) != GATE_OPEN)
+        return false;
+    announce(self, PRESENCE_TRANSACTING);
+    /* Sequentially consistent: invariant 1. */
+    return atomic_load_explicit(&domain->gate, memory_order_seq_cst) == GATE_OPEN;
+}
+
 /* Admits a transaction, and says on which path: serial if the whole domain is. */
 static inline ptm_path gate_enter_transaction(member *self)
 {
-    ptm_domain *const domain = domain_of(self);
-    if (atomic_load_explicit(&domain->gate, memory_order_relaxed) == GATE_OPEN) {
-        announce(self, PRESENCE_TRANSACTING);
-        /* Sequentially consistent: invariant 1. */
-        if (PTM_LIKELY(atomic_load_explicit(&domain->gate, memory_order_seq_cst) == GATE_OPEN))
-            return PTM_PATH_SOFTWARE;
-    }
-    return ptm_gate_queue(self);
+    return PTM_LIKELY(gate_try_software(self)) ? PTM_PATH_SOFTWARE : ptm_gate_queue(self);
 }
 
 /* Takes the lock if the whole domain is serial, and that needs no waiting and ends no solo. */

@@ -67,6 +67,7 @@ static member *make_member(ptm_domain *domain)
     self->tx.tag = self->number + 1 < 1 << PTM_STRIPE_TAG_BITS ? self->number + 1 : UINT64_MAX;
     self->tx.stripes = self->prep.stripes = domain->stripes;
     self->random = self->number;
+    self->software_first = domain->rules->first_path == PTM_PATH_SOFTWARE && !self->checker;
     atomic_init(&self->domain, domain);
     atomic_init(&self->taken, true);
     /* Sequentially consistent: pairs with first_member. */

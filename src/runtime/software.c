@@ -28,14 +28,17 @@ static const held_stripe *own_lock(const member *self, uint64_t word, size_t hel
     return offset < held * sizeof(held_stripe) ? &self->held[offset / sizeof(held_stripe)] : NULL;
 }
 
-static bool reads_are_settled(const member *self, size_t held)
+static inline __attribute__((always_inline)) bool reads_are_settled(const member *self, size_t held)
 {
-    for (const void *const *read = self->reads; read != self->tx.read_next; read++) {
-        uint64_t word = stripe_word(ptm_stripe_of(&self->tx.stripes, *read));
+    const ptm_stripes stripes = self->tx.stripes;
+    const uint64_t snapshot = self->tx.snapshot;
+    const void *const *const end = self->tx.read_next;
+    for (const void *const *read = self->reads; read != end; read++) {
+        const uint64_t word = stripe_word(ptm_stripe_of(&stripes, *read));
+        if (word <= snapshot)
+            continue;
         const held_stripe *const own = own_lock(self, word, held);
-        if (own)
-            word = own->before;
-        if (!ptm_is_settled(&self->tx, word))
+        if (!ptm_is_settled(&self->tx, own ? own->before : word))
             return false;
     }
     return true;
@@ -101,11 +104,34 @@ static PTM_NORETURN void give_up(member *self, size_t held, const uint64_t *obst
     ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
 }
 
-static size_t lock_write_set(member *self)
+static bool try_lock(uint64_t *stripe, uint64_t word, held_stripe *record)
+{
+    /* Sequentially consistent: invariant 1. */
+    if (word >= PTM_STRIPE_LOCKED ||
+        !__atomic_compare_exchange_n(stripe, &word, PTM_STRIPE_LOCKED | (uintptr_t)record, false,
+                                     __ATOMIC_SEQ_CST, __ATOMIC_RELAXED))
+        return false;
+    *record = (held_stripe){stripe, word};
+    return true;
+}
+
+static __attribute__((noinline, cold)) void lock_contended(member *self, uint64_t *stripe,
+                                                           size_t held)
 {
     enum { MOST_SPINS = 16 };
+    for (uint32_t spins = 0; spins < MOST_SPINS; spins++) {
+        ptm_spin(1);
+        if (try_lock(stripe, __atomic_load_n(stripe, __ATOMIC_RELAXED), &self->held[held]))
+            return;
+    }
+    give_up(self, held, stripe);
+}
+
+static size_t lock_write_set(member *self)
+{
     const ptm_stripes stripes = self->tx.stripes;
     const ptm_write *const end = self->tx.writes.entries + self->tx.writes.count;
+    held_stripe *const locks = self->held;
     const uint64_t *previous = NULL;
     size_t held = 0;
     for (const ptm_write *write = self->tx.writes.entries; write != end; write++) {
@@ -113,28 +139,19 @@ static size_t lock_write_set(member *self)
         if (stripe == previous)
             continue;
         previous = stripe;
-        for (uint32_t spins = 0;; spins++) {
-            uint64_t word = __atomic_load_n(stripe, __ATOMIC_RELAXED);
-            const uint64_t locked = PTM_STRIPE_LOCKED | (uintptr_t)&self->held[held];
-            /* Sequentially consistent: invariant 1. */
-            if (PTM_LIKELY(word < PTM_STRIPE_LOCKED &&
-                           __atomic_compare_exchange_n(stripe, &word, locked, false,
-                                                       __ATOMIC_SEQ_CST, __ATOMIC_RELAXED))) {
-                self->held[held++] = (held_stripe){stripe, word};
-                break;
-            }
+        const uint64_t word = __atomic_load_n(stripe, __ATOMIC_RELAXED);
+        if (!PTM_LIKELY(try_lock(stripe, word, &locks[held]))) {
             if (own_lock(self, word, held))
-                break;
-            if (spins == MOST_SPINS)
-                give_up(self, held, stripe);
-            ptm_spin(1);
+                continue;
+            lock_contended(self, stripe, held);
         }
+        held++;
     }
     return held;
 }
 
 /* A nested transaction adds a second entry for a word, and peeks must not see the first. */
-static void write_back_newest(const ptm_write_set *writes)
+static __attribute__((noinline)) void write_back_newest(const ptm_write_set *writes)
 {
     for (const ptm_write *write = writes->entries; write != writes->entries + writes->count;
          write++)

@@ -106,6 +106,7 @@ struct member {
     section section;
     ptm_path path;
     attempt_plan plan;
+    bool software_first; /* By its domain's policy, and with no checker. */
     bool holds_lock;
     bool guest; /* A loop has seized the domain, and this member runs for it. See gate.h. */
     bool in_ordered_loop;
@@ -129,7 +130,7 @@ struct member {
     size_t watch_capacity;
     held_stripe *held;
     size_t held_capacity;
-    size_t largest_recent_log;
+    size_t largest_recent_log; /* Within a factor of two: their sizes are joined bit by bit. */
     action *actions;
     size_t action_count;
     size_t action_capacity;

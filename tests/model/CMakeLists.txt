@@ -62,7 +62,7 @@ function(mutant name file safeguard replacement)
 endfunction()
 
 mutant(no_watch_validation privatize.c "if (value != watched->value)" "if (0 && value != watched->value)")
-mutant(no_read_validation software.c "if (!ptm_is_settled(&self->tx, word))\n            return" "if (0)\n            return")
+mutant(no_read_validation software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
 mutant(no_subscription speculate.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
 mutant(no_draining gate.c "drain(self, PRESENCE_TRANSACTING)" "(void)0")
 mutant(no_deferred_freeing reclaim.c "if (epoch != 0 && epoch < oldest)" "if (0 && epoch)")
