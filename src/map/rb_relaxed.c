@@ -47,6 +47,13 @@ static inline node *peek_child(ptm_prep *prep, const node *parent, size_t side)
     return (node *)PTM_PEEK(prep, (const ptm_any64 *)&parent->child[side]);
 }
 
+/* malloc may put a node's key and its right child in different cache lines. It may be NULL. */
+static inline void fetch_node(const node *one)
+{
+    __builtin_prefetch(one);
+    __builtin_prefetch((const void *)((uintptr_t)one + offsetof(node, child[RIGHT])));
+}
+
 static void look_up(ptm_prep *prep, void *arg)
 {
     request *const job = arg;
@@ -57,8 +64,8 @@ static void look_up(ptm_prep *prep, void *arg)
     node *children[2] = {NULL, peek_child(prep, at, RIGHT)};
     for (uint32_t steps = 0; order != 0 && steps < LONGEST_SEARCH && (at = children[order > 0]);
          steps++) {
-        __builtin_prefetch(children[LEFT] = peek_child(prep, at, LEFT));
-        __builtin_prefetch(children[RIGHT] = peek_child(prep, at, RIGHT));
+        fetch_node(children[LEFT] = peek_child(prep, at, LEFT));
+        fetch_node(children[RIGHT] = peek_child(prep, at, RIGHT));
         order = compare_keys(map, job->key, at->key);
         below = order > 0 ? at : below;
     }
