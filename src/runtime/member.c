@@ -109,10 +109,17 @@ static void leave_all_domains(void *unused)
     unlock_registry();
 }
 
+static bool try_take(member *candidate)
+{
+    /* Acquire: pairs with member_give_up. */
+    return !atomic_load_explicit(&candidate->taken, memory_order_relaxed) &&
+           !atomic_exchange_explicit(&candidate->taken, true, memory_order_acquire);
+}
+
 static member *take_any(ptm_domain *domain)
 {
     member *self = first_member(domain);
-    while (self && !member_try_take(self))
+    while (self && !try_take(self))
         self = self->next_of_domain;
     if (self)
         atomic_store_explicit(&self->left_garbage, false, memory_order_relaxed);
@@ -125,6 +132,16 @@ member *ptm_member_hire(ptm_domain *domain)
     member *const self = take_any(domain);
     unlock_registry();
     return self;
+}
+
+bool ptm_member_borrow(member *other)
+{
+    if (atomic_load_explicit(&other->taken, memory_order_relaxed))
+        return false;
+    lock_registry();
+    const bool borrowed = try_take(other);
+    unlock_registry();
+    return borrowed;
 }
 
 static member *take_member(ptm_domain *domain)
@@ -166,7 +183,7 @@ void ptm_members_release(ptm_domain *domain)
     for (member *self = first_member(domain), *next; self; self = next) {
         next = self->next_of_domain;
         release_logs(self);
-        if (member_try_take(self))
+        if (try_take(self))
             free(self);
         else
             atomic_store_explicit(&self->domain, NULL, memory_order_relaxed);

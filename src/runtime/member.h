@@ -13,6 +13,12 @@ ptm_status ptm_member_join(ptm_domain *domain, member **self);
 /* A member that belongs to no thread, until member_give_up. NULL if there is no memory. */
 member *ptm_member_hire(ptm_domain *domain);
 
+/*
+ * Takes an exited thread's member for a while, until member_give_up. A thread that arrives
+ * meanwhile needs another. No loan begins while one is looking, so each borrower costs at most one.
+ */
+bool ptm_member_borrow(member *other);
+
 /* Frees the members of a domain that is being destroyed. */
 void ptm_members_release(ptm_domain *domain);
 
@@ -32,18 +38,11 @@ static inline ptm_status member_find(ptm_domain *domain, member **self)
     return PTM_LIKELY(*self && domain_of(*self) == domain) ? PTM_OK : ptm_member_join(domain, self);
 }
 
-static inline bool member_try_take(member *candidate)
-{
-    /* Acquire: pairs with member_give_up. */
-    return !atomic_load_explicit(&candidate->taken, memory_order_relaxed) &&
-           !atomic_exchange_explicit(&candidate->taken, true, memory_order_acquire);
-}
-
 static inline void member_give_up(member *self)
 {
     atomic_store_explicit(&self->left_garbage, self->limbo.done < self->limbo.count,
                           memory_order_relaxed);
-    /* Release: pairs with member_try_take. */
+    /* Release: pairs with try_take in member.c. */
     atomic_store_explicit(&self->taken, false, memory_order_release);
 }
 

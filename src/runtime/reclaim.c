@@ -110,7 +110,7 @@ static void collect_for_exited_threads(ptm_domain *domain, bool wait)
 {
     for (member *other = first_member(domain); other; other = other->next_of_domain) {
         if (atomic_load_explicit(&other->left_garbage, memory_order_relaxed) &&
-            member_try_take(other)) {
+            ptm_member_borrow(other)) {
             collect(domain, &other->limbo, wait);
             member_give_up(other);
         }

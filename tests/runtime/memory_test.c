@@ -209,6 +209,28 @@ TEST(after_quiescing_unlinked_data_is_private)
     assert_int_equal(head->value, head->twin);
 }
 
+static void let_a_thread_arrive(void *arrivals)
+{
+    commit_elsewhere(increment, arrivals);
+}
+
+static void leave_garbage(ptm_tx *tx, void *arrivals)
+{
+    ptm_retire(tx, let_a_thread_arrive, arrivals);
+}
+
+TEST(collecting_for_an_exited_thread_costs_one_more_record_at_most)
+{
+    static uint64_t arrivals;
+    arrivals = 0;
+    for (uint64_t round = 1; round <= 5; round++) {
+        commit_elsewhere(leave_garbage, &arrivals);
+        assert_ok(ptm_quiesce(domain));
+        assert_int_equal(arrivals, round);
+        assert_in_range(ptm_stats_thread_count(domain), 2, 3);
+    }
+}
+
 #define NODE_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -221,6 +243,7 @@ int main(void)
         NODE_TEST(destroying_the_domain_runs_the_deferred_frees),
         NODE_TEST(an_abort_undoes_allocation_and_freeing),
         NODE_TEST(after_quiescing_unlinked_data_is_private),
+        DOMAIN_TEST(collecting_for_an_exited_thread_costs_one_more_record_at_most),
     };
     return run_under_every_policy(tests, COUNT_OF(tests));
 }

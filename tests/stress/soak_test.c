@@ -160,13 +160,14 @@ TEST(invariants_hold_and_memory_returns)
     assert_ok(ptm_map_check(map, &shape));
     assert_int_equal(shape.keys, keys);
     ptm_map_destroy(map);
-    assert_true(ptm_stats_thread_count(domain) <= THREADS + 2);
+    assert_in_range(ptm_stats_thread_count(domain), 1, 2 * (THREADS + 2));
     const int64_t peak = most_garbage;
     clear_shelves();
     assert_true(heap_in_use() < before + KEPT_BYTES);
-    print_message("%ju commits, %jd stalls, at most %jd KB of garbage, %jd KB kept\n",
-                  (uintmax_t)total_stats().commits, (intmax_t)stalls, (intmax_t)peak >> 10,
-                  (intmax_t)(heap_in_use() - before) >> 10);
+    print_message(
+        "%ju commits, %u thread records, %jd stalls, at most %jd KB of garbage, %jd KB kept\n",
+        (uintmax_t)total_stats().commits, ptm_stats_thread_count(domain), (intmax_t)stalls,
+        (intmax_t)peak >> 10, (intmax_t)(heap_in_use() - before) >> 10);
 }
 
 static _Atomic uint32_t step;
