@@ -8,13 +8,15 @@
 
 static volatile sig_atomic_t running;
 
-bool child_run(const char *program, char *const *arguments, int output, problem *trouble)
+bool child_run(const char *program, char *const *arguments, int output, int errors,
+               problem *trouble)
 {
     posix_spawn_file_actions_t actions;
     pid_t child = 0;
     int status = 0, error = posix_spawn_file_actions_init(&actions);
     if (error == 0) {
-        if ((error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO)) == 0)
+        if ((error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO)) == 0 &&
+            (error = posix_spawn_file_actions_adddup2(&actions, errors, STDERR_FILENO)) == 0)
             error = posix_spawnp(&child, program, &actions, NULL, arguments, environ);
         posix_spawn_file_actions_destroy(&actions);
     }

@@ -25,7 +25,7 @@ static bool time_run(job *work, char **program, uint32_t tries, double *seconds)
     if (quiet < 0)
         return problem_at(&work->trouble, program[0], 0, "cannot run: %s", strerror(errno));
     const double started = now_seconds();
-    const bool good = child_run(program[0], program, quiet, &work->trouble);
+    const bool good = child_run(program[0], program, quiet, STDERR_FILENO, &work->trouble);
     *seconds = now_seconds() - started;
     close(quiet);
     return good;

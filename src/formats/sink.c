@@ -71,7 +71,7 @@ static size_t character_length(const unsigned char *text)
 void sink_markup_text(sink *out, const char *text)
 {
     while (*text) {
-        const size_t length = character_length((const unsigned char *)text);
+        const size_t length = *text == '\n' ? 1 : character_length((const unsigned char *)text);
         if (length == 0)
             sink_text(out, "?");
         else if (strchr("<>&\"'", *text))

@@ -2,6 +2,7 @@
 import json
 import os
 import re
+import resource
 import signal
 import subprocess
 import unittest
@@ -25,10 +26,17 @@ class Report(CommandTest):
         self.assertEqual(len(sections), len(data["workloads"]))
         for load, section in zip(data["workloads"], sections):
             self.assertEqual(len(ElementTree.fromstring(section).findall(".//polyline")), len(load["series"]))
+            self.assertEqual(ElementTree.fromstring(section).findtext("pre"), load["commands"])
             for series in load["series"]:
                 self.assertEqual([point["threads"] for point in series["points"]], [1, 2])
                 for point in series["points"]:
                     self.assertAlmostEqual(point["speed_up"] * point["seconds"] / load["baseline_seconds"], 1, 3)
+
+    def test_a_workload_that_fails_says_why(self):
+        error = self.privtm("bench", "report", "--quick", "-o", "r.html", status=1,
+                            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))).stderr
+        self.assertRegex(error, "input.txt: .*too large")
+        self.assertEqual(self.files(), [])
 
     def test_ctrl_c_leaves_no_input_behind(self):
         running = subprocess.Popen([PRIVTM, "bench", "report", "-o", "r.html"], cwd=self.folder,

@@ -9,6 +9,12 @@
 #include <time.h>
 #include <unistd.h>
 
+#ifdef __clang__
+#define COMPILER __VERSION__
+#else
+#define COMPILER "GCC " __VERSION__
+#endif
+
 /* What follows the colon on the first line that starts with `key`, or NULL. */
 static json_t *cpu_fact(const char *key)
 {
@@ -46,5 +52,5 @@ json_t *describe_host(void)
         json_sprintf("%s (%s)", ptm_hardware_name(), ptm_hardware_detail()), "system",
         json_sprintf("%s %s on %s", system.sysname, system.release, system.machine), "SIMD",
         ptm_has_avx2() ? "avx2" : "none", "privtm",
-        json_sprintf("%s, compiled by %s", ptm_version(), __VERSION__), "date", date);
+        json_sprintf("%s, compiled by %s", ptm_version(), COMPILER), "date", date);
 }

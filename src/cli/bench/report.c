@@ -38,6 +38,15 @@ static void substitute(char *to, size_t size, const char *text, char mark, const
                                          : snprintf(to + length, size - length, "%c", *text));
 }
 
+/* Warnings about a generated input are noise, but a command that failed must be heard. */
+static void pass_on(int errors)
+{
+    char text[4096];
+    const ssize_t length = pread(errors, text, sizeof text, 0);
+    if (length > 0)
+        fwrite(text, 1, (size_t)length, stderr);
+}
+
 /* The JSON object that the command prints, or NULL. */
 static json_t *run_command(const session *all, const char *line, const char *flags,
                            uint32_t threads)
@@ -53,14 +62,20 @@ static json_t *run_command(const session *all, const char *line, const char *fla
     }
     problem *const trouble = &all->work->trouble;
     const int output = memfd_create("report", MFD_CLOEXEC);
+    const int errors = memfd_create("errors", MFD_CLOEXEC);
     json_t *report = NULL;
-    if (output >= 0 && child_run("/proc/self/exe", arguments, output, trouble) &&
+    if (output >= 0 && errors >= 0 &&
+        child_run("/proc/self/exe", arguments, output, errors, trouble) &&
         lseek(output, 0, SEEK_SET) == 0)
         report = json_loadfd(output, 0, NULL);
-    if (!report)
+    if (!report) {
+        pass_on(errors);
         problem_at(trouble, all->work->name, 0, "cannot get the result of '%s %s'", line, flags);
+    }
     if (output >= 0)
         close(output);
+    if (errors >= 0)
+        close(errors);
     return report;
 }
 
