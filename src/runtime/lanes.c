@@ -109,7 +109,7 @@ static bool has_reached(const _Atomic uint64_t *counter, uint64_t value)
 /* Own lanes first. Those of others only after a wait, since their data is in another cache. */
 static void prepare_round(track *shared, uint32_t first, uint32_t end, uint64_t round)
 {
-    enum { SPINS_BEFORE_HELPING = 64 };
+    enum { SPINS_BEFORE_HELPING = 256 };
     uint64_t count = 0;
     for (uint32_t i = first; i < end; i++)
         count += try_to_prepare(&shared->lanes[i], round);
@@ -142,9 +142,12 @@ static void run_rounds(void *arg)
                    end = (own->index + 1) * shared->lane_count / threads;
     for (uint64_t round = 1;; round++) {
         await_turns(shared, (round - 1) * threads + own->index);
+        bool busy = false;
         for (uint32_t i = first; i < end; i++)
-            if (take_turn(shared, &shared->lanes[i]))
-                atomic_store_explicit(&shared->last_busy_round, round, memory_order_relaxed);
+            busy |= take_turn(shared, &shared->lanes[i]);
+        /* Once, since the threads that wait for their turn are reading that line. */
+        if (busy)
+            atomic_store_explicit(&shared->last_busy_round, round, memory_order_relaxed);
         atomic_fetch_add_explicit(&shared->turns, 1, memory_order_release);
         await_turns(shared, round * threads);
         if (atomic_load_explicit(&shared->last_busy_round, memory_order_relaxed) < round)

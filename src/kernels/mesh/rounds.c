@@ -5,7 +5,13 @@
 #include "kernels/mesh/refiner.h"
 #include "kernels/mesh/spatial.h"
 
-enum { LANES = 16, CHORES_A_TASK = 512, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
+enum { LANES = 8, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
+
+/* Lanes take turns on a processor, and their tasks must fit in its cache together. */
+static size_t chores_a_task(const fabric *mesh)
+{
+    return has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
+}
 
 /* Each block's finds go at the block's own place in the round, and are closed up afterwards. */
 typedef struct scan {
@@ -116,10 +122,9 @@ static ptm_status make_room(refinement *shared, bool starved)
 static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
 {
     const refinement *const shared = arg;
-    const size_t first = task * CHORES_A_TASK;
+    const size_t size = chores_a_task(shared->mesh), first = task * size;
     return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)],
-                             shared->round + first,
-                             LESSER(shared->round_count - first, (size_t)CHORES_A_TASK));
+                             shared->round + first, LESSER(shared->round_count - first, size));
 }
 
 static void report(uint64_t done, uint64_t total, void *arg)
@@ -138,8 +143,8 @@ static void report(uint64_t done, uint64_t total, void *arg)
 static ptm_status run_round(refinement *shared, uint32_t workers)
 {
     fabric *const mesh = shared->mesh;
-    const ptm_tasks tasks = {run_task, shared, block_count(shared->round_count, CHORES_A_TASK),
-                             NULL};
+    const ptm_tasks tasks = {run_task, shared,
+                             block_count(shared->round_count, chores_a_task(mesh)), NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
     workers = (uint32_t)LESSER(workers, tasks.count);
     options.threads = LESSER(workers, mesh->options.threads);

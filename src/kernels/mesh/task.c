@@ -102,9 +102,12 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
 ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores,
                              size_t chore_count)
 {
-    for (size_t i = 0; i < chore_count; i++)
+    for (size_t i = 0; i < chore_count; i++) {
+        /* They are taken in another order, which no processor would foresee. */
+        __builtin_prefetch(&worker->mesh->triangles[chores[i].slot]);
         if (!agenda_add(&worker->queue, chores[i]))
             return out_of_memory();
+    }
     worker->attempts = 0;
     return go_on(thread, worker);
 }
