@@ -65,13 +65,13 @@ static size_t character_length(const unsigned char *text)
         code = code << 6 | (text[i] & 0x3F);
     }
     const bool excluded = (code >= 0xD800 && code < 0xE000) || code == 0xFFFE || code == 0xFFFF;
-    return code >= least[length] && code <= 0x10FFFF && !excluded ? length : 0;
+    return (code >= least[length] || text[0] == '\n') && code <= 0x10FFFF && !excluded ? length : 0;
 }
 
 void sink_markup_text(sink *out, const char *text)
 {
     while (*text) {
-        const size_t length = *text == '\n' ? 1 : character_length((const unsigned char *)text);
+        const size_t length = character_length((const unsigned char *)text);
         if (length == 0)
             sink_text(out, "?");
         else if (strchr("<>&\"'", *text))
