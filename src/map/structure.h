@@ -8,8 +8,6 @@
 #include <privtm/map.h>
 #include <privtm/privatize.h>
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 typedef enum verb { VERB_GET, VERB_INSERT, VERB_REPLACE, VERB_PUT, VERB_REMOVE, VERB_TAKE } verb;
 
 /* An operation on one key. Each attempt sets `found` and `old` afresh. */

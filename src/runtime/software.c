@@ -28,7 +28,7 @@ static const held_stripe *own_lock(const member *self, uint64_t word, size_t hel
     return offset < held * sizeof(held_stripe) ? &self->held[offset / sizeof(held_stripe)] : NULL;
 }
 
-static inline __attribute__((always_inline)) bool reads_are_settled(const member *self, size_t held)
+ALWAYS_INLINE bool reads_are_settled(const member *self, size_t held)
 {
     const ptm_stripes stripes = self->tx.stripes;
     const uint64_t snapshot = self->tx.snapshot;

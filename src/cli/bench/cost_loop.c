@@ -4,8 +4,6 @@
 #include "support/failure.h"
 #include "support/random.h"
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 enum { NETS = 880, PINS = 5 * NETS, NO_PIN = -1, ALIASED_EVERY = 64, AUDITED_EVERY = 2000 };
 
 typedef struct pin {

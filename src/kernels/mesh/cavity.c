@@ -7,8 +7,7 @@
  */
 #include "kernels/mesh/refiner.h"
 #include "kernels/mesh/steiner.h"
-
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#include "support/basics.h"
 
 /* How much longer than the edge that it mends a vertex's own edges must be, to add no strain. */
 static const double HEALTHY_GROWTH = 1.05;

@@ -4,12 +4,12 @@
  * there is no penalty for overlap to tune. Its random numbers depend only on its index.
  */
 #include "kernels/place/move.h"
+#include "support/basics.h"
 
 #include "support/random.h"
 
 #include <math.h>
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define READ(tx, address) ((tx) ? PTM_LOAD(tx, address) : *(address))
 #define WRITE(tx, address, value) \
     ((tx) ? PTM_STORE(tx, address, value) : (void)(*(address) = (value)))

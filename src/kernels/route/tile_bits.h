@@ -6,8 +6,7 @@
 #define PRIVTM_ROUTE_TILE_BITS_H
 
 #include "kernels/route/grid.h"
-
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#include "support/basics.h"
 
 /* Less aligned than its size, so that it may live in memory from realloc. */
 typedef uint64_t bits __attribute__((vector_size(32), aligned(16)));
