@@ -39,7 +39,7 @@ function(privtm_library name short exports)
   install(TARGETS ${name} ${name}_static EXPORT privtm)
 endfunction()
 
-file(GLOB runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c map/*.c)
+file(GLOB_RECURSE runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c loops/*.c map/*.c)
 privtm_objects(runtime_objects ${runtime_sources})
 # A wide load of fields that were just stored one by one waits for every earlier cache miss.
 target_compile_options(runtime_objects PRIVATE -fno-tree-slp-vectorize)
@@ -53,7 +53,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
   privtm_library(privtm-itm itm compat/itm.map $<TARGET_OBJECTS:itm_objects> $<TARGET_OBJECTS:runtime_objects>)
 endif()
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*/*.c)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.c)
 privtm_objects(kernel_objects ${kernel_sources})
 set(all_kernel_objects $<TARGET_OBJECTS:kernel_objects>)
 
@@ -77,7 +77,7 @@ if(PRIVTM_COMMAND)
   find_path(JANSSON_INCLUDE_DIR jansson.h REQUIRED)
   find_library(JANSSON_LIBRARY jansson REQUIRED)
 
-  file(GLOB format_sources CONFIGURE_DEPENDS formats/*.c)
+  file(GLOB_RECURSE format_sources CONFIGURE_DEPENDS formats/*.c)
   add_library(privtm_formats STATIC ${format_sources})
   set_target_properties(privtm_formats PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR})
