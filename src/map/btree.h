@@ -51,7 +51,7 @@ typedef struct btree {
 void ptm_btree_reshape(ptm_tx *tx, void *arg);
 
 /* btree_walk.c */
-void ptm_btree_walk(ptm_tx *tx, survey *query);
+void ptm_btree_walk(ptm_tx *tx, range_query *query);
 bool ptm_btree_check(const ptm_map *map, ptm_map_shape *shape);
 void ptm_btree_destroy(ptm_map *map);
 

@@ -2,7 +2,7 @@
 #include "map/btree.h"
 
 /* Only the first way down needs to compare keys with the start. */
-static bool walk_from(ptm_tx *tx, survey *query, node_id node, bool is_first)
+static bool walk_from(ptm_tx *tx, range_query *query, node_id node, bool is_first)
 {
     const uint32_t stride = query->backward ? UINT32_MAX : 1;
     if (!(node & IS_LEAF)) {
@@ -23,13 +23,13 @@ static bool walk_from(ptm_tx *tx, survey *query, node_id node, bool is_first)
         const uint64_t key = PTM_LOAD(tx, &slot->key);
         const int side = is_first ? compare_keys(query->map, key, query->from) : 0;
         is_first = query->backward ? side > 0 : side < 0;
-        if (!is_first && !ptm_survey_add(tx, query, key, PTM_LOAD(tx, &slot->value)))
+        if (!is_first && !ptm_range_query_add(tx, query, key, PTM_LOAD(tx, &slot->value)))
             return false;
     }
     return true;
 }
 
-void ptm_btree_walk(ptm_tx *tx, survey *query)
+void ptm_btree_walk(ptm_tx *tx, range_query *query)
 {
     walk_from(tx, query, PTM_LOAD(tx, &((const btree *)query->map->body)->root), true);
 }

@@ -90,39 +90,16 @@ ptm_status ptm_map_take(ptm_map *map, uint64_t key, uint64_t *old)
     return run(map, VERB_TAKE, key, 0, old);
 }
 
-uint64_t ptm_map_keep_key(ptm_tx *tx, const ptm_map *map, uint64_t key)
-{
-    if (!map->options.copy_key)
-        return key;
-    void *const copy = map->options.copy_key((const void *)(uintptr_t)key);
-    if (!copy)
-        ptm_give_up(tx, out_of_memory());
-    ptm_on_abort(tx, map->options.destroy_key, copy);
-    return (uintptr_t)copy;
-}
-
-/* A sheet is freed with the transaction's garbage, which the caller's pin holds back. */
-bool ptm_survey_add(ptm_tx *tx, survey *query, uint64_t key, uint64_t value)
-{
-    if (query->has_end && compare_keys(query->map, key, query->to) > 0)
-        return false;
-    if (query->count != 0 && query->count % ENTRIES_A_SHEET == 0) {
-        query->last = query->last->next = ptm_malloc(tx, sizeof(sheet));
-        ptm_free(tx, query->last);
-    }
-    query->last->entries[query->count++ % ENTRIES_A_SHEET] = (ptm_entry){key, value};
-    return query->count < query->limit;
-}
-
 static void walk(ptm_tx *tx, void *arg)
 {
-    survey *const query = arg;
+    range_query *const query = arg;
     query->count = 0;
     query->last = &query->first;
     query->map->type->walk(tx, query);
 }
 
-static ptm_status take_survey(survey *query, const ptm_map *map, uint64_t from, size_t limit)
+static ptm_status run_range_query(range_query *query, const ptm_map *map, uint64_t from,
+                                  size_t limit)
 {
     query->map = map;
     query->from = from;
@@ -133,10 +110,10 @@ static ptm_status take_survey(survey *query, const ptm_map *map, uint64_t from, 
 static ptm_status find_nearest(const ptm_map *map, uint64_t key, bool backward, ptm_entry *entry)
 {
     TRY(check_call(map));
-    survey query;
+    range_query query;
     query.has_end = false;
     query.backward = backward;
-    TRY(take_survey(&query, map, key, 1));
+    TRY(run_range_query(&query, map, key, 1));
     if (query.count != 0 && entry)
         *entry = query.first.entries[0];
     return query.count != 0 ? PTM_OK : PTM_ABSENT;
@@ -162,15 +139,15 @@ ptm_status ptm_map_scan(const ptm_map *map, uint64_t low, uint64_t high, size_t 
     const bool pins = !ptm_in_transaction();
     if (pins)
         TRY(ptm_pin(map->options.domain));
-    survey query;
+    range_query query;
     query.to = high;
     query.has_end = true;
     query.backward = false;
-    const ptm_status status = take_survey(&query, map, low, limit);
-    const sheet *page = &query.first;
+    const ptm_status status = run_range_query(&query, map, low, limit);
+    const result_block *block = &query.first;
     for (size_t i = 0; status == PTM_OK && i < query.count; i++) {
-        page = i != 0 && i % ENTRIES_A_SHEET == 0 ? page->next : page;
-        visit(page->entries[i % ENTRIES_A_SHEET], arg);
+        block = i != 0 && i % ENTRIES_PER_BLOCK == 0 ? block->next : block;
+        visit(block->entries[i % ENTRIES_PER_BLOCK], arg);
     }
     if (pins)
         ptm_unpin(map->options.domain);

@@ -87,19 +87,19 @@ static bool is_pending(ptm_tx *tx, node *one)
     return one && PTM_LOAD(tx, &one->colour) == PENDING;
 }
 
-/* Brings the trail's topmost pending node into the balanced part. False if it has none. */
-static bool adopt(ptm_tx *tx, trail *way)
+/* Brings the path's topmost pending node into the balanced part. False if it has none. */
+static bool adopt(ptm_tx *tx, search_path *way)
 {
     if (!is_pending(tx, way->nodes[way->last]))
         return false;
     while (is_pending(tx, way->nodes[way->last - 1]))
         way->last--;
-    paint(tx, way->nodes[way->last], RED);
-    ptm_rb_mend_red(tx, way);
+    set_colour(tx, way->nodes[way->last], RED);
+    ptm_rb_insert_fixup(tx, way);
     return true;
 }
 
-static node *predecessor(ptm_tx *tx, const trail *way)
+static node *predecessor(ptm_tx *tx, const search_path *way)
 {
     node *lower = way->nodes[way->last] ? child_of(tx, way->nodes[way->last], LEFT) : NULL;
     while (lower && child_of(tx, lower, RIGHT))
@@ -111,9 +111,9 @@ static node *predecessor(ptm_tx *tx, const trail *way)
 }
 
 /* One rebalancing on behalf of a queued node. True once it needs no more. */
-static bool settle(ptm_tx *tx, const ptm_map *map, node *one)
+static bool rebalance_step(ptm_tx *tx, const ptm_map *map, node *one)
 {
-    trail way;
+    search_path way;
     ptm_rb_descend(tx, map, one->key, &way);
     const bool removed = PTM_LOAD(tx, &one->state.bits) & REMOVED;
     if (adopt(tx, &way))
@@ -140,7 +140,7 @@ static void drain_one(ptm_tx *tx, void *arg)
     work->drains = one != NULL;
     if (!one) {
         PTM_STORE(tx, &own->draining, false);
-    } else if (settle(tx, work->job->map, one)) {
+    } else if (rebalance_step(tx, work->job->map, one)) {
         node *const next = PTM_LOAD(tx, &one->next_queued);
         PTM_STORE(tx, &own->first, next == one ? NULL : next);
         PTM_STORE(tx, &own->count, PTM_LOAD(tx, &own->count) - 1);
@@ -165,7 +165,7 @@ static void enqueue(ptm_tx *tx, operation *work, node *one)
 /*
  * It is linked in as removed. The store that revives it makes a look-up wait for the whole commit.
  */
-static node *hang(ptm_tx *tx, operation *work, trail *way)
+static node *link_pending(ptm_tx *tx, operation *work, search_path *way)
 {
     node *const lower = predecessor(tx, way);
     node *const made = way->nodes[way->last] = fill_node(tx, work->spare, work->job, PENDING);
@@ -183,7 +183,7 @@ static void change(ptm_tx *tx, void *arg)
 {
     operation *const work = arg;
     request *const job = work->job;
-    trail way;
+    search_path way;
     node *at = ptm_rb_descend(tx, job->map, job->key, &way);
     const uint32_t state = at ? PTM_LOAD(tx, &at->state.bits) : REMOVED;
     work->uses_spare = work->drains = false;
@@ -194,7 +194,7 @@ static void change(ptm_tx *tx, void *arg)
     if (job->found)
         retire_old_value(tx, job);
     if (!at)
-        at = hang(tx, work, &way);
+        at = link_pending(tx, work, &way);
     PTM_STORE(tx, &at->state.bits,
               (state & ~(uint32_t)REMOVED) + ONE_STATE_CHANGE + drops_key(job));
     if (drops_key(job))

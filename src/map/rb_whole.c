@@ -20,7 +20,7 @@ static void change(ptm_tx *tx, void *arg)
 {
     const operation *const work = arg;
     request *const job = work->job;
-    trail way;
+    search_path way;
     node *const at = ptm_rb_descend(tx, job->map, job->key, &way);
     job->found = at != NULL;
     if (!at) {
@@ -30,7 +30,7 @@ static void change(ptm_tx *tx, void *arg)
             tx, work->spare ? work->spare : ptm_malloc(tx, node_size(job->map)), job, RED);
         PTM_STORE(tx, &way.nodes[way.last - 1]->child[way.sides[way.last - 1]],
                   way.nodes[way.last]);
-        ptm_rb_mend_red(tx, &way);
+        ptm_rb_insert_fixup(tx, &way);
         return;
     }
     job->old = PTM_LOAD(tx, &at->value);

@@ -60,10 +60,10 @@ static size_t side_of(ptm_tx *tx, node *parent, const node *one)
     return child_of(tx, parent, RIGHT) == one;
 }
 
-/* The root is always black. Painting it so never breaks a rule. */
+/* The root is always black. Colouring it so never breaks a rule. */
 static void redden(ptm_tx *tx, const operation *work, const node *parent, node *one)
 {
-    paint(tx, one, parent == work->job->map->body ? BLACK : RED);
+    set_colour(tx, one, parent == work->job->map->body ? BLACK : RED);
 }
 
 /* Notes the entry if this is the key's node, and else chooses the way on. */
@@ -97,7 +97,7 @@ static void step_to_find(ptm_tx *tx, operation *work)
 }
 
 /* The current node and its parent are both red. The next two levels then need no rotation. */
-static void part_reds(ptm_tx *tx, window *view)
+static void fix_double_red(ptm_tx *tx, window *view)
 {
     node *const top = view->spine[0], *const grandparent = view->spine[1],
                 *const parent = view->spine[2], *const at = view->spine[3];
@@ -105,8 +105,8 @@ static void part_reds(ptm_tx *tx, window *view)
     if (side_of(tx, parent, at) != side)
         rotate(tx, grandparent, side, parent, side);
     node *const risen = rotate(tx, top, side_of(tx, top, grandparent), grandparent, !side);
-    paint(tx, risen, BLACK);
-    paint(tx, grandparent, RED);
+    set_colour(tx, risen, BLACK);
+    set_colour(tx, grandparent, RED);
     view->spine[0] = NULL;
     view->spine[1] = risen == at ? NULL : top;
     view->spine[2] = risen == at ? top : parent;
@@ -129,12 +129,12 @@ static void step_to_insert(ptm_tx *tx, operation *work)
     if (!view->done && !(is_red(tx, left) && is_red(tx, right)))
         return;
     if (!view->done) {
-        paint(tx, left, BLACK);
-        paint(tx, right, BLACK);
+        set_colour(tx, left, BLACK);
+        set_colour(tx, right, BLACK);
     }
     redden(tx, work, parent, at);
     if (is_red(tx, parent))
-        part_reds(tx, view);
+        fix_double_red(tx, view);
 }
 
 /* Makes the current node or the next one red, so that the last can simply be cut off. */
@@ -148,8 +148,8 @@ static void push_red_down(ptm_tx *tx, operation *work, size_t came_by)
     if (is_red(tx, reach(tx, at, !view->side))) {
         view->spine[1] = parent;
         view->spine[2] = rotate(tx, parent, came_by, at, view->side);
-        paint(tx, view->spine[2], BLACK);
-        paint(tx, at, RED);
+        set_colour(tx, view->spine[2], BLACK);
+        set_colour(tx, at, RED);
         return;
     }
     node *const sibling = reach(tx, parent, !came_by);
@@ -157,17 +157,17 @@ static void push_red_down(ptm_tx *tx, operation *work, size_t came_by)
         return;
     const bool near_is_red = is_red(tx, reach(tx, sibling, came_by)),
                far_is_red = is_red(tx, reach(tx, sibling, !came_by));
-    paint(tx, at, RED);
-    paint(tx, parent, BLACK);
+    set_colour(tx, at, RED);
+    set_colour(tx, parent, BLACK);
     if (!near_is_red && !far_is_red) {
-        paint(tx, sibling, RED);
+        set_colour(tx, sibling, RED);
         return;
     }
     if (near_is_red)
         rotate(tx, parent, !came_by, sibling, !came_by);
     node *const risen = rotate(tx, grandparent, side_of(tx, grandparent, parent), parent, came_by);
     redden(tx, work, grandparent, risen);
-    paint(tx, child_of(tx, risen, !came_by), BLACK);
+    set_colour(tx, child_of(tx, risen, !came_by), BLACK);
     view->spine[1] = risen;
 }
 

@@ -1,7 +1,7 @@
-/* Bottom-up balancing within one transaction. Nodes have no parent links: a trail stands in. */
+/* Bottom-up balancing within one transaction. The search path stands in for parent links. */
 #include "map/red_black.h"
 
-node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, trail *way)
+node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, search_path *way)
 {
     size_t depth = 0, side = RIGHT;
     node *at = way->nodes[0] = map->body;
@@ -18,12 +18,12 @@ node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, trail *way)
     return at;
 }
 
-static node *rotate_at(ptm_tx *tx, const trail *way, size_t depth, size_t side)
+static node *rotate_at(ptm_tx *tx, const search_path *way, size_t depth, size_t side)
 {
     return rotate(tx, way->nodes[depth - 1], way->sides[depth - 1], way->nodes[depth], side);
 }
 
-void ptm_rb_mend_red(ptm_tx *tx, trail *way)
+void ptm_rb_insert_fixup(ptm_tx *tx, search_path *way)
 {
     size_t depth = way->last;
     for (; depth > 2 && is_red(tx, way->nodes[depth - 1]); depth -= 2) {
@@ -33,20 +33,20 @@ void ptm_rb_mend_red(ptm_tx *tx, trail *way)
         if (!is_red(tx, uncle)) {
             if (way->sides[depth - 1] != side)
                 rotate_at(tx, way, depth - 1, side);
-            paint(tx, rotate_at(tx, way, depth - 2, !side), BLACK);
-            paint(tx, grandparent, RED);
+            set_colour(tx, rotate_at(tx, way, depth - 2, !side), BLACK);
+            set_colour(tx, grandparent, RED);
             return;
         }
-        paint(tx, way->nodes[depth - 1], BLACK);
-        paint(tx, uncle, BLACK);
-        paint(tx, grandparent, depth == 3 ? BLACK : RED);
+        set_colour(tx, way->nodes[depth - 1], BLACK);
+        set_colour(tx, uncle, BLACK);
+        set_colour(tx, grandparent, depth == 3 ? BLACK : RED);
     }
     if (depth == 1)
-        paint(tx, way->nodes[1], BLACK);
+        set_colour(tx, way->nodes[1], BLACK);
 }
 
-/* The subtree at the trail's end lacks one black. */
-static void mend_black(ptm_tx *tx, trail *way)
+/* The subtree at the path's end lacks one black. */
+static void delete_fixup(ptm_tx *tx, search_path *way)
 {
     size_t depth = way->last;
     for (; depth > 1 && !is_red(tx, way->nodes[depth]); depth--) {
@@ -54,31 +54,31 @@ static void mend_black(ptm_tx *tx, trail *way)
         node *const parent = way->nodes[depth - 1];
         if (is_red(tx, child_of(tx, parent, !side))) {
             way->nodes[depth - 1] = rotate_at(tx, way, depth - 1, side);
-            paint(tx, way->nodes[depth - 1], BLACK);
-            paint(tx, parent, RED);
+            set_colour(tx, way->nodes[depth - 1], BLACK);
+            set_colour(tx, parent, RED);
             way->nodes[depth] = parent;
             way->sides[depth++] = (uint8_t)side;
         }
         node *const sibling = child_of(tx, parent, !side);
         if (!is_red(tx, child_of(tx, sibling, !side))) {
             if (!is_red(tx, child_of(tx, sibling, side))) {
-                paint(tx, sibling, RED);
+                set_colour(tx, sibling, RED);
                 continue;
             }
             rotate(tx, parent, !side, sibling, !side);
         }
         node *const top = rotate_at(tx, way, depth - 1, side);
-        paint(tx, top, (colour)PTM_LOAD(tx, &parent->colour));
-        paint(tx, parent, BLACK);
-        paint(tx, child_of(tx, top, !side), BLACK);
+        set_colour(tx, top, (colour)PTM_LOAD(tx, &parent->colour));
+        set_colour(tx, parent, BLACK);
+        set_colour(tx, child_of(tx, top, !side), BLACK);
         return;
     }
     if (is_red(tx, way->nodes[depth]))
-        paint(tx, way->nodes[depth], BLACK);
+        set_colour(tx, way->nodes[depth], BLACK);
 }
 
 /* With two children, its successor takes its place: keys never move between nodes. */
-void ptm_rb_unlink(ptm_tx *tx, trail *way)
+void ptm_rb_unlink(ptm_tx *tx, search_path *way)
 {
     const size_t place = way->last;
     node *const gone = way->nodes[place];
@@ -94,11 +94,11 @@ void ptm_rb_unlink(ptm_tx *tx, trail *way)
     if (spliced != gone) {
         PTM_STORE(tx, &spliced->child[LEFT], child_of(tx, gone, LEFT));
         PTM_STORE(tx, &spliced->child[RIGHT], child_of(tx, gone, RIGHT));
-        paint(tx, spliced, (colour)PTM_LOAD(tx, &gone->colour));
+        set_colour(tx, spliced, (colour)PTM_LOAD(tx, &gone->colour));
         PTM_STORE(tx, &way->nodes[place - 1]->child[way->sides[place - 1]], spliced);
         way->nodes[place] = spliced;
     }
     way->last = depth;
     if (!was_red)
-        mend_black(tx, way);
+        delete_fixup(tx, way);
 }

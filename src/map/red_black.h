@@ -28,23 +28,23 @@ typedef struct node {
 } node;
 
 /* The way down from the head. The last node may be NULL. */
-typedef struct trail {
+typedef struct search_path {
     node *nodes[MOST_DEPTH];
     uint8_t sides[MOST_DEPTH]; /* Taken from each. */
     size_t last;
-} trail;
+} search_path;
 
-/* red_black.c. Extends the trail to the key's node, or to the empty place where it would be. */
-node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, trail *way);
+/* red_black.c. Extends the path to the key's node, or to the empty place where it would be. */
+node *ptm_rb_descend(ptm_tx *tx, const ptm_map *map, uint64_t key, search_path *way);
 
-/* Restores the rules once the trail's last node has become red. */
-void ptm_rb_mend_red(ptm_tx *tx, trail *way);
+/* Restores the rules once the path's last node has become red. */
+void ptm_rb_insert_fixup(ptm_tx *tx, search_path *way);
 
-/* Unlinks the trail's last node. Neither it nor its successor may be pending. */
-void ptm_rb_unlink(ptm_tx *tx, trail *way);
+/* Unlinks the path's last node. Neither it nor its successor may be pending. */
+void ptm_rb_unlink(ptm_tx *tx, search_path *way);
 
 /* red_black_walk.c */
-void ptm_rb_walk(ptm_tx *tx, survey *query);
+void ptm_rb_walk(ptm_tx *tx, range_query *query);
 bool ptm_rb_check(const ptm_map *map, ptm_map_shape *shape);
 bool ptm_rb_create(ptm_map *map);
 void ptm_rb_destroy(ptm_map *map);
@@ -65,7 +65,7 @@ static inline bool is_red(ptm_tx *tx, node *one)
 }
 
 /* A store of the same colour would still conflict. */
-static inline void paint(ptm_tx *tx, node *one, colour wanted)
+static inline void set_colour(ptm_tx *tx, node *one, colour wanted)
 {
     if (PTM_LOAD(tx, &one->colour) != wanted)
         PTM_STORE(tx, &one->colour, wanted);

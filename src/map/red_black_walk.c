@@ -1,7 +1,7 @@
 /* What goes over many nodes of a red-black tree: scanning, checking and destroying. */
 #include "map/red_black.h"
 
-static bool walk_from(ptm_tx *tx, survey *query, node *at, bool is_first)
+static bool walk_from(ptm_tx *tx, range_query *query, node *at, bool is_first)
 {
     const bool relaxed = query->map->options.kind == PTM_MAP_RB_RELAXED;
     const size_t onward = query->backward ? LEFT : RIGHT;
@@ -14,13 +14,13 @@ static bool walk_from(ptm_tx *tx, survey *query, node *at, bool is_first)
             return false;
         is_first = false;
         if (!(relaxed && PTM_LOAD(tx, &at->state.bits) & REMOVED) &&
-            !ptm_survey_add(tx, query, key, PTM_LOAD(tx, &at->value)))
+            !ptm_range_query_add(tx, query, key, PTM_LOAD(tx, &at->value)))
             return false;
     }
     return true;
 }
 
-void ptm_rb_walk(ptm_tx *tx, survey *query)
+void ptm_rb_walk(ptm_tx *tx, range_query *query)
 {
     walk_from(tx, query, child_of(tx, query->map->body, RIGHT), true);
 }

@@ -19,28 +19,28 @@ typedef struct request {
     uint64_t old;
 } request;
 
-enum { ENTRIES_A_SHEET = 62 };
+enum { ENTRIES_PER_BLOCK = 62 };
 
-typedef struct sheet {
-    struct sheet *next;
-    ptm_entry entries[ENTRIES_A_SHEET];
-} sheet;
+typedef struct result_block {
+    struct result_block *next;
+    ptm_entry entries[ENTRIES_PER_BLOCK];
+} result_block;
 
 /* A walk in order from `from`, or backward from it. */
-typedef struct survey {
+typedef struct range_query {
     const ptm_map *map;
     uint64_t from, to;
     bool has_end, backward;
     size_t limit, count;
-    sheet *last;
-    sheet first;
-} survey;
+    result_block *last;
+    result_block first;
+} range_query;
 
 typedef struct structure {
     bool composes;
     ptm_status (*run)(request *job);
-    /* Passes entries to ptm_survey_add, in a transaction, until that returns false. */
-    void (*walk)(ptm_tx *tx, survey *query);
+    /* Passes entries to ptm_range_query_add, in a transaction, until that returns false. */
+    void (*walk)(ptm_tx *tx, range_query *query);
     bool (*check)(const ptm_map *map, ptm_map_shape *shape);
     bool (*create)(ptm_map *map);
     void (*destroy)(ptm_map *map);
@@ -54,7 +54,7 @@ struct ptm_map {
     void *body; /* The structure's own. */
 };
 
-bool ptm_survey_add(ptm_tx *tx, survey *query, uint64_t key, uint64_t value);
+bool ptm_range_query_add(ptm_tx *tx, range_query *query, uint64_t key, uint64_t value);
 
 /* The map's own copy of a key, which an abort destroys. It may end the transaction. */
 uint64_t ptm_map_keep_key(ptm_tx *tx, const ptm_map *map, uint64_t key);
