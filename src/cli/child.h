@@ -2,7 +2,7 @@
 #ifndef PRIVTM_CLI_CHILD_H
 #define PRIVTM_CLI_CHILD_H
 
-#include "formats/problem.h"
+#include "formats/text/problem.h"
 
 /* Waits for it, and fails unless it exits with 0. It prints to `output` and `errors`. */
 bool child_run(const char *program, char *const *arguments, int output, int errors,

@@ -1,6 +1,6 @@
 /* privtm gen board */
 #include "cli/job.h"
-#include "formats/board.h"
+#include "formats/board/board.h"
 #include "support/basics.h"
 #include "support/random.h"
 

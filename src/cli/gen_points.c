@@ -1,6 +1,6 @@
 /* privtm gen points */
 #include "cli/job.h"
-#include "formats/mesh_write.h"
+#include "formats/mesh/mesh_write.h"
 #include "support/basics.h"
 #include "support/random.h"
 

@@ -1,6 +1,9 @@
 /* privtm graph */
 #include "cli/job.h"
-#include "formats/graph_file.h"
+#include "formats/graph/edge_list.h"
+#include "formats/graph/graph_file.h"
+#include "formats/graph/graph_read.h"
+#include "formats/graph/matrix_market.h"
 #include "support/failure.h"
 #include "support/pages.h"
 

@@ -1,5 +1,7 @@
 /* privtm mesh */
 #include "cli/mesh_job.h"
+#include "formats/mesh/geojson.h"
+#include "formats/mesh/triangle_read.h"
 #include "support/basics.h"
 
 #include <unistd.h>

@@ -3,8 +3,8 @@
 #define PRIVTM_CLI_MESH_JOB_H
 
 #include "cli/job.h"
-#include "formats/mesh_file.h"
-#include "formats/mesh_write.h"
+#include "formats/mesh/mesh_file.h"
+#include "formats/mesh/mesh_write.h"
 
 typedef struct path_text {
     char text[PATH_MAX];

@@ -5,8 +5,8 @@
 #ifndef PRIVTM_CLI_OUTPUT_H
 #define PRIVTM_CLI_OUTPUT_H
 
-#include "formats/problem.h"
-#include "formats/sink.h"
+#include "formats/text/problem.h"
+#include "formats/text/sink.h"
 
 /*
  * Makes signals that end the process remove the temporary files, and makes a closed pipe an error.

@@ -1,6 +1,7 @@
 /* privtm place */
 #include "cli/job.h"
-#include "formats/bookshelf.h"
+#include "formats/place/bookshelf.h"
+#include "formats/place/placement.h"
 #include "support/basics.h"
 
 #include <stdio.h>

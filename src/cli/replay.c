@@ -1,6 +1,6 @@
 /* privtm replay: runs a trace's accesses as an ordered loop, on stand-in data. */
 #include "cli/loop_job.h"
-#include "formats/trace_file.h"
+#include "formats/trace/trace_file.h"
 #include "support/failure.h"
 #include "support/pages.h"
 

@@ -1,7 +1,7 @@
 /* privtm route */
 #include "cli/job.h"
-#include "formats/board.h"
-#include "formats/routes.h"
+#include "formats/board/board.h"
+#include "formats/board/routes.h"
 #include "support/basics.h"
 
 #include <inttypes.h>

@@ -1,5 +1,6 @@
 /* privtm triangle: the mesher behind Triangle's switches and file names. */
 #include "cli/mesh_job.h"
+#include "formats/mesh/triangle_read.h"
 #include "support/basics.h"
 
 #include <math.h>

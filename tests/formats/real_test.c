@@ -1,5 +1,6 @@
 /* Numbers as text, against the C library. */
-#include "formats/sink.h"
+#include "formats/text/integer.h"
+#include "formats/text/sink.h"
 #include "support/harness.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
-#include "formats/board.h"
-#include "formats/routes.h"
+#include "formats/board/board.h"
+#include "formats/board/routes.h"
 #include "fuzz/support.h"
 #include "route/oracle.h"
 

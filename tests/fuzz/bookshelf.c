@@ -1,4 +1,5 @@
-#include "formats/bookshelf.h"
+#include "formats/place/bookshelf.h"
+#include "formats/place/placement.h"
 #include "fuzz/support.h"
 
 #include <math.h>

@@ -1,4 +1,7 @@
-#include "formats/graph_file.h"
+#include "formats/graph/edge_list.h"
+#include "formats/graph/graph_file.h"
+#include "formats/graph/graph_read.h"
+#include "formats/graph/matrix_market.h"
 #include "fuzz/support.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

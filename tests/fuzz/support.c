@@ -1,6 +1,6 @@
 #include "fuzz/support.h"
 
-#include "formats/mesh_write.h"
+#include "formats/mesh/mesh_write.h"
 #include "mesh/audit.h"
 
 #include <fcntl.h>

@@ -2,8 +2,8 @@
 #ifndef PRIVTM_TESTS_FUZZ_SUPPORT_H
 #define PRIVTM_TESTS_FUZZ_SUPPORT_H
 
-#include "formats/mesh_file.h"
-#include "formats/sink.h"
+#include "formats/mesh/mesh_file.h"
+#include "formats/text/sink.h"
 #include "support/harness.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

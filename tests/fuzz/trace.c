@@ -1,4 +1,4 @@
-#include "formats/trace_file.h"
+#include "formats/trace/trace_file.h"
 #include "fuzz/support.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,3 +1,4 @@
+#include "formats/mesh/triangle_read.h"
 #include "fuzz/support.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

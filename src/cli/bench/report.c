@@ -3,7 +3,7 @@
 #include "cli/bench/suite.h"
 #include "cli/child.h"
 #include "cli/job.h"
-#include "formats/report_html.h"
+#include "formats/report/report_html.h"
 #include "support/basics.h"
 #include "support/order.h"
 

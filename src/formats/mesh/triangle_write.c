@@ -1,0 +1,97 @@
+/* Writing Triangle's files. Each row begins with the newline that ends the one before. */
+#include "formats/mesh/mesh_write.h"
+
+static void open_row(const mesh_view *view, sink *out, size_t index)
+{
+    sink_integer(out, '\n', (int64_t)(index + view->first_number));
+}
+
+static void put_attributes(sink *out, const double *rows, size_t index, size_t width)
+{
+    for (size_t i = 0; i < width; i++)
+        sink_real(out, ' ', rows[index * width + i]);
+}
+
+void mesh_write_node(const mesh_view *view, sink *out)
+{
+    const ptm_mesh *const mesh = view->mesh;
+    sink_printf(out, "%zu 2 %zu %d", mesh->point_count, mesh->point_attribute_count,
+                !view->omit_markers);
+    for (size_t i = 0; i < mesh->point_count; i++) {
+        open_row(view, out, i);
+        sink_point(out, ' ', mesh->points[i]);
+        put_attributes(out, mesh->point_attributes, i, mesh->point_attribute_count);
+        if (!view->omit_markers)
+            sink_integer(out, ' ', mesh->point_markers[i]);
+    }
+    sink_text(out, "\n");
+}
+
+static void put_triples(const mesh_view *view, sink *out, const uint32_t *triples, size_t width)
+{
+    for (size_t i = 0; i < view->mesh->triangle_count; i++) {
+        open_row(view, out, i);
+        sink_indices(out, triples + 3 * i, 3, view->first_number);
+        if (width > view->mesh->triangle_attribute_count)
+            sink_integer(out, ' ', 0);
+        else
+            put_attributes(out, view->mesh->triangle_attributes, i, width);
+    }
+    sink_text(out, "\n");
+}
+
+void mesh_write_ele(const mesh_view *view, sink *out)
+{
+    const size_t held = view->mesh->triangle_attribute_count;
+    const size_t width = view->omit_triangle_attributes ? 0
+                         : held                         ? held
+                                                        : view->zero_triangle_attribute;
+    sink_printf(out, "%zu 3 %zu", view->mesh->triangle_count, width);
+    put_triples(view, out, view->mesh->triangles, width);
+}
+
+void mesh_write_neigh(const mesh_view *view, sink *out)
+{
+    sink_printf(out, "%zu 3", view->mesh->triangle_count);
+    put_triples(view, out, view->mesh->neighbours, 0);
+}
+
+static void put_edges(const mesh_view *view, sink *out, const uint32_t *ends,
+                      const int32_t *markers, size_t count)
+{
+    sink_printf(out, "%zu %d", count, !view->omit_markers);
+    for (size_t i = 0; i < count; i++) {
+        open_row(view, out, i);
+        sink_indices(out, ends + 2 * i, 2, view->first_number);
+        if (!view->omit_markers)
+            sink_integer(out, ' ', markers[i]);
+    }
+    sink_text(out, "\n");
+}
+
+void mesh_write_edge(const mesh_view *view, sink *out)
+{
+    put_edges(view, out, view->mesh->edges, view->mesh->edge_markers, view->mesh->edge_count);
+}
+
+void mesh_write_poly(const mesh_view *view, sink *out)
+{
+    const ptm_mesh_input *const input = view->input;
+    sink_printf(out, "0 2 %zu %d\n", view->mesh->point_attribute_count, !view->omit_markers);
+    put_edges(view, out, view->mesh->segments, view->mesh->segment_markers,
+              view->mesh->segment_count);
+    sink_printf(out, "%zu", input->hole_count);
+    for (size_t i = 0; i < input->hole_count; i++) {
+        open_row(view, out, i);
+        sink_point(out, ' ', input->holes[i]);
+    }
+    if (input->region_count > 0)
+        sink_integer(out, '\n', (int64_t)input->region_count);
+    for (size_t i = 0; i < input->region_count; i++) {
+        open_row(view, out, i);
+        sink_point(out, ' ', input->regions[i].seed);
+        sink_real(out, ' ', input->regions[i].attribute);
+        sink_real(out, ' ', input->regions[i].max_area);
+    }
+    sink_text(out, "\n");
+}

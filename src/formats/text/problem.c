@@ -1,0 +1,27 @@
+#include "formats/text/problem.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+bool problem_at_v(problem *found, const char *file, uint64_t line, const char *format,
+                  va_list arguments)
+{
+    if (has_error(found))
+        return false;
+    char message[480];
+    vsnprintf(message, sizeof message, format, arguments);
+    if (line != 0)
+        snprintf(found->error, sizeof found->error, "%s:%" PRIu64 ": %s", file, line, message);
+    else
+        snprintf(found->error, sizeof found->error, "%s: %s", file, message);
+    return false;
+}
+
+bool problem_at(problem *found, const char *file, uint64_t line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    problem_at_v(found, file, line, format, arguments);
+    va_end(arguments);
+    return false;
+}
