@@ -1,5 +1,6 @@
 /* Making a graph, and the calls on a few of its edges. */
-#include "kernels/graph/store.h"
+#include "kernels/graph/graph.h"
+
 #include "support/sized.h"
 
 #include <privtm/machine.h>

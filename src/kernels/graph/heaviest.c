@@ -3,6 +3,7 @@
  * block of vertices. Nothing needs validating, since runs never change: update only compares the
  * block's greatest weight with the list's, and replaces the list, joins it, or drops out.
  */
+#include "kernels/graph/graph.h"
 #include "kernels/graph/store.h"
 
 enum { VERTICES_A_BLOCK = 4096 };

@@ -3,6 +3,8 @@
  * sorted within the cache. So a vertex costs one transactional store, however many edges it gets.
  * Both steps keep the given order, so the graph does not depend on the threads.
  */
+#include "kernels/graph/graph.h"
+#include "kernels/graph/parallel.h"
 #include "kernels/graph/store.h"
 #include "support/grow.h"
 

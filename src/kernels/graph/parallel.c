@@ -3,7 +3,7 @@
  * stacks a new run on each vertex's head, and watches that head, which is all that update changes.
  * If none has moved, each new run has the right predecessor and the right degree.
  */
-#include "kernels/graph/store.h"
+#include "kernels/graph/parallel.h"
 
 static uint64_t arcs_of(const delivery *batch, uint32_t i)
 {

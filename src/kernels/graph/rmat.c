@@ -1,6 +1,7 @@
 /*
  * The recursive-matrix generator (Chakrabarti, Zhan and Faloutsos, 2004), with SSCA-2's settings.
  */
+#include "kernels/graph/graph.h"
 #include "kernels/graph/store.h"
 #include "support/random.h"
 

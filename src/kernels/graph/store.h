@@ -39,22 +39,6 @@ struct ptm_graph {
     _Atomic(cargo *) cargoes;
 };
 
-ptm_status ptm_graph_crew(ptm_domain *domain, const ptm_graph_options *options, crew *workers);
-ptm_status ptm_graph_refuse(const ptm_graph *graph, const ptm_edge *edges, size_t index);
-
-/* Runs for consecutive vertices, from `first` on. Vertex i's arcs end at `ends[i]`. */
-typedef struct delivery {
-    const ptm_graph *graph;
-    uint32_t first, count;
-    const arc *arcs;
-    const uint64_t *ends; /* ends[-1] is where the first one's begin. */
-    run *runs;            /* Room for one for each vertex that has arcs. */
-    uint32_t used;
-} delivery;
-
-/* parallel.c */
-ptm_status ptm_graph_deliver(delivery *batch);
-
 static inline uint64_t degree_of(const run *head)
 {
     return head ? head->degree : 0;

@@ -1,5 +1,5 @@
 /* Checks the input and the options, and fills in the defaults. */
-#include "kernels/mesh/fabric.h"
+#include "kernels/mesh/check.h"
 
 #include <privtm/machine.h>
 

@@ -1,4 +1,7 @@
 /* From the working mesh to the result's plain arrays. */
+#include "kernels/mesh/export.h"
+
+#include "kernels/mesh/features.h"
 #include "kernels/mesh/quality.h"
 
 typedef struct tally {

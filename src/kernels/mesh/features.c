@@ -1,5 +1,7 @@
 /* The segments and border edges of the mesh before refinement, and the sharp corners among them. */
-#include "kernels/mesh/fabric.h"
+#include "kernels/mesh/features.h"
+
+#include "kernels/mesh/check.h"
 
 typedef struct spoke {
     uint32_t vertex;

@@ -1,5 +1,13 @@
 /* The mesher's public calls. */
-#include "kernels/mesh/fabric.h"
+#include "kernels/mesh/check.h"
+#include "kernels/mesh/export.h"
+#include "kernels/mesh/features.h"
+#include "kernels/mesh/refine/estimate.h"
+#include "kernels/mesh/refine/rounds.h"
+#include "kernels/mesh/triangulate/adopt.h"
+#include "kernels/mesh/triangulate/build.h"
+#include "kernels/mesh/triangulation.h"
+#include "kernels/mesh/vertices.h"
 #include "support/sized.h"
 
 static ptm_status run(fabric *mesh)

@@ -2,7 +2,7 @@
 #ifndef PRIVTM_MESH_QUALITY_H
 #define PRIVTM_MESH_QUALITY_H
 
-#include "kernels/mesh/fabric.h"
+#include "kernels/mesh/triangulation.h"
 
 /* The options' bounds, in the form that the tests want. */
 typedef struct standard {

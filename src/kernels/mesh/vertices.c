@@ -1,5 +1,6 @@
 /* The arrays that have a row for each vertex. */
-#include "kernels/mesh/fabric.h"
+#include "kernels/mesh/vertices.h"
+
 #include "kernels/mesh/spatial.h"
 
 ptm_status ptm_mesh_reserve_vertices(fabric *mesh, uint32_t capacity)

@@ -1,4 +1,6 @@
 /* The cooling schedule. As in TimberWolf, moves get shorter as fewer of them are accepted. */
+#include "kernels/place/anneal.h"
+
 #include "kernels/place/move.h"
 #include "support/random.h"
 #include "support/sort.h"

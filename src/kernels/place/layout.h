@@ -65,30 +65,8 @@ typedef struct layout {
     int64_t *lengths; /* Of each wire. */
 } layout;
 
-/* rows.c: lays out the sites, and blocks those under fixed parts. */
-ptm_status ptm_place_lay_rows(layout *chip);
-
-/* netlist.c */
-ptm_status ptm_place_index_nets(layout *chip);
-
-/* pack.c: some legal placement, in `spots` and `homes`; and then the taking of its sites. */
-ptm_status ptm_place_pack(layout *chip);
-void ptm_place_occupy(const layout *chip, uint32_t index);
-
 /* A cell's centre while cells may still overlap: x, and then y. */
 typedef float centre[2];
-
-/* draft.c: a legal placement with a good overall shape. `*drafted` is false if it found none. */
-ptm_status ptm_place_draft(layout *chip, const ptm_place_options *options, bool *drafted);
-
-/* spread.c: moves cells out of overfull regions, keeping their order. False without memory. */
-bool ptm_place_spread(const layout *chip, centre *centres);
-
-/* settle.c: each cell on the free sites nearest to its centre. False if one finds none. */
-bool ptm_place_settle(layout *chip, centre *centres, uint64_t *order);
-
-/* anneal.c. A placement that was not `drafted` is first melted completely. */
-ptm_status ptm_place_anneal(layout *chip, const ptm_place_options *options, bool drafted);
 
 static inline uint64_t spot_of(const strip *home, uint32_t site)
 {

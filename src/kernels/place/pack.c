@@ -1,5 +1,6 @@
 /* A first legal placement: the widest cells first, each into the gap with the most room left. */
-#include "kernels/place/layout.h"
+#include "kernels/place/pack.h"
+
 #include "support/grow.h"
 
 typedef struct gap {

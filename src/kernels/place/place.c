@@ -1,5 +1,10 @@
 /* The placer's public calls. */
+#include "kernels/place/anneal.h"
+#include "kernels/place/global.h"
 #include "kernels/place/layout.h"
+#include "kernels/place/netlist.h"
+#include "kernels/place/pack.h"
+#include "kernels/place/rows.h"
 #include "support/sized.h"
 
 #include <math.h>

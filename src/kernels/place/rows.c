@@ -1,4 +1,4 @@
-#include "kernels/place/layout.h"
+#include "kernels/place/rows.h"
 
 #include <math.h>
 

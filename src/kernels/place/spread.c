@@ -2,7 +2,7 @@
  * Spreading by recursive bisection. Each cut leaves the cells on the side where they are, unless
  * that would overfill it. Then the ones nearest to the cut go over.
  */
-#include "kernels/place/layout.h"
+#include "kernels/place/spread.h"
 
 #include <math.h>
 

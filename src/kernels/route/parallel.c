@@ -9,7 +9,9 @@
  * argument, so passes.c ends with a pass that changes nothing. No commit overlapped that pass's
  * searches, so each of them saw the finished board.
  */
-#include "kernels/route/router.h"
+#include "kernels/route/parallel.h"
+
+#include "kernels/route/plan.h"
 
 static void prepare(ptm_prep *prep, void *arg)
 {

@@ -1,5 +1,7 @@
 /* The order of the passes: route every net, rip up for those that failed, and tighten. */
-#include "kernels/route/router.h"
+#include "kernels/route/passes.h"
+
+#include "kernels/route/parallel.h"
 #include "support/random.h"
 #include "support/sort.h"
 

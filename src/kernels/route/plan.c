@@ -1,5 +1,5 @@
 /* What a routing task would change, worked out on its private draft of the board. */
-#include "kernels/route/router.h"
+#include "kernels/route/plan.h"
 
 void ptm_route_discard_plan(planner *worker)
 {

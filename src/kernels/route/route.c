@@ -1,4 +1,6 @@
 /* The router's public calls: checking what comes in, and the result that goes out. */
+#include "kernels/route/passes.h"
+#include "kernels/route/plan.h"
 #include "kernels/route/router.h"
 #include "support/sized.h"
 

@@ -56,16 +56,6 @@ struct router {
     dispatcher desk;
 };
 
-/* parallel.c: runs one pass over `nets`, started in about that order. */
-ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, size_t count);
-
-/* plan.c: works out, in private, what the planner's task would change. `prep` may be NULL. */
-void ptm_route_plan(planner *worker, ptm_prep *prep);
-void ptm_route_discard_plan(planner *worker);
-
-/* passes.c: all the passes, and how many there were. */
-ptm_status ptm_route_all(router *shared, uint64_t *passes);
-
 static inline uint64_t routed_count(const router *shared)
 {
     int64_t routed = 0;

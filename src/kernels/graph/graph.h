@@ -1,0 +1,11 @@
+/* The checks of arguments that the graph's public calls share. */
+#ifndef PRIVTM_GRAPH_GRAPH_H
+#define PRIVTM_GRAPH_GRAPH_H
+
+#include "kernels/graph/store.h"
+
+ptm_status ptm_graph_crew(ptm_domain *domain, const ptm_graph_options *options, crew *workers);
+
+ptm_status ptm_graph_refuse(const ptm_graph *graph, const ptm_edge *edges, size_t index);
+
+#endif

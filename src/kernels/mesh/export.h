@@ -1,0 +1,8 @@
+#ifndef PRIVTM_MESH_EXPORT_H
+#define PRIVTM_MESH_EXPORT_H
+
+#include "kernels/mesh/triangulation.h"
+
+ptm_status ptm_mesh_export(fabric *mesh);
+
+#endif

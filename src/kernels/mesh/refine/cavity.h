@@ -1,0 +1,9 @@
+#ifndef PRIVTM_MESH_CAVITY_H
+#define PRIVTM_MESH_CAVITY_H
+
+#include "kernels/mesh/refine/refiner.h"
+
+/* Works out, in private, how to mend the plan's target. */
+void ptm_mesh_plan(refiner *worker);
+
+#endif

@@ -1,0 +1,9 @@
+#ifndef PRIVTM_MESH_ESTIMATE_H
+#define PRIVTM_MESH_ESTIMATE_H
+
+#include "kernels/mesh/triangulation.h"
+
+/* Refuses bounds that need more vertices than any mesh may have. */
+ptm_status ptm_mesh_forecast(const fabric *mesh);
+
+#endif

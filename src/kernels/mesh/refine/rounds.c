@@ -1,0 +1,241 @@
+/*
+ * Refinement goes in rounds. Each puts the waiting bad triangles in spatial order and deals them
+ * out in runs, so workers are far apart and seldom conflict. The arrays move only between rounds.
+ */
+#include "kernels/mesh/refine/rounds.h"
+
+#include "kernels/mesh/refine/pool.h"
+#include "kernels/mesh/refine/refiner.h"
+#include "kernels/mesh/refine/task.h"
+#include "kernels/mesh/spatial.h"
+#include "kernels/mesh/vertices.h"
+
+enum { LANES = 8, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
+
+/* Lanes take turns on a processor, and their tasks must fit in its cache together. */
+static size_t chores_a_task(const fabric *mesh)
+{
+    return has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
+}
+
+/* Each block's finds go at the block's own place in the round, and are closed up afterwards. */
+typedef struct scan {
+    const refinement *shared;
+    uint32_t *counts;
+} scan;
+
+static ptm_status scan_block(block part, void *arg)
+{
+    const scan *const work = arg;
+    const fabric *const mesh = work->shared->mesh;
+    const standard wanted = work->shared->wanted;
+    chore *const found = work->shared->round + part.begin;
+    uint32_t count = 0;
+    for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
+        const triangle *const one = &mesh->triangles[slot];
+        prefetch_ahead(mesh, slot, part.end);
+        const shape form = shape_in(mesh, one);
+        found[count] = (chore){slot, one->links.life, rank_of(shortest_squared(&form))};
+        count += is_oversized(mesh, &wanted, one, &form) || is_skinny(&wanted, &form);
+    }
+    work->counts[part.index] = count;
+    return PTM_OK;
+}
+
+static ptm_status find_bad_triangles(refinement *shared)
+{
+    const fabric *const mesh = shared->mesh;
+    const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
+    scan work = {shared, calloc(blocks, sizeof *work.counts)};
+    shared->round = pages_alloc(mesh->triangle_count, sizeof(chore));
+    const ptm_status status =
+        work.counts && shared->round
+            ? for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, scan_block, &work)
+            : out_of_memory();
+    for (size_t i = 0; status == PTM_OK && i < blocks; i++) {
+        memmove(shared->round + shared->round_count, shared->round + i * BLOCK_SIZE,
+                work.counts[i] * sizeof(chore));
+        shared->round_count += work.counts[i];
+    }
+    free(work.counts);
+    shared->found_at_first = shared->round_count;
+    return status;
+}
+
+static bool is_standing(const fabric *mesh, chore item)
+{
+    return mesh->triangles[item.slot].links.life == item.life;
+}
+
+static ptm_status gather_deferred(refinement *shared)
+{
+    const fabric *const mesh = shared->mesh;
+    size_t total = 0, count = 0;
+    for (uint32_t i = 0; i < shared->worker_count; i++)
+        total += shared->workers[i].deferred.count;
+    pages_free(shared->round);
+    shared->round = pages_alloc(total, sizeof(chore));
+    chore *const chores = pages_alloc(total, sizeof *chores);
+    ptm_point *const places = pages_alloc(total, sizeof *places);
+    for (uint32_t i = 0; chores && places && i < shared->worker_count; i++) {
+        chore_list *const deferred = &shared->workers[i].deferred;
+        for (size_t j = 0; j < deferred->count; j++) {
+            chores[count] = deferred->items[j];
+            places[count] = mesh->points[mesh->triangles[chores[count].slot].corner[0]];
+            count += is_standing(mesh, chores[count]);
+        }
+        deferred->count = 0;
+    }
+    uint32_t *const order =
+        shared->round && chores && places ? ptm_spatial_order(places, count) : NULL;
+    for (size_t i = 0; order && i < count; i++)
+        shared->round[i] = chores[order[i]];
+    shared->round_count = order ? count : 0;
+    pages_free(chores);
+    pages_free(places);
+    pages_free(order);
+    return order ? PTM_OK : out_of_memory();
+}
+
+static uint64_t budget_of(const fabric *mesh)
+{
+    const uint64_t asked = mesh->options.max_vertices;
+    return asked != 0 && asked < PTM_MESH_MAX_VERTICES ? asked : PTM_MESH_MAX_VERTICES;
+}
+
+static ptm_status make_room(refinement *shared, bool starved)
+{
+    fabric *const mesh = shared->mesh;
+    const uint64_t room = ROOM_A_CHORE * shared->round_count / 2 + ROOM_A_WORKER;
+    const uint64_t ceiling = GREATER(budget_of(mesh) + shared->forfeited, mesh->point_count);
+    if (mesh->point_count + room > mesh->point_capacity)
+        TRY(ptm_mesh_reserve_vertices(mesh,
+                                      (uint32_t)LESSER(2 * (mesh->point_count + room), ceiling)));
+    shared->vertex_limit = (uint32_t)LESSER(mesh->point_capacity, ceiling);
+    const uint64_t slots = mesh->triangle_count + 2 * room;
+    if (slots <= mesh->triangle_capacity && !starved)
+        return PTM_OK;
+    const uint32_t capacity = (uint32_t)LESSER(2 * slots, (uint64_t)MOST_TRIANGLES);
+    if (capacity <= mesh->triangle_capacity)
+        return capacity < MOST_TRIANGLES ? PTM_OK : out_of_memory();
+    if (!pages_grow(&mesh->triangles, mesh->triangle_count, capacity, sizeof(triangle)))
+        return out_of_memory();
+    mesh->triangle_capacity = capacity;
+    return PTM_OK;
+}
+
+static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
+{
+    const refinement *const shared = arg;
+    const size_t size = chores_a_task(shared->mesh), first = task * size;
+    return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)],
+                             shared->round + first, LESSER(shared->round_count - first, size));
+}
+
+static void report(uint64_t done, uint64_t total, void *arg)
+{
+    const refinement *const shared = arg;
+    const ptm_mesh_options *const options = &shared->mesh->options;
+    done = 0;
+    total = shared->found_at_first;
+    for (uint32_t i = 0; i < shared->worker_count; i++) {
+        done += atomic_load_explicit(&shared->workers[i].finished, memory_order_relaxed);
+        total += atomic_load_explicit(&shared->workers[i].found, memory_order_relaxed);
+    }
+    options->progress(done, GREATER(done, total), options->progress_arg);
+}
+
+static ptm_status run_round(refinement *shared, uint32_t workers)
+{
+    fabric *const mesh = shared->mesh;
+    const ptm_tasks tasks = {run_task, shared,
+                             block_count(shared->round_count, chores_a_task(mesh)), NULL};
+    ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
+    workers = (uint32_t)LESSER(workers, tasks.count);
+    options.threads = LESSER(workers, mesh->options.threads);
+    options.lanes = has_flag(mesh, PTM_MESH_DETERMINISTIC) ? workers : 0;
+    options.stop = mesh->options.stop;
+    options.progress = mesh->options.progress ? report : NULL;
+    options.progress_arg = shared;
+    const ptm_status status = ptm_for_each(mesh->options.domain, &tasks, &options);
+    mesh->point_count = atomic_load_explicit(&shared->vertex_cursor, memory_order_relaxed);
+    mesh->triangle_count = atomic_load_explicit(&shared->triangle_cursor, memory_order_relaxed);
+    return status;
+}
+
+/*
+ * The budget is all handed out. What workers still hold of it goes back, for one worker to spend.
+ */
+static bool call_in_budget(refinement *shared)
+{
+    const uint32_t before = shared->forfeited;
+    for (uint32_t i = 0; i < shared->worker_count; i++)
+        shared->forfeited += ptm_mesh_forfeit_vertices(shared->mesh, &shared->workers[i].pool);
+    return shared->forfeited != before;
+}
+
+static ptm_status run_rounds(refinement *shared)
+{
+    const fabric *const mesh = shared->mesh;
+    uint32_t workers = shared->worker_count;
+    TRY(find_bad_triangles(shared));
+    for (bool starved = false; shared->round_count > 0;) {
+        TRY(make_room(shared, starved));
+        TRY(run_round(shared, workers));
+        TRY(gather_deferred(shared));
+        starved = false;
+        for (uint32_t i = 0; i < workers; i++) {
+            starved = starved || shared->workers[i].starved;
+            shared->workers[i].starved = false;
+        }
+        if (starved && mesh->point_count >= budget_of(mesh) + shared->forfeited) {
+            if (!call_in_budget(shared))
+                break;
+            workers = 1;
+        }
+    }
+    if (shared->round_count > 0 && budget_of(mesh) != mesh->options.max_vertices)
+        return ptm_fail(PTM_INVALID, "the mesh needs more than %d vertices", PTM_MESH_MAX_VERTICES);
+    mesh->result->left[PTM_LEFT_BUDGET] = shared->round_count;
+    return PTM_OK;
+}
+
+static void dismiss(const fabric *mesh, refiner *worker)
+{
+    for (size_t i = 0; i < worker->left.count; i++)
+        mesh->result->left[worker->left.items[i].rank] += is_standing(mesh, worker->left.items[i]);
+    ptm_mesh_release_pool(mesh, &worker->pool);
+    free(worker->next.cavity);
+    free(worker->next.rim);
+    free(worker->next.stack);
+    free(worker->next.offspring.items);
+    free(worker->deferred.items);
+    free(worker->left.items);
+    free(worker->queue.entries.items);
+}
+
+ptm_status ptm_mesh_refine(fabric *mesh)
+{
+    refinement shared = {.mesh = mesh,
+                         .wanted = ptm_mesh_standard(mesh),
+                         .vertex_cursor = mesh->point_count,
+                         .triangle_cursor = mesh->triangle_count};
+    if (mesh->options.min_angle == 0 && !shared.wanted.limits_size && !shared.wanted.conforming)
+        return PTM_OK;
+    shared.worker_count =
+        has_flag(mesh, PTM_MESH_DETERMINISTIC) && mesh->options.mode == PTM_MODE_PRIVATIZING
+            ? LANES
+            : mesh->options.threads;
+    if (!(shared.workers = pages_alloc(shared.worker_count, sizeof *shared.workers)))
+        return out_of_memory();
+    for (uint32_t i = 0; i < shared.worker_count; i++) {
+        shared.workers[i].shared = &shared;
+        shared.workers[i].mesh = mesh;
+    }
+    const ptm_status status = run_rounds(&shared);
+    for (uint32_t i = 0; i < shared.worker_count; i++)
+        dismiss(mesh, &shared.workers[i]);
+    pages_free(shared.workers);
+    pages_free(shared.round);
+    return status;
+}

@@ -1,0 +1,74 @@
+/* One task's bad triangles. Taking those with the shortest edges first makes far fewer vertices. */
+#ifndef PRIVTM_MESH_WORK_QUEUE_H
+#define PRIVTM_MESH_WORK_QUEUE_H
+
+#include "support/basics.h"
+#include "support/grow.h"
+
+/* A bad triangle. It is gone if its slot's life has changed. */
+typedef struct chore {
+    uint32_t slot;
+    uint32_t life;
+    uint32_t rank; /* Lower goes first. For one that is left alone, the ptm_mesh_reason. */
+} chore;
+
+typedef struct chore_list {
+    chore *items;
+    size_t count;
+    size_t capacity;
+} chore_list;
+
+/* A rank is the exponent of a squared length, and the first bits of its fraction. */
+enum { RANK_FRACTION_BITS = 1, RANKS = 2048 << RANK_FRACTION_BITS };
+
+/* A queue for each rank. Positions count from 1, and an item's `rank` holds the next one's. */
+typedef struct agenda {
+    chore_list entries;
+    uint32_t waiting;
+    uint32_t lowest;
+    uint32_t first[RANKS];
+    uint32_t last[RANKS];
+} agenda;
+
+static inline uint32_t rank_of(double squared_length)
+{
+    uint64_t bits;
+    memcpy(&bits, &squared_length, sizeof bits);
+    return (uint32_t)(bits >> (52 - RANK_FRACTION_BITS));
+}
+
+static inline bool chore_add(chore_list *list, chore item)
+{
+    if (!RESERVE(list->items, list->capacity, list->count + 1))
+        return false;
+    list->items[list->count++] = item;
+    return true;
+}
+
+static inline bool agenda_add(agenda *queue, chore item)
+{
+    if (!chore_add(&queue->entries, (chore){item.slot, item.life, 0}))
+        return false;
+    const uint32_t position = (uint32_t)queue->entries.count;
+    if (queue->first[item.rank] == 0)
+        queue->first[item.rank] = position;
+    else
+        queue->entries.items[queue->last[item.rank] - 1].rank = position;
+    queue->last[item.rank] = position;
+    queue->lowest = queue->waiting++ == 0 ? item.rank : LESSER(queue->lowest, item.rank);
+    return true;
+}
+
+/* The agenda is not empty. */
+static inline chore agenda_take(agenda *queue)
+{
+    while (queue->first[queue->lowest] == 0)
+        queue->lowest++;
+    const chore entry = queue->entries.items[queue->first[queue->lowest] - 1];
+    queue->first[queue->lowest] = entry.rank;
+    if (--queue->waiting == 0)
+        queue->entries.count = 0;
+    return (chore){entry.slot, entry.life, queue->lowest};
+}
+
+#endif
