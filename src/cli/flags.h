@@ -2,9 +2,10 @@
 #ifndef PRIVTM_CLI_FLAGS_H
 #define PRIVTM_CLI_FLAGS_H
 
-#include "cli/commands.h"
+#include "cli/exit_status.h"
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum { MOST_WORDS = 16 };

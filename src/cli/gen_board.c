@@ -1,4 +1,6 @@
 /* privtm gen board */
+#include "cli/commands.h"
+#include "cli/emit.h"
 #include "cli/job.h"
 #include "formats/board/board.h"
 #include "support/basics.h"

@@ -1,5 +1,7 @@
 /* privtm gen design: cells on a hidden square lattice, with nets among near neighbours there. */
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "support/basics.h"
 #include "support/random.h"
 

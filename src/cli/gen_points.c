@@ -1,4 +1,6 @@
 /* privtm gen points */
+#include "cli/commands.h"
+#include "cli/emit.h"
 #include "cli/job.h"
 #include "formats/mesh/mesh_write.h"
 #include "support/basics.h"

@@ -1,5 +1,7 @@
 /* privtm graph */
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "formats/graph/edge_list.h"
 #include "formats/graph/graph_file.h"
 #include "formats/graph/graph_read.h"

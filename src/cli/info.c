@@ -1,5 +1,7 @@
 /* privtm info */
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 
 #include <privtm/machine.h>
 #include <privtm/version.h>

@@ -41,10 +41,6 @@ bool job_check(job *work, ptm_status status);
 /* Opens every -o file. Do it early, so that a path that cannot be written does not cost a run. */
 bool job_open_outputs(job *work, sink *sinks[MOST_WORDS]);
 
-/* For a generator: writes each -o file, or else standard output, and reports `count` as `key`. */
-void job_emit(job *work, void (*write)(const void *arg, sink *out), const void *arg,
-              const char *key, uint64_t count);
-
 /* Prints any error, removes unfinished outputs, and returns the exit status. */
 exit_status job_finish(job *work);
 
@@ -53,15 +49,5 @@ flag mode_flag(uint32_t *mode);
 flag ordered_mode_flag(uint32_t *sequential);
 flag deterministic_flag(bool *present);
 const char *mode_name(ptm_mode mode);
-
-/* report.c: these take over both values. If either is NULL or memory runs out, so is the result. */
-json_t *list_with(json_t *array, json_t *item);
-json_t *object_with(json_t *object, const char *key, json_t *value);
-
-/* report.c: prints the common keys and then `own`, which it takes over, as one JSON object. */
-void report_json(job *work, json_t *own);
-
-/* report.c: prints the summary's lines on threads, transactions and time. */
-void report_summary(job *work, const char *mode);
 
 #endif

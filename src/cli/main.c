@@ -7,6 +7,12 @@
 #include <errno.h>
 #include <stdio.h>
 
+typedef struct command {
+    const char *name;
+    const char *summary;
+    exit_status (*run)(int count, char **arguments);
+} command;
+
 static void list_commands(FILE *to, const char *prefix, const command *commands, size_t count)
 {
     fprintf(to, "Usage: %s COMMAND [OPTIONS]\n\nCommands:\n", prefix);
@@ -15,8 +21,9 @@ static void list_commands(FILE *to, const char *prefix, const command *commands,
     fprintf(to, "\n'%s COMMAND --help' lists a command's options.\n", prefix);
 }
 
-exit_status dispatch(const char *prefix, const command *commands, size_t command_count, int count,
-                     char **arguments)
+/* Runs the command that arguments[1] names. `prefix` is what came before, such as "privtm gen". */
+static exit_status dispatch(const char *prefix, const command *commands, size_t command_count,
+                            int count, char **arguments)
 {
     const char *const name = count > 1 ? arguments[1] : NULL;
     for (size_t i = 0; name && i < command_count; i++)

@@ -1,4 +1,5 @@
 /* privtm mesh */
+#include "cli/commands.h"
 #include "cli/mesh_job.h"
 #include "formats/mesh/geojson.h"
 #include "formats/mesh/triangle_read.h"

@@ -1,5 +1,6 @@
 #include "cli/mesh_job.h"
 
+#include "cli/report.h"
 #include "support/blocks.h"
 
 #include <ctype.h>

@@ -1,5 +1,7 @@
 /* privtm place */
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "formats/place/bookshelf.h"
 #include "formats/place/placement.h"
 #include "support/basics.h"

@@ -1,5 +1,7 @@
 /* privtm replay: runs a trace's accesses as an ordered loop, on stand-in data. */
+#include "cli/commands.h"
 #include "cli/loop_job.h"
+#include "cli/report.h"
 #include "formats/trace/trace_file.h"
 #include "support/failure.h"
 #include "support/pages.h"

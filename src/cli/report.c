@@ -1,5 +1,5 @@
 /* The parts of the summary and of the JSON object that all commands share. */
-#include "cli/job.h"
+#include "cli/report.h"
 
 #include <privtm/machine.h>
 #include <privtm/stats.h>

@@ -1,5 +1,7 @@
 /* privtm route */
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "formats/board/board.h"
 #include "formats/board/routes.h"
 #include "support/basics.h"

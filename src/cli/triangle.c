@@ -1,4 +1,5 @@
 /* privtm triangle: the mesher behind Triangle's switches and file names. */
+#include "cli/commands.h"
 #include "cli/mesh_job.h"
 #include "formats/mesh/triangle_read.h"
 #include "support/basics.h"

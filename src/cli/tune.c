@@ -1,6 +1,8 @@
 /* privtm tune: finds how many tries in hardware suit a program, by running it with each. */
 #include "cli/child.h"
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "support/basics.h"
 #include "support/order.h"
 

@@ -1,5 +1,7 @@
 /* privtm bench loop */
 #include "cli/bench/cost_loop.h"
+#include "cli/commands.h"
+#include "cli/report.h"
 #include "support/basics.h"
 
 #include <privtm/stats.h>

@@ -1,6 +1,8 @@
 /* privtm bench map */
 #include "cli/bench/map_run.h"
+#include "cli/commands.h"
 #include "cli/job.h"
+#include "cli/report.h"
 #include "support/basics.h"
 
 #include <inttypes.h>

@@ -1,7 +1,9 @@
 /* privtm bench report: runs each workload as this command, in every way, and keeps the medians. */
+#include "cli/report.h"
 #include "cli/bench/host.h"
 #include "cli/bench/suite.h"
 #include "cli/child.h"
+#include "cli/commands.h"
 #include "cli/job.h"
 #include "formats/report/report_html.h"
 #include "support/basics.h"
