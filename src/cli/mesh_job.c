@@ -155,7 +155,7 @@ static bool triangulate(mesh_job *task, ptm_mesh **mesh)
     const ptm_status status = ptm_triangulate(&input, &options, mesh);
     free(regions);
     return status == PTM_OK ||
-           mesh_file_blame(&task->file, fault, task->work.operand, &task->work.trouble);
+           mesh_file_report_fault(&task->file, fault, task->work.operand, &task->work.trouble);
 }
 
 void mesh_job_run(mesh_job *task)
@@ -173,7 +173,7 @@ void mesh_job_run(mesh_job *task)
     task->view.title = base_name(work->operand);
     task->view.min_angle = task->options.min_angle;
     task->view.first_number = task->file.first_number;
-    const crew writers = {work->domain, work->threads, NULL};
+    const thread_team writers = {work->domain, work->threads, NULL};
     if (job_check(work, for_blocks(writers, task->output_count, 1, write_one, task)) &&
         outputs_commit(&work->trouble)) {
         job_end_phase(work, PHASE_WRITE);

@@ -6,11 +6,11 @@
 
 #include <privtm/tasks.h>
 
-typedef struct crew {
+typedef struct thread_team {
     ptm_domain *domain;
     uint32_t threads;
     const ptm_stop *stop;
-} crew;
+} thread_team;
 
 typedef struct block {
     size_t index, begin, end;
@@ -38,8 +38,8 @@ static inline ptm_status run_block(ptm_worker *worker, uint64_t index, void *arg
     return loop->run((block){index, begin, end, ptm_worker_index(worker)}, loop->arg);
 }
 
-static inline ptm_status for_blocks(crew workers, size_t count, size_t block_size, block_fn *run,
-                                    void *arg)
+static inline ptm_status for_blocks(thread_team workers, size_t count, size_t block_size,
+                                    block_fn *run, void *arg)
 {
     block_loop loop = {count, block_size, run, arg};
     const ptm_tasks tasks = {run_block, &loop, block_count(count, block_size), NULL};

@@ -56,7 +56,7 @@ static ptm_status fill_and_time(trial *shared, uint32_t threads, map_result *res
     }
     const double started = now_seconds();
     shared->deadline = started + shared->load->seconds;
-    TRY(for_blocks((crew){shared->domain, threads, NULL}, threads, 1, operate, shared));
+    TRY(for_blocks((thread_team){shared->domain, threads, NULL}, threads, 1, operate, shared));
     *result = (map_result){.seconds = now_seconds() - started, .shape = PTM_MAP_SHAPE_INIT};
     for (const tally *one = shared->tallies; one != shared->tallies + threads; one++) {
         keys += one->successes[MAP_INSERT] - one->successes[MAP_REMOVE];

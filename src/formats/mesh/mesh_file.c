@@ -14,8 +14,8 @@ bool line_map_add(line_map *map, uint64_t index, uint64_t line)
     return true;
 }
 
-bool mesh_file_blame(const mesh_file *file, ptm_mesh_fault fault, const char *path,
-                     problem *trouble)
+bool mesh_file_report_fault(const mesh_file *file, ptm_mesh_fault fault, const char *path,
+                            problem *trouble)
 {
     const line_map *const map = &file->lines[fault.part];
     for (size_t i = map->count; i-- > 0;)

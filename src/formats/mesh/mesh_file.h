@@ -38,8 +38,8 @@ bool line_map_add(line_map *map, uint64_t index, uint64_t line);
 /*
  * Records the library's latest error at the line of `fault`, or else against `path`. Always false.
  */
-bool mesh_file_blame(const mesh_file *file, ptm_mesh_fault fault, const char *path,
-                     problem *trouble);
+bool mesh_file_report_fault(const mesh_file *file, ptm_mesh_fault fault, const char *path,
+                            problem *trouble);
 
 void mesh_file_release(mesh_file *file);
 

@@ -29,8 +29,8 @@ void ptm_graph_destroy(ptm_graph *graph)
                 free((void *)one);
         }
     }
-    for (cargo *load = atomic_load_explicit(&graph->cargoes, memory_order_relaxed), *earlier; load;
-         load = earlier) {
+    for (bulk_load *load = atomic_load_explicit(&graph->loads, memory_order_relaxed), *earlier;
+         load; load = earlier) {
         earlier = load->earlier;
         pages_free(load->arcs);
         pages_free(load->runs);
@@ -40,11 +40,13 @@ void ptm_graph_destroy(ptm_graph *graph)
     free(graph);
 }
 
-ptm_status ptm_graph_crew(ptm_domain *domain, const ptm_graph_options *options, crew *workers)
+ptm_status ptm_graph_team(ptm_domain *domain, const ptm_graph_options *options,
+                          thread_team *workers)
 {
     ptm_graph_options chosen;
     TRY(sized_read(&chosen, sizeof chosen, options));
-    *workers = (crew){domain, chosen.threads ? chosen.threads : ptm_cpu_count(), chosen.stop};
+    *workers =
+        (thread_team){domain, chosen.threads ? chosen.threads : ptm_cpu_count(), chosen.stop};
     if (chosen.threads > PTM_MAX_WORKERS || chosen.reserved != 0)
         return ptm_fail(PTM_INVALID, "too many threads, or an unknown option");
     return PTM_OK;

@@ -4,7 +4,8 @@
 
 #include "kernels/graph/store.h"
 
-ptm_status ptm_graph_crew(ptm_domain *domain, const ptm_graph_options *options, crew *workers);
+ptm_status ptm_graph_team(ptm_domain *domain, const ptm_graph_options *options,
+                          thread_team *workers);
 
 ptm_status ptm_graph_refuse(const ptm_graph *graph, const ptm_edge *edges, size_t index);
 

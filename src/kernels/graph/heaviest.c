@@ -8,32 +8,32 @@
 
 enum { VERTICES_A_BLOCK = 4096 };
 
-typedef struct parcel {
-    struct parcel *next;
+typedef struct edge_block {
+    struct edge_block *next;
     size_t count;
     ptm_edge edges[];
-} parcel;
+} edge_block;
 
 typedef struct extraction {
     const ptm_graph *graph;
     /* Transactional. */
     _Alignas(UNSHARED) int64_t weight;
-    parcel *parcels;
+    edge_block *blocks;
     uint64_t edges;
     uint64_t max_degree;
 } extraction;
 
-typedef struct finding {
+typedef struct block_scan {
     extraction *shared;
     block part;
     int64_t weight;
-    parcel *found; /* NULL if the list is heavier already. */
+    edge_block *found; /* NULL if the list is heavier already. */
     uint64_t edges;
     uint64_t max_degree;
     const run *heads[VERTICES_A_BLOCK];
-} finding;
+} block_scan;
 
-static void collect(finding *own)
+static void collect(block_scan *own)
 {
     own->found->count = 0;
     for (size_t i = 0; i < own->part.end - own->part.begin; i++)
@@ -46,7 +46,7 @@ static void collect(finding *own)
 
 static void prepare(ptm_prep *prep, void *arg)
 {
-    finding *const own = arg;
+    block_scan *const own = arg;
     int64_t weight = INT64_MIN;
     size_t count = 0;
     own->edges = own->max_degree = 0;
@@ -68,14 +68,14 @@ static void prepare(ptm_prep *prep, void *arg)
     own->found = NULL;
     /* The list's weight only rises, so a stale one that is heavier settles it. */
     if (count > 0 && weight >= PTM_PEEK(prep, &own->shared->weight)) {
-        own->found = ptm_prep_malloc(prep, sizeof(parcel) + count * sizeof(ptm_edge));
+        own->found = ptm_prep_malloc(prep, sizeof(edge_block) + count * sizeof(ptm_edge));
         collect(own);
     }
 }
 
-static void free_parcels(void *first)
+static void free_blocks(void *first)
 {
-    for (parcel *one = first, *next; one; one = next) {
+    for (edge_block *one = first, *next; one; one = next) {
         next = one->next;
         free(one);
     }
@@ -83,7 +83,7 @@ static void free_parcels(void *first)
 
 static void update(ptm_tx *tx, void *arg)
 {
-    const finding *const own = arg;
+    const block_scan *const own = arg;
     extraction *const shared = own->shared;
     PTM_STORE(tx, &shared->edges, PTM_LOAD(tx, &shared->edges) + own->edges);
     if (own->max_degree > PTM_LOAD(tx, &shared->max_degree))
@@ -91,21 +91,21 @@ static void update(ptm_tx *tx, void *arg)
     if (!own->found)
         return;
     const int64_t weight = PTM_LOAD(tx, &shared->weight);
-    parcel *const others = PTM_LOAD(tx, &shared->parcels);
+    edge_block *const others = PTM_LOAD(tx, &shared->blocks);
     own->found->next = own->weight == weight ? others : NULL;
-    /* No transaction looks inside a parcel, so the loser can go as soon as this commits. */
+    /* No transaction looks inside a block, so the loser can go as soon as this commits. */
     if (own->weight != weight)
-        ptm_on_commit(tx, free_parcels, own->weight < weight ? own->found : others);
+        ptm_on_commit(tx, free_blocks, own->weight < weight ? own->found : others);
     if (own->weight >= weight) {
         PTM_STORE(tx, &shared->weight, own->weight);
-        PTM_STORE(tx, &shared->parcels, own->found);
+        PTM_STORE(tx, &shared->blocks, own->found);
     }
 }
 
 static ptm_status scan_block(block part, void *arg)
 {
     static const ptm_steps steps = {prepare, NULL, update};
-    finding own;
+    block_scan own;
     own.shared = arg;
     own.part = part;
     return ptm_privatize(own.shared->graph->domain, &steps, &own);
@@ -121,14 +121,14 @@ static int compare_edges(const void *left, const void *right)
 static ptm_status gather(const extraction *shared, ptm_graph_survey **survey)
 {
     size_t count = 0;
-    for (const parcel *one = shared->parcels; one; one = one->next)
+    for (const edge_block *one = shared->blocks; one; one = one->next)
         count += one->count;
     if (!(*survey = malloc(sizeof **survey + count * sizeof(ptm_edge))))
         return out_of_memory();
     ptm_edge *const edges = (ptm_edge *)(*survey + 1);
     **survey = (ptm_graph_survey){shared->graph->vertices, shared->edges, shared->max_degree, edges,
                                   count};
-    for (const parcel *one = shared->parcels; one; one = one->next)
+    for (const edge_block *one = shared->blocks; one; one = one->next)
         memcpy(edges + (count -= one->count), one->edges, one->count * sizeof *edges);
     qsort(edges, (*survey)->heaviest_count, sizeof *edges, compare_edges);
     return PTM_OK;
@@ -141,13 +141,13 @@ ptm_status ptm_graph_find_heaviest(const ptm_graph *graph, const ptm_graph_optio
         return ptm_fail(PTM_INVALID,
                         "ptm_graph_find_heaviest needs a graph and a place for the result");
     *survey = NULL;
-    crew workers;
-    TRY(ptm_graph_crew(graph->domain, options, &workers));
+    thread_team workers;
+    TRY(ptm_graph_team(graph->domain, options, &workers));
     extraction shared = {.graph = graph, .weight = INT64_MIN};
     ptm_status status = for_blocks(workers, graph->vertices, VERTICES_A_BLOCK, scan_block, &shared);
     if (status == PTM_OK)
         status = gather(&shared, survey);
-    free_parcels(shared.parcels);
+    free_blocks(shared.blocks);
     return status;
 }
 

@@ -1,7 +1,7 @@
 /*
- * Loading many edges. They are dealt into buckets of neighbouring sources, and each bucket is then
- * sorted within the cache. So a vertex costs one transactional store, however many edges it gets.
- * Both steps keep the given order, so the graph does not depend on the threads.
+ * Loading many edges. They are scattered into buckets of neighbouring sources, and each bucket is
+ * then sorted within the cache. So a vertex costs one transactional store, however many edges it
+ * gets. Both steps keep the given order, so the graph does not depend on the threads.
  */
 #include "kernels/graph/graph.h"
 #include "kernels/graph/parallel.h"
@@ -31,8 +31,8 @@ typedef struct loader {
     size_t buckets, slices;
     uint64_t
         *places; /* For each slice and bucket: first a count, and then where its next edge goes. */
-    uint16_t *sources; /* Each dealt edge's, within its bucket. */
-    cargo *load;
+    uint16_t *sources; /* Each scattered edge's, within its bucket. */
+    bulk_load *load;
     bool linked; /* The graph owns `load`. */
     scratch *scratches;
     _Alignas(UNSHARED) _Atomic uint64_t runs_taken;
@@ -63,7 +63,7 @@ static void assign_places(const loader *work)
     }
 }
 
-static ptm_status deal_slice(block part, void *arg)
+static ptm_status scatter_slice(block part, void *arg)
 {
     enum { AHEAD = 16 };
     const loader *const work = arg;
@@ -118,30 +118,29 @@ static ptm_status load_bucket(block part, void *arg)
         !RESERVE(own->arcs, own->capacity, end - begin))
         return out_of_memory();
     const uint64_t occupied = sort_bucket(work, own, begin, end);
-    delivery batch = {.graph = work->graph,
-                      .arcs = work->load->arcs,
-                      .runs =
-                          work->load->runs + atomic_fetch_add_explicit(&work->runs_taken, occupied,
-                                                                       memory_order_relaxed)};
+    run_batch batch = {.graph = work->graph,
+                       .arcs = work->load->arcs,
+                       .runs =
+                           work->load->runs + atomic_fetch_add_explicit(&work->runs_taken, occupied,
+                                                                        memory_order_relaxed)};
     for (size_t first = part.begin; first < part.end; first += VERTICES_A_BATCH) {
         batch.first = (uint32_t)first;
         batch.count = (uint32_t)LESSER(part.end - first, (size_t)VERTICES_A_BATCH);
         batch.ends = own->ends + 1 + (first - part.begin);
-        TRY(ptm_graph_deliver(&batch));
+        TRY(ptm_graph_link_batch(&batch));
         batch.runs += batch.used;
     }
     return PTM_OK;
 }
 
-static ptm_status load_all(loader *work, crew workers, size_t slice_size)
+static ptm_status load_all(loader *work, thread_team workers, size_t slice_size)
 {
     ptm_graph *const graph = work->graph;
     TRY(for_blocks(workers, work->count, slice_size, count_slice, work));
     assign_places(work);
-    TRY(for_blocks(workers, work->count, slice_size, deal_slice, work));
+    TRY(for_blocks(workers, work->count, slice_size, scatter_slice, work));
     /* Relaxed: only ptm_graph_destroy follows this list. */
-    work->load->earlier =
-        atomic_exchange_explicit(&graph->cargoes, work->load, memory_order_relaxed);
+    work->load->earlier = atomic_exchange_explicit(&graph->loads, work->load, memory_order_relaxed);
     work->linked = true;
     return for_blocks(workers, graph->vertices, (size_t)1 << work->shift, load_bucket, work);
 }
@@ -152,8 +151,8 @@ ptm_status ptm_graph_load(ptm_graph *graph, const ptm_edge *edges, size_t count,
     enum { SLACK = 64 };
     if (!graph || (count && !edges))
         return ptm_fail(PTM_INVALID, "ptm_graph_load needs a graph and its edges");
-    crew workers;
-    TRY(ptm_graph_crew(graph->domain, options, &workers));
+    thread_team workers;
+    TRY(ptm_graph_team(graph->domain, options, &workers));
     if (count == 0)
         return PTM_OK;
     loader work = {.graph = graph, .edges = edges, .count = count, .shift = LEAST_SHIFT};
@@ -165,8 +164,8 @@ ptm_status ptm_graph_load(ptm_graph *graph, const ptm_edge *edges, size_t count,
     work.places = pages_alloc(work.slices * work.buckets, sizeof *work.places);
     work.sources = pages_alloc(count + SLACK, sizeof *work.sources);
     work.scratches = calloc_unshared(workers.threads, sizeof *work.scratches);
-    const cargo load = {NULL, pages_alloc(count + SLACK, sizeof(arc)),
-                        pages_alloc(LESSER(count, graph->vertices), sizeof(run))};
+    const bulk_load load = {NULL, pages_alloc(count + SLACK, sizeof(arc)),
+                            pages_alloc(LESSER(count, graph->vertices), sizeof(run))};
     if ((work.load = malloc(sizeof load)))
         *work.load = load;
     const ptm_status status =

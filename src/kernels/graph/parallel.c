@@ -5,14 +5,14 @@
  */
 #include "kernels/graph/parallel.h"
 
-static uint64_t arcs_of(const delivery *batch, uint32_t i)
+static uint64_t arcs_of(const run_batch *batch, uint32_t i)
 {
     return batch->ends[i] - (batch->ends - 1)[i];
 }
 
 static void prepare(ptm_prep *prep, void *arg)
 {
-    delivery *const batch = arg;
+    run_batch *const batch = arg;
     const run **const heads = batch->graph->heads + batch->first;
     batch->used = 0;
     for (uint32_t i = 0; i < batch->count; i++) {
@@ -27,14 +27,14 @@ static void prepare(ptm_prep *prep, void *arg)
 
 static void update(ptm_tx *tx, void *arg)
 {
-    const delivery *const batch = arg;
+    const run_batch *const batch = arg;
     const run **const heads = batch->graph->heads + batch->first;
     for (uint32_t i = 0, used = 0; i < batch->count; i++)
         if (arcs_of(batch, i) != 0)
             PTM_STORE(tx, &heads[i], &batch->runs[used++]);
 }
 
-ptm_status ptm_graph_deliver(delivery *batch)
+ptm_status ptm_graph_link_batch(run_batch *batch)
 {
     static const ptm_steps steps = {prepare, NULL, update};
     batch->used = 0;

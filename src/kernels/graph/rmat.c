@@ -58,8 +58,8 @@ ptm_status ptm_rmat(uint32_t scale, uint64_t seed, ptm_edge *edges,
     if (scale > PTM_RMAT_MAX_SCALE || !edges)
         return ptm_fail(PTM_INVALID, "ptm_rmat needs a scale of at most %d, and room for the edges",
                         PTM_RMAT_MAX_SCALE);
-    crew workers;
-    TRY(ptm_graph_crew(NULL, options, &workers));
+    thread_team workers;
+    TRY(ptm_graph_team(NULL, options, &workers));
     generator maker = {scale, random_mix(seed), edges, {0}};
     for (uint32_t outcome = 0; outcome < OUTCOMES; outcome++) {
         for (uint32_t level = 0, rest = outcome; level < LEVELS_A_DRAW;

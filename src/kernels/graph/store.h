@@ -26,17 +26,17 @@ typedef struct run {
 } run;
 
 /* The arrays of one ptm_graph_load. */
-typedef struct cargo {
-    struct cargo *earlier;
+typedef struct bulk_load {
+    struct bulk_load *earlier;
     arc *arcs;
     run *runs;
-} cargo;
+} bulk_load;
 
 struct ptm_graph {
     ptm_domain *domain;
     uint32_t vertices;
     const run **heads;
-    _Atomic(cargo *) cargoes;
+    _Atomic(bulk_load *) loads;
 };
 
 static inline uint64_t degree_of(const run *head)

@@ -7,7 +7,8 @@
 
 static const double DEFAULT_TOLERANCE = 2.5e-10;
 
-ptm_status ptm_mesh_blame(const fabric *mesh, ptm_mesh_part part, size_t index, const char *cause)
+ptm_status ptm_mesh_report_fault(const triangulation *mesh, ptm_mesh_part part, size_t index,
+                                 const char *cause)
 {
     static const char *const names[] = {"", "point", "segment", "triangle", "hole", "region"};
     if (!mesh->options.fault)
@@ -72,23 +73,25 @@ static ptm_status check_counts(ptm_mesh_input *input)
     return PTM_OK;
 }
 
-static ptm_status check_place(const fabric *mesh, ptm_mesh_part part, size_t index, ptm_point at)
+static ptm_status check_place(const triangulation *mesh, ptm_mesh_part part, size_t index,
+                              ptm_point at)
 {
     if (fabs(at.x) <= PTM_MESH_MAX_COORDINATE && fabs(at.y) <= PTM_MESH_MAX_COORDINATE)
         return PTM_OK;
-    return ptm_mesh_blame(mesh, part, index, "is not finite, or lies beyond 1e50");
+    return ptm_mesh_report_fault(mesh, part, index, "is not finite, or lies beyond 1e50");
 }
 
-static ptm_status check_indices(const fabric *mesh, ptm_mesh_part part, const uint32_t *indices,
-                                size_t count, size_t width)
+static ptm_status check_indices(const triangulation *mesh, ptm_mesh_part part,
+                                const uint32_t *indices, size_t count, size_t width)
 {
     for (size_t i = 0; i < count * width; i++)
         if (indices[i] >= mesh->input.point_count)
-            return ptm_mesh_blame(mesh, part, i / width, "names a point that does not exist");
+            return ptm_mesh_report_fault(mesh, part, i / width,
+                                         "names a point that does not exist");
     return PTM_OK;
 }
 
-static ptm_status check_points(fabric *mesh)
+static ptm_status check_points(triangulation *mesh)
 {
     const ptm_mesh_input *const input = &mesh->input;
     box bounds = {input->points[0], input->points[0]};
@@ -109,7 +112,7 @@ static ptm_status check_points(fabric *mesh)
     return PTM_OK;
 }
 
-ptm_status ptm_mesh_check(fabric *mesh)
+ptm_status ptm_mesh_check(triangulation *mesh)
 {
     const ptm_mesh_input *const input = &mesh->input;
     if (mesh->options.fault)

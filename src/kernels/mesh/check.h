@@ -4,8 +4,9 @@
 #include "kernels/mesh/triangulation.h"
 
 /* Reports PTM_INVALID against one item of the input. */
-ptm_status ptm_mesh_blame(const fabric *mesh, ptm_mesh_part part, size_t index, const char *cause);
+ptm_status ptm_mesh_report_fault(const triangulation *mesh, ptm_mesh_part part, size_t index,
+                                 const char *cause);
 
-ptm_status ptm_mesh_check(fabric *mesh);
+ptm_status ptm_mesh_check(triangulation *mesh);
 
 #endif

@@ -12,7 +12,7 @@ typedef struct tally {
 } tally;
 
 typedef struct exporter {
-    fabric *mesh;
+    triangulation *mesh;
     tally *tallies;
     uint32_t *number_of_vertex;
     uint32_t *number_of_slot; /* Only if neighbours are wanted. */
@@ -21,14 +21,14 @@ typedef struct exporter {
 static ptm_status tally_block(block part, void *arg)
 {
     const exporter *const work = arg;
-    const fabric *const mesh = work->mesh;
-    const standard wanted = ptm_mesh_standard(mesh);
+    const triangulation *const mesh = work->mesh;
+    const criteria wanted = ptm_mesh_criteria(mesh);
     tally sum = {.least_squared_sine = 1};
     bool good = true;
     for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
         prefetch_ahead(mesh, slot, part.end);
-        if (!is_alive(one->links.life))
+        if (!is_alive(one->links.generation))
             continue;
         const shape form = shape_in(mesh, one);
         const double squared_area = form.doubled_area * form.doubled_area;
@@ -59,7 +59,7 @@ static void add_up(const exporter *work, size_t blocks)
     result->min_angle = asin(sqrt(least)) / radians(1);
 }
 
-static int32_t marker_of_edge(const fabric *mesh, side_id side)
+static int32_t marker_of_edge(const triangulation *mesh, side_id side)
 {
     if (!(link_of(mesh->triangles, side) & FIXED))
         return 0;
@@ -99,11 +99,11 @@ static ptm_status export_segments(const exporter *work, size_t blocks, int32_t *
 /* Numbers the points of the input first. With PTM_MESH_DROP_UNUSED, unused ones get NONE. */
 static void number_vertices(const exporter *work, uint32_t *number_of_point)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     const bool drop = has_flag(mesh, PTM_MESH_DROP_UNUSED);
     uint32_t *const numbers = work->number_of_vertex;
     for (uint32_t slot = 0; drop && slot < mesh->triangle_count; slot++)
-        for (size_t i = 0; i < 3 && is_alive(mesh->triangles[slot].links.life); i++)
+        for (size_t i = 0; i < 3 && is_alive(mesh->triangles[slot].links.generation); i++)
             numbers[mesh->triangles[slot].corner[i]] = true;
     uint32_t count = 0;
     for (uint32_t point = 0; point < mesh->input.point_count; point++) {
@@ -113,7 +113,7 @@ static void number_vertices(const exporter *work, uint32_t *number_of_point)
     }
     for (uint32_t vertex = 0; vertex < mesh->point_count; vertex++) {
         const bool used = vertex < mesh->first_added ? !drop || numbers[vertex]
-                                                     : mesh->lineages[vertex].strain != 0;
+                                                     : mesh->origins[vertex].strain != 0;
         numbers[vertex] = vertex < mesh->input.point_count ? number_of_point[mesh->point_of[vertex]]
                           : used                           ? count++
                                                            : NONE;
@@ -124,7 +124,7 @@ static void number_vertices(const exporter *work, uint32_t *number_of_point)
 static ptm_status export_points(const exporter *work, size_t blocks,
                                 const uint32_t *number_of_point)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     const ptm_mesh_input *const input = &mesh->input;
     ptm_mesh *const result = mesh->result;
     const size_t width = result->point_attribute_count = input->point_attribute_count;
@@ -155,7 +155,7 @@ static ptm_status export_points(const exporter *work, size_t blocks,
     return PTM_OK;
 }
 
-static void put_attributes(const fabric *mesh, uint32_t label, double *row)
+static void put_attributes(const triangulation *mesh, uint32_t label, double *row)
 {
     const ptm_mesh_input *const input = &mesh->input;
     const size_t width = input->triangle_attribute_count;
@@ -169,12 +169,12 @@ static void put_attributes(const fabric *mesh, uint32_t label, double *row)
 static ptm_status export_block(block part, void *arg)
 {
     const exporter *const work = arg;
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     const size_t width = mesh->result->triangle_attribute_count;
     size_t number = work->tallies[part.index].triangles;
     for (size_t slot = part.begin; slot < part.end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
-        if (!is_alive(one->links.life))
+        if (!is_alive(one->links.generation))
             continue;
         for (size_t i = 0; i < 3; i++)
             ((uint32_t *)mesh->result->triangles)[3 * number + i] =
@@ -191,13 +191,13 @@ static ptm_status export_block(block part, void *arg)
 
 static ptm_status export_neighbours(const exporter *work)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     uint32_t *next = pages_alloc(mesh->result->triangle_count, 3 * sizeof *next);
     if (!(mesh->result->neighbours = next))
         return out_of_memory();
     for (const triangle *one = mesh->triangles; one != mesh->triangles + mesh->triangle_count;
          one++)
-        for (size_t side = 0; side < 3 && is_alive(one->links.life); side++)
+        for (size_t side = 0; side < 3 && is_alive(one->links.generation); side++)
             *next++ = one->links.across[side] == BORDER
                           ? PTM_NO_NEIGHBOUR
                           : work->number_of_slot[slot_of(one->links.across[side])];
@@ -206,7 +206,7 @@ static ptm_status export_neighbours(const exporter *work)
 
 static ptm_status export_edges(const exporter *work)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     ptm_mesh *const result = mesh->result;
     const size_t most = (3 * result->triangle_count + result->segment_count) / 2;
     uint32_t *const ends = pages_alloc(most, 2 * sizeof *ends);
@@ -216,7 +216,8 @@ static ptm_status export_edges(const exporter *work)
     if (!ends || !markers)
         return out_of_memory();
     for (uint32_t slot = 0; slot < mesh->triangle_count; slot++) {
-        for (uint32_t side = 0; side < 3 && is_alive(mesh->triangles[slot].links.life); side++) {
+        for (uint32_t side = 0; side < 3 && is_alive(mesh->triangles[slot].links.generation);
+             side++) {
             if (slot_of(mesh->triangles[slot].links.across[side]) < slot)
                 continue;
             put_edge(work, side_of(slot, side), ends + 2 * result->edge_count,
@@ -229,7 +230,7 @@ static ptm_status export_edges(const exporter *work)
 
 static ptm_status export_all(exporter *work, size_t blocks, uint32_t *number_of_point)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     ptm_mesh *const result = mesh->result;
     TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, tally_block, work));
     add_up(work, blocks);
@@ -250,7 +251,7 @@ static ptm_status export_all(exporter *work, size_t blocks, uint32_t *number_of_
     return has_flag(mesh, PTM_MESH_EDGES) ? export_edges(work) : PTM_OK;
 }
 
-ptm_status ptm_mesh_export(fabric *mesh)
+ptm_status ptm_mesh_export(triangulation *mesh)
 {
     const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
     exporter work = {.mesh = mesh,

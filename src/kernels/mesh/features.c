@@ -9,7 +9,7 @@ typedef struct spoke {
     double angle;
 } spoke;
 
-static bool add_feature(fabric *mesh, side_id side)
+static bool add_feature(triangulation *mesh, side_id side)
 {
     const uint32_t tail = tail_of(mesh->triangles, side), head = head_of(mesh->triangles, side);
     edge_record *const record = ptm_edge_add(&mesh->edges, tail, head);
@@ -20,7 +20,7 @@ static bool add_feature(fabric *mesh, side_id side)
     const int32_t marker =
         record->marker ? record->marker : link_of(mesh->triangles, side) == BORDER;
     mesh->features[mesh->feature_count++] =
-        (feature){{tail, head}, marker, {CORNER_BLUNT, CORNER_BLUNT}};
+        (feature){{tail, head}, marker, {CORNER_WIDE, CORNER_WIDE}};
     record->feature = (uint32_t)mesh->feature_count;
     return true;
 }
@@ -32,13 +32,13 @@ static int compare_spokes(const void *left, const void *right)
                                   : (a->angle > b->angle) - (a->angle < b->angle);
 }
 
-static void sharpen(const fabric *mesh, uint32_t end, corner_kind kind)
+static void sharpen(const triangulation *mesh, uint32_t end, corner_kind kind)
 {
     corner_kind *const corner = &mesh->features[end / 2].corner[end % 2];
     *corner = GREATER(*corner, kind);
 }
 
-static ptm_status find_sharp_ends(const fabric *mesh)
+static ptm_status find_sharp_ends(const triangulation *mesh)
 {
     const size_t count = 2 * mesh->feature_count;
     spoke *const spokes = malloc((count + 1) * sizeof *spokes);
@@ -54,9 +54,9 @@ static ptm_status find_sharp_ends(const fabric *mesh)
         const bool last = i + 1 == count || spokes[i + 1].vertex != spokes[i].vertex;
         const spoke own = spokes[i], next = spokes[last ? first : i + 1];
         const double angle = next.angle - own.angle + (last ? 2 * M_PI : 0);
-        const corner_kind kind = angle < radians(0.05) ? CORNER_HAIRLINE
+        const corner_kind kind = angle < radians(0.05) ? CORNER_VERY_ACUTE
                                  : angle < radians(75) ? CORNER_ACUTE
-                                                       : CORNER_BLUNT;
+                                                       : CORNER_WIDE;
         sharpen(mesh, own.end, kind);
         sharpen(mesh, next.end, kind);
         first = last ? i + 1 : first;
@@ -65,17 +65,18 @@ static ptm_status find_sharp_ends(const fabric *mesh)
     return PTM_OK;
 }
 
-static ptm_status check_given_segments(const fabric *mesh)
+static ptm_status check_given_segments(const triangulation *mesh)
 {
     uint32_t first = NONE;
     for (size_t i = 0; i < mesh->edges.capacity; i++)
         if (mesh->edges.slots[i].fixed && mesh->edges.slots[i].feature == 0)
             first = LESSER(first, mesh->edges.slots[i].segment);
-    return first == NONE ? PTM_OK
-                         : ptm_mesh_blame(mesh, PTM_PART_SEGMENT, first, "is no edge of the mesh");
+    return first == NONE
+               ? PTM_OK
+               : ptm_mesh_report_fault(mesh, PTM_PART_SEGMENT, first, "is no edge of the mesh");
 }
 
-ptm_status ptm_mesh_find_features(fabric *mesh)
+ptm_status ptm_mesh_find_features(triangulation *mesh)
 {
     mesh->first_added = mesh->point_count;
     for (uint32_t slot = 0; slot < mesh->triangle_count; slot++)
@@ -88,10 +89,10 @@ ptm_status ptm_mesh_find_features(fabric *mesh)
     return find_sharp_ends(mesh);
 }
 
-const feature *ptm_mesh_feature_under(const fabric *mesh, uint32_t a, uint32_t b)
+const feature *ptm_mesh_feature_under(const triangulation *mesh, uint32_t a, uint32_t b)
 {
     const uint32_t newer = GREATER(a, b);
     return &mesh->features[newer >= mesh->first_added
-                               ? mesh->lineages[newer].feature
+                               ? mesh->origins[newer].feature
                                : ptm_edge_find(&mesh->edges, a, b)->feature - 1];
 }

@@ -3,8 +3,8 @@
 
 #include "kernels/mesh/triangulation.h"
 
-ptm_status ptm_mesh_find_features(fabric *mesh);
+ptm_status ptm_mesh_find_features(triangulation *mesh);
 
-const feature *ptm_mesh_feature_under(const fabric *mesh, uint32_t a, uint32_t b);
+const feature *ptm_mesh_feature_under(const triangulation *mesh, uint32_t a, uint32_t b);
 
 #endif

@@ -10,16 +10,16 @@
 #include "kernels/mesh/vertices.h"
 #include "support/sized.h"
 
-static ptm_status run(fabric *mesh)
+static ptm_status run(triangulation *mesh)
 {
     TRY(ptm_mesh_check(mesh));
-    mesh->workers = (crew){mesh->options.domain, mesh->options.threads, mesh->options.stop};
+    mesh->workers = (thread_team){mesh->options.domain, mesh->options.threads, mesh->options.stop};
     if (!(mesh->result = calloc(1, sizeof *mesh->result)))
         return out_of_memory();
     TRY(ptm_mesh_number_vertices(mesh));
     TRY(mesh->input.triangle_count ? ptm_mesh_adopt(mesh) : ptm_mesh_build(mesh));
     TRY(ptm_mesh_find_features(mesh));
-    TRY(ptm_mesh_forecast(mesh));
+    TRY(ptm_mesh_estimate_size(mesh));
     const double started = now_seconds();
     TRY(ptm_mesh_refine(mesh));
     mesh->result->refine_seconds = now_seconds() - started;
@@ -33,11 +33,11 @@ ptm_status ptm_triangulate(const ptm_mesh_input *input, const ptm_mesh_options *
         *mesh = NULL;
     if (!input || !mesh)
         return ptm_fail(PTM_INVALID, "ptm_triangulate needs an input and a place for the result");
-    fabric work = {0};
+    triangulation work = {0};
     TRY(sized_read(&work.input, sizeof work.input, input));
     TRY(sized_read(&work.options, sizeof work.options, options));
     const ptm_status status = run(&work);
-    const void *const arrays[] = {work.points,         work.attributes, work.lineages,
+    const void *const arrays[] = {work.points,         work.attributes, work.origins,
                                   work.point_of,       work.vertex_of,  work.triangles,
                                   work.given_triangles};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)

@@ -1,6 +1,6 @@
 #include "kernels/mesh/quality.h"
 
-standard ptm_mesh_standard(const fabric *mesh)
+criteria ptm_mesh_criteria(const triangulation *mesh)
 {
     const ptm_mesh_options *const options = &mesh->options;
     const double angle = radians(options->min_angle);
@@ -8,7 +8,7 @@ standard ptm_mesh_standard(const fabric *mesh)
     const double lens = cos(2 * radians(fmin(fmax(options->min_angle, 15), 45)));
     /* New triangles are made a little better than the bound, so that rounding cannot spoil them. */
     const double aim = angle * 1.005;
-    standard wanted = {
+    criteria wanted = {
         .squared_sine = sin(angle) * sin(angle) * (1 - 1e-10),
         .cosine = cos(angle),
         .off_centre = angle > 0 ? 0.5 / tan(aim / 2) : INFINITY,
@@ -24,7 +24,7 @@ standard ptm_mesh_standard(const fabric *mesh)
     return wanted;
 }
 
-bool ptm_mesh_is_too_large(const fabric *mesh, const triangle *one, const shape *form)
+bool ptm_mesh_is_too_large(const triangulation *mesh, const triangle *one, const shape *form)
 {
     const ptm_mesh_options *const options = &mesh->options;
     const double longest = GREATER(GREATER(form->squared[0], form->squared[1]), form->squared[2]);
@@ -40,7 +40,7 @@ bool ptm_mesh_is_too_large(const fabric *mesh, const triangle *one, const shape 
     return size > 0 && longest > size * size;
 }
 
-uint32_t ptm_mesh_encroached_side(const fabric *mesh, const triangle *one, const shape *form)
+uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one, const shape *form)
 {
     for (uint32_t side = 0; side < 3; side++)
         if (one->links.across[side] & FIXED && may_split(mesh, one->links.across[side]) &&

@@ -5,8 +5,8 @@
 #include "kernels/mesh/triangulation.h"
 
 /* The options' bounds, in the form that the tests want. */
-typedef struct standard {
-    double squared_sine; /* Of the least angle; a hair less, so that rounding condemns nothing. */
+typedef struct criteria {
+    double squared_sine; /* Of the least angle; a hair less, so that rounding makes none bad. */
     double cosine;
     double off_centre;   /* How far from the shortest edge's middle, in units of that edge. */
     double petal_centre; /* Likewise. */
@@ -14,7 +14,7 @@ typedef struct standard {
     double most_strain;
     bool limits_size;
     bool conforming;
-} standard;
+} criteria;
 
 typedef struct shape {
     double squared[3]; /* Each side's length. */
@@ -22,11 +22,12 @@ typedef struct shape {
     uint32_t shortest;
 } shape;
 
-standard ptm_mesh_standard(const fabric *mesh);
-bool ptm_mesh_is_too_large(const fabric *mesh, const triangle *one, const shape *form);
+criteria ptm_mesh_criteria(const triangulation *mesh);
+bool ptm_mesh_is_too_large(const triangulation *mesh, const triangle *one, const shape *form);
 
 /* In a conforming mesh, a side that must be split because its triangle is obtuse there; or NONE. */
-uint32_t ptm_mesh_encroached_side(const fabric *mesh, const triangle *one, const shape *form);
+uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one,
+                                  const shape *form);
 
 static inline shape shape_of(ptm_point a, ptm_point b, ptm_point c)
 {
@@ -36,7 +37,7 @@ static inline shape shape_of(ptm_point a, ptm_point b, ptm_point c)
     return (shape){{facing_a, facing_b, facing_c}, doubled_area(a, b, c), shortest};
 }
 
-static inline shape shape_in(const fabric *mesh, const triangle *one)
+static inline shape shape_in(const triangulation *mesh, const triangle *one)
 {
     return shape_of(mesh->points[one->corner[0]], mesh->points[one->corner[1]],
                     mesh->points[one->corner[2]]);
@@ -56,21 +57,21 @@ static inline double longer_product(const shape *form)
     return GREATER(with_first, squared[1] * squared[2]);
 }
 
-static inline bool is_skinny(const standard *wanted, const shape *form)
+static inline bool is_skinny(const criteria *wanted, const shape *form)
 {
     return form->doubled_area * form->doubled_area < wanted->squared_sine * longer_product(form);
 }
 
 /* Whether a bound other than the angle's wants the triangle gone. */
-static inline bool is_oversized(const fabric *mesh, const standard *wanted, const triangle *one,
-                                const shape *form)
+static inline bool is_oversized(const triangulation *mesh, const criteria *wanted,
+                                const triangle *one, const shape *form)
 {
     return (wanted->limits_size && ptm_mesh_is_too_large(mesh, one, form)) ||
            (wanted->conforming && ptm_mesh_encroached_side(mesh, one, form) != NONE);
 }
 
 /* Whether refinement may split the edge that has this link. */
-static inline bool may_split(const fabric *mesh, uint32_t link)
+static inline bool may_split(const triangulation *mesh, uint32_t link)
 {
     return !has_flag(mesh, PTM_MESH_KEEP_SEGMENTS) &&
            !(link == BORDER && has_flag(mesh, PTM_MESH_KEEP_BORDER));

@@ -27,7 +27,8 @@ enum { MOST_TRIANGLES = (1 << 29) - 1 };
 typedef union triangle_links {
     struct {
         uint32_t across[3];
-        uint32_t life; /* Odd while the slot is in use, and counted up at each birth and death. */
+        /* Odd while the slot is in use. It goes up each time the slot is filled or freed. */
+        uint32_t generation;
     };
     uint64_t words[2];
 } triangle_links;
@@ -90,7 +91,7 @@ static inline uint32_t link_of(const triangle *all, side_id side)
 }
 
 /* Links a side and what `link` leads to, both ways. */
-static inline void glue(triangle *all, side_id side, uint32_t link)
+static inline void link_sides(triangle *all, side_id side, uint32_t link)
 {
     all[slot_of(side)].links.across[side & 3] = link;
     if (link != BORDER)
@@ -102,16 +103,16 @@ static inline bool is_ghost(const triangle *one)
     return one->corner[0] == GHOST || one->corner[1] == GHOST || one->corner[2] == GHOST;
 }
 
-static inline bool is_alive(uint32_t life)
+static inline bool is_alive(uint32_t generation)
 {
-    return life & 1;
+    return generation & 1;
 }
 
 /* An edge around a cavity, which lies on its left. */
-typedef struct rim_edge {
+typedef struct boundary_edge {
     uint32_t tail, head;
     uint32_t outer; /* The link out of the cavity. */
     uint32_t label; /* Of the triangle inside. */
-} rim_edge;
+} boundary_edge;
 
 #endif

@@ -14,7 +14,7 @@
 enum { BLOCK_SIZE = 1 << 14 };
 
 /* The least angle that a feature makes with another at one of its ends. See refine/steiner.h. */
-typedef enum corner_kind { CORNER_BLUNT, CORNER_ACUTE, CORNER_HAIRLINE } corner_kind;
+typedef enum corner_kind { CORNER_WIDE, CORNER_ACUTE, CORNER_VERY_ACUTE } corner_kind;
 
 /* A segment after repair, or an edge of the border: what refinement may split but not cross. */
 typedef struct feature {
@@ -24,10 +24,10 @@ typedef struct feature {
 } feature;
 
 /* Where a vertex that refinement added came from. */
-typedef struct lineage {
+typedef struct vertex_origin {
     uint32_t feature; /* The one that it lies on, or NONE. */
     float strain;     /* See refine/steiner.h. 0 in a slot that holds no vertex. */
-} lineage;
+} vertex_origin;
 
 typedef struct index_list {
     uint32_t *items;
@@ -36,17 +36,17 @@ typedef struct index_list {
 } index_list;
 
 /* Vertices are numbered along a space-filling curve: given ones, then crossings, then the rest. */
-typedef struct fabric {
+typedef struct triangulation {
     ptm_mesh_input input;
     ptm_mesh_options options;
-    crew workers;
+    thread_team workers;
     ptm_mesh *result;
     double tolerance;
     double resolution; /* Refinement makes no shorter edge. */
 
     ptm_point *points;
     double *attributes;
-    lineage *lineages;
+    vertex_origin *origins;
     uint32_t point_count;
     uint32_t point_capacity;
     uint32_t first_added; /* By refinement. */
@@ -63,7 +63,7 @@ typedef struct fabric {
     feature *features;
     size_t feature_count;
     size_t feature_capacity;
-} fabric;
+} triangulation;
 
 static inline bool list_add(index_list *list, uint32_t item)
 {
@@ -74,26 +74,26 @@ static inline bool list_add(index_list *list, uint32_t item)
 }
 
 /* For a pass over the slots before `end`, whose vertices are too scattered for the CPU to guess. */
-static inline void prefetch_ahead(const fabric *mesh, size_t slot, size_t end)
+static inline void prefetch_ahead(const triangulation *mesh, size_t slot, size_t end)
 {
     enum { AHEAD = 24 };
     for (size_t i = 0; i < 3 && slot + AHEAD < end; i++)
         __builtin_prefetch(&mesh->points[mesh->triangles[slot + AHEAD].corner[i]]);
 }
 
-static inline bool has_flag(const fabric *mesh, ptm_mesh_flag wanted)
+static inline bool has_flag(const triangulation *mesh, ptm_mesh_flag wanted)
 {
     return (mesh->options.flags & wanted) != 0;
 }
 
 /* The row of the input's regions or triangles that a label stands for, or NONE. */
-static inline uint32_t source_of(const fabric *mesh, uint32_t label)
+static inline uint32_t source_of(const triangulation *mesh, uint32_t label)
 {
     return mesh->given_triangles ? mesh->given_triangles[label].label : label;
 }
 
 /* INFINITY if there is none. */
-static inline double area_limit(const fabric *mesh, uint32_t label)
+static inline double area_limit(const triangulation *mesh, uint32_t label)
 {
     const ptm_mesh_input *const input = &mesh->input;
     const double common = mesh->options.max_area > 0 ? mesh->options.max_area : INFINITY;

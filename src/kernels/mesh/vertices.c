@@ -3,14 +3,14 @@
 
 #include "kernels/mesh/spatial.h"
 
-ptm_status ptm_mesh_reserve_vertices(fabric *mesh, uint32_t capacity)
+ptm_status ptm_mesh_reserve_vertices(triangulation *mesh, uint32_t capacity)
 {
     if (capacity <= mesh->point_capacity)
         return PTM_OK;
     const size_t kept = mesh->point_count;
     if (!pages_grow(&mesh->points, kept, capacity, sizeof *mesh->points) ||
-        !pages_grow(&mesh->lineages, mesh->first_added ? kept : 0, capacity,
-                    sizeof *mesh->lineages) ||
+        !pages_grow(&mesh->origins, mesh->first_added ? kept : 0, capacity,
+                    sizeof *mesh->origins) ||
         !pages_grow(&mesh->attributes, kept, capacity,
                     mesh->input.point_attribute_count * sizeof *mesh->attributes))
         return out_of_memory();
@@ -20,7 +20,7 @@ ptm_status ptm_mesh_reserve_vertices(fabric *mesh, uint32_t capacity)
 
 static ptm_status place_block(block part, void *arg)
 {
-    const fabric *const mesh = arg;
+    const triangulation *const mesh = arg;
     for (size_t vertex = part.begin; vertex < part.end; vertex++) {
         mesh->points[vertex] = mesh->input.points[mesh->point_of[vertex]];
         mesh->vertex_of[mesh->point_of[vertex]] = (uint32_t)vertex;
@@ -28,7 +28,7 @@ static ptm_status place_block(block part, void *arg)
     return PTM_OK;
 }
 
-ptm_status ptm_mesh_number_vertices(fabric *mesh)
+ptm_status ptm_mesh_number_vertices(triangulation *mesh)
 {
     const uint32_t count = (uint32_t)mesh->input.point_count;
     mesh->point_of = ptm_spatial_order(mesh->input.points, count);
@@ -41,7 +41,7 @@ ptm_status ptm_mesh_number_vertices(fabric *mesh)
     return for_blocks(mesh->workers, count, BLOCK_SIZE, place_block, mesh);
 }
 
-void ptm_mesh_copy_attributes(fabric *mesh)
+void ptm_mesh_copy_attributes(triangulation *mesh)
 {
     const size_t width = mesh->input.point_attribute_count;
     for (size_t vertex = 0; width != 0 && vertex < mesh->input.point_count; vertex++)
@@ -51,7 +51,7 @@ void ptm_mesh_copy_attributes(fabric *mesh)
 }
 
 /* By differences, so that a constant attribute stays exactly constant. */
-void ptm_mesh_interpolate(const fabric *mesh, uint32_t vertex, const uint32_t from[3],
+void ptm_mesh_interpolate(const triangulation *mesh, uint32_t vertex, const uint32_t from[3],
                           const double weights[3])
 {
     const size_t width = mesh->input.point_attribute_count;

@@ -9,74 +9,74 @@
 #include <privtm/ordered.h>
 #include <privtm/place.h>
 
-/* Lengths are in sixteenths of the pitch. A spot is a cell's y above its x. */
+/* Lengths are in sixteenths of the pitch. A position is a cell's y above its x. */
 enum { UNITS_A_SITE = 16 };
 #define FREE UINT32_MAX
 #define BLOCKED (UINT32_MAX - 1)
 
 /* A row's sites are consecutive, with a blocked one at each end. */
-typedef struct strip {
+typedef struct subrow {
     uint32_t row;
     uint32_t first_site;
     uint32_t sites;
-    uint32_t level; /* Strips at one height share it. */
+    uint32_t level; /* Subrows at one height share it. */
     int32_t x, y;
-} strip;
+} subrow;
 
-typedef struct tap {
+typedef struct layout_pin {
     uint32_t cell;
     int32_t x, y; /* From the cell's corner. */
-} tap;
+} layout_pin;
 
 typedef struct bounds {
     int32_t left, right, bottom, top;
 } bounds;
 
-typedef struct wire {
-    uint32_t first_tap, tap_count; /* On movable cells. */
+typedef struct layout_net {
+    uint32_t first_pin, pin_count; /* On movable cells. */
     bounds fixed;                  /* Of its other pins. */
-} wire;
+} layout_net;
 
 typedef struct cell {
     uint32_t part;
     uint32_t sites;
-    uint32_t first_wire, wire_count; /* In `wires_of_cells`. */
+    uint32_t first_net, net_count; /* In `nets_of_cells`. */
 } cell;
 
 typedef struct layout {
     const ptm_design *design;
     double origin_x, origin_y, unit;
-    strip *strips; /* By y, and then x. */
-    size_t strip_count;
-    uint32_t *levels; /* Each level's first strip, and then their end. */
+    subrow *subrows; /* By y, and then x. */
+    size_t subrow_count;
+    uint32_t *levels; /* Each level's first subrow, and then their end. */
     uint32_t level_count;
     int32_t width, height, row_height;
     cell *cells;
     uint32_t cell_count;
-    wire *wires;
-    uint32_t wire_count;
-    tap *taps;
-    uint32_t *wires_of_cells;
+    layout_net *nets;
+    uint32_t net_count;
+    layout_pin *pins;
+    uint32_t *nets_of_cells;
     size_t site_count;
     /* Transactional. */
-    uint32_t *owners; /* Of each site. */
-    uint64_t *spots;  /* Of each cell. */
-    uint32_t *homes;  /* Each cell's strip. */
-    int64_t *lengths; /* Of each wire. */
+    uint32_t *owners;    /* Of each site. */
+    uint64_t *positions; /* Of each cell. */
+    uint32_t *subrow_of; /* Each cell's subrow. */
+    int64_t *lengths;    /* Of each net. */
 } layout;
 
 /* A cell's centre while cells may still overlap: x, and then y. */
 typedef float centre[2];
 
-static inline uint64_t spot_of(const strip *home, uint32_t site)
+static inline uint64_t position_of(const subrow *home, uint32_t site)
 {
     return (uint64_t)home->y << 32 |
            (uint32_t)(home->x + (int32_t)(site - home->first_site) * UNITS_A_SITE);
 }
 
-static inline uint32_t site_at(const strip *home, uint64_t spot)
+static inline uint32_t site_at(const subrow *home, uint64_t position)
 {
-    return home->first_site + ((uint32_t)spot - (uint32_t)home->x) / UNITS_A_SITE;
+    return home->first_site + ((uint32_t)position - (uint32_t)home->x) / UNITS_A_SITE;
 }
 
 /* The narrowest first, each in the low half of an item. Returns the sites of all. */

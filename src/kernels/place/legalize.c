@@ -7,13 +7,13 @@
 
 typedef struct choice {
     float distance;
-    uint32_t strip, site;
+    uint32_t subrow, site;
 } choice;
 
-static void search_strip(const layout *chip, uint32_t index, uint32_t sites, const centre wanted,
-                         choice *best)
+static void search_subrow(const layout *chip, uint32_t index, uint32_t sites, const centre wanted,
+                          choice *best)
 {
-    const strip *const one = &chip->strips[index];
+    const subrow *const one = &chip->subrows[index];
     const float rise = fabsf((float)one->y + (float)chip->row_height / 2 - wanted[1]);
     const float ideal = (wanted[0] - (float)one->x) / UNITS_A_SITE - (float)sites / 2;
     const uint32_t start = (uint32_t)fminf(fmaxf(ideal, 0), (float)one->sites);
@@ -36,21 +36,22 @@ static void search_strip(const layout *chip, uint32_t index, uint32_t sites, con
 static choice nearest_run(const layout *chip, uint32_t sites, const centre wanted)
 {
     uint32_t above = 0;
-    for (uint32_t count = (uint32_t)chip->strip_count; count > 0; count /= 2) {
-        const strip *const middle = &chip->strips[above + count / 2];
+    for (uint32_t count = (uint32_t)chip->subrow_count; count > 0; count /= 2) {
+        const subrow *const middle = &chip->subrows[above + count / 2];
         if ((float)middle->y < wanted[1])
             above += count - count / 2;
     }
     choice best = {INFINITY, 0, 0};
-    for (uint32_t step = 0; step < chip->strip_count; step++) {
+    for (uint32_t step = 0; step < chip->subrow_count; step++) {
         const uint32_t both[2] = {above - 1 - step, above + step};
         bool near = false;
         for (size_t i = 0; i < 2; i++) {
-            if (both[i] >= chip->strip_count || fabsf((float)chip->strips[both[i]].y - wanted[1]) >
-                                                    best.distance + (float)chip->row_height)
+            if (both[i] >= chip->subrow_count ||
+                fabsf((float)chip->subrows[both[i]].y - wanted[1]) >
+                    best.distance + (float)chip->row_height)
                 continue;
             near = true;
-            search_strip(chip, both[i], sites, wanted, &best);
+            search_subrow(chip, both[i], sites, wanted, &best);
         }
         if (!near)
             break;
@@ -58,7 +59,7 @@ static choice nearest_run(const layout *chip, uint32_t sites, const centre wante
     return best;
 }
 
-bool ptm_place_settle(layout *chip, centre *centres, uint64_t *order)
+bool ptm_place_legalize(layout *chip, centre *centres, uint64_t *order)
 {
     order_by_width(chip, order);
     for (size_t i = chip->cell_count; i-- > 0;) {
@@ -69,8 +70,8 @@ bool ptm_place_settle(layout *chip, centre *centres, uint64_t *order)
                 chip->owners[site] = chip->owners[site] == BLOCKED ? BLOCKED : FREE;
             return false;
         }
-        chip->homes[index] = best.strip;
-        chip->spots[index] = spot_of(&chip->strips[best.strip], best.site);
+        chip->subrow_of[index] = best.subrow;
+        chip->positions[index] = position_of(&chip->subrows[best.subrow], best.site);
         ptm_place_occupy(chip, index);
     }
     return true;

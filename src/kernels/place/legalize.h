@@ -4,6 +4,6 @@
 #include "kernels/place/layout.h"
 
 /* Each cell on the free sites nearest to its centre. False if one finds none. */
-bool ptm_place_settle(layout *chip, centre *centres, uint64_t *order);
+bool ptm_place_legalize(layout *chip, centre *centres, uint64_t *order);
 
 #endif

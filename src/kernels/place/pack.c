@@ -4,7 +4,7 @@
 #include "support/grow.h"
 
 typedef struct gap {
-    uint32_t strip, site, room;
+    uint32_t subrow, site, room;
 } gap;
 
 typedef struct gap_list {
@@ -14,8 +14,8 @@ typedef struct gap_list {
 
 static bool find_gaps(const layout *chip, gap_list *gaps, uint64_t *room)
 {
-    for (uint32_t index = 0; index < chip->strip_count; index++) {
-        const strip *const one = &chip->strips[index];
+    for (uint32_t index = 0; index < chip->subrow_count; index++) {
+        const subrow *const one = &chip->subrows[index];
         for (uint32_t site = one->first_site; site < one->first_site + one->sites; site++) {
             if (chip->owners[site] != FREE)
                 continue;
@@ -62,8 +62,8 @@ static bool fill(const layout *chip, gap_list *gaps, const uint64_t *order, bool
         gap *const chosen = tightly ? tightest_fit(gaps, sites) : gaps->items;
         if (chosen->room < sites)
             return false;
-        chip->homes[index] = chosen->strip;
-        chip->spots[index] = spot_of(&chip->strips[chosen->strip], chosen->site);
+        chip->subrow_of[index] = chosen->subrow;
+        chip->positions[index] = position_of(&chip->subrows[chosen->subrow], chosen->site);
         chosen->site += sites;
         chosen->room -= sites;
         if (!tightly)
@@ -106,7 +106,7 @@ ptm_status ptm_place_pack(layout *chip)
 void ptm_place_occupy(const layout *chip, uint32_t index)
 {
     uint32_t *const first =
-        chip->owners + site_at(&chip->strips[chip->homes[index]], chip->spots[index]);
+        chip->owners + site_at(&chip->subrows[chip->subrow_of[index]], chip->positions[index]);
     for (uint32_t site = 0; site < chip->cells[index].sites; site++)
         first[site] = index;
 }

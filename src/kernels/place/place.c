@@ -45,19 +45,19 @@ static ptm_status place(layout *chip, const ptm_place_options *options)
         return PTM_OK;
     /* This tells at once whether the design fits. */
     TRY(ptm_place_pack(chip));
-    bool drafted;
-    TRY(ptm_place_draft(chip, options, &drafted));
-    if (!drafted) {
+    bool has_global;
+    TRY(ptm_place_globally(chip, options, &has_global));
+    if (!has_global) {
         TRY(ptm_place_pack(chip));
         for (uint32_t i = 0; i < chip->cell_count; i++)
             ptm_place_occupy(chip, i);
     }
-    TRY(ptm_place_anneal(chip, options, drafted));
+    TRY(ptm_place_anneal(chip, options, has_global));
     for (uint32_t i = 0; i < chip->cell_count; i++) {
-        const strip *const home = &chip->strips[chip->homes[i]];
+        const subrow *const home = &chip->subrows[chip->subrow_of[i]];
         const ptm_row *const row = &chip->design->rows[home->row];
         ptm_part *const part = &chip->design->parts[chip->cells[i].part];
-        part->x = row->x + row->pitch * (site_at(home, chip->spots[i]) - home->first_site);
+        part->x = row->x + row->pitch * (site_at(home, chip->positions[i]) - home->first_site);
         part->y = row->y;
     }
     return PTM_OK;
@@ -74,9 +74,9 @@ ptm_status ptm_place(const ptm_design *design, const ptm_place_options *options)
     TRY(check(design));
     layout chip = {.design = design};
     const ptm_status status = place(&chip, &chosen);
-    const void *const arrays[] = {chip.strips, chip.levels,         chip.cells,  chip.wires,
-                                  chip.taps,   chip.wires_of_cells, chip.owners, chip.spots,
-                                  chip.homes,  chip.lengths};
+    const void *const arrays[] = {chip.subrows,   chip.levels,        chip.cells,  chip.nets,
+                                  chip.pins,      chip.nets_of_cells, chip.owners, chip.positions,
+                                  chip.subrow_of, chip.lengths};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         pages_free(arrays[i]);
     return status;

@@ -8,8 +8,8 @@ static const double LARGEST_SPAN = 1 << 29;
 
 static int compare_rows(const void *left, const void *right, void *rows)
 {
-    const ptm_row *const a = (const ptm_row *)rows + ((const strip *)left)->row,
-                         *const b = (const ptm_row *)rows + ((const strip *)right)->row;
+    const ptm_row *const a = (const ptm_row *)rows + ((const subrow *)left)->row,
+                         *const b = (const ptm_row *)rows + ((const subrow *)right)->row;
     return a->y != b->y ? (a->y > b->y) - (a->y < b->y) : (a->x > b->x) - (a->x < b->x);
 }
 
@@ -47,39 +47,39 @@ static ptm_status measure(layout *chip)
     return PTM_OK;
 }
 
-static ptm_status order_strips(layout *chip)
+static ptm_status order_subrows(layout *chip)
 {
     const ptm_row *const rows = chip->design->rows;
-    for (uint32_t i = 0; i < chip->strip_count; i++)
-        chip->strips[i].row = i;
-    qsort_r(chip->strips, chip->strip_count, sizeof *chip->strips, compare_rows, (void *)rows);
-    for (uint32_t i = 0, site = 1; i < chip->strip_count; i++) {
-        const ptm_row *const row = &rows[chip->strips[i].row],
-                             *const previous = i ? &rows[chip->strips[i - 1].row] : NULL;
+    for (uint32_t i = 0; i < chip->subrow_count; i++)
+        chip->subrows[i].row = i;
+    qsort_r(chip->subrows, chip->subrow_count, sizeof *chip->subrows, compare_rows, (void *)rows);
+    for (uint32_t i = 0, site = 1; i < chip->subrow_count; i++) {
+        const ptm_row *const row = &rows[chip->subrows[i].row],
+                             *const previous = i ? &rows[chip->subrows[i - 1].row] : NULL;
         const bool same_level = previous && previous->y == row->y;
         if (previous && (same_level ? previous->x + previous->pitch * previous->sites - row->x
                                     : previous->y + previous->height - row->y) > SLACK * row->pitch)
             return ptm_fail(PTM_INVALID, "the row at y = %g overlaps another", row->y);
         if (!same_level)
             chip->levels[chip->level_count++] = i;
-        chip->strips[i] = (strip){chip->strips[i].row,
-                                  site,
-                                  row->sites,
-                                  chip->level_count - 1,
-                                  (int32_t)lround((row->x - chip->origin_x) / chip->unit),
-                                  (int32_t)lround((row->y - chip->origin_y) / chip->unit)};
+        chip->subrows[i] = (subrow){chip->subrows[i].row,
+                                    site,
+                                    row->sites,
+                                    chip->level_count - 1,
+                                    (int32_t)lround((row->x - chip->origin_x) / chip->unit),
+                                    (int32_t)lround((row->y - chip->origin_y) / chip->unit)};
         memset(chip->owners + site, 0xFF, row->sites * sizeof *chip->owners);
         site += row->sites + 1;
         chip->owners[site - 1] = BLOCKED;
     }
     chip->owners[0] = BLOCKED;
-    chip->levels[chip->level_count] = (uint32_t)chip->strip_count;
+    chip->levels[chip->level_count] = (uint32_t)chip->subrow_count;
     return PTM_OK;
 }
 
 static void block(const layout *chip, const ptm_part *part)
 {
-    for (const strip *one = chip->strips; one != chip->strips + chip->strip_count; one++) {
+    for (const subrow *one = chip->subrows; one != chip->subrows + chip->subrow_count; one++) {
         const ptm_row *const row = &chip->design->rows[one->row];
         if (fmin(part->y + part->height, row->y + row->height) - fmax(part->y, row->y) <=
             SLACK * row->pitch)
@@ -96,13 +96,13 @@ ptm_status ptm_place_lay_rows(layout *chip)
 {
     const ptm_design *const design = chip->design;
     TRY(measure(chip));
-    chip->strip_count = design->row_count;
-    chip->strips = pages_alloc(design->row_count, sizeof *chip->strips);
+    chip->subrow_count = design->row_count;
+    chip->subrows = pages_alloc(design->row_count, sizeof *chip->subrows);
     chip->levels = pages_alloc(design->row_count + 1, sizeof *chip->levels);
     chip->owners = pages_alloc(chip->site_count, sizeof *chip->owners);
-    if (!chip->strips || !chip->levels || !chip->owners)
+    if (!chip->subrows || !chip->levels || !chip->owners)
         return out_of_memory();
-    TRY(order_strips(chip));
+    TRY(order_subrows(chip));
     for (size_t i = 0; i < design->part_count; i++)
         if (design->parts[i].kind == PTM_FIXED && design->parts[i].width > 0)
             block(chip, &design->parts[i]);

@@ -39,7 +39,7 @@ static float edge_at(const spreader *work, size_t axis, uint32_t line)
 {
     const layout *const chip = work->chip;
     return axis == 0                  ? (float)line * work->column_width
-           : line < chip->level_count ? (float)chip->strips[chip->levels[line]].y
+           : line < chip->level_count ? (float)chip->subrows[chip->levels[line]].y
                                       : (float)chip->height;
 }
 
@@ -104,10 +104,10 @@ static void spread_over(const spreader *work, uint64_t *items, size_t count, reg
 static void count_room(const spreader *work)
 {
     const layout *const chip = work->chip;
-    for (const strip *one = chip->strips; one != chip->strips + chip->strip_count; one++) {
+    for (const subrow *one = chip->subrows; one != chip->subrows + chip->subrow_count; one++) {
         for (uint32_t site = one->first_site; site < one->first_site + one->sites; site++) {
             const uint32_t column =
-                (uint32_t)((float)(uint32_t)spot_of(one, site) / work->column_width);
+                (uint32_t)((float)(uint32_t)position_of(one, site) / work->column_width);
             *corner(work, LESSER(column + 1, work->columns), one->level + 1) +=
                 chip->owners[site] == FREE;
         }

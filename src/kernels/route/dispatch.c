@@ -4,17 +4,17 @@
 
 enum { LOOKAHEAD = 32, MOST_RIVALS = 8, CLEAR = 1 << 10 };
 
-bool ptm_dispatch_init(dispatcher *desk)
+bool ptm_dispatch_init(dispatcher *dispatch)
 {
-    desk->taken = calloc(desk->count + 1, sizeof *desk->taken);
-    desk->seats = calloc_unshared(desk->workers, sizeof *desk->seats);
-    return desk->taken && desk->seats;
+    dispatch->taken = calloc(dispatch->count + 1, sizeof *dispatch->taken);
+    dispatch->slots = calloc_unshared(dispatch->workers, sizeof *dispatch->slots);
+    return dispatch->taken && dispatch->slots;
 }
 
-void ptm_dispatch_release(dispatcher *desk)
+void ptm_dispatch_release(dispatcher *dispatch)
 {
-    free((void *)desk->taken);
-    free(desk->seats);
+    free((void *)dispatch->taken);
+    free(dispatch->slots);
 }
 
 /* How far apart the nearest ends of two nets are, where CLEAR is the first one's length. */
@@ -28,29 +28,29 @@ static int64_t clearance(const ptm_net *net, const ptm_net *rival)
            (steps_apart(net->source, net->target) + 1);
 }
 
-static bool is_taken(const dispatcher *desk, size_t position)
+static bool is_taken(const dispatcher *dispatch, size_t position)
 {
-    return atomic_load_explicit(&desk->taken[position], memory_order_relaxed);
+    return atomic_load_explicit(&dispatch->taken[position], memory_order_relaxed);
 }
 
-static size_t choose(const dispatcher *desk, uint32_t worker)
+static size_t choose(const dispatcher *dispatch, uint32_t worker)
 {
     const ptm_net *rivals[MOST_RIVALS];
     size_t rival_count = 0;
-    for (uint32_t step = 1; step < desk->workers && step <= MOST_RIVALS; step++) {
-        const dispatch_seat *const seat = &desk->seats[(worker + step) % desk->workers];
-        rivals[rival_count] = atomic_load_explicit(&seat->routing, memory_order_relaxed);
+    for (uint32_t step = 1; step < dispatch->workers && step <= MOST_RIVALS; step++) {
+        const dispatch_slot *const slot = &dispatch->slots[(worker + step) % dispatch->workers];
+        rivals[rival_count] = atomic_load_explicit(&slot->routing, memory_order_relaxed);
         rival_count += rivals[rival_count] != NULL;
     }
-    size_t best = desk->seats[worker].front;
-    const size_t end = LESSER(best + LOOKAHEAD, desk->count);
+    size_t best = dispatch->slots[worker].front;
+    const size_t end = LESSER(best + LOOKAHEAD, dispatch->count);
     int64_t widest = -1;
     for (size_t position = best; position < end && widest < CLEAR; position++) {
-        if (is_taken(desk, position))
+        if (is_taken(dispatch, position))
             continue;
         int64_t least = CLEAR;
         for (size_t i = 0; i < rival_count; i++)
-            least = LESSER(least, clearance(&desk->nets[desk->order[position]], rivals[i]));
+            least = LESSER(least, clearance(&dispatch->nets[dispatch->order[position]], rivals[i]));
         if (least > widest) {
             widest = least;
             best = position;
@@ -59,16 +59,16 @@ static size_t choose(const dispatcher *desk, uint32_t worker)
     return best;
 }
 
-uint32_t ptm_dispatch_next(const dispatcher *desk, uint32_t worker)
+uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker)
 {
-    dispatch_seat *const seat = &desk->seats[worker];
+    dispatch_slot *const slot = &dispatch->slots[worker];
     for (;;) {
-        while (is_taken(desk, seat->front))
-            seat->front++;
-        const size_t position = choose(desk, worker);
-        if (!atomic_exchange_explicit(&desk->taken[position], true, memory_order_relaxed)) {
-            const uint32_t net = (uint32_t)desk->order[position];
-            atomic_store_explicit(&seat->routing, &desk->nets[net], memory_order_relaxed);
+        while (is_taken(dispatch, slot->front))
+            slot->front++;
+        const size_t position = choose(dispatch, worker);
+        if (!atomic_exchange_explicit(&dispatch->taken[position], true, memory_order_relaxed)) {
+            const uint32_t net = (uint32_t)dispatch->order[position];
+            atomic_store_explicit(&slot->routing, &dispatch->nets[net], memory_order_relaxed);
             return net;
         }
     }

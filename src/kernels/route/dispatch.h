@@ -13,10 +13,10 @@
 
 #include <stdatomic.h>
 
-typedef struct dispatch_seat {
+typedef struct dispatch_slot {
     _Alignas(UNSHARED) _Atomic(const ptm_net *) routing;
     size_t front; /* Every position before it is taken. */
-} dispatch_seat;
+} dispatch_slot;
 
 typedef struct dispatcher {
     const ptm_net *nets;
@@ -24,19 +24,19 @@ typedef struct dispatcher {
     size_t count;
     uint32_t workers;
     _Atomic bool *taken; /* For each position in the order. */
-    dispatch_seat *seats;
+    dispatch_slot *slots;
 } dispatcher;
 
 /* The first four members are set. False if there is no memory. Release it either way. */
-bool ptm_dispatch_init(dispatcher *desk);
-void ptm_dispatch_release(dispatcher *desk);
+bool ptm_dispatch_init(dispatcher *dispatch);
+void ptm_dispatch_release(dispatcher *dispatch);
 
 /* Call it `count` times in all. */
-uint32_t ptm_dispatch_next(const dispatcher *desk, uint32_t worker);
+uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker);
 
-static inline void dispatch_done(const dispatcher *desk, uint32_t worker)
+static inline void dispatch_done(const dispatcher *dispatch, uint32_t worker)
 {
-    atomic_store_explicit(&desk->seats[worker].routing, NULL, memory_order_relaxed);
+    atomic_store_explicit(&dispatch->slots[worker].routing, NULL, memory_order_relaxed);
 }
 
 #endif

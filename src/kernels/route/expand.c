@@ -12,7 +12,7 @@ typedef enum pocket_state { POCKET_GROWING, POCKET_JOINED, POCKET_SEALED } pocke
 
 static wave_tile *add_tile(wavefront *wave, uint32_t index, ptm_cell place)
 {
-    const grid_tile free_cells = draft_tile(wave->view, index);
+    const grid_tile free_cells = view_tile(wave->view, index);
     wave_tile *const tile = tile_table_add(&wave->tiles, index);
     if (!tile) {
         wave->out_of_memory = true;
@@ -242,7 +242,7 @@ static pocket_state grow_pocket(wavefront *wave, uint64_t visits)
     return wave->pocket ? POCKET_GROWING : POCKET_SEALED;
 }
 
-static bool start(wavefront *wave, const draft *view, ptm_net net)
+static bool start(wavefront *wave, const grid_view *view, ptm_net net)
 {
     const grid *const cells = view->cells;
     const size_t distances =
@@ -281,7 +281,7 @@ static bool target_is_seen(const wavefront *wave)
     return false;
 }
 
-search_result ptm_wavefront_expand(wavefront *wave, const draft *view, ptm_net net)
+search_result ptm_wavefront_expand(wavefront *wave, const grid_view *view, ptm_net net)
 {
     if (!start(wave, view, net))
         return SEARCH_NO_MEMORY;

@@ -43,9 +43,9 @@ static uint64_t labels_of(uint64_t free_cells)
     return ((blocked + 0x7F * ones) >> 7 & ones) * LABEL_BLOCKED;
 }
 
-static void copy_tile(flood *lee, const draft *view, ptm_cell corner)
+static void copy_tile(flood *lee, const grid_view *view, ptm_cell corner)
 {
-    const grid_tile tile = draft_tile(view, grid_tile_of(view->cells, corner));
+    const grid_tile tile = view_tile(view, grid_tile_of(view->cells, corner));
     const int32_t rows = LESSER(view->cells->height - corner.y, TILE_SIDE);
     const size_t columns = (size_t)LESSER(view->cells->width - corner.x, TILE_SIDE);
     uint8_t *to = lee->labels + index_of(lee, corner);
@@ -59,7 +59,7 @@ static void copy_tile(flood *lee, const draft *view, ptm_cell corner)
     }
 }
 
-static void copy_grid(flood *lee, const draft *view)
+static void copy_grid(flood *lee, const grid_view *view)
 {
     for (int32_t y = 0; y < view->cells->height; y += TILE_SIDE)
         for (int32_t x = 0; x < view->cells->width; x += TILE_SIDE)
@@ -100,18 +100,18 @@ static size_t list_reached_targets(flood *lee, const grid *cells, ptm_cell targe
     return count;
 }
 
-static search_result follow_runs(const flood *lee, uint32_t position, trail *found)
+static search_result follow_runs(const flood *lee, uint32_t position, corner_list *found)
 {
     found->count = 0;
     for (; position != UINT32_MAX; position = lee->ends[position].from)
-        if (!ptm_trail_add(found, cell_at(lee, lee->ends[position].cell)))
+        if (!ptm_corners_add(found, cell_at(lee, lee->ends[position].cell)))
             return SEARCH_NO_MEMORY;
     return SEARCH_FOUND;
 }
 
 /* Goes back down the labels breadth-first by straight runs, so the path has the fewest bends. */
 static search_result trace_back(flood *lee, const grid *cells, ptm_cell source, size_t count,
-                                trail *found)
+                                corner_list *found)
 {
     const uint32_t source_column = index_of(lee, on_layer(source, 0));
     const uint32_t first_source = index_of(lee, on_layer(source, first_layer(source)));
@@ -142,7 +142,7 @@ static search_result trace_back(flood *lee, const grid *cells, ptm_cell source, 
     }
 }
 
-search_result ptm_flood_search(flood *lee, const draft *view, ptm_net net, trail *found)
+search_result ptm_flood_search(flood *lee, const grid_view *view, ptm_net net, corner_list *found)
 {
     const grid *const cells = view->cells;
     index_list *const first = &lee->fronts[0];

@@ -2,7 +2,7 @@
 #ifndef PRIVTM_ROUTE_FLOOD_H
 #define PRIVTM_ROUTE_FLOOD_H
 
-#include "kernels/route/draft.h"
+#include "kernels/route/grid_view.h"
 
 typedef struct index_list {
     uint32_t *items;
@@ -28,7 +28,7 @@ typedef struct flood {
 } flood;
 
 /* The net's ends must be apart. */
-search_result ptm_flood_search(flood *lee, const draft *view, ptm_net net, trail *found);
+search_result ptm_flood_search(flood *lee, const grid_view *view, ptm_net net, corner_list *found);
 void ptm_flood_release(flood *lee);
 
 #endif

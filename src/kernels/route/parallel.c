@@ -95,7 +95,7 @@ static void note_commit(planner *worker)
 static ptm_status finish_task(ptm_worker *thread, ptm_status status, void *arg)
 {
     planner *const worker = arg;
-    dispatch_done(&worker->shared->desk, ptm_worker_index(thread));
+    dispatch_done(&worker->shared->dispatch, ptm_worker_index(thread));
     if (status != PTM_OK)
         return status;
     if (worker->failure != SEARCH_FOUND)
@@ -109,7 +109,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
     const router *const shared = arg;
     planner *const worker = &shared->planners[ptm_worker_index(thread)];
     (void)turn;
-    worker->net = ptm_dispatch_next(&shared->desk, ptm_worker_index(thread));
+    worker->net = ptm_dispatch_next(&shared->dispatch, ptm_worker_index(thread));
     if (shared->options.mode == PTM_MODE_PRIVATIZING) {
         ptm_submit(thread, &steps, worker, finish_task);
         return PTM_OK;
@@ -139,13 +139,14 @@ ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, 
     options.progress = shared->options.progress ? report : NULL;
     options.progress_arg = shared;
     shared->pass = pass;
-    shared->desk = (dispatcher){.nets = shared->board.nets,
-                                .order = nets,
-                                .count = count,
-                                .workers = options.lanes ? shared->planner_count : options.threads};
-    const ptm_status status = ptm_dispatch_init(&shared->desk)
+    shared->dispatch =
+        (dispatcher){.nets = shared->board.nets,
+                     .order = nets,
+                     .count = count,
+                     .workers = options.lanes ? shared->planner_count : options.threads};
+    const ptm_status status = ptm_dispatch_init(&shared->dispatch)
                                   ? ptm_for_each(shared->options.domain, &tasks, &options)
                                   : out_of_memory();
-    ptm_dispatch_release(&shared->desk);
+    ptm_dispatch_release(&shared->dispatch);
     return status;
 }

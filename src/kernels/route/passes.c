@@ -18,7 +18,7 @@ typedef struct schedule {
     router *shared;
     uint64_t *order; /* Every net, in the order asked for. */
     uint64_t *chosen;
-    uint8_t *heat; /* For each net, how often rip-up has picked on it. */
+    uint8_t *rip_up_counts; /* For each net, how often rip-up has picked on it. */
 } schedule;
 
 /* Nets of one length are often a bus, whose neighbours would collide if routed at the same time. */
@@ -55,33 +55,33 @@ static uint64_t total_committed(const router *shared)
     return committed;
 }
 
-static void paint_price(const schedule *plan, uint64_t net)
+static void store_history(const schedule *plan, uint64_t net)
 {
     const router *const shared = plan->shared;
     const path *const wire = shared->paths[net];
     if (!wire)
         return;
     for (path_walk walk = walk_from(wire->corners, wire->corner_count); walk_on(&walk);)
-        shared->toll.prices[(size_t)grid_tile_of(&shared->cells, walk.cell) * TILE_CELLS +
-                            bit_of(walk.cell)] = plan->heat[net];
+        shared->crossing.history[(size_t)grid_tile_of(&shared->cells, walk.cell) * TILE_CELLS +
+                                 bit_of(walk.cell)] = plan->rip_up_counts[net];
 }
 
-static void heat_up(const schedule *plan, uint64_t net)
+static void count_rip_up(const schedule *plan, uint64_t net)
 {
-    if (plan->heat[net] < UINT8_MAX)
-        plan->heat[net]++;
-    paint_price(plan, net);
+    if (plan->rip_up_counts[net] < UINT8_MAX)
+        plan->rip_up_counts[net]++;
+    store_history(plan, net);
 }
 
 /* Makes the nets that were just fought over dearer to cross, so that the next try differs. */
-static void raise_prices(const schedule *plan, size_t tried)
+static void raise_history_costs(const schedule *plan, size_t tried)
 {
     for (size_t i = 0; i < tried; i++)
-        heat_up(plan, plan->chosen[i]);
+        count_rip_up(plan, plan->chosen[i]);
     for (uint32_t i = 0; i < plan->shared->planner_count; i++) {
         planner *const worker = &plan->shared->planners[i];
         while (worker->disturbed_count > 0)
-            heat_up(plan, worker->disturbed[--worker->disturbed_count]);
+            count_rip_up(plan, worker->disturbed[--worker->disturbed_count]);
     }
 }
 
@@ -106,9 +106,10 @@ static ptm_status rip_up(schedule *plan, uint64_t *passes)
 {
     router *const shared = plan->shared;
     const uint32_t asked = shared->options.passes;
-    plan->heat = calloc(shared->board.net_count, sizeof *plan->heat);
-    shared->toll.prices = calloc(shared->cells.tile_count, TILE_CELLS);
-    if (!plan->heat || !shared->toll.prices || !ptm_grid_init(&shared->toll.bare, &shared->board))
+    plan->rip_up_counts = calloc(shared->board.net_count, sizeof *plan->rip_up_counts);
+    shared->crossing.history = calloc(shared->cells.tile_count, TILE_CELLS);
+    if (!plan->rip_up_counts || !shared->crossing.history ||
+        !ptm_grid_init(&shared->crossing.bare, &shared->board))
         return out_of_memory();
     const uint64_t limit =
         asked ? UINT64_MAX : LEAST_EFFORT + (EFFORT_PER_FIRST_PASS + 1) * total_work(shared);
@@ -123,7 +124,7 @@ static ptm_status rip_up(schedule *plan, uint64_t *passes)
         if (status != PTM_OK)
             return status;
         ++*passes;
-        raise_prices(plan, failed);
+        raise_history_costs(plan, failed);
         idle = routed_count(shared) > routed ? 0 : idle + 1;
     }
     return PTM_OK;
@@ -179,8 +180,8 @@ ptm_status ptm_route_all(router *shared, uint64_t *passes)
         plan.order && plan.chosen ? run_passes(&plan, passes) : out_of_memory();
     free(plan.order);
     free(plan.chosen);
-    free(plan.heat);
-    free(shared->toll.prices);
-    ptm_grid_release(&shared->toll.bare);
+    free(plan.rip_up_counts);
+    free(shared->crossing.history);
+    ptm_grid_release(&shared->crossing.bare);
     return status;
 }

@@ -8,7 +8,7 @@ static bool in_line(ptm_cell a, ptm_cell b)
     return (a.x != b.x) + (a.y != b.y) + (a.z != b.z) <= 1;
 }
 
-bool ptm_trail_add(trail *found, ptm_cell cell)
+bool ptm_corners_add(corner_list *found, ptm_cell cell)
 {
     if (found->count >= 2 && in_line(found->corners[found->count - 2], cell))
         found->count--;
@@ -18,7 +18,7 @@ bool ptm_trail_add(trail *found, ptm_cell cell)
     return true;
 }
 
-void ptm_trail_reverse(trail *found)
+void ptm_corners_reverse(corner_list *found)
 {
     for (size_t i = 0; i < found->count / 2; i++) {
         const ptm_cell front = found->corners[i];
@@ -37,7 +37,7 @@ static ptm_cell higher(ptm_cell a, ptm_cell b)
     return (ptm_cell){GREATER(a.x, b.x), GREATER(a.y, b.y), GREATER(a.z, b.z)};
 }
 
-void ptm_path_fill(path *made, const trail *found)
+void ptm_path_fill(path *made, const corner_list *found)
 {
     const ptm_cell *const corners = found->corners;
     *made = (path){corners[0], corners[0], 0, 0, (uint32_t)found->count};

@@ -18,11 +18,11 @@ typedef struct route_costs {
 } route_costs;
 
 /* What a search leaves: corners, in a buffer that is used again. */
-typedef struct trail {
+typedef struct corner_list {
     ptm_cell *corners;
     size_t count;
     size_t capacity;
-} trail;
+} corner_list;
 
 typedef enum search_result {
     SEARCH_FOUND,
@@ -32,8 +32,8 @@ typedef enum search_result {
 } search_result;
 
 /* Adds a cell in line with the last one. A cell that goes straight on replaces that one. */
-bool ptm_trail_add(trail *found, ptm_cell cell);
-void ptm_trail_reverse(trail *found);
+bool ptm_corners_add(corner_list *found, ptm_cell cell);
+void ptm_corners_reverse(corner_list *found);
 
 static inline size_t path_size(size_t corner_count)
 {
@@ -41,7 +41,7 @@ static inline size_t path_size(size_t corner_count)
 }
 
 /* `made` has room for path_size(found->count). */
-void ptm_path_fill(path *made, const trail *found);
+void ptm_path_fill(path *made, const corner_list *found);
 
 /* Whether the path passes through `cell`, its ends included. */
 bool ptm_path_covers(const path *wire, ptm_cell cell);

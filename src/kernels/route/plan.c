@@ -1,11 +1,11 @@
-/* What a routing task would change, worked out on its private draft of the board. */
+/* What a routing task would change, worked out on its private view of the board. */
 #include "kernels/route/plan.h"
 
 void ptm_route_discard_plan(planner *worker)
 {
     while (worker->change_count > 0)
         free(worker->changes[--worker->change_count].after);
-    ptm_draft_begin(&worker->view, worker->view.prep);
+    ptm_view_begin(&worker->view, worker->view.prep);
 }
 
 static path *shared_path(const planner *worker, uint32_t net)
@@ -28,31 +28,31 @@ static bool found(planner *worker, search_result result)
     return result == SEARCH_FOUND;
 }
 
-/* Adds a net to the plan, and lifts its path off the draft. */
-static bool lift(planner *worker, uint32_t net, path *before)
+/* Adds a net to the plan, and removes its path from the view. */
+static bool rip_up_net(planner *worker, uint32_t net, path *before)
 {
     if (!must(worker, RESERVE(worker->changes, worker->change_capacity, worker->change_count + 1)))
         return false;
     worker->changes[worker->change_count++] = (net_change){net, before, NULL};
-    return !before || must(worker, ptm_draft_free(&worker->view, before));
+    return !before || must(worker, ptm_view_free(&worker->view, before));
 }
 
-/* Lays the latest search's path on the draft, for the plan's net at `position`. */
-static bool lay_found(planner *worker, size_t position)
+/* Lays the latest search's path on the view, for the plan's net at `position`. */
+static bool add_found_path(planner *worker, size_t position)
 {
     path *const after = malloc(path_size(worker->finder.found.count));
     if (!after)
         return must(worker, false);
     ptm_path_fill(after, &worker->finder.found);
     worker->changes[position].after = after;
-    return must(worker, ptm_draft_take(&worker->view, after));
+    return must(worker, ptm_view_take(&worker->view, after));
 }
 
-static bool lay_cheapest(planner *worker, size_t position)
+static bool route_cheapest(planner *worker, size_t position)
 {
     const ptm_net net = worker->shared->board.nets[worker->changes[position].net];
     return found(worker, ptm_search_cheapest(&worker->finder, &worker->view, net)) &&
-           lay_found(worker, position);
+           add_found_path(worker, position);
 }
 
 static bool is_better(const net_change *change, route_costs costs)
@@ -74,7 +74,7 @@ static bool is_planned(const planner *worker, uint32_t net)
 }
 
 /* Lifts the net whose wire is on `cell`. If a commit has moved it, validation will tell. */
-static bool lift_owner(planner *worker, ptm_cell cell)
+static bool rip_up_owner(planner *worker, ptm_cell cell)
 {
     for (size_t i = 0; i < worker->change_count; i++)
         if (worker->changes[i].before && ptm_path_covers(worker->changes[i].before, cell))
@@ -87,21 +87,21 @@ static bool lift_owner(planner *worker, ptm_cell cell)
                                   worker->disturbed_count + 1)))
             return false;
         worker->disturbed[worker->disturbed_count++] = net;
-        return lift(worker, net, wire);
+        return rip_up_net(worker, net, wire);
     }
     return true;
 }
 
-static bool lift_nets_in_the_way(planner *worker)
+static bool rip_up_blockers(planner *worker)
 {
     const router *const shared = worker->shared;
     searcher *const finder = &worker->finder;
     if (!found(worker, ptm_search_over_wires(finder, &worker->view, shared->board.nets[worker->net],
-                                             &shared->toll)))
+                                             &shared->crossing)))
         return false;
     for (path_walk walk = walk_from(finder->found.corners, finder->found.count); walk_on(&walk);)
         if (ptm_weighted_crossed(&finder->priced, &shared->cells, walk.cell) &&
-            !lift_owner(worker, walk.cell))
+            !rip_up_owner(worker, walk.cell))
             return false;
     return true;
 }
@@ -109,12 +109,12 @@ static bool lift_nets_in_the_way(planner *worker)
 /* Trading one failed net for another is allowed, and worse is not. So no pass loses ground. */
 static bool plan_rip_up(planner *worker)
 {
-    if (!lift_nets_in_the_way(worker) || !lay_cheapest(worker, 0))
+    if (!rip_up_blockers(worker) || !route_cheapest(worker, 0))
         return false;
     size_t lost = 0;
     for (size_t i = 1; i < worker->change_count && lost <= 1 && worker->failure == SEARCH_FOUND;
          i++)
-        lost += !lay_cheapest(worker, i);
+        lost += !route_cheapest(worker, i);
     return lost <= 1;
 }
 
@@ -124,9 +124,9 @@ static bool plan(planner *worker)
     const bool ripping = shared->pass == PASS_RIP_UP;
     if (ripping && ptm_search_work(&worker->finder) > worker->work_limit)
         return false;
-    if (!lift(worker, worker->net, shared_path(worker, worker->net)))
+    if (!rip_up_net(worker, worker->net, shared_path(worker, worker->net)))
         return false;
-    if (lay_cheapest(worker, 0))
+    if (route_cheapest(worker, 0))
         return is_better(&worker->changes[0], shared->costs);
     return ripping && worker->failure == SEARCH_FOUND && !worker->changes[0].before &&
            plan_rip_up(worker);

@@ -98,7 +98,7 @@ static bool set_up(router *shared)
         worker->shared = shared;
         worker->finder =
             (searcher){.kind = shared->options.search, .costs = shared->costs, .avx2 = avx2};
-        if (!ptm_draft_init(&worker->view, &shared->cells, shared->options.stop))
+        if (!ptm_view_init(&worker->view, &shared->cells, shared->options.stop))
             return false;
     }
     return true;
@@ -109,7 +109,7 @@ static void tear_down(router *shared)
     for (uint32_t i = 0; shared->planners && i < shared->planner_count; i++) {
         planner *const worker = &shared->planners[i];
         ptm_route_discard_plan(worker);
-        ptm_draft_release(&worker->view);
+        ptm_view_release(&worker->view);
         ptm_searcher_release(&worker->finder);
         free(worker->changes);
         free(worker->disturbed);

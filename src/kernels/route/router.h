@@ -27,7 +27,7 @@ typedef struct router router;
 /* One worker's scratch, and the plan that it has prepared for its task. */
 typedef struct planner {
     _Alignas(UNSHARED) router *shared;
-    draft view;
+    grid_view view;
     searcher finder;
     uint32_t net;
     net_change *changes; /* Their new paths belong to the planner until it commits. */
@@ -52,8 +52,8 @@ struct router {
     uint32_t planner_count;
     /* These change only between passes. */
     pass_kind pass;
-    tolls toll;
-    dispatcher desk;
+    crossing_costs crossing;
+    dispatcher dispatch;
 };
 
 static inline uint64_t routed_count(const router *shared)

@@ -2,7 +2,7 @@
 
 #include "support/basics.h"
 
-static search_result expand(searcher *finder, const draft *view, ptm_net net)
+static search_result expand(searcher *finder, const grid_view *view, ptm_net net)
 {
 #ifdef PRIVTM_HAS_AVX2_TWIN
     if (finder->avx2)
@@ -20,13 +20,13 @@ static search_result straighten(searcher *finder)
     return ptm_wavefront_straighten(&finder->wave, &finder->found);
 }
 
-search_result ptm_search_cheapest(searcher *finder, const draft *view, ptm_net net)
+search_result ptm_search_cheapest(searcher *finder, const grid_view *view, ptm_net net)
 {
     if (steps_apart(net.source, net.target) == 0) {
         const int32_t z = GREATER(first_layer(net.source), first_layer(net.target));
         finder->found.count = 0;
-        return ptm_trail_add(&finder->found, on_layer(net.source, z)) ? SEARCH_FOUND
-                                                                      : SEARCH_NO_MEMORY;
+        return ptm_corners_add(&finder->found, on_layer(net.source, z)) ? SEARCH_FOUND
+                                                                        : SEARCH_NO_MEMORY;
     }
     const bool unit_costs = finder->costs.bend == 0 && finder->costs.via == 0;
     const weighted_query query = {net, finder->costs, finder->kind == PTM_SEARCH_FLOOD, NULL};
@@ -41,10 +41,10 @@ search_result ptm_search_cheapest(searcher *finder, const draft *view, ptm_net n
                       : ptm_weighted_search(&finder->priced, view, &query, &finder->found);
 }
 
-search_result ptm_search_over_wires(searcher *finder, const draft *view, ptm_net net,
-                                    const tolls *toll)
+search_result ptm_search_over_wires(searcher *finder, const grid_view *view, ptm_net net,
+                                    const crossing_costs *crossing)
 {
-    const weighted_query query = {.net = net, .tolls = toll};
+    const weighted_query query = {.net = net, .crossing = crossing};
     return ptm_weighted_search(&finder->priced, view, &query, &finder->found);
 }
 

@@ -14,15 +14,15 @@ typedef struct searcher {
     wavefront wave;
     flood lee;
     weighted priced;
-    trail found;
+    corner_list found;
 } searcher;
 
 /* Leaves a cheapest path over free cells, with the fewest bends, in `found`. */
-search_result ptm_search_cheapest(searcher *finder, const draft *view, ptm_net net);
+search_result ptm_search_cheapest(searcher *finder, const grid_view *view, ptm_net net);
 
 /* Leaves a path that may run over wires in `found`. ptm_weighted_crossed tells where it does. */
-search_result ptm_search_over_wires(searcher *finder, const draft *view, ptm_net net,
-                                    const tolls *toll);
+search_result ptm_search_over_wires(searcher *finder, const grid_view *view, ptm_net net,
+                                    const crossing_costs *crossing);
 
 /* The work done so far, in units of roughly equal time. */
 uint64_t ptm_search_work(const searcher *finder);

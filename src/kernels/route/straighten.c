@@ -143,10 +143,10 @@ static bool ran_through(const wavefront *wave, ptm_cell cell, direction way)
 }
 
 /* Follows each run back to the cell that sent it, which no run that way can have reached first. */
-static bool trace(const wavefront *wave, ptm_cell cell, trail *found)
+static bool trace(const wavefront *wave, ptm_cell cell, corner_list *found)
 {
     found->count = 0;
-    while (ptm_trail_add(found, cell)) {
+    while (ptm_corners_add(found, cell)) {
         if (is_end(wave->net.target, cell))
             return true;
         direction way = EAST;
@@ -159,7 +159,7 @@ static bool trace(const wavefront *wave, ptm_cell cell, trail *found)
     return false;
 }
 
-search_result ptm_wavefront_straighten(wavefront *wave, trail *found)
+search_result ptm_wavefront_straighten(wavefront *wave, corner_list *found)
 {
     const ptm_cell target = wave->net.target;
     fresh_list fresh = NULL;

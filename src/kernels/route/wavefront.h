@@ -11,7 +11,7 @@
 #ifndef PRIVTM_ROUTE_WAVEFRONT_H
 #define PRIVTM_ROUTE_WAVEFRONT_H
 
-#include "kernels/route/draft.h"
+#include "kernels/route/grid_view.h"
 #include "kernels/route/tile_table.h"
 
 typedef struct wave_tile wave_tile;
@@ -31,7 +31,7 @@ typedef struct wavefront {
     size_t queued_count;
     int32_t farthest_queued;
     wave_tile *pocket; /* Tiles that the flood from the target has yet to visit. */
-    const draft *view;
+    const grid_view *view;
     ptm_net net;
     ptm_cell target_tile;
     uint64_t visits; /* Over all searches: a measure of work. */
@@ -39,12 +39,12 @@ typedef struct wavefront {
 } wavefront;
 
 /* The net's ends must be apart. */
-search_result ptm_wavefront_expand(wavefront *wave, const draft *view, ptm_net net);
-search_result ptm_wavefront_expand_avx2(wavefront *wave, const draft *view, ptm_net net);
+search_result ptm_wavefront_expand(wavefront *wave, const grid_view *view, ptm_net net);
+search_result ptm_wavefront_expand_avx2(wavefront *wave, const grid_view *view, ptm_net net);
 
 /* After an expansion that found the target. */
-search_result ptm_wavefront_straighten(wavefront *wave, trail *found);
-search_result ptm_wavefront_straighten_avx2(wavefront *wave, trail *found);
+search_result ptm_wavefront_straighten(wavefront *wave, corner_list *found);
+search_result ptm_wavefront_straighten_avx2(wavefront *wave, corner_list *found);
 
 static inline void wavefront_release(wavefront *wave)
 {

@@ -20,7 +20,7 @@ typedef struct weighted_tile {
 
 typedef struct context {
     weighted *search;
-    const draft *view;
+    const grid_view *view;
     const grid *cells;
     weighted_query query;
 } context;
@@ -39,14 +39,15 @@ static ptm_cell unpack(uint64_t value)
 
 static weighted_tile *add_tile(const context *run, uint32_t index)
 {
-    const grid_tile free_cells = draft_tile(run->view, index);
+    const grid_tile free_cells = view_tile(run->view, index);
     weighted_tile *const tile = tile_table_add(&run->search->tiles, index);
     if (!tile) {
         run->search->open.out_of_memory = true;
         return NULL;
     }
     tile->free_cells = free_cells;
-    memset(tile->arrivals, 0, run->query.tolls ? sizeof tile->arrivals[0] : sizeof tile->arrivals);
+    memset(tile->arrivals, 0,
+           run->query.crossing ? sizeof tile->arrivals[0] : sizeof tile->arrivals);
     return tile;
 }
 
@@ -57,16 +58,16 @@ static inline weighted_tile *tile_at(const context *run, ptm_cell cell)
     return tile ? tile : add_tile(run, index);
 }
 
-/* With tolls bends do not count, so a cell has one state. */
+/* With crossing costs bends do not count, so a cell has one state. */
 static inline uint8_t *arrival_at(const context *run, weighted_tile *tile, ptm_cell cell,
                                   uint32_t axis)
 {
-    return &tile->arrivals[run->query.tolls || axis == NO_AXIS ? 0 : axis][bit_of(cell)];
+    return &tile->arrivals[run->query.crossing || axis == NO_AXIS ? 0 : axis][bit_of(cell)];
 }
 
 static inline uint64_t key_of_bends(const context *run, uint64_t bends)
 {
-    return run->query.tolls ? 0 : bends * ((uint64_t)run->query.costs.bend << BEND_BITS | 1);
+    return run->query.crossing ? 0 : bends * ((uint64_t)run->query.costs.bend << BEND_BITS | 1);
 }
 
 /* A consistent lower bound on the key that the rest of the path adds. */
@@ -93,11 +94,11 @@ static inline void offer(const context *run, ptm_cell from, uint32_t axis, uint6
         return;
     uint64_t cost = way >= UP ? 1 + run->query.costs.via : 1;
     if (!tile_has(&tile->free_cells, bit_of(cell)) && !is_end(run->query.net.target, cell)) {
-        const tolls *const toll = run->query.tolls;
-        if (!toll || !tile_has(&toll->bare.tiles[tile->index], bit_of(cell)))
+        const crossing_costs *const crossing = run->query.crossing;
+        if (!crossing || !tile_has(&crossing->bare.tiles[tile->index], bit_of(cell)))
             return;
         cost += (uint64_t)BASE_TOLL *
-                (1U + toll->prices[(size_t)tile->index * TILE_CELLS + bit_of(cell)]);
+                (1U + crossing->history[(size_t)tile->index * TILE_CELLS + bit_of(cell)]);
     }
     spent += cost << BEND_BITS;
     if (axis != NO_AXIS && axis != way / 2)
@@ -107,12 +108,12 @@ static inline void offer(const context *run, ptm_cell from, uint32_t axis, uint6
     heap_push(open, (heap_item){GREATER(key, open->least), pack(cell, way, axis)});
 }
 
-static search_result trace(const context *run, ptm_cell cell, uint32_t axis, trail *found)
+static search_result trace(const context *run, ptm_cell cell, uint32_t axis, corner_list *found)
 {
     found->count = 0;
-    while (ptm_trail_add(found, cell)) {
+    while (ptm_corners_add(found, cell)) {
         if (axis == NO_AXIS) {
-            ptm_trail_reverse(found);
+            ptm_corners_reverse(found);
             return SEARCH_FOUND;
         }
         const uint8_t arrival = *arrival_at(run, tile_at(run, cell), cell, axis);
@@ -142,8 +143,8 @@ static bool start(const context *run)
     return true;
 }
 
-search_result ptm_weighted_search(weighted *search, const draft *view, const weighted_query *query,
-                                  trail *found)
+search_result ptm_weighted_search(weighted *search, const grid_view *view,
+                                  const weighted_query *query, corner_list *found)
 {
     const context run = {search, view, view->cells, *query};
     if (!start(&run))

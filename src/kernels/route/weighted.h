@@ -2,15 +2,15 @@
 #ifndef PRIVTM_ROUTE_WEIGHTED_H
 #define PRIVTM_ROUTE_WEIGHTED_H
 
-#include "kernels/route/draft.h"
+#include "kernels/route/grid_view.h"
 #include "kernels/route/radix_heap.h"
 #include "kernels/route/tile_table.h"
 
 /* What it costs to run over other nets' wires, for a search that chooses which to rip up. */
-typedef struct tolls {
-    grid bare;       /* The board with no wire on it. */
-    uint8_t *prices; /* For each bit of the grid; 0 is the lowest price. */
-} tolls;
+typedef struct crossing_costs {
+    grid bare;        /* The board with no wire on it. */
+    uint8_t *history; /* For each bit of the grid, how often rip-up has chosen its net. */
+} crossing_costs;
 
 typedef struct weighted_query {
     ptm_net net;
@@ -19,7 +19,7 @@ typedef struct weighted_query {
     /*
      * Not NULL: wires are no obstacle. The path then need not be the cheapest or the straightest.
      */
-    const tolls *tolls;
+    const crossing_costs *crossing;
 } weighted_query;
 
 /* Zero it before its first use. */
@@ -30,8 +30,8 @@ typedef struct weighted {
 } weighted;
 
 /* The net's ends must be apart. */
-search_result ptm_weighted_search(weighted *search, const draft *view, const weighted_query *query,
-                                  trail *found);
+search_result ptm_weighted_search(weighted *search, const grid_view *view,
+                                  const weighted_query *query, corner_list *found);
 
 /* Whether the last search saw a wire on this cell of its path. */
 bool ptm_weighted_crossed(const weighted *search, const grid *cells, ptm_cell cell);

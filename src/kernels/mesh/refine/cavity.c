@@ -13,73 +13,74 @@
 #include "kernels/mesh/refine/steiner.h"
 #include "support/basics.h"
 
-/* How much longer than the edge that it mends a vertex's own edges must be, to add no strain. */
-static const double HEALTHY_GROWTH = 1.05;
+/* A vertex adds no strain if its edges are this many times the bad triangle's shortest. */
+static const double LEAST_GROWTH = 1.05;
 /* One vertex can land by chance beside a tiny feature of the input. That is no trend. */
 static const double MOST_SHRINKAGE = 3;
 
 static bool widen(plan *next)
 {
     const size_t capacity = GREATER(2 * (size_t)next->capacity, 64);
-    doomed *const cavity = realloc(next->cavity, capacity * sizeof *cavity);
+    cavity_triangle *const cavity = realloc(next->cavity, capacity * sizeof *cavity);
     next->cavity = cavity ? cavity : next->cavity;
-    rim_edge *const rim = cavity ? realloc(next->rim, capacity * sizeof *rim) : NULL;
-    next->rim = rim ? rim : next->rim;
-    rim_edge *const stack = rim ? realloc(next->stack, capacity * sizeof *stack) : NULL;
+    boundary_edge *const boundary =
+        cavity ? realloc(next->boundary, capacity * sizeof *boundary) : NULL;
+    next->boundary = boundary ? boundary : next->boundary;
+    boundary_edge *const stack = boundary ? realloc(next->stack, capacity * sizeof *stack) : NULL;
     next->stack = stack ? stack : next->stack;
     next->capacity = stack ? (uint32_t)capacity : next->capacity;
     return stack != NULL;
 }
 
-/* Adds a triangle to the cavity. The rim and the stack never hold more than two beyond it. */
-ALWAYS_INLINE const doomed *doom(refiner *worker, uint32_t slot)
+/* Adds a triangle to the cavity. The boundary and the stack never hold more than two beyond it. */
+ALWAYS_INLINE const cavity_triangle *add_to_cavity(refiner *worker, uint32_t slot)
 {
     plan *const next = &worker->next;
     const triangle_links links = peek_links(worker, slot);
-    if (!is_alive(links.life) || next->cavity_count > worker->mesh->triangle_capacity)
+    if (!is_alive(links.generation) || next->cavity_count > worker->mesh->triangle_capacity)
         ptm_prep_restart(worker->prep);
     if (worker->prep)
         PTM_PREFETCH(worker->prep, &worker->mesh->triangles[slot]);
     if (next->cavity_count + 4 > next->capacity && !widen(next))
         return NULL;
-    next->cavity[next->cavity_count] = (doomed){links, slot};
+    next->cavity[next->cavity_count] = (cavity_triangle){links, slot};
     return &next->cavity[next->cavity_count++];
 }
 
-ALWAYS_INLINE rim_edge edge_of(const triangle *all, const doomed *one, uint32_t side)
+ALWAYS_INLINE boundary_edge edge_of(const triangle *all, const cavity_triangle *one, uint32_t side)
 {
     const triangle *const inside = &all[one->slot];
-    return (rim_edge){inside->corner[after(side)], inside->corner[before(side)],
-                      one->links.across[side], inside->label};
+    return (boundary_edge){inside->corner[after(side)], inside->corner[before(side)],
+                           one->links.across[side], inside->label};
 }
 
 /*
  * Grows the cavity from the triangle of `entry`, and over that side too unless it is being split.
  */
-static bool dig(refiner *worker, side_id entry, bool whole)
+static bool grow_cavity(refiner *worker, side_id entry, bool whole)
 {
     plan *const next = &worker->next;
     const triangle *const all = worker->mesh->triangles;
     const ptm_point *const points = worker->mesh->points;
     const ptm_point point = next->point;
-    const doomed *one = doom(worker, slot_of(entry));
+    const cavity_triangle *one = add_to_cavity(worker, slot_of(entry));
     if (!one)
         return false;
     uint32_t depth = 0;
     if (whole)
         next->stack[depth++] = edge_of(all, one, entry & 3);
     next->stack[depth++] = edge_of(all, one, before(entry & 3));
-    for (rim_edge edge = edge_of(all, one, after(entry & 3));;) {
+    for (boundary_edge edge = edge_of(all, one, after(entry & 3));;) {
         if (edge.outer & FIXED || !in_circle(points[edge.head], points[edge.tail],
                                              points[apex_of(all, edge.outer)], point)) {
-            next->rim[next->rim_count++] = edge;
+            next->boundary[next->boundary_count++] = edge;
             if (worker->prep && edge.outer != BORDER)
                 PTM_PREFETCH(worker->prep, &all[slot_of(edge.outer)]);
             if (depth == 0)
                 return true;
             edge = next->stack[--depth];
         } else {
-            if (!(one = doom(worker, slot_of(edge.outer))))
+            if (!(one = add_to_cavity(worker, slot_of(edge.outer))))
                 return false;
             next->stack[depth++] = edge_of(all, one, before(edge.outer & 3));
             edge = edge_of(all, one, after(edge.outer & 3));
@@ -116,15 +117,16 @@ static outcome leave(plan *next, ptm_mesh_reason reason)
     return PLAN_LEAVE;
 }
 
-static bool is_star_shaped(const fabric *mesh, const plan *next)
+static bool is_star_shaped(const triangulation *mesh, const plan *next)
 {
-    for (const rim_edge *edge = next->rim; edge != next->rim + next->rim_count; edge++)
+    for (const boundary_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
+         edge++)
         if (turn(mesh->points[edge->tail], mesh->points[edge->head], next->point) <= 0)
             return false;
     return true;
 }
 
-static bool circle_holds(const fabric *mesh, uint32_t slot, ptm_point point)
+static bool circle_holds(const triangulation *mesh, uint32_t slot, ptm_point point)
 {
     const uint32_t *const corner = mesh->triangles[slot].corner;
     return in_circle(mesh->points[corner[0]], mesh->points[corner[1]], mesh->points[corner[2]],
@@ -134,28 +136,29 @@ static bool circle_holds(const fabric *mesh, uint32_t slot, ptm_point point)
 /* The point is rounded off the segment, so what exact arithmetic would promise is checked. */
 static outcome plan_split(refiner *worker, side_id side)
 {
-    const fabric *const mesh = worker->mesh;
+    const triangulation *const mesh = worker->mesh;
     plan *const next = &worker->next;
     const uint32_t tail = tail_of(mesh->triangles, side), head = head_of(mesh->triangles, side);
     next->point = ptm_mesh_split_point(mesh, ptm_mesh_feature_under(mesh, tail, head), tail, head);
-    next->cavity_count = next->rim_count = 0;
+    next->cavity_count = next->boundary_count = 0;
     const uint32_t twin = peek_links(worker, slot_of(side)).across[side & 3];
     if (!may_split(mesh, twin))
         return leave(next, PTM_LEFT_KEPT_SEGMENT);
     if (!circle_holds(mesh, slot_of(side), next->point) ||
         (twin != BORDER && !circle_holds(mesh, slot_of(twin), next->point)))
-        return doom(worker, slot_of(side)) ? leave(next, PTM_LEFT_PRECISION) : PLAN_NO_MEMORY;
-    if (!dig(worker, side, false))
+        return add_to_cavity(worker, slot_of(side)) ? leave(next, PTM_LEFT_PRECISION)
+                                                    : PLAN_NO_MEMORY;
+    if (!grow_cavity(worker, side, false))
         return PLAN_NO_MEMORY;
     if (next->cavity[0].links.across[side & 3] != twin)
         ptm_prep_restart(worker->prep);
-    next->seam = next->rim_count;
-    if (twin != BORDER && !dig(worker, twin, false))
+    next->seam = next->boundary_count;
+    if (twin != BORDER && !grow_cavity(worker, twin, false))
         return PLAN_NO_MEMORY;
     return is_star_shaped(mesh, next) ? PLAN_SPLIT : leave(next, PTM_LEFT_PRECISION);
 }
 
-static side_id side_inside(const triangle *all, const plan *next, const rim_edge *edge)
+static side_id side_inside(const triangle *all, const plan *next, const boundary_edge *edge)
 {
     side_id side = 0;
     for (uint32_t i = 0; i < 3 * next->cavity_count; i++) {
@@ -168,8 +171,8 @@ static side_id side_inside(const triangle *all, const plan *next, const rim_edge
 
 static outcome plan_point(refiner *worker, const triangle *bad, const shape *form)
 {
-    const fabric *const mesh = worker->mesh;
-    const standard *const wanted = &worker->shared->wanted;
+    const triangulation *const mesh = worker->mesh;
+    const criteria *const wanted = &worker->shared->wanted;
     const ptm_point *const points = mesh->points;
     plan *const next = &worker->next;
     next->point = ptm_mesh_choose_point(worker, bad, form);
@@ -181,12 +184,13 @@ static outcome plan_point(refiner *worker, const triangle *bad, const shape *for
         return leave(next, PTM_LEFT_PRECISION);
     if (hidden)
         return plan_split(worker, found);
-    if (!dig(worker, found, true))
+    if (!grow_cavity(worker, found, true))
         return PLAN_NO_MEMORY;
     bool destroys_target = false;
     for (uint32_t i = 0; i < next->cavity_count; i++)
         destroys_target |= next->cavity[i].slot == next->target.slot;
-    for (const rim_edge *edge = next->rim; edge != next->rim + next->rim_count; edge++) {
+    for (const boundary_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
+         edge++) {
         if (!(edge->outer & FIXED) ||
             !encroaches(wanted, next->point, points[edge->tail], points[edge->head]))
             continue;
@@ -199,15 +203,15 @@ static outcome plan_point(refiner *worker, const triangle *bad, const shape *for
 }
 
 /* The square of the new vertex's shortest edge. A gap that the input itself has does not count. */
-static double squared_reach(const fabric *mesh, const plan *next, bool split)
+static double squared_reach(const triangulation *mesh, const plan *next, bool split)
 {
     const double to_last =
-        squared_distance(next->point, mesh->points[next->rim[next->rim_count - 1].head]);
+        squared_distance(next->point, mesh->points[next->boundary[next->boundary_count - 1].head]);
     double least = to_last;
-    for (uint32_t i = 0; i < next->rim_count; i++) {
-        const uint32_t vertex = next->rim[i].tail;
+    for (uint32_t i = 0; i < next->boundary_count; i++) {
+        const uint32_t vertex = next->boundary[i].tail;
         if (!split || i == 0 || i == next->seam ||
-            (vertex >= mesh->first_added && mesh->lineages[vertex].feature == NONE))
+            (vertex >= mesh->first_added && mesh->origins[vertex].feature == NONE))
             least = LESSER(least, squared_distance(next->point, mesh->points[vertex]));
     }
     return least;
@@ -215,11 +219,11 @@ static double squared_reach(const fabric *mesh, const plan *next, bool split)
 
 static outcome make_plan(refiner *worker)
 {
-    const fabric *const mesh = worker->mesh;
-    const standard *const wanted = &worker->shared->wanted;
+    const triangulation *const mesh = worker->mesh;
+    const criteria *const wanted = &worker->shared->wanted;
     plan *const next = &worker->next;
     const triangle_links links = peek_links(worker, next->target.slot);
-    if (links.life != next->target.life)
+    if (links.generation != next->target.generation)
         return PLAN_GONE;
     const triangle *const stored = &mesh->triangles[next->target.slot];
     const triangle bad = {
@@ -240,9 +244,9 @@ static outcome make_plan(refiner *worker)
     const double reach = squared_reach(mesh, next, split);
     if (reach < mesh->resolution * mesh->resolution)
         return leave(next, PTM_LEFT_PRECISION);
-    const double shrinkage = HEALTHY_GROWTH * sqrt(form.squared[form.shortest] / reach);
-    const float tail_strain = lineage_of(mesh, bad.corner[after(form.shortest)]).strain;
-    const float head_strain = lineage_of(mesh, bad.corner[before(form.shortest)]).strain;
+    const double shrinkage = LEAST_GROWTH * sqrt(form.squared[form.shortest] / reach);
+    const float tail_strain = origin_of(mesh, bad.corner[after(form.shortest)]).strain;
+    const float head_strain = origin_of(mesh, bad.corner[before(form.shortest)]).strain;
     const double strain =
         oversized ? 1 : GREATER(tail_strain, head_strain) * LESSER(shrinkage, MOST_SHRINKAGE);
     if (strain > wanted->most_strain)
@@ -252,6 +256,6 @@ static outcome make_plan(refiner *worker)
 
 void ptm_mesh_plan(refiner *worker)
 {
-    worker->next.cavity_count = worker->next.rim_count = 0;
+    worker->next.cavity_count = worker->next.boundary_count = 0;
     worker->next.result = make_plan(worker);
 }

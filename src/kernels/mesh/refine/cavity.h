@@ -3,7 +3,7 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-/* Works out, in private, how to mend the plan's target. */
+/* Works out, in private, how to refine the plan's target. */
 void ptm_mesh_plan(refiner *worker);
 
 #endif

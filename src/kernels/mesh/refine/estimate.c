@@ -2,7 +2,7 @@
 #include "kernels/mesh/refine/estimate.h"
 
 /* The length along which the fixed side `facing` runs beside `side`, over the gap between them. */
-static double channel_slenderness(const fabric *mesh, side_id side, side_id facing)
+static double channel_slenderness(const triangulation *mesh, side_id side, side_id facing)
 {
     const triangle *const all = mesh->triangles;
     const ptm_point a = mesh->points[tail_of(all, side)], b = mesh->points[head_of(all, side)];
@@ -16,7 +16,7 @@ static double channel_slenderness(const fabric *mesh, side_id side, side_id faci
     return (to - from) * distance(a, b) / fmax(gap, mesh->tolerance);
 }
 
-static double slenderness_at(const fabric *mesh, side_id side)
+static double slenderness_at(const triangulation *mesh, side_id side)
 {
     const uint32_t right = link_of(mesh->triangles, side_after(side));
     const uint32_t left = link_of(mesh->triangles, side_before(side));
@@ -24,7 +24,7 @@ static double slenderness_at(const fabric *mesh, side_id side)
                 left & FIXED ? 0 : channel_slenderness(mesh, side, side_after(left)));
 }
 
-ptm_status ptm_mesh_forecast(const fabric *mesh)
+ptm_status ptm_mesh_estimate_size(const triangulation *mesh)
 {
     const ptm_mesh_options *const options = &mesh->options;
     if (options->max_vertices != 0 && options->max_vertices <= PTM_MESH_MAX_VERTICES)

@@ -7,12 +7,12 @@
 
 #include <stddef.h>
 
-static void interpolate(const fabric *mesh, const plan *next, bool split, uint32_t vertex)
+static void interpolate(const triangulation *mesh, const plan *next, bool split, uint32_t vertex)
 {
     const ptm_point *const points = mesh->points;
     if (split) {
-        const uint32_t from[3] = {next->rim[0].tail, next->rim[next->seam - 1].head,
-                                  next->rim[0].tail};
+        const uint32_t from[3] = {next->boundary[0].tail, next->boundary[next->seam - 1].head,
+                                  next->boundary[0].tail};
         ptm_mesh_interpolate(
             mesh, vertex, from,
             (const double[]){0, share_along(points[from[0]], points[from[1]], next->point), 0});
@@ -27,19 +27,19 @@ static void interpolate(const fabric *mesh, const plan *next, bool split, uint32
                                           whole > 0 ? doubled_area(a, b, next->point) / whole : 0});
 }
 
-/* A stale chore may look at a spare slot's life at any time, so the links are stored atomically. */
+/* A stale queue entry may read a spare slot's generation at any time, so links are atomic. */
 static void build_triangles(refiner *worker, bool split, uint32_t vertex)
 {
-    const fabric *const mesh = worker->mesh;
+    const triangulation *const mesh = worker->mesh;
     plan *const next = &worker->next;
-    const standard *const wanted = &worker->shared->wanted;
-    const uint32_t count = next->rim_count;
+    const criteria *const wanted = &worker->shared->wanted;
+    const uint32_t count = next->boundary_count;
     size_t bad = 0;
     const uint32_t *const slots = next->slots =
         worker->pool.spare.items + worker->pool.spare.count - count;
     const uint32_t seam_flag = !split ? 0 : next->seam == count ? BORDER : FIXED;
     for (uint32_t i = 0, previous = count - 1; i < count; previous = i++) {
-        const rim_edge edge = next->rim[i];
+        const boundary_edge edge = next->boundary[i];
         triangle *const one = &mesh->triangles[slots[i]];
         const uint32_t following = i + 1 < count ? i + 1 : 0;
         const uint32_t onward = side_of(slots[following], 2) |
@@ -52,36 +52,37 @@ static void build_triangles(refiner *worker, bool split, uint32_t vertex)
             mesh->given_triangles
                 ? ptm_mesh_label_at(mesh, edge.label, centroid(next->point, tail, head))
                 : edge.label,
-            {{{edge.outer, onward, back}, one->links.life | 1}}};
+            {{{edge.outer, onward, back}, one->links.generation | 1}}};
         memcpy(one, &made, offsetof(triangle, links));
         __atomic_store_n(&one->links.words[0], (uint64_t)onward << 32 | edge.outer,
                          __ATOMIC_RELAXED);
-        __atomic_store_n(&one->links.words[1], (uint64_t)made.links.life << 32 | back,
+        __atomic_store_n(&one->links.words[1], (uint64_t)made.links.generation << 32 | back,
                          __ATOMIC_RELAXED);
         const shape form = shape_of(next->point, tail, head);
-        next->offspring.items[bad] =
-            (chore){slots[i], made.links.life, rank_of(shortest_squared(&form))};
+        next->new_bad.items[bad] =
+            (bad_triangle){slots[i], made.links.generation, rank_of(shortest_squared(&form))};
         bad += is_oversized(mesh, wanted, &made, &form) || is_skinny(wanted, &form);
     }
-    next->offspring.count = bad;
+    next->new_bad.count = bad;
 }
 
 outcome ptm_mesh_build_fan(refiner *worker, outcome kind, float strain)
 {
-    const fabric *const mesh = worker->mesh;
+    const triangulation *const mesh = worker->mesh;
     plan *const next = &worker->next;
     const slot_pool *const pool = &worker->pool;
     const bool split = kind == PLAN_SPLIT;
-    if (pool->spare.count < next->rim_count || pool->next_vertex == pool->vertex_end)
+    if (pool->spare.count < next->boundary_count || pool->next_vertex == pool->vertex_end)
         return PLAN_NO_ROOM;
-    if (!RESERVE(next->offspring.items, next->offspring.capacity, next->rim_count))
+    if (!RESERVE(next->new_bad.items, next->new_bad.capacity, next->boundary_count))
         return PLAN_NO_MEMORY;
     const uint32_t vertex = pool->next_vertex;
-    const feature *const under =
-        split ? ptm_mesh_feature_under(mesh, next->rim[0].tail, next->rim[next->seam - 1].head)
-              : NULL;
+    const feature *const under = split ? ptm_mesh_feature_under(mesh, next->boundary[0].tail,
+                                                                next->boundary[next->seam - 1].head)
+                                       : NULL;
     mesh->points[vertex] = next->point;
-    mesh->lineages[vertex] = (lineage){under ? (uint32_t)(under - mesh->features) : NONE, strain};
+    mesh->origins[vertex] =
+        (vertex_origin){under ? (uint32_t)(under - mesh->features) : NONE, strain};
     if (mesh->input.point_attribute_count != 0)
         interpolate(mesh, next, split, vertex);
     build_triangles(worker, split, vertex);

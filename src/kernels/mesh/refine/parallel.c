@@ -1,11 +1,11 @@
 /*
- * Mending a triangle as a privatizing transaction.
+ * Refining a triangle as a privatizing transaction.
  *
  * Prepare finds the cavity and builds its replacement in spare slots. Only the triangles that die
  * are validated: each must be alive, with the links that prepare saw. That covers the triangles
  * around the cavity too, since none of them can die without rewriting one of those links, and a
- * slot is not reused while a prepare can still see it. So at the commit the cavity and its rim are
- * just what a sequential insertion of that point would find.
+ * slot is not reused while a prepare can still see it. So at the commit the cavity and its boundary
+ * are just what a sequential insertion of that point would find.
  *
  * The bad triangle is validated as well, so a vertex is never added for one that is already gone.
  */
@@ -31,13 +31,13 @@ static bool validate(ptm_tx *tx, void *arg)
     const plan *const next = &worker->next;
     const triangle *const all = worker->mesh->triangles;
     for (uint32_t i = 0; i < next->cavity_count; i++) {
-        const doomed one = next->cavity[i];
+        const cavity_triangle one = next->cavity[i];
         if (PTM_LOAD(tx, &all[one.slot].links.words[0]) != one.links.words[0] ||
             PTM_LOAD(tx, &all[one.slot].links.words[1]) != one.links.words[1])
             return false;
     }
     return next->result != PLAN_SPLIT ||
-           PTM_LOAD(tx, &all[next->target.slot].links.life) == next->target.life;
+           PTM_LOAD(tx, &all[next->target.slot].links.generation) == next->target.generation;
 }
 
 /* Prepare peeks whole words, and a store publishes only to a peek at its own address. */
@@ -57,9 +57,10 @@ static void update(ptm_tx *tx, void *arg)
     if (!adds_vertex(next))
         return;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        PTM_STORE(tx, &all[next->cavity[i].slot].links.life, next->cavity[i].links.life + 1);
-    for (uint32_t i = 0; i < next->rim_count; i++) {
-        const uint32_t outer = next->rim[i].outer;
+        PTM_STORE(tx, &all[next->cavity[i].slot].links.generation,
+                  next->cavity[i].links.generation + 1);
+    for (uint32_t i = 0; i < next->boundary_count; i++) {
+        const uint32_t outer = next->boundary[i].outer;
         if (outer != BORDER)
             relink(tx, &all[slot_of(outer)].links, outer & 3,
                    side_of(next->slots[i], 0) | (outer & FIXED));
@@ -85,12 +86,12 @@ static void run_sequentially(refiner *worker)
     if (!adds_vertex(next))
         return;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        all[next->cavity[i].slot].links.life++;
-    for (uint32_t i = 0; i < next->rim_count; i++)
-        glue(all, side_of(next->slots[i], 0), next->rim[i].outer);
+        all[next->cavity[i].slot].links.generation++;
+    for (uint32_t i = 0; i < next->boundary_count; i++)
+        link_sides(all, side_of(next->slots[i], 0), next->boundary[i].outer);
 }
 
-ptm_status ptm_mesh_mend(refiner *worker)
+ptm_status ptm_mesh_refine_triangle(refiner *worker)
 {
     const ptm_mesh_options *const options = &worker->mesh->options;
     if (options->mode == PTM_MODE_WHOLE)

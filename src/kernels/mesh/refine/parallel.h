@@ -6,6 +6,6 @@
 /* Planning and carrying that out, as steps, and at once in the other two modes. */
 extern const ptm_steps ptm_mesh_steps;
 
-ptm_status ptm_mesh_mend(refiner *worker);
+ptm_status ptm_mesh_refine_triangle(refiner *worker);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * Where to put the vertex that mends a triangle. Any point of the shortest edge's petal makes a
+ * Where to put the vertex that refines a triangle. Any point of the shortest edge's petal makes a
  * good triangle with that edge, and the one farthest from all vertices leaves the least to do later
  * (Erten and Üngör, 2009). It is the off-centre, a nearby circumcentre, or a point where a Voronoi
  * edge leaves the petal. The petal lies in the bad triangle's circumcircle.
@@ -66,7 +66,7 @@ static void explore(const refiner *worker, petal *area, ptm_point from, uint32_t
 
 ptm_point ptm_mesh_choose_point(const refiner *worker, const triangle *bad, const shape *form)
 {
-    const standard *const wanted = &worker->shared->wanted;
+    const criteria *const wanted = &worker->shared->wanted;
     const ptm_point *const points = worker->mesh->points;
     const ptm_point tail = points[bad->corner[after(form->shortest)]],
                     head = points[bad->corner[before(form->shortest)]];

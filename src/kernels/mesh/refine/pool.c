@@ -1,6 +1,6 @@
 #include "kernels/mesh/refine/pool.h"
 
-enum { VERTEX_BATCH = 256, TRIANGLE_BATCH = 512, BURIAL_BATCH = 1024 };
+enum { VERTEX_BATCH = 256, TRIANGLE_BATCH = 512, RETIRE_BATCH = 1024 };
 
 static uint32_t claim(_Atomic uint32_t *cursor, uint32_t limit, uint32_t wanted, uint32_t *end)
 {
@@ -21,24 +21,24 @@ static bool recycle(index_list *spare, index_list *dead)
     return true;
 }
 
-static bool recycle_dead(const fabric *mesh, slot_pool *pool)
+static bool recycle_dead(const triangulation *mesh, slot_pool *pool)
 {
     /* In lanes, no prepare outlasts the round in which they died. */
     if (mesh->options.mode == PTM_MODE_SEQUENTIAL || has_flag(mesh, PTM_MESH_DETERMINISTIC))
-        return recycle(&pool->spare, &pool->dying);
-    if (pool->buried.count > 0 && ptm_grace_is_over(mesh->options.domain, pool->grace) &&
-        !recycle(&pool->spare, &pool->buried))
+        return recycle(&pool->spare, &pool->unlinked);
+    if (pool->retired.count > 0 && ptm_grace_is_over(mesh->options.domain, pool->grace) &&
+        !recycle(&pool->spare, &pool->retired))
         return false;
-    if (pool->buried.count == 0 && pool->dying.count >= BURIAL_BATCH) {
-        const index_list empty = pool->buried;
-        pool->buried = pool->dying;
-        pool->dying = empty;
+    if (pool->retired.count == 0 && pool->unlinked.count >= RETIRE_BATCH) {
+        const index_list empty = pool->retired;
+        pool->retired = pool->unlinked;
+        pool->unlinked = empty;
         pool->grace = ptm_grace_begin(mesh->options.domain);
     }
     return true;
 }
 
-outcome ptm_mesh_restock(refiner *worker, uint32_t triangles)
+outcome ptm_mesh_refill_pool(refiner *worker, uint32_t triangles)
 {
     refinement *const shared = worker->shared;
     slot_pool *const pool = &worker->pool;
@@ -62,20 +62,20 @@ outcome ptm_mesh_restock(refiner *worker, uint32_t triangles)
                                                                               : PLAN_NO_ROOM;
 }
 
-uint32_t ptm_mesh_forfeit_vertices(const fabric *mesh, slot_pool *pool)
+uint32_t ptm_mesh_forfeit_vertices(const triangulation *mesh, slot_pool *pool)
 {
     const uint32_t count = pool->vertex_end - pool->next_vertex;
     while (pool->next_vertex != pool->vertex_end)
-        mesh->lineages[pool->next_vertex++].strain = 0;
+        mesh->origins[pool->next_vertex++].strain = 0;
     return count;
 }
 
-void ptm_mesh_release_pool(const fabric *mesh, slot_pool *pool)
+void ptm_mesh_release_pool(const triangulation *mesh, slot_pool *pool)
 {
     for (size_t i = 0; i < pool->spare.count; i++)
-        mesh->triangles[pool->spare.items[i]].links.life = 0;
+        mesh->triangles[pool->spare.items[i]].links.generation = 0;
     ptm_mesh_forfeit_vertices(mesh, pool);
     free(pool->spare.items);
-    free(pool->dying.items);
-    free(pool->buried.items);
+    free(pool->unlinked.items);
+    free(pool->retired.items);
 }

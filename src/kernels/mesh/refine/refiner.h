@@ -12,32 +12,32 @@
 typedef enum outcome {
     PLAN_GONE,    /* The bad triangle no longer exists. */
     PLAN_INSERT,  /* A vertex inside... */
-    PLAN_SPLIT,   /* ...or on a segment, which may leave the bad triangle standing. */
+    PLAN_SPLIT,   /* ...or on a segment, which may leave the bad triangle in place. */
     PLAN_LEAVE,   /* For `reason`. */
     PLAN_NO_ROOM, /* The worker's pool is too low. */
     PLAN_NO_MEMORY,
 } outcome;
 
 /* A triangle of the cavity, as prepare saw it. */
-typedef struct doomed {
+typedef struct cavity_triangle {
     triangle_links links;
     uint32_t slot;
-} doomed;
+} cavity_triangle;
 
 typedef struct plan {
-    chore target;
+    bad_triangle target;
     outcome result;
     ptm_mesh_reason reason;
-    doomed *cavity;
-    rim_edge *rim; /* In order, each the base of a new triangle. */
-    rim_edge *stack;
+    cavity_triangle *cavity;
+    boundary_edge *boundary; /* In order, each the base of a new triangle. */
+    boundary_edge *stack;
     uint32_t cavity_count;
-    uint32_t rim_count;
+    uint32_t boundary_count;
     uint32_t capacity; /* Of each of the three. */
     uint32_t seam;     /* In a split, the edges on the first side of the segment. */
     ptm_point point;
     const uint32_t *slots; /* Of the new triangles. */
-    chore_list offspring;  /* Those of them that are bad. */
+    bad_list new_bad;      /* Those of them that are bad. */
 } plan;
 
 /*
@@ -45,9 +45,9 @@ typedef struct plan {
  */
 typedef struct slot_pool {
     index_list spare;
-    index_list dying;
-    index_list buried;
-    uint64_t grace; /* For `buried`. */
+    index_list unlinked;
+    index_list retired;
+    uint64_t grace; /* For `retired`. */
     uint32_t next_vertex;
     uint32_t vertex_end;
 } slot_pool;
@@ -56,25 +56,25 @@ typedef struct refinement refinement;
 
 typedef struct refiner {
     _Alignas(UNSHARED) refinement *shared;
-    const fabric *mesh;
+    const triangulation *mesh;
     ptm_prep *prep; /* NULL in sequential mode. */
     plan next;
     slot_pool pool;
-    chore_list deferred; /* To the next round. */
-    chore_list left;
+    bad_list deferred; /* To the next round. */
+    bad_list left;
     bool starved;              /* The arrays are full until the next round. */
     uint32_t attempts;         /* In this task. */
-    _Atomic uint64_t finished; /* Chores, for the progress report. */
+    _Atomic uint64_t finished; /* Bad triangles, for the progress report. */
     _Atomic uint64_t found;
-    agenda queue;
+    work_queue queue;
 } refiner;
 
 struct refinement {
-    fabric *mesh;
-    standard wanted;
+    triangulation *mesh;
+    criteria wanted;
     refiner *workers; /* One for each thread or, if deterministic, each lane. */
     uint32_t worker_count;
-    chore *round; /* See pages.h. */
+    bad_triangle *round; /* See pages.h. */
     size_t round_count;
     size_t found_at_first;
     uint32_t vertex_limit;

@@ -10,10 +10,10 @@
 #include "kernels/mesh/spatial.h"
 #include "kernels/mesh/vertices.h"
 
-enum { LANES = 8, ROOM_A_CHORE = 3, ROOM_A_WORKER = 8192 };
+enum { LANES = 8, ROOM_PER_TRIANGLE = 3, ROOM_PER_WORKER = 8192 };
 
 /* Lanes take turns on a processor, and their tasks must fit in its cache together. */
-static size_t chores_a_task(const fabric *mesh)
+static size_t triangles_per_task(const triangulation *mesh)
 {
     return has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
 }
@@ -27,15 +27,16 @@ typedef struct scan {
 static ptm_status scan_block(block part, void *arg)
 {
     const scan *const work = arg;
-    const fabric *const mesh = work->shared->mesh;
-    const standard wanted = work->shared->wanted;
-    chore *const found = work->shared->round + part.begin;
+    const triangulation *const mesh = work->shared->mesh;
+    const criteria wanted = work->shared->wanted;
+    bad_triangle *const found = work->shared->round + part.begin;
     uint32_t count = 0;
     for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
         prefetch_ahead(mesh, slot, part.end);
         const shape form = shape_in(mesh, one);
-        found[count] = (chore){slot, one->links.life, rank_of(shortest_squared(&form))};
+        found[count] =
+            (bad_triangle){slot, one->links.generation, rank_of(shortest_squared(&form))};
         count += is_oversized(mesh, &wanted, one, &form) || is_skinny(&wanted, &form);
     }
     work->counts[part.index] = count;
@@ -44,17 +45,17 @@ static ptm_status scan_block(block part, void *arg)
 
 static ptm_status find_bad_triangles(refinement *shared)
 {
-    const fabric *const mesh = shared->mesh;
+    const triangulation *const mesh = shared->mesh;
     const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
     scan work = {shared, calloc(blocks, sizeof *work.counts)};
-    shared->round = pages_alloc(mesh->triangle_count, sizeof(chore));
+    shared->round = pages_alloc(mesh->triangle_count, sizeof(bad_triangle));
     const ptm_status status =
         work.counts && shared->round
             ? for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, scan_block, &work)
             : out_of_memory();
     for (size_t i = 0; status == PTM_OK && i < blocks; i++) {
         memmove(shared->round + shared->round_count, shared->round + i * BLOCK_SIZE,
-                work.counts[i] * sizeof(chore));
+                work.counts[i] * sizeof(bad_triangle));
         shared->round_count += work.counts[i];
     }
     free(work.counts);
@@ -62,42 +63,42 @@ static ptm_status find_bad_triangles(refinement *shared)
     return status;
 }
 
-static bool is_standing(const fabric *mesh, chore item)
+static bool still_exists(const triangulation *mesh, bad_triangle item)
 {
-    return mesh->triangles[item.slot].links.life == item.life;
+    return mesh->triangles[item.slot].links.generation == item.generation;
 }
 
 static ptm_status gather_deferred(refinement *shared)
 {
-    const fabric *const mesh = shared->mesh;
+    const triangulation *const mesh = shared->mesh;
     size_t total = 0, count = 0;
     for (uint32_t i = 0; i < shared->worker_count; i++)
         total += shared->workers[i].deferred.count;
     pages_free(shared->round);
-    shared->round = pages_alloc(total, sizeof(chore));
-    chore *const chores = pages_alloc(total, sizeof *chores);
+    shared->round = pages_alloc(total, sizeof(bad_triangle));
+    bad_triangle *const bad = pages_alloc(total, sizeof *bad);
     ptm_point *const places = pages_alloc(total, sizeof *places);
-    for (uint32_t i = 0; chores && places && i < shared->worker_count; i++) {
-        chore_list *const deferred = &shared->workers[i].deferred;
+    for (uint32_t i = 0; bad && places && i < shared->worker_count; i++) {
+        bad_list *const deferred = &shared->workers[i].deferred;
         for (size_t j = 0; j < deferred->count; j++) {
-            chores[count] = deferred->items[j];
-            places[count] = mesh->points[mesh->triangles[chores[count].slot].corner[0]];
-            count += is_standing(mesh, chores[count]);
+            bad[count] = deferred->items[j];
+            places[count] = mesh->points[mesh->triangles[bad[count].slot].corner[0]];
+            count += still_exists(mesh, bad[count]);
         }
         deferred->count = 0;
     }
     uint32_t *const order =
-        shared->round && chores && places ? ptm_spatial_order(places, count) : NULL;
+        shared->round && bad && places ? ptm_spatial_order(places, count) : NULL;
     for (size_t i = 0; order && i < count; i++)
-        shared->round[i] = chores[order[i]];
+        shared->round[i] = bad[order[i]];
     shared->round_count = order ? count : 0;
-    pages_free(chores);
+    pages_free(bad);
     pages_free(places);
     pages_free(order);
     return order ? PTM_OK : out_of_memory();
 }
 
-static uint64_t budget_of(const fabric *mesh)
+static uint64_t budget_of(const triangulation *mesh)
 {
     const uint64_t asked = mesh->options.max_vertices;
     return asked != 0 && asked < PTM_MESH_MAX_VERTICES ? asked : PTM_MESH_MAX_VERTICES;
@@ -105,8 +106,8 @@ static uint64_t budget_of(const fabric *mesh)
 
 static ptm_status make_room(refinement *shared, bool starved)
 {
-    fabric *const mesh = shared->mesh;
-    const uint64_t room = ROOM_A_CHORE * shared->round_count / 2 + ROOM_A_WORKER;
+    triangulation *const mesh = shared->mesh;
+    const uint64_t room = ROOM_PER_TRIANGLE * shared->round_count / 2 + ROOM_PER_WORKER;
     const uint64_t ceiling = GREATER(budget_of(mesh) + shared->forfeited, mesh->point_count);
     if (mesh->point_count + room > mesh->point_capacity)
         TRY(ptm_mesh_reserve_vertices(mesh,
@@ -127,8 +128,8 @@ static ptm_status make_room(refinement *shared, bool starved)
 static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
 {
     const refinement *const shared = arg;
-    const size_t size = chores_a_task(shared->mesh), first = task * size;
-    return ptm_mesh_work_off(thread, &shared->workers[ptm_worker_index(thread)],
+    const size_t size = triangles_per_task(shared->mesh), first = task * size;
+    return ptm_mesh_run_task(thread, &shared->workers[ptm_worker_index(thread)],
                              shared->round + first, LESSER(shared->round_count - first, size));
 }
 
@@ -147,9 +148,9 @@ static void report(uint64_t done, uint64_t total, void *arg)
 
 static ptm_status run_round(refinement *shared, uint32_t workers)
 {
-    fabric *const mesh = shared->mesh;
+    triangulation *const mesh = shared->mesh;
     const ptm_tasks tasks = {run_task, shared,
-                             block_count(shared->round_count, chores_a_task(mesh)), NULL};
+                             block_count(shared->round_count, triangles_per_task(mesh)), NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
     workers = (uint32_t)LESSER(workers, tasks.count);
     options.threads = LESSER(workers, mesh->options.threads);
@@ -166,7 +167,7 @@ static ptm_status run_round(refinement *shared, uint32_t workers)
 /*
  * The budget is all handed out. What workers still hold of it goes back, for one worker to spend.
  */
-static bool call_in_budget(refinement *shared)
+static bool reclaim_budget(refinement *shared)
 {
     const uint32_t before = shared->forfeited;
     for (uint32_t i = 0; i < shared->worker_count; i++)
@@ -176,7 +177,7 @@ static bool call_in_budget(refinement *shared)
 
 static ptm_status run_rounds(refinement *shared)
 {
-    const fabric *const mesh = shared->mesh;
+    const triangulation *const mesh = shared->mesh;
     uint32_t workers = shared->worker_count;
     TRY(find_bad_triangles(shared));
     for (bool starved = false; shared->round_count > 0;) {
@@ -189,7 +190,7 @@ static ptm_status run_rounds(refinement *shared)
             shared->workers[i].starved = false;
         }
         if (starved && mesh->point_count >= budget_of(mesh) + shared->forfeited) {
-            if (!call_in_budget(shared))
+            if (!reclaim_budget(shared))
                 break;
             workers = 1;
         }
@@ -200,24 +201,24 @@ static ptm_status run_rounds(refinement *shared)
     return PTM_OK;
 }
 
-static void dismiss(const fabric *mesh, refiner *worker)
+static void release_worker(const triangulation *mesh, refiner *worker)
 {
     for (size_t i = 0; i < worker->left.count; i++)
-        mesh->result->left[worker->left.items[i].rank] += is_standing(mesh, worker->left.items[i]);
+        mesh->result->left[worker->left.items[i].rank] += still_exists(mesh, worker->left.items[i]);
     ptm_mesh_release_pool(mesh, &worker->pool);
     free(worker->next.cavity);
-    free(worker->next.rim);
+    free(worker->next.boundary);
     free(worker->next.stack);
-    free(worker->next.offspring.items);
+    free(worker->next.new_bad.items);
     free(worker->deferred.items);
     free(worker->left.items);
     free(worker->queue.entries.items);
 }
 
-ptm_status ptm_mesh_refine(fabric *mesh)
+ptm_status ptm_mesh_refine(triangulation *mesh)
 {
     refinement shared = {.mesh = mesh,
-                         .wanted = ptm_mesh_standard(mesh),
+                         .wanted = ptm_mesh_criteria(mesh),
                          .vertex_cursor = mesh->point_count,
                          .triangle_cursor = mesh->triangle_count};
     if (mesh->options.min_angle == 0 && !shared.wanted.limits_size && !shared.wanted.conforming)
@@ -234,7 +235,7 @@ ptm_status ptm_mesh_refine(fabric *mesh)
     }
     const ptm_status status = run_rounds(&shared);
     for (uint32_t i = 0; i < shared.worker_count; i++)
-        dismiss(mesh, &shared.workers[i]);
+        release_worker(mesh, &shared.workers[i]);
     pages_free(shared.workers);
     pages_free(shared.round);
     return status;

@@ -3,6 +3,6 @@
 
 #include "kernels/mesh/triangulation.h"
 
-ptm_status ptm_mesh_refine(fabric *mesh);
+ptm_status ptm_mesh_refine(triangulation *mesh);
 
 #endif

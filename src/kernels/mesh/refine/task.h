@@ -3,7 +3,7 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-ptm_status ptm_mesh_work_off(ptm_worker *thread, refiner *worker, const chore *chores,
-                             size_t chore_count);
+ptm_status ptm_mesh_run_task(ptm_worker *thread, refiner *worker, const bad_triangle *bad,
+                             size_t bad_count);
 
 #endif

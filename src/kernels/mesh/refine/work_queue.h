@@ -5,30 +5,30 @@
 #include "support/basics.h"
 #include "support/grow.h"
 
-/* A bad triangle. It is gone if its slot's life has changed. */
-typedef struct chore {
+/* It is gone if its slot's generation has changed. */
+typedef struct bad_triangle {
     uint32_t slot;
-    uint32_t life;
+    uint32_t generation;
     uint32_t rank; /* Lower goes first. For one that is left alone, the ptm_mesh_reason. */
-} chore;
+} bad_triangle;
 
-typedef struct chore_list {
-    chore *items;
+typedef struct bad_list {
+    bad_triangle *items;
     size_t count;
     size_t capacity;
-} chore_list;
+} bad_list;
 
 /* A rank is the exponent of a squared length, and the first bits of its fraction. */
 enum { RANK_FRACTION_BITS = 1, RANKS = 2048 << RANK_FRACTION_BITS };
 
 /* A queue for each rank. Positions count from 1, and an item's `rank` holds the next one's. */
-typedef struct agenda {
-    chore_list entries;
+typedef struct work_queue {
+    bad_list entries;
     uint32_t waiting;
     uint32_t lowest;
     uint32_t first[RANKS];
     uint32_t last[RANKS];
-} agenda;
+} work_queue;
 
 static inline uint32_t rank_of(double squared_length)
 {
@@ -37,7 +37,7 @@ static inline uint32_t rank_of(double squared_length)
     return (uint32_t)(bits >> (52 - RANK_FRACTION_BITS));
 }
 
-static inline bool chore_add(chore_list *list, chore item)
+static inline bool bad_list_add(bad_list *list, bad_triangle item)
 {
     if (!RESERVE(list->items, list->capacity, list->count + 1))
         return false;
@@ -45,9 +45,9 @@ static inline bool chore_add(chore_list *list, chore item)
     return true;
 }
 
-static inline bool agenda_add(agenda *queue, chore item)
+static inline bool work_queue_add(work_queue *queue, bad_triangle item)
 {
-    if (!chore_add(&queue->entries, (chore){item.slot, item.life, 0}))
+    if (!bad_list_add(&queue->entries, (bad_triangle){item.slot, item.generation, 0}))
         return false;
     const uint32_t position = (uint32_t)queue->entries.count;
     if (queue->first[item.rank] == 0)
@@ -59,16 +59,16 @@ static inline bool agenda_add(agenda *queue, chore item)
     return true;
 }
 
-/* The agenda is not empty. */
-static inline chore agenda_take(agenda *queue)
+/* The queue is not empty. */
+static inline bad_triangle work_queue_take(work_queue *queue)
 {
     while (queue->first[queue->lowest] == 0)
         queue->lowest++;
-    const chore entry = queue->entries.items[queue->first[queue->lowest] - 1];
+    const bad_triangle entry = queue->entries.items[queue->first[queue->lowest] - 1];
     queue->first[queue->lowest] = entry.rank;
     if (--queue->waiting == 0)
         queue->entries.count = 0;
-    return (chore){entry.slot, entry.life, queue->lowest};
+    return (bad_triangle){entry.slot, entry.generation, queue->lowest};
 }
 
 #endif

@@ -6,11 +6,11 @@
 #include "kernels/mesh/vertices.h"
 
 typedef struct inspection {
-    fabric *mesh;
+    triangulation *mesh;
     index_list *suspects; /* For each block. */
 } inspection;
 
-static ptm_status record_segments(fabric *mesh)
+static ptm_status record_segments(triangulation *mesh)
 {
     const ptm_mesh_input *const input = &mesh->input;
     for (size_t i = 0; i < input->segment_count; i++) {
@@ -51,7 +51,7 @@ static ptm_status inspect_block(block part, void *arg)
     return PTM_OK;
 }
 
-static ptm_status make_delaunay(fabric *mesh)
+static ptm_status make_delaunay(triangulation *mesh)
 {
     const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
     inspection work = {mesh, calloc(blocks, sizeof *work.suspects)};
@@ -68,7 +68,7 @@ static ptm_status make_delaunay(fabric *mesh)
     return status;
 }
 
-uint32_t ptm_mesh_label_at(const fabric *mesh, uint32_t label, ptm_point point)
+uint32_t ptm_mesh_label_at(const triangulation *mesh, uint32_t label, ptm_point point)
 {
     /* The given mesh is arbitrary, and a walk in it may circle. */
     enum { MOST_STEPS = 4096 };
@@ -88,7 +88,7 @@ uint32_t ptm_mesh_label_at(const fabric *mesh, uint32_t label, ptm_point point)
     return label;
 }
 
-ptm_status ptm_mesh_adopt(fabric *mesh)
+ptm_status ptm_mesh_adopt(triangulation *mesh)
 {
     const ptm_mesh_input *const input = &mesh->input;
     ptm_mesh_copy_attributes(mesh);

@@ -4,9 +4,9 @@
 #include "kernels/mesh/triangulation.h"
 
 /* Makes the given mesh a constrained Delaunay one. */
-ptm_status ptm_mesh_adopt(fabric *mesh);
+ptm_status ptm_mesh_adopt(triangulation *mesh);
 
 /* The given triangle that holds `point`, found by a walk from the one that `label` names. */
-uint32_t ptm_mesh_label_at(const fabric *mesh, uint32_t label, ptm_point point);
+uint32_t ptm_mesh_label_at(const triangulation *mesh, uint32_t label, ptm_point point);
 
 #endif

@@ -11,7 +11,7 @@
 enum { SHORT_BUCKET = 32, PREFETCH_DISTANCE = 16 };
 
 typedef struct assembly {
-    fabric *mesh;
+    triangulation *mesh;
     triangle_list list;
     uint32_t *ends;  /* For each vertex, the end of its bucket. */
     uint32_t *items; /* The buckets: first of triangles, and then of sides. */
@@ -136,7 +136,7 @@ static void join(assembly *work, uint32_t lower, side_id side, side_id other)
     const edge_record *const record =
         work->on_segment[lower] ? ptm_edge_find(&work->mesh->edges, lower, key_of(all, side) / 2)
                                 : NULL;
-    glue(all, side, record && record->fixed ? other | FIXED : other);
+    link_sides(all, side, record && record->fixed ? other | FIXED : other);
 }
 
 static ptm_status link_block(block part, void *arg)
@@ -171,14 +171,14 @@ static ptm_status check_faults(const assembly *work)
     const uint64_t fault = atomic_load_explicit(&work->fault, memory_order_relaxed);
     if (fault == UINT64_MAX)
         return PTM_OK;
-    return ptm_mesh_blame(work->mesh, PTM_PART_TRIANGLE, fault / 2,
-                          fault % 2 ? "overlaps an earlier one along an edge"
-                                    : "is flat, expected three corners that span an area");
+    return ptm_mesh_report_fault(work->mesh, PTM_PART_TRIANGLE, fault / 2,
+                                 fault % 2 ? "overlaps an earlier one along an edge"
+                                           : "is flat, expected three corners that span an area");
 }
 
 static ptm_status assemble(assembly *work)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     for (size_t i = 0; i < mesh->edges.capacity; i++)
         work->on_segment[mesh->edges.slots[i].key >> 32] = true;
     sort_triangles(work);
@@ -190,7 +190,7 @@ static ptm_status assemble(assembly *work)
     return check_faults(work);
 }
 
-ptm_status ptm_mesh_assemble(fabric *mesh, triangle_list list)
+ptm_status ptm_mesh_assemble(triangulation *mesh, triangle_list list)
 {
     mesh->triangle_count = (uint32_t)list.count;
     mesh->triangle_capacity = (uint32_t)LESSER(2 * list.count, (size_t)MOST_TRIANGLES);

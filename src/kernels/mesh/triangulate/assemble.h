@@ -11,6 +11,6 @@ typedef struct triangle_list {
 } triangle_list;
 
 /* Stores the triangles in spatial order, and links them. */
-ptm_status ptm_mesh_assemble(fabric *mesh, triangle_list list);
+ptm_status ptm_mesh_assemble(triangulation *mesh, triangle_list list);
 
 #endif

@@ -10,7 +10,7 @@
 
 static ptm_status build(builder *work)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     mesh->triangle_capacity = 2 * mesh->point_count;
     if (!(mesh->triangles = pages_alloc(mesh->triangle_capacity, sizeof(triangle))))
         return out_of_memory();
@@ -22,7 +22,7 @@ static ptm_status build(builder *work)
 }
 
 /* The order of insertion scatters neighbours over memory, so the triangles are stored afresh. */
-static ptm_status store_afresh(fabric *mesh)
+static ptm_status store_afresh(triangulation *mesh)
 {
     uint32_t *const corners = pages_alloc(mesh->triangle_count, 4 * sizeof *corners);
     if (!corners)
@@ -31,7 +31,7 @@ static ptm_status store_afresh(fabric *mesh)
     size_t count = 0;
     for (const triangle *one = mesh->triangles; one != mesh->triangles + mesh->triangle_count;
          one++) {
-        if (is_alive(one->links.life)) {
+        if (is_alive(one->links.generation)) {
             memcpy(corners + 3 * count, one->corner, sizeof one->corner);
             labels[count++] = one->label;
         }
@@ -46,15 +46,15 @@ static ptm_status store_afresh(fabric *mesh)
     return status;
 }
 
-ptm_status ptm_mesh_build(fabric *mesh)
+ptm_status ptm_mesh_build(triangulation *mesh)
 {
     builder work = {.mesh = mesh};
     const ptm_status status = build(&work);
     free(work.fans);
     free(work.cavity.items);
     free(work.stack.items);
-    free(work.rim.items);
-    free(work.far_rim.items);
+    free(work.boundary.items);
+    free(work.far_boundary.items);
     free(work.pieces);
     free(work.was_split);
     return status == PTM_OK ? store_afresh(mesh) : status;

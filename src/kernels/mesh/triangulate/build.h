@@ -4,6 +4,6 @@
 #include "kernels/mesh/triangulation.h"
 
 /* The constrained Delaunay triangulation of the domain. */
-ptm_status ptm_mesh_build(fabric *mesh);
+ptm_status ptm_mesh_build(triangulation *mesh);
 
 #endif

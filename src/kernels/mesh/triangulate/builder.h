@@ -7,7 +7,7 @@
 
 #include "kernels/mesh/triangulation.h"
 
-/* A stretch of a segment that is still to be put in. */
+/* A part of a segment that is still to be put in. */
 typedef struct piece {
     uint32_t from, to;
     uint32_t segment; /* NONE on the hull. */
@@ -15,34 +15,34 @@ typedef struct piece {
     int32_t winding;
 } piece;
 
-typedef struct rim_list {
-    rim_edge *items;
+typedef struct boundary_list {
+    boundary_edge *items;
     size_t count;
     size_t capacity;
-} rim_list;
+} boundary_list;
 
 typedef struct builder {
-    fabric *mesh;
+    triangulation *mesh;
     side_id *fans; /* For each vertex, a side that leaves it. */
     size_t fan_capacity;
     uint32_t recent; /* Where the next walk starts. Not a ghost. */
     uint64_t random;
     index_list cavity;
     index_list stack;
-    rim_list rim;
-    rim_list far_rim; /* On the other side of a segment. */
+    boundary_list boundary;
+    boundary_list far_boundary; /* On the other side of a segment. */
     piece *pieces;
     size_t piece_count;
     size_t piece_capacity;
     bool *was_split; /* For each given segment. */
 } builder;
 
-static inline bool rim_add(rim_list *rim, const triangle *all, side_id side)
+static inline bool boundary_add(boundary_list *boundary, const triangle *all, side_id side)
 {
-    if (!RESERVE(rim->items, rim->capacity, rim->count + 1))
+    if (!RESERVE(boundary->items, boundary->capacity, boundary->count + 1))
         return false;
-    rim->items[rim->count++] =
-        (rim_edge){tail_of(all, side), head_of(all, side), link_of(all, side), NONE};
+    boundary->items[boundary->count++] =
+        (boundary_edge){tail_of(all, side), head_of(all, side), link_of(all, side), NONE};
     return true;
 }
 

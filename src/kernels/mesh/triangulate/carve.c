@@ -3,20 +3,20 @@
 
 #include "kernels/mesh/triangulate/delaunay.h"
 
-/* Lists in `cavity` all that `slot` reaches without crossing a segment, and gives it that life. */
-static bool flood(builder *work, uint32_t slot, uint32_t life)
+/* Lists in `cavity` all that `slot` reaches without crossing a segment. Sets their generation. */
+static bool flood(builder *work, uint32_t slot, uint32_t generation)
 {
     triangle *const all = work->mesh->triangles;
     index_list *const reached = &work->cavity;
     reached->count = 0;
-    all[slot].links.life = life;
+    all[slot].links.generation = generation;
     bool good = list_add(reached, slot);
     for (size_t i = 0; good && i < reached->count; i++) {
         for (size_t side = 0; good && side < 3; side++) {
             const uint32_t link = all[reached->items[i]].links.across[side];
-            if (link & FIXED || all[slot_of(link)].links.life == life)
+            if (link & FIXED || all[slot_of(link)].links.generation == generation)
                 continue;
-            all[slot_of(link)].links.life = life;
+            all[slot_of(link)].links.generation = generation;
             good = list_add(reached, slot_of(link));
         }
     }
@@ -27,19 +27,19 @@ static bool flood(builder *work, uint32_t slot, uint32_t life)
 static bool keep_wound(builder *work, uint32_t ghost)
 {
     enum { COUNTED = 3 };
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     triangle *const all = mesh->triangles;
     index_list *const reached = &work->cavity;
     reached->count = 0;
     all[ghost].label = 0;
-    all[ghost].links.life = COUNTED;
+    all[ghost].links.generation = COUNTED;
     bool good = list_add(reached, ghost);
     for (size_t i = 0; good && i < reached->count; i++) {
         for (side_id side = side_of(reached->items[i], 0); good && (side & 3) != 3; side++) {
             triangle *const next = &all[slot_of(link_of(all, side))];
-            if (next->links.life == COUNTED)
+            if (next->links.generation == COUNTED)
                 continue;
-            next->links.life = COUNTED;
+            next->links.generation = COUNTED;
             next->label = all[slot_of(side)].label;
             if (link_of(all, side) & FIXED) {
                 const uint32_t tail = tail_of(all, side), head = head_of(all, side);
@@ -50,7 +50,7 @@ static bool keep_wound(builder *work, uint32_t ghost)
         }
     }
     for (triangle *one = all; one != all + mesh->triangle_count; one++) {
-        one->links.life = one->label != 0 && !is_ghost(one);
+        one->links.generation = one->label != 0 && !is_ghost(one);
         one->label = NONE;
     }
     return good;
@@ -67,12 +67,12 @@ static uint32_t find_seed(builder *work, ptm_point seed)
 static bool remove_holes(builder *work)
 {
     enum { IN_HOLE = 2 };
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     for (size_t i = 0; i < mesh->input.hole_count; i++) {
         const uint32_t slot = find_seed(work, mesh->input.holes[i]);
-        const uint32_t life = mesh->triangles[slot].links.life;
-        mesh->result->ignored_seeds += life == 0;
-        if (is_alive(life) && !flood(work, slot, IN_HOLE))
+        const uint32_t generation = mesh->triangles[slot].links.generation;
+        mesh->result->ignored_seeds += generation == 0;
+        if (is_alive(generation) && !flood(work, slot, IN_HOLE))
             return false;
     }
     return true;
@@ -81,12 +81,12 @@ static bool remove_holes(builder *work)
 static bool label_regions(builder *work)
 {
     enum { LABELLED = 3 };
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     for (size_t region = mesh->input.region_count; region-- > 0;) {
         const uint32_t slot = find_seed(work, mesh->input.regions[region].seed);
-        const uint32_t life = mesh->triangles[slot].links.life;
-        mesh->result->ignored_seeds += !is_alive(life);
-        if (!is_alive(life) || life == LABELLED)
+        const uint32_t generation = mesh->triangles[slot].links.generation;
+        mesh->result->ignored_seeds += !is_alive(generation);
+        if (!is_alive(generation) || generation == LABELLED)
             continue;
         if (!flood(work, slot, LABELLED))
             return false;

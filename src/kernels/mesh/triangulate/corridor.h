@@ -3,7 +3,7 @@
 
 #include "kernels/mesh/triangulate/builder.h"
 
-/* Refills the cavity between `rim`, on the right of a new `edge`, and `far_rim`. */
+/* Refills the cavity between `boundary`, on the right of a new `edge`, and `far_boundary`. */
 bool ptm_build_corridor(builder *work, side_id *edge);
 
 #endif

@@ -34,7 +34,7 @@ static bool is_between(ptm_point a, ptm_point b, ptm_point point)
 }
 
 /* A ghost's circle is the half-plane beyond its edge of the hull, and that edge itself. */
-static bool conflicts(const fabric *mesh, const triangle *one, ptm_point point)
+static bool conflicts(const triangulation *mesh, const triangle *one, ptm_point point)
 {
     const ptm_point *const points = mesh->points;
     if (!is_ghost(one))
@@ -46,13 +46,13 @@ static bool conflicts(const fabric *mesh, const triangle *one, ptm_point point)
     return side > 0 || (side == 0 && is_between(a, b, point));
 }
 
-/* A cavity has no vertex inside, so its triangles form a tree, and this gives its rim in order. */
-bool ptm_build_dig(builder *work, ptm_point point)
+/* A cavity has no vertex inside. So its triangles form a tree, and its boundary comes in order. */
+bool ptm_build_find_cavity(builder *work, ptm_point point)
 {
     const triangle *const all = work->mesh->triangles;
     const uint32_t root = ptm_build_locate(work, point);
     index_list *const stack = &work->stack;
-    work->cavity.count = work->rim.count = stack->count = 0;
+    work->cavity.count = work->boundary.count = stack->count = 0;
     bool good = list_add(&work->cavity, root);
     for (uint32_t side = 3; side-- > 0;)
         good = good && list_add(stack, side_of(root, side));
@@ -60,7 +60,7 @@ bool ptm_build_dig(builder *work, ptm_point point)
         const side_id side = stack->items[--stack->count];
         const uint32_t link = link_of(all, side);
         if (link & FIXED || !conflicts(work->mesh, &all[slot_of(link)], point))
-            good = rim_add(&work->rim, all, side);
+            good = boundary_add(&work->boundary, all, side);
         else
             good = list_add(&work->cavity, slot_of(link)) && list_add(stack, side_before(link)) &&
                    list_add(stack, side_after(link));
@@ -72,8 +72,8 @@ uint32_t ptm_build_near_vertex(const builder *work, ptm_point point)
 {
     uint32_t nearest = NONE;
     double least = work->mesh->tolerance * work->mesh->tolerance;
-    for (size_t i = 0; i < work->rim.count; i++) {
-        const uint32_t vertex = work->rim.items[i].tail;
+    for (size_t i = 0; i < work->boundary.count; i++) {
+        const uint32_t vertex = work->boundary.items[i].tail;
         if (vertex != GHOST && squared_distance(work->mesh->points[vertex], point) <= least) {
             least = squared_distance(work->mesh->points[vertex], point);
             nearest = vertex;
@@ -84,22 +84,22 @@ uint32_t ptm_build_near_vertex(const builder *work, ptm_point point)
 
 bool ptm_build_fill(builder *work, uint32_t vertex)
 {
-    fabric *const mesh = work->mesh;
-    const size_t count = work->rim.count;
+    triangulation *const mesh = work->mesh;
+    const size_t count = work->boundary.count;
     if (!list_add(&work->cavity, mesh->triangle_count) ||
         !list_add(&work->cavity, mesh->triangle_count + 1))
         return false;
     mesh->triangle_count += 2;
     const uint32_t *const slots = work->cavity.items;
     for (size_t i = 0, previous = count - 1; i < count; previous = i++) {
-        const rim_edge edge = work->rim.items[i];
+        const boundary_edge edge = work->boundary.items[i];
         mesh->triangles[slots[i]] =
             (triangle){{vertex, edge.tail, edge.head},
                        NONE,
                        {{{edge.outer, side_of(slots[i + 1 < count ? i + 1 : 0], 2),
                           side_of(slots[previous], 1)},
                          1}}};
-        glue(mesh->triangles, side_of(slots[i], 0), edge.outer);
+        link_sides(mesh->triangles, side_of(slots[i], 0), edge.outer);
         if (edge.tail != GHOST && edge.head != GHOST)
             work->recent = slots[i];
         if (work->fans && edge.tail != GHOST)
@@ -113,7 +113,7 @@ bool ptm_build_fill(builder *work, uint32_t vertex)
 /* One large triangle and its three ghosts. */
 static ptm_status start(builder *work, uint32_t corner[3])
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     const ptm_point *const points = mesh->points;
     double longest = 0, largest = 0;
     corner[0] = corner[1] = corner[2] = 0;
@@ -139,8 +139,8 @@ static ptm_status start(builder *work, uint32_t corner[3])
     for (uint32_t i = 0; i < 3; i++)
         all[i + 1] = (triangle){{GHOST, corner[before(i)], corner[after(i)]}, NONE, {{{0}, 1}}};
     for (uint32_t i = 0; i < 3; i++) {
-        glue(all, side_of(0, i), side_of(i + 1, 0));
-        glue(all, side_of(i + 1, 2), side_of(after(i) + 1, 1));
+        link_sides(all, side_of(0, i), side_of(i + 1, 0));
+        link_sides(all, side_of(i + 1, 2), side_of(after(i) + 1, 1));
     }
     mesh->triangle_count = 4;
     return PTM_OK;
@@ -148,8 +148,8 @@ static ptm_status start(builder *work, uint32_t corner[3])
 
 static ptm_status insert(builder *work, uint32_t vertex)
 {
-    fabric *const mesh = work->mesh;
-    if (!ptm_build_dig(work, mesh->points[vertex]))
+    triangulation *const mesh = work->mesh;
+    if (!ptm_build_find_cavity(work, mesh->points[vertex]))
         return out_of_memory();
     const uint32_t near = ptm_build_near_vertex(work, mesh->points[vertex]);
     if (near == NONE)
@@ -168,7 +168,7 @@ static uint32_t round_of(uint32_t vertex)
 
 ptm_status ptm_build_delaunay(builder *work)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     uint32_t first[3];
     TRY(start(work, first));
     for (uint32_t round = ROUNDS; round-- > 0;) {

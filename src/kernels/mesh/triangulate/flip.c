@@ -1,7 +1,7 @@
 /* Lawson's flips. A suspect may go stale, because a flip lists again every side that it moves. */
 #include "kernels/mesh/triangulate/flip.h"
 
-static bool should_flip(const fabric *mesh, side_id side)
+static bool should_flip(const triangulation *mesh, side_id side)
 {
     const triangle *const all = mesh->triangles;
     const uint32_t link = link_of(all, side);
@@ -19,16 +19,16 @@ static void flip(triangle *all, side_id side, side_id *fans)
                                link_of(all, side_after(pair[1]))};
     for (size_t i = 0; i < 2; i++) {
         all[slot_of(pair[i])].corner[before(pair[i] & 3)] = apex_of(all, pair[1 - i]);
-        glue(all, pair[i], freed[1 - i]);
+        link_sides(all, pair[i], freed[1 - i]);
         if (fans)
             fans[tail_of(all, pair[i])] = pair[i];
     }
-    glue(all, side_after(pair[0]), side_after(pair[1]));
+    link_sides(all, side_after(pair[0]), side_after(pair[1]));
     for (size_t i = 0; fans && i < 2; i++)
         fans[apex_of(all, pair[i])] = side_before(pair[i]);
 }
 
-bool ptm_mesh_legalize(fabric *mesh, index_list *suspects, side_id *fans)
+bool ptm_mesh_legalize(triangulation *mesh, index_list *suspects, side_id *fans)
 {
     while (suspects->count > 0) {
         const side_id side = suspects->items[--suspects->count];

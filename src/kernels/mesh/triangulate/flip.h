@@ -4,6 +4,6 @@
 #include "kernels/mesh/triangulation.h"
 
 /* Flips until these sides and all that they disturb are Delaunay. `fans` may be NULL. */
-bool ptm_mesh_legalize(fabric *mesh, index_list *suspects, side_id *fans);
+bool ptm_mesh_legalize(triangulation *mesh, index_list *suspects, side_id *fans);
 
 #endif

@@ -39,7 +39,7 @@ static ptm_status bend_through(builder *work, piece part, uint32_t vertex)
     return push_piece(work, second) && push_piece(work, first) ? PTM_OK : out_of_memory();
 }
 
-static void given_ends(const fabric *mesh, piece part, ptm_point ends[2])
+static void given_ends(const triangulation *mesh, piece part, ptm_point ends[2])
 {
     const uint32_t *const given =
         part.segment == NONE ? NULL : mesh->input.segments + 2 * (size_t)part.segment;
@@ -48,7 +48,7 @@ static void given_ends(const fabric *mesh, piece part, ptm_point ends[2])
 }
 
 /* Both halves must be shorter than the piece, or bending might never end. */
-static bool is_beside(const fabric *mesh, piece part, ptm_point point)
+static bool is_beside(const triangulation *mesh, piece part, ptm_point point)
 {
     const ptm_point from = mesh->points[part.from], to = mesh->points[part.to];
     if (dot(vector(point, from), vector(point, to)) >= 0 ||
@@ -60,14 +60,14 @@ static bool is_beside(const fabric *mesh, piece part, ptm_point point)
     return distance_to_line(ends[0], ends[1], point) <= 2 * mesh->tolerance;
 }
 
-static bool passes(const fabric *mesh, piece part, uint32_t vertex)
+static bool passes(const triangulation *mesh, piece part, uint32_t vertex)
 {
     return vertex != GHOST && is_beside(mesh, part, mesh->points[vertex]);
 }
 
 static ptm_status fix_edge(builder *work, piece part, side_id side)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     const uint32_t link = link_of(mesh->triangles, side);
     edge_record *const record = ptm_edge_add(&mesh->edges, part.from, part.to);
     if (!record)
@@ -79,11 +79,11 @@ static ptm_status fix_edge(builder *work, piece part, side_id side)
     if (record->marker == 0)
         record->marker = part.marker;
     record->winding += part.from < part.to ? part.winding : -part.winding;
-    glue(mesh->triangles, side, link | FIXED);
+    link_sides(mesh->triangles, side, link | FIXED);
     return PTM_OK;
 }
 
-static piece piece_on(const fabric *mesh, uint32_t a, uint32_t b)
+static piece piece_on(const triangulation *mesh, uint32_t a, uint32_t b)
 {
     const edge_record *const record = ptm_edge_find(&mesh->edges, a, b);
     return (piece){LESSER(a, b), GREATER(a, b), record->segment, record->marker, record->winding};
@@ -93,7 +93,7 @@ static bool free_edge(builder *work, side_id side)
 {
     triangle *const all = work->mesh->triangles;
     ptm_edge_find(&work->mesh->edges, tail_of(all, side), head_of(all, side))->fixed = false;
-    glue(all, side, link_of(all, side) & ~FIXED);
+    link_sides(all, side, link_of(all, side) & ~FIXED);
     work->stack.count = 0;
     return list_add(&work->stack, side & ~FIXED) &&
            ptm_mesh_legalize(work->mesh, &work->stack, work->fans);
@@ -101,7 +101,7 @@ static bool free_edge(builder *work, side_id side)
 
 static ptm_status make_room(builder *work)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     if (mesh->point_count == PTM_MESH_MAX_VERTICES)
         return ptm_fail(PTM_INVALID, "the segments cross more than %d times",
                         PTM_MESH_MAX_VERTICES);
@@ -117,11 +117,12 @@ static ptm_status make_room(builder *work)
                                                                                   : out_of_memory();
 }
 
-/* A segment on the rim that runs through `point`, give or take the tolerance. */
-static const rim_edge *find_third_segment(const builder *work, ptm_point point)
+/* A segment on the boundary that runs through `point`, give or take the tolerance. */
+static const boundary_edge *find_third_segment(const builder *work, ptm_point point)
 {
-    const fabric *const mesh = work->mesh;
-    for (const rim_edge *edge = work->rim.items; edge != work->rim.items + work->rim.count; edge++)
+    const triangulation *const mesh = work->mesh;
+    for (const boundary_edge *edge = work->boundary.items;
+         edge != work->boundary.items + work->boundary.count; edge++)
         if (edge->outer & FIXED &&
             (turn(mesh->points[edge->tail], mesh->points[edge->head], point) <= 0 ||
              is_beside(mesh, piece_on(mesh, edge->tail, edge->head), point)))
@@ -134,14 +135,14 @@ static const rim_edge *find_third_segment(const builder *work, ptm_point point)
  */
 static ptm_status vertex_at(builder *work, ptm_point point, uint32_t *vertex)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     TRY(make_room(work));
     for (;;) {
-        if (!ptm_build_dig(work, point))
+        if (!ptm_build_find_cavity(work, point))
             return out_of_memory();
         if ((*vertex = ptm_build_near_vertex(work, point)) != NONE)
             return PTM_OK;
-        const rim_edge *const third = find_third_segment(work, point);
+        const boundary_edge *const third = find_third_segment(work, point);
         if (!third)
             break;
         if (!push_piece(work, piece_on(mesh, third->tail, third->head)) ||
@@ -155,7 +156,7 @@ static ptm_status vertex_at(builder *work, ptm_point point, uint32_t *vertex)
 
 static ptm_status cross(builder *work, piece part, side_id side)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     const piece earlier =
         piece_on(mesh, tail_of(mesh->triangles, side), head_of(mesh->triangles, side));
     const ptm_point from = mesh->points[part.from], to = mesh->points[part.to];
@@ -182,12 +183,12 @@ static ptm_status cross(builder *work, piece part, side_id side)
 /* `side` is the first that the piece crosses, and runs from its right to its left. */
 static ptm_status walk_corridor(builder *work, piece part, side_id side)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     const triangle *const all = mesh->triangles;
-    work->cavity.count = work->rim.count = work->far_rim.count = 0;
+    work->cavity.count = work->boundary.count = work->far_boundary.count = 0;
     bool good = list_add(&work->cavity, slot_of(side)) &&
-                rim_add(&work->rim, all, side_before(side)) &&
-                rim_add(&work->far_rim, all, side_after(side));
+                boundary_add(&work->boundary, all, side_before(side)) &&
+                boundary_add(&work->far_boundary, all, side_after(side));
     for (uint32_t apex = NONE; good && apex != part.to;) {
         const uint32_t link = link_of(all, side);
         if (link & FIXED)
@@ -199,8 +200,8 @@ static ptm_status walk_corridor(builder *work, piece part, side_id side)
         if (apex != part.to && (way == 0 || passes(mesh, part, apex)))
             return bend_through(work, part, apex);
         good = list_add(&work->cavity, slot_of(link)) &&
-               (way > 0 || rim_add(&work->rim, all, side_after(link))) &&
-               (way < 0 || rim_add(&work->far_rim, all, side_before(link)));
+               (way > 0 || boundary_add(&work->boundary, all, side_after(link))) &&
+               (way < 0 || boundary_add(&work->far_boundary, all, side_before(link)));
         side = way > 0 ? side_after(link) : side_before(link);
     }
     if (!good || !ptm_build_corridor(work, &side))
@@ -226,9 +227,9 @@ static side_id find_departure(const builder *work, piece part, bool *along_it)
     }
 }
 
-static ptm_status lay(builder *work, piece part)
+static ptm_status insert_piece(builder *work, piece part)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     const triangle *const all = mesh->triangles;
     bool along_it;
     const side_id side = find_departure(work, part, &along_it);
@@ -244,34 +245,35 @@ static ptm_status lay(builder *work, piece part)
     return along_it ? fix_edge(work, part, side) : walk_corridor(work, part, side_after(side));
 }
 
-static ptm_status lay_all(builder *work, size_t segment)
+static ptm_status insert_pieces(builder *work, size_t segment)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     if (ptm_stop_requested(mesh->options.stop))
         return fail_plainly(PTM_STOPPED);
     for (uint64_t steps = 0; work->piece_count > 0; steps++) {
         if (steps > (uint64_t)STEPS_PER_VERTEX * mesh->point_count)
-            return ptm_mesh_blame(mesh, PTM_PART_SEGMENT, segment,
-                                  "is too tangled with others to repair; try a larger tolerance");
-        TRY(lay(work, work->pieces[--work->piece_count]));
+            return ptm_mesh_report_fault(
+                mesh, PTM_PART_SEGMENT, segment,
+                "is too tangled with others to repair; try a larger tolerance");
+        TRY(insert_piece(work, work->pieces[--work->piece_count]));
     }
     return PTM_OK;
 }
 
-static ptm_status lay_hull(builder *work)
+static ptm_status insert_hull(builder *work)
 {
-    const fabric *const mesh = work->mesh;
+    const triangulation *const mesh = work->mesh;
     for (side_id side = 0; side < side_of(mesh->triangle_count, 0); side++)
         if ((side & 3) != 3 && apex_of(mesh->triangles, side) == GHOST &&
             !push_piece(work, (piece){tail_of(mesh->triangles, side),
                                       head_of(mesh->triangles, side), NONE, 0, 0}))
             return out_of_memory();
-    return lay_all(work, 0);
+    return insert_pieces(work, 0);
 }
 
 ptm_status ptm_build_segments(builder *work, bool hull)
 {
-    fabric *const mesh = work->mesh;
+    triangulation *const mesh = work->mesh;
     const ptm_mesh_input *const input = &mesh->input;
     work->was_split = calloc(input->segment_count + 1, sizeof *work->was_split);
     if (!work->was_split || !RESERVE(work->fans, work->fan_capacity, mesh->point_count))
@@ -287,7 +289,7 @@ ptm_status ptm_build_segments(builder *work, bool hull)
         mesh->result->doubled_segments += whole.from == whole.to;
         if (!push_piece(work, whole))
             return out_of_memory();
-        TRY(lay_all(work, i));
+        TRY(insert_pieces(work, i));
     }
-    return hull ? lay_hull(work) : PTM_OK;
+    return hull ? insert_hull(work) : PTM_OK;
 }

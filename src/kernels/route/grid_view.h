@@ -1,9 +1,9 @@
 /*
- * A draft is one worker's private view of the shared grid: the grid as peeked, with the cells that
- * its task would free and take laid over it. Searches read it, and its edits are what is committed.
+ * One worker's private view of the shared grid: the grid as peeked, with the cells that its task
+ * would free and take laid over it. Searches read it, and its edits are what is committed.
  */
-#ifndef PRIVTM_ROUTE_DRAFT_H
-#define PRIVTM_ROUTE_DRAFT_H
+#ifndef PRIVTM_ROUTE_GRID_VIEW_H
+#define PRIVTM_ROUTE_GRID_VIEW_H
 
 #include "kernels/route/path.h"
 
@@ -16,7 +16,7 @@ typedef struct tile_edit {
     uint32_t tile;
 } tile_edit;
 
-typedef struct draft {
+typedef struct grid_view {
     const grid *cells;
     const ptm_stop *stop;
     ptm_prep *prep;    /* NULL in sequential mode. */
@@ -24,17 +24,17 @@ typedef struct draft {
     tile_edit *edits;
     size_t edit_count;
     size_t edit_capacity;
-} draft;
+} grid_view;
 
-bool ptm_draft_init(draft *view, const grid *cells, const ptm_stop *stop);
-void ptm_draft_release(draft *view);
+bool ptm_view_init(grid_view *view, const grid *cells, const ptm_stop *stop);
+void ptm_view_release(grid_view *view);
 
 /* Starts afresh, with no edits. */
-void ptm_draft_begin(draft *view, ptm_prep *prep);
+void ptm_view_begin(grid_view *view, ptm_prep *prep);
 
 /* Each changes the cells between a path's ends. False if there is no memory. */
-bool ptm_draft_take(draft *view, const path *wire);
-bool ptm_draft_free(draft *view, const path *wire); /* A path that is on the shared grid. */
+bool ptm_view_take(grid_view *view, const path *wire);
+bool ptm_view_free(grid_view *view, const path *wire); /* A path that is on the shared grid. */
 
 static inline uint64_t edited_word(const tile_edit *edit, size_t word, uint64_t free_cells)
 {
@@ -42,7 +42,7 @@ static inline uint64_t edited_word(const tile_edit *edit, size_t word, uint64_t 
 }
 
 /* A tile's free cells. Another call may answer differently, so a search asks only once. */
-static inline grid_tile draft_tile(const draft *view, uint32_t index)
+static inline grid_tile view_tile(const grid_view *view, uint32_t index)
 {
     const grid_tile *const shared = &view->cells->tiles[index];
     grid_tile tile;

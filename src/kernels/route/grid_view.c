@@ -1,30 +1,30 @@
-#include "kernels/route/draft.h"
+#include "kernels/route/grid_view.h"
 
 #include "support/grow.h"
 
 typedef enum edit_kind { EDIT_TAKE, EDIT_FREE } edit_kind;
 
-bool ptm_draft_init(draft *view, const grid *cells, const ptm_stop *stop)
+bool ptm_view_init(grid_view *view, const grid *cells, const ptm_stop *stop)
 {
-    *view = (draft){.cells = cells, .stop = stop};
+    *view = (grid_view){.cells = cells, .stop = stop};
     view->edit_of = calloc(cells->tile_count, sizeof *view->edit_of);
     return view->edit_of != NULL;
 }
 
-void ptm_draft_release(draft *view)
+void ptm_view_release(grid_view *view)
 {
     free(view->edit_of);
     free(view->edits);
 }
 
-void ptm_draft_begin(draft *view, ptm_prep *prep)
+void ptm_view_begin(grid_view *view, ptm_prep *prep)
 {
     while (view->edit_count > 0)
         view->edit_of[view->edits[--view->edit_count].tile] = 0;
     view->prep = prep;
 }
 
-static tile_edit *edit_for(draft *view, uint32_t tile)
+static tile_edit *edit_for(grid_view *view, uint32_t tile)
 {
     if (view->edit_of[tile] == 0) {
         if (!RESERVE(view->edits, view->edit_capacity, view->edit_count + 1))
@@ -35,7 +35,7 @@ static tile_edit *edit_for(draft *view, uint32_t tile)
     return &view->edits[view->edit_of[tile] - 1];
 }
 
-static inline bool edit_path(draft *view, const path *wire, edit_kind kind)
+static inline bool edit_path(grid_view *view, const path *wire, edit_kind kind)
 {
     for (path_walk walk = walk_from(wire->corners, wire->corner_count); walk_on(&walk);) {
         tile_edit *const edit = edit_for(view, grid_tile_of(view->cells, walk.cell));
@@ -48,12 +48,12 @@ static inline bool edit_path(draft *view, const path *wire, edit_kind kind)
     return true;
 }
 
-bool ptm_draft_take(draft *view, const path *wire)
+bool ptm_view_take(grid_view *view, const path *wire)
 {
     return edit_path(view, wire, EDIT_TAKE);
 }
 
-bool ptm_draft_free(draft *view, const path *wire)
+bool ptm_view_free(grid_view *view, const path *wire)
 {
     return edit_path(view, wire, EDIT_FREE);
 }
