@@ -16,6 +16,7 @@
 #ifndef PRIVTM_PRIVATIZE_H
 #define PRIVTM_PRIVATIZE_H
 
+#include <privtm/short_path.h>
 #include <privtm/tx.h>
 
 #include <setjmp.h>
@@ -85,8 +86,10 @@ PTM_END_DECLS
  * What a peeked pointer leads to is initialized, and stays allocated until the call ends. If an
  * integer (an index, say) publishes an object, fill the object with plain stores while it is still
  * private: only a peek of pointer type waits for the rest of the commit's PTM_STOREs.
+ *
+ * `prep` may also be a section (commit.h), here and in PTM_PREFETCH.
  */
-#define PTM_PEEK(prep, address) PTM_TYPED_READ(ptm_inline_peek, prep, address)
+#define PTM_PEEK(prep, address) PTM_TYPED_PEEK(prep, address)
 
 /* As PTM_PEEK, and validation fails unless the address still holds this value. */
 #define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)

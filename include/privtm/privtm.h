@@ -2,6 +2,7 @@
 #ifndef PRIVTM_PRIVTM_H
 #define PRIVTM_PRIVTM_H
 
+#include <privtm/commit.h>
 #include <privtm/domain.h>
 #include <privtm/machine.h>
 #include <privtm/map.h>

@@ -14,9 +14,11 @@ typedef enum ptm_status {
     PTM_MISUSE = 4,      /* The call is not allowed where it was made. */
     PTM_STOPPED = 5,     /* A ptm_stop was requested. */
     PTM_UNVALIDATED = 6, /* Checking mode found a stale overwrite, and rolled it back. */
-    /* Answers of a map. They are no failures, and leave ptm_last_error() alone. */
+    /* Answers of a map and of a short commit. They are no failures, and leave ptm_last_error()
+       alone. */
     PTM_ABSENT = 7,
     PTM_PRESENT = 8,
+    PTM_CHANGED = 9,
 } ptm_status;
 
 /* A short fixed phrase, such as "out of memory". */
@@ -27,7 +29,7 @@ PTM_API const char *ptm_last_error(void);
 
 /*
  * Sets this thread's ptm_last_error() and returns `status`. A task that fails this way has its
- * message carried to the caller of ptm_for_each.
+ * message carried to the caller of its loop. Any other status that ends a loop leaves its name.
  */
 PTM_API ptm_status ptm_fail(ptm_status status, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -1,8 +1,20 @@
-/* A work-stealing pool for loops whose tasks may create tasks. */
+/*
+ * Parallel loops, with work stealing, whose tasks may create tasks.
+ *
+ * All loops share one pool of threads. They take on the caller's signal mask, affinity and rounding
+ * mode, and end after a second without work. A loop that starts inside a task adds threads only
+ * while the pool has fewer than it asks for, and gets the help of the outer loop's idle workers.
+ *
+ * A task, a `then` or a progress function may make every call of the library. What its caller has
+ * pinned counts as pinned by it too. An exception from one on the caller's thread stops the loop,
+ * waits for the other workers, and goes on to the caller. On a thread of the pool nothing catches
+ * it, so it ends the program, as on a std::thread.
+ */
 #ifndef PRIVTM_TASKS_H
 #define PRIVTM_TASKS_H
 
-#include <privtm/privatize.h>
+#include <privtm/commit.h>
+#include <privtm/reduce.h>
 
 PTM_BEGIN_DECLS
 
@@ -54,7 +66,11 @@ enum { PTM_MAX_WORKERS = 65536 };
 typedef struct ptm_for_each_options {
     size_t size;
     uint32_t threads; /* The caller's is one of them. Default: ptm_cpu_count(). */
-    uint32_t grain;   /* For PTM_ORDER_ASCENDING: tasks that a worker takes at once. Default 1. */
+    /*
+     * For PTM_ORDER_ASCENDING: tasks that a worker takes at once; by default 1. For ptm_for_ranges:
+     * the longest range; by default their length adapts, to some tens of microseconds.
+     */
+    uint32_t grain;
     ptm_task_order order;
     ptm_push_order push_order;
     const ptm_stop *stop;
@@ -63,7 +79,8 @@ typedef struct ptm_for_each_options {
     /*
      * Not 0: the loop is deterministic, and has this many workers, whatever the threads. They go in
      * rounds: all prepare what they have submitted, and then commit in order. All else, the tasks'
-     * own code too, runs one at a time. The loop has the domain to itself until it ends.
+     * own code too, runs one at a time, and a loop that starts there has one thread. The loop has
+     * the domain to itself until it ends, so its tasks must not wait for other users of the domain.
      */
     uint64_t lanes;
 } ptm_for_each_options;
@@ -78,6 +95,20 @@ typedef struct ptm_for_each_options {
  */
 PTM_API ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
                                 const ptm_for_each_options *options);
+
+/* Runs the items from `begin` to before `end`, in a section (commit.h) that ends when it returns.
+ */
+typedef ptm_status ptm_range_fn(ptm_worker *worker, ptm_section *section, uint64_t begin,
+                                uint64_t end, void *arg);
+
+/*
+ * As ptm_for_each, for items too small to be tasks. It splits the numbers from `begin` to before
+ * `end` into ranges, and your own loop over a range does the work. A number that is pushed becomes
+ * a range of one. A commit that fails with an error stops the loop, even if `run` ignores it.
+ */
+PTM_API ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end,
+                                  ptm_range_fn *run, void *arg,
+                                  const ptm_for_each_options *options);
 
 /*
  * Adds a task, which may start once the running one has returned. From inside a transaction or a
@@ -99,6 +130,38 @@ PTM_API void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, p
 /* From 0, the caller's, to one less than the threads or lanes: an index for per-thread scratch. */
 PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
 
+/* Use PTM_ACCUMULATE. */
+PTM_API void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
+                            ptm_number number, ptm_operator operation);
+
 PTM_END_DECLS
+
+/*
+ * A reducer, for a total that nobody reads until the loop ends. Each worker combines its own values
+ * in private, and the loop applies them to `address` before it returns, even after a failure. The
+ * types and operations are those of PTM_REDUCE, but floating-point values are combined in any
+ * order, except in lanes. It is undone and fails as ptm_push is and does.
+ */
+#ifdef __cplusplus
+template <typename Type>
+PTM_INLINE void ptm_typed_accumulate(ptm_worker *worker, Type *address, ptm_operator operation,
+                                     std::remove_cv_t<Type> value)
+{
+    static_assert(std::is_arithmetic_v<Type> && !std::is_same_v<Type, bool> && sizeof(Type) <= 8,
+                  "only numbers can be accumulated");
+    ptm_accumulate(worker, address, PTM_SET(address, value).value, sizeof value,
+                   std::is_floating_point_v<Type> ? PTM_FLOATING
+                   : std::is_signed_v<Type>       ? PTM_SIGNED
+                                                  : PTM_UNSIGNED,
+                   operation);
+}
+
+#define PTM_ACCUMULATE(worker, address, operation, operand) \
+    ptm_typed_accumulate(worker, address, operation, operand)
+#else
+#define PTM_ACCUMULATE(worker, address, operation, operand)                               \
+    ptm_accumulate(worker, address, PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
+                   sizeof *(address), PTM_NUMBER_AT(address), operation)
+#endif
 
 #endif

@@ -73,8 +73,17 @@ PTM_API void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
 /* free, after the commit and once no transaction or prepare section can reach the block. */
 PTM_API void ptm_free(ptm_tx *tx, void *block);
 
-/* As ptm_free, with a destructor of the caller's. It may run on any thread that uses the domain. */
+/*
+ * As ptm_free, with a destructor of the caller's. That may run on any thread that uses the domain,
+ * at the end of one of its calls, and may do all that a commit handler may.
+ *
+ * A thread whose garbage weighs 32 MB waits for the readers. Unless the destructor is `free`, the
+ * object counts as 128 bytes, so about 200,000 may pile up. For a large one, give its `bytes`.
+ */
 PTM_API void ptm_retire(ptm_tx *tx, ptm_handler_fn *destructor, void *object);
+
+/* A `bytes` of 0 means unknown, as in ptm_retire. */
+PTM_API void ptm_retire_sized(ptm_tx *tx, ptm_handler_fn *destructor, void *object, size_t bytes);
 
 /* Byte ranges of any length and alignment. No byte outside the range is touched. */
 #define ptm_load_bytes(tx, to, shared, size) ptm_load_bytes_at(tx, to, shared, size)

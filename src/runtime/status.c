@@ -32,6 +32,8 @@ const char *ptm_status_name(ptm_status status)
         return "no such key";
     case PTM_PRESENT:
         return "the key is present";
+    case PTM_CHANGED:
+        return "a compared word has changed";
     case PTM_UNVALIDATED:
         return "unvalidated overwrite";
     }
