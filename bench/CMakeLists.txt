@@ -16,3 +16,10 @@ add_executable(gnu_tm gnu_tm.c)
 target_include_directories(gnu_tm PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(gnu_tm PRIVATE $<$<C_COMPILER_ID:GNU>:-fgnu-tm>)
 target_link_libraries(gnu_tm itm Threads::Threads)
+
+# With no flags that a user's program would lack.
+file(GLOB loop_sources CONFIGURE_DEPENDS loops/*.c)
+add_executable(loops ${loop_sources})
+target_include_directories(loops PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_compile_options(loops PRIVATE -Wall -Wextra)
+target_link_libraries(loops privtm_static)
