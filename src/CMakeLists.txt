@@ -40,10 +40,16 @@ function(privtm_library name short exports)
 endfunction()
 
 file(GLOB_RECURSE runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c loops/*.c map/*.c)
+list(FILTER runtime_sources EXCLUDE REGEX platform/shared/)
 privtm_objects(runtime_objects ${runtime_sources})
+# So that clean-ups run when an exception from the user's code passes through.
+target_compile_options(runtime_objects PRIVATE -fexceptions)
 # A wide load of fields that were just stored one by one waits for every earlier cache miss.
 target_compile_options(runtime_objects PRIVATE -fno-tree-slp-vectorize)
 privtm_library(privtm privtm privtm.map $<TARGET_OBJECTS:runtime_objects>)
+privtm_objects(unwinder_objects platform/shared/unwinder.c)
+target_link_libraries(privtm PRIVATE $<TARGET_OBJECTS:unwinder_objects> ${CMAKE_DL_LIBS})
+add_dependencies(privtm unwinder_objects)
 
 # It has a runtime of its own inside, so that LD_PRELOAD needs only the one file.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")

@@ -124,8 +124,8 @@ typedef struct ptm_mesh_options {
 typedef enum ptm_mesh_reason {
     PTM_LEFT_SMALL_ANGLE = 0,  /* It lies in an angle of the input that is too small itself. */
     PTM_LEFT_BUDGET = 1,       /* max_vertices was reached. */
-    PTM_LEFT_KEPT_SEGMENT = 2, /* Mending it would split a segment that the flags keep whole. */
-    PTM_LEFT_NO_PROGRESS = 3,  /* Mending it only made ever smaller bad triangles. */
+    PTM_LEFT_KEPT_SEGMENT = 2, /* Refining it would split a segment that the flags keep whole. */
+    PTM_LEFT_NO_PROGRESS = 3,  /* Refining it only made ever smaller bad triangles. */
     PTM_LEFT_PRECISION = 4,    /* Its edges are near the spacing of doubles. */
 } ptm_mesh_reason;
 

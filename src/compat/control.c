@@ -8,9 +8,7 @@
  *    has unlinked, or seen unlinked, is private: nothing doomed reads it or writes it back.
  */
 #include "compat/itm.h"
-#include "runtime/domain.h"
-#include "runtime/gate.h"
-#include "runtime/member.h"
+#include "runtime/transactions/review.h"
 
 #include <pthread.h>
 #include <stdio.h>
@@ -39,13 +37,16 @@ static void leave_thread(void *unused)
     ptm_itm = (itm_thread){0};
 }
 
-/* There are no prepare sections to check. */
+/* There are no prepare sections to check, and every commit must see who is running. */
 static void set_up_process(void)
 {
     ptm_domain *domain = NULL;
     if (domain_resolve(&domain) != PTM_OK || pthread_key_create(&exit_key, leave_thread) != 0)
         ptm_itm_die(ptm_last_error());
     domain->check = false;
+    domain->always_fenced = true;
+    if (!(domain->gate.state & GATE_VACANT))
+        domain->gate.state = shared_state(domain);
 }
 
 static itm_level *make_level(itm_level *outer)
@@ -62,15 +63,14 @@ static __attribute__((noinline)) void join(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_up_process);
-    ptm_domain *domain = NULL;
-    if (domain_resolve(&domain) != PTM_OK || member_find(domain, &ptm_itm.self) != PTM_OK ||
+    if (ptm_domain_enter(NULL, &ptm_itm.self) != PTM_OK ||
         pthread_setspecific(exit_key, &exit_key) != 0)
         ptm_itm_die("out of memory");
     if (!ptm_itm.root)
         ptm_itm.root = make_level(NULL);
 }
 
-static uint32_t choose_code(const member *self, bool needs_undo, uint32_t properties)
+static uint32_t choose_code(const thread_record *self, bool needs_undo, uint32_t properties)
 {
     if (!(properties & HAS_INSTRUMENTED))
         return RUN_PLAIN;
@@ -83,29 +83,40 @@ static bool must_be_irrevocable(uint32_t properties)
     return properties & GOES_IRREVOCABLE || !(properties & HAS_INSTRUMENTED);
 }
 
-static uint32_t start_attempt(itm_level *root)
+static uint32_t begin_attempt(itm_level *root)
 {
-    member *const self = ptm_itm.self;
+    thread_record *const self = ptm_itm.self;
     /* Release: pairs with await_running_attempts. */
     atomic_store_explicit(&self->attempts, counter_read(&self->attempts) + 1, memory_order_release);
-    ptm_frame_begin(&root->own);
+    frame_begin(&root->own);
     return choose_code(self, root->needs_undo, root->properties);
+}
+
+/* The stack below the level's begin is dead, or holds this very call. */
+static void restore_locals(const itm_level *level)
+{
+    const uintptr_t top = (uintptr_t)level->context.stack;
+    while (ptm_itm.saved_count > level->saved_mark) {
+        const itm_saved entry = ptm_itm.saved[--ptm_itm.saved_count];
+        if ((uintptr_t)entry.address >= top || !entry.on_stack)
+            memcpy(entry.address, &entry.bytes, entry.size);
+    }
 }
 
 /* The runtime has rolled the frame back, and calls this in place of longjmp. */
 static PTM_NORETURN void resume(frame *target)
 {
     itm_level *const level = (itm_level *)(void *)target;
-    ptm_itm_restore(level);
+    restore_locals(level);
     level->flattened = 0;
     if (target->next != STEP_LEAVE) {
         ptm_itm.level = level;
-        ptm_itm_jump(&level->context, start_attempt(level) | RESTORE_LOCALS);
+        ptm_itm_jump(&level->context, begin_attempt(level) | RESTORE_LOCALS);
     }
     if (target->status != PTM_CANCELLED)
         ptm_itm_die(ptm_last_error());
     ptm_itm.level = level->outer;
-    (void)ptm_frame_close(target);
+    (void)frame_close(target);
     ptm_itm_jump(&level->context, SKIP_BODY | RESTORE_LOCALS);
 }
 
@@ -117,11 +128,10 @@ static void open_level(itm_level *level, uint32_t properties)
     level->needs_undo = !(properties & NO_ABORT) || (level->outer && level->outer->needs_undo);
     const void *site;
     memcpy((void *)&site, level->context.registers, sizeof site);
-    ptm_frame_open(&level->own, NULL, domain_of(ptm_itm.self),
-                   &(frame_request){FRAME_ORDINARY, site, NULL});
+    frame_open(&level->own, domain_of(ptm_itm.self),
+               (frame_request){FRAME_ORDINARY, resume, site, NULL});
     if (level->own.next == STEP_LEAVE)
         ptm_itm_die(ptm_last_error());
-    level->own.resume_by = resume;
     ptm_itm.level = level;
 }
 
@@ -155,7 +165,7 @@ static uint32_t begin_nested(uint32_t properties, const itm_context *context)
         return choose_code(ptm_itm.self, outer->needs_undo, properties);
     }
     if (!outer->inner) {
-        if (ptm_itm.self->speculating)
+        if (ptm_itm.self->engine == ENGINE_HARDWARE)
             ptm_become_irrevocable(tx);
         outer->inner = make_level(outer);
     }
@@ -170,22 +180,23 @@ static __attribute__((noinline)) uint32_t begin_slowly(uint32_t properties,
 {
     if (ptm_itm.level || ptm_itm.bare)
         return begin_nested(properties, context);
-    if (!ptm_itm.self || ptm_itm.self != ptm_recent_member)
+    if (!ptm_itm.self || ptm_itm.self != ptm_recent_record)
         join();
     ptm_itm.root->context = *context;
     ptm_itm.stack = context->stack;
     ptm_itm.id = 0;
     open_level(ptm_itm.root, properties);
-    ptm_itm.self->wants_irrevocable = must_be_irrevocable(properties);
-    return start_attempt(ptm_itm.root) | SAVE_LOCALS;
+    ptm_itm.self->plan.irrevocable = must_be_irrevocable(properties);
+    return begin_attempt(ptm_itm.root) | SAVE_LOCALS;
 }
 
 /* While the whole domain is serial, a transaction that cannot cancel needs only the lock. */
 uint32_t ptm_itm_begin(uint32_t properties, const itm_context *context)
 {
-    member *const self = ptm_itm.self;
-    if (self && self == ptm_recent_member && !ptm_itm.level && !ptm_itm.bare &&
-        (properties & (NO_ABORT | HAS_PLAIN)) == (NO_ABORT | HAS_PLAIN) && gate_try_serial(self)) {
+    thread_record *const self = ptm_itm.self;
+    if (self && self == ptm_recent_record && !ptm_itm.level && !ptm_itm.bare &&
+        (properties & (NO_ABORT | HAS_PLAIN)) == (NO_ABORT | HAS_PLAIN) &&
+        gate_try_in_place(self)) {
         ptm_itm.bare = 1;
         ptm_itm.stack = context->stack;
         ptm_itm.id = 0;
@@ -194,10 +205,9 @@ uint32_t ptm_itm_begin(uint32_t properties, const itm_context *context)
     return begin_slowly(properties, context);
 }
 
-static void await_running_attempts(const member *self)
+static void await_running_attempts(const thread_record *self)
 {
-    for (const member *other = first_member(domain_of(self)); other;
-         other = other->next_of_domain) {
+    FOR_LIVE_RECORDS (other, domain_of(self)) {
         if (!(presence_of(other) & PRESENCE_TRANSACTING))
             continue;
         /* Acquire: its later attempt began after the earlier one had finished writing. */
@@ -218,27 +228,28 @@ static __attribute__((noinline)) void commit_level(void)
         level->flattened--;
         return;
     }
-    ptm_frame_commit(&level->own);
+    const bool ran_beside_others = ptm_itm.self->engine == ENGINE_SOFTWARE;
+    frame_commit(&level->own);
     ptm_itm.level = level->outer;
     if (level->outer)
         return;
     ptm_itm.saved_count = 0;
-    if (ptm_itm.self->path == PTM_PATH_SOFTWARE)
+    if (ran_beside_others)
         await_running_attempts(ptm_itm.self);
-    /* A commit action may begin another transaction, in this level. */
-    frame closed = level->own;
-    (void)ptm_frame_close(&closed);
+    (void)frame_close(&level->own);
 }
 
 void ptm_itm_commit(void)
 {
-    member *const self = ptm_itm.self;
+    thread_record *const self = ptm_itm.self;
     if (!ptm_itm.bare) {
         commit_level();
     } else if (--ptm_itm.bare == 0) {
         counter_add(&self->counters.commits[PTM_PATH_SERIAL], 1);
-        gate_leave_serial(self);
-        if (--self->until_review <= 0)
+        counter_add(&self->counters.work, 1);
+        gate_leave(self, self->admission);
+        withdraw(self);
+        if (counter_read(&self->counters.work) >= self->next_review)
             ptm_review(self);
     }
 }

@@ -61,10 +61,11 @@ static void let_go(void *arg)
 }
 
 /* Whether an abort would free it. Other exceptions come from code that is not instrumented. */
-static bool is_own(const member *self, const void *object)
+static bool is_own(const thread_record *self, const void *object)
 {
-    for (size_t i = self->action_count; i-- > 0;)
-        if (self->actions[i].arg == object && self->actions[i].handler == __cxa_free_exception)
+    for (size_t i = self->actions.count; i-- > 0;)
+        if (self->actions.items[i].arg == object &&
+            self->actions.items[i].handler == __cxa_free_exception)
             return true;
     return false;
 }
@@ -77,7 +78,7 @@ ITM_FUNCTION(void *, _ITM_cxa_begin_catch, void *exception)
     *caught = (itm_catch){ptm_itm.catching, false, NULL};
     ptm_on_abort(tx, close_catch, caught);
     ptm_on_commit(tx, let_go, caught);
-    if (is_own(member_of_tx(tx), object))
+    if (is_own(record_of_tx(tx), object))
         _ZNSt15__exception_ptr13exception_ptrC1EPv(&caught->holder, object);
     caught->open = true;
     ptm_itm.catching = caught;

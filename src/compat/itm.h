@@ -6,7 +6,7 @@
 #ifndef PRIVTM_COMPAT_ITM_H
 #define PRIVTM_COMPAT_ITM_H
 
-#include "runtime/attempt.h"
+#include "runtime/transactions/attempt.h"
 
 /* Declares and begins to define a function of the ABI. */
 #define ITM_FUNCTION(type, name, ...) \
@@ -43,7 +43,7 @@ typedef struct itm_saved {
 } itm_saved;
 
 typedef struct itm_thread {
-    member *self;
+    thread_record *self;
     char *stack;      /* At the outermost begin. What is below it is gone by the commit. */
     itm_level *level; /* NULL outside transactions, and in a bare one. */
     uint32_t bare;    /* The depth in a transaction that only holds the lock, and has no frame. */
@@ -56,7 +56,7 @@ typedef struct itm_thread {
 
 extern _Thread_local itm_thread ptm_itm __attribute__((tls_model("initial-exec")));
 
-/* context.c */
+/* jump.c */
 PTM_NORETURN void ptm_itm_jump(const itm_context *context, uint32_t actions);
 
 /* control.c */
@@ -69,9 +69,6 @@ ptm_tx *ptm_itm_tx(void);
 
 /* locals.c */
 void ptm_itm_save(const void *address, size_t size);
-
-/* Undoes what was saved since the level began. */
-void ptm_itm_restore(const itm_level *level);
 
 /* Whether the address is in a function that the transaction has called. */
 static inline __attribute__((always_inline)) bool is_on_own_stack(const void *address,

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -95,10 +96,23 @@ uint32_t ptm_affinity_cpus(void)
     return allowed < 1 ? 1 : (uint32_t)allowed;
 }
 
+/* Reading the files takes longer than a short loop, so an answer serves for up to a second. */
+static uint32_t recent_quota(void)
+{
+    static _Atomic uint64_t known; /* The second, above the quota. */
+    const uint64_t second = now_nanoseconds() / 1000000000 + 1;
+    uint64_t answer = atomic_load_explicit(&known, memory_order_relaxed);
+    if (answer >> 32 != second) {
+        answer = second << 32 | ptm_cgroup_cpus("/proc/self/cgroup", "/sys/fs/cgroup");
+        atomic_store_explicit(&known, answer, memory_order_relaxed);
+    }
+    return (uint32_t)answer;
+}
+
 uint32_t ptm_cpu_count(void)
 {
     const uint32_t allowed = ptm_affinity_cpus();
-    const uint32_t quota = ptm_cgroup_cpus("/proc/self/cgroup", "/sys/fs/cgroup");
+    const uint32_t quota = recent_quota();
     return LESSER(allowed, quota);
 }
 

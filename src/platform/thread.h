@@ -1,28 +1,36 @@
-/*
- * Starting a worker on a processor of its own. Linux often queues a new thread behind its creator,
- * and takes up to ten milliseconds to part them, which is all the time that a short loop has.
- */
+/* Starting a thread, and making it run as a new thread of some other one's would. */
 #ifndef PRIVTM_PLATFORM_THREAD_H
 #define PRIVTM_PLATFORM_THREAD_H
 
 #include <pthread.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 
-typedef struct helper_thread {
-    pthread_t handle;
-    void (*run)(void *arg);
-    void *arg;
-    bool placed;
-    cpu_set_t allowed;
-} helper_thread;
+/* What a new thread inherits from its creator, and where that is running. */
+typedef struct thread_settings {
+    cpu_set_t allowed; /* Empty if unknown. */
+    sigset_t blocked;
+    uint64_t floating_point;
+    int cpu;
+} thread_settings;
+
+void ptm_thread_read_settings(thread_settings *own);
 
 /*
- * Starts `run` on the allowed CPU that is `distance` after the caller's. From there the thread is
- * free to move. False if the system refuses a thread.
+ * Starts `run`, with every signal blocked, and confined to the allowed CPU that is `distance` after
+ * the creator's. Linux often queues a thread behind the one that starts or wakes it, and takes up
+ * to ten milliseconds to part them, which is all the time that a short loop has.
  */
-bool ptm_thread_start(helper_thread *thread, uint32_t distance, void (*run)(void *arg), void *arg);
-void ptm_thread_join(helper_thread *thread);
+bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *));
+
+/*
+ * Takes on the settings, and moves away if it shares that thread's CPU. `allowed` is this thread's
+ * affinity from the last call, and empty before the first.
+ */
+void ptm_thread_adopt(const thread_settings *wanted, uint32_t distance, cpu_set_t *allowed);
+
+void ptm_thread_block_signals(void);
 
 #endif

@@ -66,6 +66,11 @@ void ptm_wake_all(_Atomic uint32_t *word)
     futex(word, FUTEX_WAKE, INT_MAX, NULL, 0);
 }
 
+void ptm_wake_some(_Atomic uint32_t *word, uint32_t count)
+{
+    futex(word, FUTEX_WAKE, count, NULL, 0);
+}
+
 void ptm_sleep_for_turn(_Atomic uint32_t *word, uint32_t expected, uint32_t ticket)
 {
     futex(word, FUTEX_WAIT_BITSET, expected, NULL, UINT32_C(1) << ticket % 32);

@@ -8,6 +8,10 @@
 #include <time.h>
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+/* Kept out of line, so that the usual way through its caller saves no registers. */
+#define NO_INLINE __attribute__((noinline))
+/* Calls the function with the variable's address as its scope ends, even by an exception. */
+#define ON_EXIT(function) __attribute__((cleanup(function)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))

@@ -1,6 +1,7 @@
 # The product and its tests again, on the simulated machine of model.h.
 set(source ${PROJECT_SOURCE_DIR}/src)
-set(wrapped pthread_create pthread_join pthread_key_create pthread_setspecific pthread_mutex_lock
+set(wrapped pthread_create pthread_join pthread_self pthread_key_delete sched_setaffinity
+  pthread_key_create pthread_setspecific pthread_mutex_lock
   pthread_barrier_init pthread_barrier_wait pthread_barrier_destroy sched_yield syscall clock_gettime
   malloc calloc realloc aligned_alloc free mmap munmap memcpy memmove memset ptm_spin ptm_affinity_cpus)
 list(TRANSFORM wrapped PREPEND LINKER:--wrap=)
@@ -8,7 +9,7 @@ list(TRANSFORM wrapped PREPEND LINKER:--wrap=)
 add_library(model_settings INTERFACE)
 target_include_directories(model_settings INTERFACE .. ${source} ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(model_settings INTERFACE _GNU_SOURCE)
-target_compile_options(model_settings INTERFACE -O1 -U_FORTIFY_SOURCE -ffp-contract=off -Wall -Wextra -Wno-psabi)
+target_compile_options(model_settings INTERFACE -O1 -fexceptions -U_FORTIFY_SOURCE -ffp-contract=off -Wall -Wextra -Wno-psabi)
 
 # The simulator's own copying must not come back to it through the wrappers.
 add_library(model_machine OBJECT cache.c fibers.c hooks.c system.c history.c)
@@ -24,7 +25,7 @@ target_link_options(model_observed INTERFACE ${wrapped} -no-pie)
 
 file(GLOB_RECURSE product CONFIGURE_DEPENDS ${source}/platform/*.c ${source}/runtime/*.c ${source}/loops/*.c
   ${source}/map/*.c ${source}/kernels/*.c)
-list(FILTER product EXCLUDE REGEX "platform/(hardware|instructions).c")
+list(FILTER product EXCLUDE REGEX "platform/(hardware.c|instructions.c|shared/)")
 list(TRANSFORM harness_sources PREPEND ../)
 add_library(model_product STATIC ${product} ${harness_sources})
 target_link_libraries(model_product model_observed)
@@ -50,8 +51,8 @@ endforeach()
 
 # The explorer with one safeguard cut out of a copy of one file of the runtime.
 function(mutant name file safeguard replacement)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source}/runtime/${file})
-  file(READ ${source}/runtime/${file} text)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source}/${file})
+  file(READ ${source}/${file} text)
   string(REPLACE "${safeguard}" "${replacement}" changed "${text}")
   if(changed STREQUAL text)
     message(FATAL_ERROR "${file} no longer holds: ${safeguard}")
@@ -62,11 +63,11 @@ function(mutant name file safeguard replacement)
   set(mutants ${mutants} $<TARGET_FILE:model.${name}> PARENT_SCOPE)
 endfunction()
 
-mutant(no_watch_validation privatize.c "if (value != watched->value)" "if (0 && value != watched->value)")
-mutant(no_read_validation software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
-mutant(no_subscription speculate.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
-mutant(no_draining gate.c "drain(self, PRESENCE_TRANSACTING)" "(void)0")
-mutant(no_deferred_freeing reclaim.c "if (epoch != 0 && epoch < oldest)" "if (0 && epoch)")
+mutant(no_watch_validation runtime/transactions/privatize.c "if (value != watched->value)" "if (0 && value != watched->value)")
+mutant(no_read_validation runtime/engines/software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
+mutant(no_subscription runtime/engines/hardware.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
+mutant(no_draining runtime/state/gate.c "ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER)" "(void)0")
+mutant(no_deferred_freeing runtime/state/reclaim.c "if (!(presence & PRESENCE_HOLDING) || epoch > ended)" "if (1 || epoch)")
 privtm_test(model.mutants ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py $<TARGET_FILE:model.explore> ${mutants})
 
 # The command on the model, for commit rates.

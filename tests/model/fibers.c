@@ -137,7 +137,7 @@ static void live(fiber *self, ucontext_t *creator)
     if (_setjmp(self->context) == 0)
         setcontext(creator);
     current->run(current->arg);
-    if (current->specific)
+    if (current->specific && fiber_destructor)
         fiber_destructor(current->specific);
     current->finished = true;
     fiber_wake(current, UINT32_MAX);

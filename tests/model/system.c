@@ -22,6 +22,24 @@ int __wrap_pthread_join(pthread_t thread, void **result)
     return 0;
 }
 
+pthread_t __wrap_pthread_self(void)
+{
+    return (pthread_t)current;
+}
+
+/* The fibers share one real thread, which must stay where it is. */
+int __wrap_sched_setaffinity(void)
+{
+    return -1;
+}
+
+int __wrap_pthread_key_delete(pthread_key_t key)
+{
+    (void)key;
+    fiber_destructor = NULL;
+    return 0;
+}
+
 int __wrap_pthread_key_create(pthread_key_t *key, void (*destructor)(void *))
 {
     *key = 0;
@@ -96,14 +114,16 @@ int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
     return 0;
 }
 
-/* The runtime's only use of it is the futex. */
+/* The runtime uses it for the futex, and for the heavy fence, which this memory does not need. */
 long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t value,
                     const struct timespec *limit, void *unused, uint32_t bits)
 {
     (void)unused;
+    cache_interrupt();
+    if (number == SYS_membarrier)
+        return 0;
     if (number != SYS_futex)
         abort();
-    cache_interrupt();
     operation &= FUTEX_CMD_MASK;
     if (operation == FUTEX_WAKE || operation == FUTEX_WAKE_BITSET)
         fiber_wake(word, bits ? bits : UINT32_MAX);

@@ -1,6 +1,6 @@
-/* Domains, their options and statistics, and how `auto` changes pace. */
-#include "runtime/gate.h"
-#include "runtime/member.h"
+/* Domains, their options and statistics, and how `auto` changes mode. */
+#include "runtime/state/gate.h"
+#include "runtime/state/registry.h"
 #include "support/harness.h"
 
 TEST(the_policy_comes_from_the_option_or_the_environment)
@@ -71,47 +71,48 @@ TEST(auto_is_serial_until_a_second_thread_appears)
         assert_ok(ptm_atomic(domain, increment, &word));
 }
 
-static bool increment_and_change_pace(uint32_t index, void *word)
+static bool increment_and_change_mode(uint32_t index, void *word)
 {
     uint64_t random = index;
     bool good = true;
     for (uint32_t i = 0; i < 5000; i++) {
         good &= ptm_atomic(domain, increment, word) == PTM_OK;
         if (i % 50 == 0)
-            ptm_gate_set_pace(ptm_recent_member, (pace)random_below(&random, 3));
+            ptm_gate_set_mode(ptm_recent_record, (run_mode)random_below(&random, 3));
     }
     return good;
 }
 
-TEST(no_update_is_lost_across_changes_of_pace)
+TEST(no_update_is_lost_across_changes_of_mode)
 {
     uint64_t word = 0;
-    run_threads(4, increment_and_change_pace, &word);
+    run_threads(4, increment_and_change_mode, &word);
     assert_int_equal(word, 4 * 5000);
 }
 
 /* The share of a thousand windows spent serial, if serial is `ratio` times as fast as software. */
-static double serial_share(pace_memory *memory, pace *current, double ratio)
+static double serial_share(mode_memory *memory, run_mode *current, double ratio)
 {
     uint32_t serial = 0;
     for (uint32_t i = 0; i < 1000; i++) {
-        const double commits = *current == PACE_SERIAL ? 10000 * ratio : 10000;
+        const double commits = *current == MODE_SERIAL ? 10000 * ratio : 10000;
         *current =
-            ptm_pace_next(memory, *current, &(pace_window){1000000, (uint64_t)commits, 0, 2});
-        serial += *current == PACE_SERIAL;
+            ptm_mode_next(memory, *current, &(mode_window){1000000, (uint64_t)commits, 0, 3000, 2});
+        serial += *current == MODE_SERIAL;
     }
     return serial / 1000.0;
 }
 
-TEST(the_pace_follows_whichever_measures_faster)
+TEST(the_mode_follows_whichever_measures_faster)
 {
-    pace_memory memory = {0};
-    pace current = PACE_SOFTWARE;
+    mode_memory memory = {0};
+    run_mode current = MODE_PARALLEL;
     assert_true(serial_share(&memory, &current, 0.6) < 0.02);
     assert_true(serial_share(&memory, &current, 3) > 0.7);
     assert_true(serial_share(&memory, &current, 0.6) < 0.3);
-    assert_int_equal(ptm_pace_next(&memory, PACE_SOFTWARE, &(pace_window){1000000, 10000, 0, 1}),
-                     PACE_SOLO);
+    assert_int_equal(
+        ptm_mode_next(&memory, MODE_PARALLEL, &(mode_window){1000000, 10000, 0, 10000, 1}),
+        MODE_SOLE_THREAD);
 }
 
 int main(void)
@@ -123,8 +124,8 @@ int main(void)
     };
     const struct CMUnitTest adaptive[] = {
         DOMAIN_TEST(auto_is_serial_until_a_second_thread_appears),
-        DOMAIN_TEST(no_update_is_lost_across_changes_of_pace),
-        cmocka_unit_test(the_pace_follows_whichever_measures_faster),
+        DOMAIN_TEST(no_update_is_lost_across_changes_of_mode),
+        cmocka_unit_test(the_mode_follows_whichever_measures_faster),
     };
     return run_under(PTM_POLICY_STM, software, COUNT_OF(software)) +
            run_under(PTM_POLICY_AUTO, adaptive, COUNT_OF(adaptive));

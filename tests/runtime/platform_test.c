@@ -1,6 +1,6 @@
 /* The CPU count, and the order in which the fair lock serves its waiters. */
 #include "platform/cpu.h"
-#include "runtime/fair_lock.h"
+#include "runtime/state/fair_lock.h"
 #include "support/harness.h"
 
 #include <ftw.h>

@@ -1,0 +1,128 @@
+/* ptm_for_each and ptm_for_ranges: their options, and the beginning and the end of a loop. */
+#include "loops/lanes.h"
+#include "loops/stealing.h"
+#include "platform/cpu.h"
+#include "runtime/state/domain.h"
+#include "support/sized.h"
+
+enum {
+    /* To steal fewer is not worth the risk of a heavy fence. */
+    KEPT_FROM_QUICK = 256,
+    RANGE_IN_LANES = 256,
+};
+
+static void deal(task_loop *loop)
+{
+    const uint32_t workers = loop->worker_count;
+    const uint64_t dealt = loop->options.order == PTM_ORDER_BLOCKS ? loop->tasks.count : 0;
+    uint64_t next = 0;
+    for (uint32_t i = 0; i < workers; i++) {
+        ptm_worker *const worker = &loop->workers[i];
+        worker->loop = loop;
+        worker->index = i;
+        worker->range_length = loop->run_range ? GREATER(loop->options.grain, 1U) : 1;
+        queue_move_to(&worker->queue, next);
+        const uint64_t share = dealt / workers + (i < dealt % workers);
+        worker->queue.run_end = next += share;
+        atomic_init(&worker->queue.stocked, share != 0);
+    }
+    atomic_init(&loop->cursor, dealt);
+    loop->kept_from_quick = loop->run_range || loop->options.lanes ? UINT64_MAX
+                            : workers == 1                         ? 0
+                            : ptm_heavy_fence_works()              ? KEPT_FROM_QUICK
+                                                                   : UINT64_MAX;
+}
+
+static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
+{
+    ptm_for_each_options *const chosen = &loop->options;
+    if (sized_read(chosen, sizeof *chosen, options) != PTM_OK)
+        return PTM_INVALID;
+    if (chosen->lanes > PTM_MAX_WORKERS)
+        return ptm_fail(PTM_INVALID, "too many lanes, expected at most %d", PTM_MAX_WORKERS);
+    if (chosen->threads > PTM_MAX_WORKERS)
+        return ptm_fail(PTM_INVALID, "%u threads, expected at most %d", chosen->threads,
+                        PTM_MAX_WORKERS);
+    if (chosen->order > PTM_ORDER_ASCENDING || chosen->push_order > PTM_PUSHED_LAST)
+        return ptm_fail(PTM_INVALID, "unknown task order");
+    if (ptm_must_run_alone())
+        chosen->threads = 1;
+    else if (chosen->threads == 0)
+        chosen->threads = ptm_cpu_count();
+    else
+        loop->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
+    if (chosen->grain == 0)
+        chosen->grain = !loop->run_range ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;
+    return PTM_OK;
+}
+
+static void release_workers(task_loop *const *finished)
+{
+    const task_loop *const loop = *finished;
+    for (uint32_t i = 0; i < loop->worker_count; i++) {
+        ptm_reducers_apply_and_release(&loop->workers[i].reducers);
+        free(loop->workers[i].queue.ring);
+        free(loop->workers[i].staged);
+    }
+    free(loop->workers);
+}
+
+/* The progress function is still inside the call. */
+static void report_at_end(task_loop *loop)
+{
+    ON_EXIT(disband) team *const alone = &loop->helpers;
+    ptm_team_open(alone, loop->domain, 0, NULL, NULL);
+    ptm_loop_report(loop);
+}
+
+static void run_workers(task_loop *loop)
+{
+    ON_EXIT(release_workers) task_loop *const running = loop;
+    deal(running);
+    if (loop->options.lanes)
+        ptm_run_lanes(loop);
+    else
+        ptm_run_stealing(loop);
+    if (loop->options.progress)
+        report_at_end(loop);
+}
+
+static ptm_status run_loop(task_loop *loop, ptm_domain *domain, const ptm_for_each_options *options)
+{
+    if (running_record())
+        return ptm_fail(PTM_MISUSE, "a loop cannot run inside a transaction");
+    ptm_status status = domain_resolve(&domain);
+    if (status != PTM_OK || (status = read_options(loop, options)) != PTM_OK)
+        return status;
+    pause_section(ptm_recent_record);
+    loop->domain = domain;
+    loop->last_report = loop->options.progress ? now_nanoseconds() : 0;
+    loop->worker_count = loop->tasks.count == 0 ? 1
+                         : loop->options.lanes  ? (uint32_t)loop->options.lanes
+                                                : loop->options.threads;
+    loop->workers = calloc_unshared(loop->worker_count, sizeof *loop->workers);
+    if (!loop->workers)
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    run_workers(loop);
+    status = atomic_load_explicit(&loop->status, memory_order_relaxed);
+    return status == PTM_OK ? PTM_OK : ptm_fail(status, "%s", loop->message);
+}
+
+ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
+                        const ptm_for_each_options *options)
+{
+    if (!tasks || !tasks->run)
+        return ptm_fail(PTM_INVALID, "ptm_for_each needs a function to run");
+    return run_loop(&(task_loop){.tasks = *tasks}, domain, options);
+}
+
+ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_range_fn *run,
+                          void *arg, const ptm_for_each_options *options)
+{
+    if (!run)
+        return ptm_fail(PTM_INVALID, "ptm_for_ranges needs a function to run");
+    return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
+                                 .run_range = run,
+                                 .first_item = begin},
+                    domain, options);
+}

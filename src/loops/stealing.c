@@ -1,0 +1,154 @@
+/*
+ * A worker counts as busy while it runs a task, has tasks queued, or is stealing. Only a busy
+ * worker adds tasks, so the loop is over once none is busy. One whose thread has yet to come is
+ * busy until a thief adopts its tasks, so a short loop does not wait for a thread to wake.
+ */
+#include "loops/stealing.h"
+
+enum {
+    SLICE_NANOSECONDS = 500000,
+    LOOK_NANOSECONDS = 20000,
+    IDLE_MICROSECONDS = 200,
+    MOST_TASKS_BETWEEN_LOOKS = 256,
+};
+
+static void report_if_first(const ptm_worker *worker)
+{
+    if (worker->index == 0)
+        ptm_loop_report_if_due(worker->loop);
+}
+
+/*
+ * Reading the time costs as much as a small task, so it is not read after each. Crowded workers
+ * give way here, between tasks: one that is preempted within a task keeps locks and stale plans.
+ */
+static void look_at_time(ptm_worker *worker)
+{
+    uint64_t now = now_nanoseconds();
+    worker->tasks_between_looks =
+        now - worker->last_look > LOOK_NANOSECONDS
+            ? 0
+            : LESSER(worker->tasks_between_looks * 2 + 1, (uint32_t)MOST_TASKS_BETWEEN_LOOKS);
+    worker->until_look = worker->tasks_between_looks;
+    report_if_first(worker);
+    if (worker->loop->crowded && now - worker->slice_started >= SLICE_NANOSECONDS) {
+        sched_yield();
+        worker->slice_started = now = now_nanoseconds();
+    }
+    worker->last_look = now;
+}
+
+static void run_own_tasks(ptm_worker *worker)
+{
+    const task_loop *const loop = worker->loop;
+    const bool keeps_time = loop->crowded || (worker->index == 0 && loop->options.progress);
+    const uint64_t *const items = loop->tasks.items;
+    while (!loop_is_over(loop)) {
+        uint64_t position;
+        assignment next;
+        if (PTM_LIKELY(worker->staged_count == 0 && queue_take_quickly(&worker->queue, &position)))
+            run_task(worker, loop, items ? items[position] : position);
+        else if (ptm_worker_take(worker, &next))
+            run_assignment(worker, next);
+        else
+            break;
+        while (worker->submitted.steps)
+            ptm_worker_follow_up(worker, ptm_privatize(loop->domain, worker->submitted.steps,
+                                                       worker->submitted.arg));
+        if (keeps_time && worker->until_look-- == 0)
+            look_at_time(worker);
+    }
+}
+
+static void stop_being_busy(task_loop *loop)
+{
+    if (atomic_fetch_sub_explicit(&loop->busy, 1, memory_order_relaxed) == 1)
+        ptm_loop_end(loop);
+}
+
+static bool steal(ptm_worker *thief)
+{
+    task_loop *const loop = thief->loop;
+    for (uint32_t step = 1; step < loop->worker_count; step++) {
+        ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
+        if (!atomic_load_explicit(&victim->queue.stocked, memory_order_relaxed))
+            continue;
+        bool adopted;
+        atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
+        const bool stolen = ptm_worker_steal(thief, victim, &adopted);
+        if (adopted)
+            stop_being_busy(loop);
+        if (stolen)
+            return true;
+        stop_being_busy(loop);
+    }
+    return false;
+}
+
+/* Sequentially consistent: pairs with ptm_loop_end. */
+static void nap(task_loop *loop)
+{
+    atomic_fetch_add_explicit(&loop->sleepers, 1, memory_order_seq_cst);
+    ptm_sleep_while(&loop->over, 0, IDLE_MICROSECONDS);
+    atomic_fetch_sub_explicit(&loop->sleepers, 1, memory_order_relaxed);
+}
+
+static bool wait_for_work(ptm_worker *worker)
+{
+    task_loop *const loop = worker->loop;
+    for (backoff wait = {0}; !loop_is_over(loop);) {
+        if (steal(worker))
+            return true;
+        report_if_first(worker);
+        if (ptm_team_help_inner(&loop->helpers))
+            wait = (backoff){0};
+        else if (ptm_backoff_is_long(&wait))
+            nap(loop);
+        else
+            ptm_back_off(&wait);
+    }
+    return false;
+}
+
+/* False if a thief has adopted its tasks meanwhile. */
+static bool arrive(ptm_worker *worker)
+{
+    queue_lock(&worker->queue);
+    const bool awaited = worker->awaited;
+    worker->awaited = false;
+    queue_unlock(&worker->queue);
+    return awaited;
+}
+
+/* The others must not wait for a worker that an exception is taking away. */
+static void stop_unless_over(task_loop *const *loop)
+{
+    if (!loop_is_over(*loop))
+        ptm_loop_fail(*loop,
+                      ptm_fail(PTM_STOPPED, "an exception has left one of the loop's tasks"));
+}
+
+static void work(void *arg, uint32_t index)
+{
+    ON_EXIT(stop_unless_over) task_loop *const loop = arg;
+    ptm_worker *const worker = &loop->workers[index];
+    for (bool busy = arrive(worker); busy || wait_for_work(worker); busy = false) {
+        run_own_tasks(worker);
+        stop_being_busy(loop);
+    }
+}
+
+void ptm_run_stealing(task_loop *loop)
+{
+    for (uint32_t i = 0; i < loop->worker_count; i++) {
+        loop->workers[i].awaited = true;
+        /* Nobody adopts the tasks of the caller, which is sure to come. */
+        atomic_init(&loop->workers[i].queue.stocked, i != 0);
+    }
+    atomic_init(&loop->busy, loop->worker_count);
+
+    ON_EXIT(disband) team *const helpers = &loop->helpers;
+    ptm_team_open(helpers, loop->domain, 0, work, loop);
+    ptm_team_hire(helpers, loop->worker_count - 1, true);
+    work(loop, 0);
+}

@@ -1,0 +1,219 @@
+#include "loops/worker.h"
+
+#include "runtime/transactions/attempt.h"
+#include "support/grow.h"
+
+#include <stdio.h>
+
+enum {
+    REPORT_NANOSECONDS = 50000000,
+    /* Long enough to hide a range's fixed cost, and short enough not to hold up the gate. */
+    RANGE_NANOSECONDS = 25000,
+    LONGEST_RANGE = 1 << 14,
+};
+
+/* Sequentially consistent: either a sleeper sees the end, or we see the sleeper. */
+void ptm_loop_end(task_loop *loop)
+{
+    atomic_store_explicit(&loop->over, 1, memory_order_seq_cst);
+    if (atomic_load_explicit(&loop->sleepers, memory_order_seq_cst) != 0)
+        ptm_wake_all(&loop->over);
+}
+
+/* Dismissing the team orders the message before its reader. */
+void ptm_loop_fail(task_loop *loop, ptm_status status)
+{
+    ptm_status none = PTM_OK;
+    if (atomic_compare_exchange_strong_explicit(&loop->status, &none, status, memory_order_relaxed,
+                                                memory_order_relaxed)) {
+        explain_status(status);
+        snprintf(loop->message, sizeof loop->message, "%s", ptm_last_error());
+    }
+    ptm_loop_end(loop);
+}
+
+void ptm_loop_report(const task_loop *loop)
+{
+    uint64_t done = 0;
+    uint64_t total = loop->tasks.count;
+    for (uint32_t i = 0; i < loop->worker_count; i++) {
+        done += counter_read(&loop->workers[i].done);
+        total += counter_read(&loop->workers[i].pushed);
+    }
+    loop->options.progress(done, GREATER(done, total), loop->options.progress_arg);
+}
+
+void ptm_loop_report_if_due(task_loop *loop)
+{
+    const uint64_t now = loop->options.progress ? now_nanoseconds() : loop->last_report;
+    if (now - loop->last_report >= REPORT_NANOSECONDS) {
+        loop->last_report = now;
+        ptm_loop_report(loop);
+    }
+}
+
+/* An abort handler has a frame, but nothing to roll back. */
+static thread_record *undoable_record(void)
+{
+    thread_record *const self = running_record();
+    return self && self->activity != ACTIVITY_NONE ? self : NULL;
+}
+
+static void fail_transaction_or_loop(ptm_worker *worker, ptm_status status)
+{
+    if (undoable_record())
+        ptm_attempt_fail(undoable_record(), status);
+    ptm_loop_fail(worker->loop, status);
+}
+
+static void unstage(void *worker)
+{
+    ((ptm_worker *)worker)->staged_count--;
+}
+
+void ptm_push(ptm_worker *worker, uint64_t task)
+{
+    if (!RESERVE(worker->staged, worker->staged_capacity, worker->staged_count + 1)) {
+        fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
+        return;
+    }
+    worker->staged[worker->staged_count++] = task;
+    if (undoable_record())
+        ptm_on_abort(&undoable_record()->tx, unstage, worker);
+}
+
+void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
+                    ptm_number number, ptm_operator operation)
+{
+    thread_record *const self = undoable_record();
+    const reducer added = {address, operand, (uint8_t)size, (uint8_t)number, (uint8_t)operation};
+    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) || !ptm_is_aligned(address, size))
+        fail_transaction_or_loop(worker,
+                                 ptm_fail(PTM_MISUSE, "PTM_ACCUMULATE needs an aligned "
+                                                      "number, and an operation that it has"));
+    else if (!ptm_reducers_add(&worker->reducers, added, self != NULL))
+        fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
+    else if (self)
+        ptm_on_abort(&self->tx, ptm_reducers_undo, &worker->reducers);
+}
+
+void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then)
+{
+    if (worker->submitted.steps || !steps || !steps->prepare || running_record())
+        ptm_loop_fail(worker->loop,
+                      ptm_fail(PTM_MISUSE, "ptm_submit needs a prepare step, no "
+                                           "transaction around it, and none waiting"));
+    else
+        worker->submitted = (submission){steps, arg, then};
+}
+
+uint32_t ptm_worker_index(const ptm_worker *worker)
+{
+    return worker->index;
+}
+
+void ptm_worker_follow_up(ptm_worker *worker, ptm_status status)
+{
+    const submission done = worker->submitted;
+    worker->submitted.steps = NULL;
+    ptm_explained_status = status == PTM_OK ? PTM_OK : ptm_explained_status;
+    note_outcome(worker, done.then ? done.then(worker, status, done.arg) : status, 1);
+}
+
+static bool take_given(ptm_worker *worker, assignment *next)
+{
+    task_loop *const loop = worker->loop;
+    task_queue *const queue = &worker->queue;
+    if (queue_position(queue) >= queue->run_end) {
+        if (counter_read(&loop->cursor) >= loop->tasks.count)
+            return false;
+        const uint64_t grain = loop->run_range ? worker->range_length : loop->options.grain;
+        const uint64_t first =
+            atomic_fetch_add_explicit(&loop->cursor, grain, memory_order_relaxed);
+        if (first >= loop->tasks.count)
+            return false;
+        queue_move_to(queue, first);
+        queue->run_end = first + LESSER(grain, loop->tasks.count - first);
+    }
+    const uint64_t position = queue_position(queue);
+    const uint64_t length = LESSER(worker->range_length, queue->run_end - position);
+    queue_move_to(queue, position + length);
+    next->begin = loop->tasks.items ? loop->tasks.items[position] : loop->first_item + position;
+    next->end = next->begin + length;
+    return true;
+}
+
+static assignment just(uint64_t task)
+{
+    return (assignment){task, task + 1};
+}
+
+bool ptm_worker_take(ptm_worker *worker, assignment *next)
+{
+    task_queue *const queue = &worker->queue;
+    const bool pushed_first = worker->loop->options.push_order == PTM_PUSHED_FIRST;
+    bool found = true;
+    queue_lock(queue);
+    const bool published = queue_append(queue, worker->staged, worker->staged_count);
+    if (pushed_first && queue->count != 0)
+        *next = just(queue_take_newest(queue));
+    else if (!take_given(worker, next) && (found = queue->count != 0))
+        *next = just(queue_take_oldest(queue));
+    queue_allow_quick(queue, pushed_first && queue->count != 0 ? UINT64_MAX
+                                                               : worker->loop->kept_from_quick);
+    queue_unlock(queue);
+    counter_add(&worker->pushed, worker->staged_count);
+    worker->staged_count = 0;
+    if (!published)
+        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
+    return found && published;
+}
+
+bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted)
+{
+    ptm_queue_ask_to_slow_down(&victim->queue);
+    /* In index order, since two thieves may choose each other. */
+    queue_lock(&LESSER(thief, victim)->queue);
+    queue_lock(&GREATER(thief, victim)->queue);
+    *adopted = victim->awaited;
+    victim->awaited = false;
+    const bool stolen = ptm_queue_steal(&thief->queue, &victim->queue, *adopted);
+    queue_unlock(&victim->queue);
+    queue_unlock(&thief->queue);
+    return stolen;
+}
+
+static void end_section(ptm_section *const *section)
+{
+    (void)ptm_section_end(*section);
+}
+
+static void adapt_range_length(ptm_worker *worker, uint64_t items, uint64_t nanoseconds)
+{
+    if (nanoseconds > 2 * RANGE_NANOSECONDS)
+        worker->range_length = (worker->range_length + 1) / 2;
+    else if (nanoseconds < RANGE_NANOSECONDS / 2 && items == worker->range_length)
+        worker->range_length = LESSER(2 * items, (uint64_t)LONGEST_RANGE);
+}
+
+ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range)
+{
+    const task_loop *const loop = worker->loop;
+    const bool adapts = loop->options.grain == 0;
+    ptm_explained_status = PTM_OK;
+    if (ptm_stop_requested(loop->options.stop))
+        return PTM_STOPPED;
+    ON_EXIT(end_section) ptm_section *section = NULL;
+    ptm_status status = ptm_section_begin(loop->domain, &section);
+    if (status != PTM_OK)
+        return status;
+    const uint64_t started = adapts ? now_nanoseconds() : 0;
+    status = loop->run_range(worker, section, range.begin, range.end, loop->tasks.arg);
+    if (adapts)
+        adapt_range_length(worker, range.end - range.begin, now_nanoseconds() - started);
+    ptm_section *const ending = section;
+    counter_add(&record_of_section(ending)->counters.work, range.end - range.begin);
+    section = NULL;
+    const ptm_status ended = ptm_section_end(ending);
+    return status != PTM_OK ? status : ended;
+}

@@ -1,0 +1,121 @@
+/* The state of one call of ptm_for_each or ptm_for_ranges, and what a worker does with one task. */
+#ifndef PRIVTM_LOOPS_WORKER_H
+#define PRIVTM_LOOPS_WORKER_H
+
+#include "loops/pool.h"
+#include "loops/reducers.h"
+#include "loops/task_queue.h"
+
+#include <privtm/tasks.h>
+
+typedef struct task_loop task_loop;
+
+typedef struct submission {
+    const ptm_steps *steps; /* NULL if there is none. */
+    void *arg;
+    ptm_then_fn *then;
+} submission;
+
+struct ptm_worker {
+    _Alignas(UNSHARED) task_queue queue;
+    bool awaited; /* Its thread has yet to come. Under the queue's lock. */
+    _Alignas(UNSHARED) task_loop *loop;
+    uint32_t index;
+    submission submitted;
+    uint64_t *staged; /* Pushed by the running task. */
+    size_t staged_count;
+    size_t staged_capacity;
+    reducer_set reducers;
+    _Atomic uint64_t done;
+    _Atomic uint64_t pushed;
+    uint64_t range_length;
+    uint64_t last_look; /* At the time. */
+    uint64_t slice_started;
+    uint32_t tasks_between_looks;
+    uint32_t until_look;
+};
+
+struct task_loop {
+    ptm_tasks tasks;
+    ptm_range_fn *run_range; /* If given, it runs in place of the tasks' function. */
+    uint64_t first_item;
+    ptm_for_each_options options;
+    ptm_domain *domain;
+    ptm_worker *workers;
+    uint32_t worker_count;
+    uint64_t kept_from_quick; /* See queue_allow_quick. */
+    bool crowded;             /* More threads than CPUs. */
+    _Atomic uint32_t over;
+    _Alignas(UNSHARED) _Atomic uint64_t cursor; /* For PTM_ORDER_ASCENDING. */
+    _Alignas(UNSHARED) _Atomic uint32_t busy;
+    _Atomic uint32_t sleepers;
+    _Alignas(UNSHARED) _Atomic(ptm_status) status;
+    char message[MESSAGE_SIZE];
+    bool lanes_are_dry;   /* No lane has a task to steal. */
+    uint64_t last_report; /* The calling thread's own. */
+    team helpers;
+};
+
+/* The tasks or items from `begin` to before `end`. */
+typedef struct assignment {
+    uint64_t begin, end;
+} assignment;
+
+void ptm_loop_end(task_loop *loop);
+
+/* Keeps the first failure, with this thread's message for it. */
+void ptm_loop_fail(task_loop *loop, ptm_status status);
+
+void ptm_loop_report(const task_loop *loop);
+void ptm_loop_report_if_due(task_loop *loop);
+
+/* Publishes what the last task pushed, and takes the next from the worker's own queue. */
+bool ptm_worker_take(ptm_worker *worker, assignment *next);
+
+/* The thief's queue is empty. If the victim was awaited, it no longer is, and `adopted` says so. */
+bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted);
+
+ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range);
+
+/* Hands on the status of what the worker submitted. */
+void ptm_worker_follow_up(ptm_worker *worker, ptm_status status);
+
+static inline bool loop_is_over(const task_loop *loop)
+{
+    return atomic_load_explicit(&loop->over, memory_order_relaxed) != 0;
+}
+
+ALWAYS_INLINE void note_outcome(ptm_worker *worker, ptm_status status, uint64_t tasks)
+{
+    if (!PTM_LIKELY(status == PTM_OK))
+        ptm_loop_fail(worker->loop, status);
+    worker->reducers.undo_count = 0;
+    if (loop_is_over(worker->loop))
+        worker->submitted.steps = NULL;
+    else if (!worker->submitted.steps)
+        counter_add(&worker->done, tasks);
+}
+
+ALWAYS_INLINE void run_task(ptm_worker *worker, const task_loop *loop, uint64_t task)
+{
+    ptm_explained_status = PTM_OK;
+    note_outcome(worker,
+                 ptm_stop_requested(loop->options.stop)
+                     ? PTM_STOPPED
+                     : loop->tasks.run(worker, task, loop->tasks.arg),
+                 1);
+}
+
+static inline void run_assignment(ptm_worker *worker, assignment next)
+{
+    if (!worker->loop->run_range) {
+        run_task(worker, worker->loop, next.begin);
+        return;
+    }
+    /* What it submits counts as its last item. */
+    const ptm_status status = ptm_worker_run_range(worker, next);
+    counter_add(&worker->done, status == PTM_OK ? next.end - next.begin - 1 : 0);
+    note_outcome(worker, status, 1);
+}
+
+#endif

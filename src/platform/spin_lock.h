@@ -1,0 +1,24 @@
+/* A lock for a few instructions' work. Zero it before use. */
+#ifndef PRIVTM_PLATFORM_SPIN_LOCK_H
+#define PRIVTM_PLATFORM_SPIN_LOCK_H
+
+#include "platform/wait.h"
+
+typedef struct spin_lock {
+    _Atomic bool held;
+} spin_lock;
+
+static inline void spin_lock_take(spin_lock *lock)
+{
+    backoff wait = {0};
+    /* Acquire: pairs with spin_lock_release. */
+    while (atomic_exchange_explicit(&lock->held, true, memory_order_acquire))
+        ptm_back_off(&wait);
+}
+
+static inline void spin_lock_release(spin_lock *lock)
+{
+    atomic_store_explicit(&lock->held, false, memory_order_release);
+}
+
+#endif

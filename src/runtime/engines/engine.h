@@ -1,0 +1,145 @@
+/*
+ * The one interface to the engines. An attempt runs on exactly one, chosen as it begins.
+ *
+ * Each operation is a switch and not a table of functions, so that where the engine is a constant,
+ * as on the usual path, the compiler leaves only that engine's code.
+ */
+#ifndef PRIVTM_RUNTIME_ENGINE_H
+#define PRIVTM_RUNTIME_ENGINE_H
+
+#include "runtime/engines/chunk.h"
+#include "runtime/engines/hardware.h"
+#include "runtime/engines/in_place.h"
+#include "runtime/engines/snapshot.h"
+#include "runtime/engines/software.h"
+
+/* Where the statistics count it. */
+ALWAYS_INLINE ptm_path engine_path(engine_kind engine)
+{
+    return engine == ENGINE_HARDWARE                              ? PTM_PATH_HARDWARE
+           : engine == ENGINE_SERIAL || engine == ENGINE_IN_PLACE ? PTM_PATH_SERIAL
+                                                                  : PTM_PATH_SOFTWARE;
+}
+
+/* NULL for an engine that keeps memory current. */
+ALWAYS_INLINE memory_reader *engine_reader(engine_kind engine)
+{
+    switch (engine) {
+    case ENGINE_SOFTWARE:
+    case ENGINE_SERIAL:
+        return ptm_software_read;
+    case ENGINE_CHUNK:
+        return ptm_chunk_read;
+    case ENGINE_SNAPSHOT:
+        return ptm_snapshot_read;
+    default:
+        return NULL;
+    }
+}
+
+/* The record names the engine for as long as there is something to roll back or end. */
+ALWAYS_INLINE verdict engine_begin(engine_kind engine, thread_record *self)
+{
+    if (engine == ENGINE_SNAPSHOT)
+        REQUIRE(ptm_snapshot_begin(self));
+    self->engine = engine;
+    switch (engine) {
+    case ENGINE_SOFTWARE:
+    case ENGINE_SERIAL:
+        software_begin(self, engine == ENGINE_SERIAL);
+        return VERDICT_OK;
+    case ENGINE_IN_PLACE:
+        in_place_begin(self);
+        return VERDICT_OK;
+    case ENGINE_HARDWARE:
+        ptm_htm_begin(self);
+        return VERDICT_OK;
+    case ENGINE_CHUNK:
+        return ptm_chunk_begin(self);
+    default:
+        return VERDICT_OK;
+    }
+}
+
+static inline verdict engine_load(engine_kind engine, thread_record *self, access_request at,
+                                  uint64_t *value)
+{
+    if (engine_reader(engine))
+        return ptm_redo_load(self, engine_reader(engine), at, value);
+    *value = ptm_raw_load(at.address, at.size);
+    return VERDICT_OK;
+}
+
+static inline verdict engine_store(engine_kind engine, thread_record *self, access_request at,
+                                   uint64_t value)
+{
+    if (engine_reader(engine))
+        return ptm_redo_store(self, engine_reader(engine), at, value);
+    if (engine == ENGINE_IN_PLACE)
+        return in_place_store(self, at.address, at.size, value);
+    ptm_raw_store(at.address, value, at.size);
+    return VERDICT_OK;
+}
+
+/* Only for an engine that has a reader. */
+static inline verdict engine_reduce(engine_kind engine, thread_record *self, access_request at,
+                                    reduction added)
+{
+    return ptm_redo_reduce(self, engine_reader(engine), at, added,
+                           engine == ENGINE_CHUNK && self->chunk->order->reassociates);
+}
+
+/* `stored` may be NULL. The other engines run beside no guarded commit and no peeker. */
+static inline verdict engine_use_guard(engine_kind engine, thread_record *self,
+                                       const stored_guard *stored)
+{
+    if (engine == ENGINE_SNAPSHOT)
+        return ptm_snapshot_use_guards(self);
+    if (engine != ENGINE_SOFTWARE && engine != ENGINE_SERIAL)
+        return VERDICT_OK;
+    REQUIRE(ptm_software_use_guards(self));
+    return stored ? ptm_software_lock_at_commit(self, *stored) : VERDICT_OK;
+}
+
+ALWAYS_INLINE verdict engine_commit(engine_kind engine, thread_record *self)
+{
+    switch (engine) {
+    case ENGINE_SOFTWARE:
+    case ENGINE_SERIAL:
+        return self->tx.writes.count != 0 ? ptm_software_commit(self) : VERDICT_OK;
+    case ENGINE_HARDWARE:
+        ptm_htm_commit(self);
+        return VERDICT_OK;
+    case ENGINE_CHUNK:
+        return ptm_chunk_commit(self);
+    default:
+        return VERDICT_OK;
+    }
+}
+
+/* Undoes the stores since the marks. `cause` is for the hardware, which can only undo all. */
+static inline void engine_roll_back(engine_kind engine, thread_record *self,
+                                    const log_marks *back_to, ptm_cause cause)
+{
+    if (engine_reader(engine))
+        redo_roll_back(self, back_to);
+    else if (engine == ENGINE_IN_PLACE)
+        in_place_roll_back(self, back_to);
+    else if (engine == ENGINE_HARDWARE)
+        htm_roll_back(self, cause);
+}
+
+/* Follows the commit, or the rollback of all. */
+ALWAYS_INLINE void engine_end(engine_kind engine, thread_record *self)
+{
+    if (engine == ENGINE_SNAPSHOT)
+        ptm_snapshot_end(self);
+    /* An undo log has no index to go stale. */
+    if (engine == ENGINE_IN_PLACE)
+        self->tx.writes.count = 0;
+    else
+        write_set_clear(&self->tx.writes);
+    self->engine = ENGINE_NONE;
+}
+
+#endif

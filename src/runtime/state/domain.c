@@ -1,0 +1,167 @@
+#include "runtime/state/domain.h"
+
+#include "runtime/state/counters.h"
+#include "runtime/state/history.h"
+#include "runtime/state/holdings.h"
+#include "runtime/state/reclaim.h"
+#include "support/pages.h"
+#include "support/sized.h"
+
+/* One stripe for each cache line: fewer locks for a commit, and no conflict that the caches do not
+ * already have. The table covers 16 MB of data before stripes are shared. */
+enum { STRIPE_SHIFT = 6, STRIPE_COUNT = 1 << 18, DEFAULT_RETRY_LIMIT = 5 };
+
+_Atomic(ptm_domain *) ptm_default_domain;
+
+static ptm_status choose_policy(ptm_policy *policy)
+{
+    if (*policy != PTM_POLICY_DEFAULT)
+        return ptm_policy_name(*policy) ? PTM_OK
+                                        : ptm_fail(PTM_INVALID, "unknown policy %d", (int)*policy);
+    const char *const name = getenv("PRIVTM_POLICY");
+    *policy = PTM_POLICY_AUTO;
+    if (name && name[0] != '\0' && ptm_policy_parse(name, policy) != PTM_OK)
+        return ptm_fail(PTM_INVALID, "PRIVTM_POLICY: %s", ptm_last_error());
+    return PTM_OK;
+}
+
+static ptm_status choose_tries(ptm_domain_options *chosen)
+{
+    enum { MOST_TRIES = 1000000 };
+    uint32_t *const tries = &chosen->hardware_limits.aborts;
+    const char *const text = *tries ? NULL : getenv("PRIVTM_HARDWARE_TRIES");
+    if (text && text[0] != '\0') {
+        char *end;
+        const unsigned long stated = strtoul(text, &end, 10);
+        if (*end != '\0' || stated < 1 || stated > MOST_TRIES)
+            return ptm_fail(PTM_INVALID, "PRIVTM_HARDWARE_TRIES is '%.40s', expected 1 to %d", text,
+                            MOST_TRIES);
+        *tries = (uint32_t)stated;
+    }
+    if (chosen->retry_limit == 0)
+        chosen->retry_limit = DEFAULT_RETRY_LIMIT;
+    if (*tries == 0)
+        *tries = ptm_policy_rules(chosen->policy)->tries;
+    if (*tries == 0)
+        *tries = chosen->retry_limit;
+    return PTM_OK;
+}
+
+static bool environment_enables(const char *name)
+{
+    const char *const value = getenv(name);
+    return value && value[0] != '\0' && strcmp(value, "0") != 0;
+}
+
+ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **domain)
+{
+    if (!domain)
+        return ptm_fail(PTM_INVALID, "ptm_domain_create needs a place for the result");
+    *domain = NULL;
+    ptm_domain_options chosen;
+    if (sized_read(&chosen, sizeof chosen, options) != PTM_OK ||
+        choose_policy(&chosen.policy) != PTM_OK || choose_tries(&chosen) != PTM_OK)
+        return PTM_INVALID;
+
+    ptm_domain *const made = calloc_unshared(1, sizeof *made);
+    uint64_t *const stripes = pages_alloc(STRIPE_COUNT, sizeof *stripes);
+    if (!made || !stripes) {
+        free(made);
+        pages_free(stripes);
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    }
+    made->stripes = (ptm_stripes){stripes, STRIPE_SHIFT, STRIPE_COUNT - 1};
+    made->policy = chosen.policy;
+    made->rules = ptm_policy_rules(chosen.policy);
+    made->retry_limit = chosen.retry_limit;
+    made->hardware_limits = chosen.hardware_limits;
+    made->lazy_subscription = chosen.lazy_subscription != 0;
+    made->check_aloud = environment_enables("PRIVTM_CHECK");
+    made->check = made->check_aloud || chosen.check;
+    made->has_heavy_fence = ptm_heavy_fence_works();
+    /* Beside hardware the gate closes often, and no short commit is inline. */
+    made->always_fenced = !made->has_heavy_fence || made->rules->first_path == PTM_PATH_HARDWARE;
+    made->gate.state =
+        made->rules->biased ? GATE_CLOSED | GATE_NO_PEEKERS | GATE_VACANT : shared_state(made);
+    atomic_init(&made->epoch, 1);
+    *domain = made;
+    return PTM_OK;
+}
+
+static bool is_in_call_on(const ptm_domain *domain)
+{
+    for (const thread_record *one = ptm_thread_records; one; one = one->next_of_thread)
+        if (domain_of(one) == domain &&
+            (one->root || holds_of(one) > one->pins || counter_read(&one->collections) % 2))
+            return true;
+    return ptm_holdings_include(ptm_inherited, domain, HOLDS_CALL);
+}
+
+static void run_last_destructors(ptm_domain *domain)
+{
+    ON_EXIT(pop_holding) holdings during;
+    push_holding(&during, domain, HOLDS_CALL);
+    ptm_reclaim_everything(domain);
+}
+
+void ptm_domain_destroy(ptm_domain *domain)
+{
+    if (!domain)
+        return;
+    if (is_in_call_on(domain)) {
+        ptm_fail(PTM_MISUSE, "a domain cannot be destroyed from inside a call on it");
+        return;
+    }
+    run_last_destructors(domain);
+    ptm_records_release(domain);
+    ptm_history_release(&domain->history);
+    pages_free(domain->stripes.words);
+    free(domain);
+}
+
+static void print_default_counters(void)
+{
+    ptm_counters_print(domain_meant(NULL));
+}
+
+ptm_status ptm_make_default_domain(ptm_domain **domain)
+{
+    ptm_domain *made;
+    const ptm_status status = ptm_domain_create(NULL, &made);
+    if (status != PTM_OK)
+        return status;
+    *domain = NULL;
+    /* Release for our domain, acquire for a rival's: pairs with domain_resolve and with itself. */
+    if (atomic_compare_exchange_strong_explicit(&ptm_default_domain, domain, made,
+                                                memory_order_acq_rel, memory_order_acquire))
+        *domain = made;
+    else
+        ptm_domain_destroy(made);
+    /* If this fails there is only no report. */
+    if (*domain == made && environment_enables("PRIVTM_STATS"))
+        (void)atexit(print_default_counters);
+    return PTM_OK;
+}
+
+ptm_policy ptm_domain_policy(ptm_domain *domain)
+{
+    (void)domain_resolve(&domain);
+    return domain ? domain->policy : PTM_POLICY_DEFAULT;
+}
+
+ptm_status ptm_domain_enter(ptm_domain *domain, thread_record **self)
+{
+    *self = NULL;
+    const ptm_status status = domain_resolve(&domain);
+    if (status != PTM_OK)
+        return status;
+    thread_record *const recent = ptm_recent_record;
+    if (recent && recent->root && domain_of(recent) != domain)
+        return ptm_fail(PTM_MISUSE, "a transaction cannot nest in one of another domain");
+    pause_section(recent);
+    *self = recent && domain_of(recent) == domain ? recent : ptm_record_of_thread(domain);
+    if (!*self)
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    ptm_recent_record = *self;
+    return PTM_OK;
+}

@@ -1,0 +1,343 @@
+#include "runtime/state/gate.h"
+
+#include "runtime/state/counters.h"
+#include "runtime/state/holdings.h"
+
+enum {
+    TURN_NANOSECONDS = 1000000,
+    TURN_NAP_MICROSECONDS = 40,
+    BRIEF_DRAIN_NANOSECONDS = 200000,
+    PATIENCE_NANOSECONDS = 80000000,
+    LOOP_NAP_MICROSECONDS = 10000,
+    CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
+    SHUT = GATE_CLOSED | GATE_NO_PEEKERS,
+};
+
+#define FOR_EVER UINT64_MAX
+
+static uint64_t owned_by(const thread_record *self)
+{
+    return (uintptr_t)self | (domain_of(self)->has_heavy_fence ? 0U : GATE_FENCED);
+}
+
+/* Sequentially consistent: this is the fence that RECORD_QUEUED promises. */
+static void set_occupancy(thread_record *self, occupancy next)
+{
+    atomic_store_explicit(&self->occupancy, next, memory_order_seq_cst);
+}
+
+static void acquire(thread_record *self, bool may_overtake)
+{
+    fair_lock *const lock = &domain_of(self)->lock;
+    if (may_overtake && lock_overtake(lock))
+        return;
+    set_occupancy(self, RECORD_QUEUED);
+    ptm_lock_wait(lock, may_overtake);
+    set_occupancy(self, RECORD_RUNNING);
+    /* Long transactions are too few to bring on a review by their number. */
+    self->next_review -= LESSER(self->next_review, 64U);
+}
+
+/* Adds flags to a gate that has no owner. Once that is frequent, the threads fence for themselves.
+ */
+static void restrict_gate(const thread_record *self, uint64_t flags)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t before = gate_state(domain);
+    const uint32_t closings = atomic_fetch_add_explicit(&domain->closings, 1, memory_order_relaxed);
+    set_gate(domain, before | flags | (closings >= CLOSINGS_TO_FENCE ? GATE_FENCED : 0U));
+    if (!(before & GATE_FENCED))
+        ptm_fence_others(self);
+}
+
+static void close_gate(const thread_record *self)
+{
+    if (gate_state(domain_of(self)) & GATE_CLOSED)
+        return;
+    restrict_gate(self, GATE_CLOSED);
+    ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER);
+}
+
+void ptm_gate_exclude_peekers(thread_record *self)
+{
+    if (gate_allows_in_place(self))
+        return;
+    restrict_gate(self, GATE_NO_PEEKERS);
+    ptm_drain(self, PRESENCE_PEEKING, FOR_EVER);
+}
+
+static bool takes_turns(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->takes_turns, memory_order_relaxed);
+}
+
+/* It ends early if the owner is making no use of it. */
+static void await_end_of_turn(ptm_domain *domain, const thread_record *owner)
+{
+    while (takes_turns(domain) && now_nanoseconds() - domain->turn_started < TURN_NANOSECONDS) {
+        const uint64_t before = work_of(owner);
+        ptm_sleep_while(&domain->takes_turns, 1, TURN_NAP_MICROSECONDS);
+        if (work_of(owner) == before)
+            break;
+    }
+}
+
+static void become_owner(thread_record *self)
+{
+    domain_of(self)->turn_started = now_nanoseconds();
+    set_gate(domain_of(self), owned_by(self));
+}
+
+static NO_INLINE void revoke(thread_record *self, const thread_record *owner)
+{
+    ptm_domain *const domain = domain_of(self);
+    await_end_of_turn(domain, owner);
+    set_gate(domain, SHUT | (shared_state(domain) & GATE_FENCED));
+    ptm_fence_others(self);
+    ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER);
+    const bool succeeds = takes_turns(domain) || occupancy_of(owner) == RECORD_FREE;
+    const bool no_peekers =
+        ptm_drain(self, PRESENCE_PEEKING, succeeds ? BRIEF_DRAIN_NANOSECONDS : 0);
+    if (succeeds && no_peekers) {
+        become_owner(self);
+        return;
+    }
+    atomic_store_explicit(&domain->takes_turns, 0, memory_order_relaxed);
+    const uint64_t shared = shared_state(domain);
+    set_gate(domain, shared & GATE_CLOSED && no_peekers ? shared | GATE_NO_PEEKERS : shared);
+}
+
+/* False if that would be a deadlock. */
+static bool await_end_of_loop(thread_record *self, uint32_t loops_ended)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t started = now_nanoseconds();
+    waiter own;
+    bool circular = false;
+    ptm_wait_begin(&own, domain, HOLDS_DOMAIN, false);
+    set_occupancy(self, RECORD_QUEUED);
+    while (atomic_load_explicit(&domain->loops_ended, memory_order_relaxed) == loops_ended &&
+           !(circular = ptm_wait_is_circular(&own))) {
+        if (now_nanoseconds() - started >= PATIENCE_NANOSECONDS)
+            atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
+        ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
+    }
+    set_occupancy(self, RECORD_RUNNING);
+    ptm_wait_end(&own);
+    return !circular;
+}
+
+/* Those who waited for the last loop go before the next, and calls before loops. */
+static void let_waiters_pass(const ptm_domain *domain, bool has_waited)
+{
+    backoff wait = {0};
+    while (!(gate_state(domain) & GATE_LOOP) &&
+           (atomic_load_explicit(&domain->waiting_calls, memory_order_relaxed) ||
+            (!has_waited && atomic_load_explicit(&domain->waiting_loops, memory_order_relaxed))))
+        ptm_back_off(&wait);
+}
+
+/* It starts with the lock, and has it again if it succeeds. */
+static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
+{
+    ptm_domain *const domain = domain_of(self);
+    _Atomic uint32_t *const waiting = for_loop ? &domain->waiting_loops : &domain->waiting_calls;
+    bool waits = true;
+    atomic_fetch_add_explicit(waiting, 1, memory_order_relaxed);
+    while (waits && gate_state(domain) & GATE_LOOP) {
+        const uint32_t ended = atomic_load_explicit(&domain->loops_ended, memory_order_relaxed);
+        lock_release(&domain->lock);
+        if (!(waits = await_end_of_loop(self, ended)))
+            break;
+        if (for_loop)
+            let_waiters_pass(domain, true);
+        acquire(self, false);
+    }
+    atomic_fetch_sub_explicit(waiting, 1, memory_order_relaxed);
+    return waits ? PTM_OK
+                 : ptm_fail(PTM_MISUSE, "a loop has the domain to itself, and is waiting for a "
+                                        "loop or a pin of this thread's");
+}
+
+typedef enum purpose { FOR_NEW_CALL, FOR_PREPARED_CALL, FOR_LOOP } purpose;
+
+/* Afterwards the gate has no loop's mark, and no owner but this thread. */
+static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpose why)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (why == FOR_PREPARED_CALL)
+        announce_lightly(self, domain, PRESENCE_QUEUEING);
+    else
+        withdraw(self);
+    acquire(self, may_overtake);
+    if (gate_state(domain) & GATE_LOOP) {
+        if (why == FOR_PREPARED_CALL) {
+            lock_release(&domain->lock);
+            return PTM_CHANGED;
+        }
+        const ptm_status status = wait_out_loops(self, why == FOR_LOOP);
+        if (status != PTM_OK)
+            return status;
+    }
+    const uint64_t state = gate_state(domain);
+    if (state & GATE_VACANT)
+        become_owner(self);
+    else if (owner_in(state) && owner_in(state) != self)
+        revoke(self, owner_in(state));
+    return PTM_OK;
+}
+
+/* Sequentially consistent: it must abort the hardware before this transaction reads anything. */
+static admission admit_shared(ptm_domain *domain)
+{
+    if (domain->rules->first_path != PTM_PATH_HARDWARE)
+        return ADMITTED_SHARED;
+    atomic_fetch_add_explicit(&domain->in_software, 1, memory_order_seq_cst);
+    return ADMITTED_BESIDE_HARDWARE;
+}
+
+static bool passes(const thread_record *self, gate_request request, uint64_t state)
+{
+    state &= ~(uint64_t)GATE_FENCED;
+    return state == (uintptr_t)self || (request == GATE_TO_PEEK && state <= GATE_CLOSED) ||
+           (request == GATE_TO_TRANSACT && state == GATE_OPEN);
+}
+
+static void admit(thread_record *self, gate_request request, uint64_t state)
+{
+    if (request != GATE_TO_PEEK)
+        self->admission = owner_in(state) ? ADMITTED_OWNER : admit_shared(domain_of(self));
+}
+
+ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepared)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t flag = request == GATE_TO_PEEK ? PRESENCE_PEEKING : PRESENCE_TRANSACTING;
+    if (self->unusual & UNUSUAL_LOOP) {
+        announce(self, flag);
+        self->admission = request == GATE_TO_PEEK ? ADMITTED_NOT : ADMITTED_LOOP;
+        return PTM_OK;
+    }
+    uint64_t state = gate_state(domain);
+    if (passes(self, request, state)) {
+        if (state & GATE_FENCED)
+            announce_fenced(self, flag);
+        else
+            announce_lightly(self, domain, flag);
+        if (gate_state(domain) == state) {
+            admit(self, request, state);
+            return PTM_OK;
+        }
+    }
+    const ptm_status status =
+        take_lock(self, request != GATE_ALONE, prepared ? FOR_PREPARED_CALL : FOR_NEW_CALL);
+    if (status != PTM_OK)
+        return status;
+    announce(self, flag);
+    state = gate_state(domain);
+    if (request == GATE_TO_PEEK && state & GATE_NO_PEEKERS)
+        set_gate(domain, state &= ~(uint64_t)GATE_NO_PEEKERS);
+    /* One that only waited out a serial transaction does not follow it: soon all would be serial.
+     */
+    if (passes(self, request, state)) {
+        admit(self, request, state);
+        lock_release(&domain->lock);
+    } else {
+        close_gate(self);
+        self->admission = ADMITTED_LOCKED;
+    }
+    return PTM_OK;
+}
+
+ptm_status ptm_gate_begin_loop(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    let_waiters_pass(domain, false);
+    const ptm_status status = take_lock(self, false, FOR_LOOP);
+    if (status != PTM_OK)
+        return status;
+    const uint64_t before = domain->state_before_loop = gate_state(domain);
+    if (!owner_in(before) && !(before & GATE_NO_PEEKERS)) {
+        restrict_gate(self, SHUT);
+        ptm_drain(self, PRESENCE_TRANSACTING | PRESENCE_PEEKING, FOR_EVER);
+    }
+    set_gate(domain, SHUT | GATE_LOOP);
+    atomic_store_explicit(&domain->impatient, false, memory_order_relaxed);
+    lock_release(&domain->lock);
+    return PTM_OK;
+}
+
+void ptm_gate_end_loop(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    acquire(self, true);
+    set_gate(domain, domain->state_before_loop);
+    atomic_fetch_add_explicit(&domain->loops_ended, 1, memory_order_relaxed);
+    const bool awaited = atomic_load_explicit(&domain->waiting_calls, memory_order_relaxed) ||
+                         atomic_load_explicit(&domain->waiting_loops, memory_order_relaxed);
+    lock_release(&domain->lock);
+    if (awaited)
+        ptm_wake_all(&domain->loops_ended);
+}
+
+/* The holder of the lock shuts out those with the `flags`, or leaves the gate as it was. */
+static bool try_to_shut(const thread_record *self, uint64_t state, uint64_t flags)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (owner_in(state) || state & (GATE_LOOP | GATE_VACANT))
+        return owner_in(state) == self;
+    set_gate(domain, state | (flags & PRESENCE_PEEKING ? SHUT : GATE_CLOSED));
+    if (!(state & GATE_FENCED))
+        ptm_fence_others(self);
+    if (ptm_drain(self, flags, BRIEF_DRAIN_NANOSECONDS))
+        return true;
+    set_gate(domain, state);
+    return false;
+}
+
+/* An owner is left as it is. Whoever waits for its turn, or comes next, then opens the gate. */
+bool ptm_gate_set_mode(thread_record *self, run_mode next)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (next == MODE_PARALLEL) {
+        atomic_store_explicit(&domain->takes_turns, 0, memory_order_relaxed);
+        ptm_wake_all(&domain->takes_turns);
+        return true;
+    }
+    if (!lock_overtake(&domain->lock))
+        return false;
+    const bool shut =
+        try_to_shut(self, gate_state(domain), PRESENCE_TRANSACTING | PRESENCE_PEEKING);
+    if (shut) {
+        atomic_store_explicit(&domain->takes_turns, next == MODE_SERIAL, memory_order_relaxed);
+        become_owner(self);
+    }
+    lock_release(&domain->lock);
+    return shut;
+}
+
+bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domain *domain))
+{
+    ptm_domain *const domain = domain_of(self);
+    if (!lock_overtake(&domain->lock))
+        return false;
+    const uint64_t state = gate_state(domain);
+    const bool shut = try_to_shut(self, state, PRESENCE_TRANSACTING);
+    if (shut) {
+        change(domain);
+        set_gate(domain, state);
+    }
+    lock_release(&domain->lock);
+    return shut;
+}
+
+void ptm_gate_relax(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (atomic_exchange_explicit(&domain->closings, 0, memory_order_relaxed) != 0 ||
+        domain->always_fenced || !(gate_state(domain) & GATE_FENCED) ||
+        !lock_overtake(&domain->lock))
+        return;
+    set_gate(domain, gate_state(domain) & ~(uint64_t)GATE_FENCED);
+    lock_release(&domain->lock);
+}

@@ -1,0 +1,125 @@
+/*
+ * Who may run beside whom.
+ *
+ * A transaction is admitted in one of four ways:
+ * - shared, beside other software transactions, while the gate is open;
+ * - locked, as the holder of the domain's lock, with the gate closed;
+ * - as the owner. The lock is then biased toward one thread, which keeps it between transactions
+ *   and pays nothing to enter. The next thread to take the real lock revokes the bias;
+ * - for a loop that has the domain to itself, whose workers keep apart by the loop's own rules.
+ *
+ * 1. A thread announces and then reads the gate. The holder of the lock changes the gate, fences
+ * the others, and then reads the announcements. So one of the two sees the other.
+ * 2. Hence once the holder has closed the gate and drained, no other transaction or short commit is
+ *    running. Only then may it skip validation.
+ * 3. A transaction writes in place only if no other thread may peek. Otherwise a peek could see a
+ *    value that a later cancel takes back. Only a loop and an irrevocable transaction wait for
+ *    that; for others it is just faster.
+ * 4. Nobody waits for the lock while announced as transacting or peeking, so draining ends.
+ * 5. A loop does not keep the lock. Those who find its mark let go of the lock and of what they
+ * have prepared, and wait as holdings.h says.
+ */
+#ifndef PRIVTM_RUNTIME_GATE_H
+#define PRIVTM_RUNTIME_GATE_H
+
+#include "runtime/state/gate_word.h"
+#include "runtime/state/presence.h"
+
+typedef enum gate_request {
+    GATE_TO_PEEK,     /* It announces the thread, and gives no admission. */
+    GATE_TO_TRANSACT, /* In whichever way the domain is running. */
+    GATE_ALONE,       /* In strict turn. */
+    GATE_ALONE_SOON,  /* It may overtake those who are waiting. */
+} gate_request;
+
+/*
+ * Sets the record's admission. PTM_MISUSE if it would wait for a loop that waits for this thread. A
+ * thread that has `prepared` keeps its epoch, but in place of waiting for a loop gets PTM_CHANGED.
+ */
+ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepared);
+
+/* One that runs alone waits until no other thread is peeking, and keeps them out. */
+void ptm_gate_exclude_peekers(thread_record *self);
+
+/* Takes the domain for a loop, and gives it back. The caller marks the records that work for it. */
+ptm_status ptm_gate_begin_loop(thread_record *self);
+void ptm_gate_end_loop(thread_record *self);
+
+/* These two are for a review, and give up rather than wait long. They are false if they did. */
+bool ptm_gate_set_mode(thread_record *self, run_mode next);
+
+/* Calls `change` while no transaction is running. */
+bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domain *domain));
+
+/* Stops asking threads for fences, if the gate has not closed since the last call. */
+void ptm_gate_relax(thread_record *self);
+
+static inline run_mode gate_mode(const ptm_domain *domain)
+{
+    return !owner_in(gate_state(domain))                                      ? MODE_PARALLEL
+           : atomic_load_explicit(&domain->takes_turns, memory_order_relaxed) ? MODE_SERIAL
+                                                                              : MODE_SOLE_THREAD;
+}
+
+/* A refusal leaves the thread announced, so ptm_gate_enter must follow it at once. */
+ALWAYS_INLINE admission gate_try_to_transact(thread_record *self, const ptm_domain *domain)
+{
+    announce_lightly(self, domain, PRESENCE_TRANSACTING);
+    const uint64_t state = gate_state(domain);
+    return state == (uintptr_t)self ? ADMITTED_OWNER
+           : state == GATE_OPEN     ? ADMITTED_SHARED
+                                    : ADMITTED_NOT;
+}
+
+/* Likewise. */
+ALWAYS_INLINE bool gate_try_to_peek(thread_record *self, const ptm_domain *domain)
+{
+    announce_lightly(self, domain, PRESENCE_PEEKING);
+    const uint64_t state = gate_state(domain);
+    return state <= GATE_CLOSED || state == (uintptr_t)self;
+}
+
+/* Admits the thread to run in place, if that needs no waiting. */
+static inline bool gate_try_in_place(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t locking = shared_state(domain) | GATE_NO_PEEKERS;
+    if (gate_state(domain) == (uintptr_t)self) {
+        if (PTM_LIKELY(gate_try_to_transact(self, domain) == ADMITTED_OWNER))
+            self->admission = ADMITTED_OWNER;
+        else
+            withdraw(self);
+    } else if (locking & GATE_CLOSED && lock_overtake(&domain->lock)) {
+        if (gate_state(domain) == locking)
+            self->admission = ADMITTED_LOCKED;
+        else
+            lock_release(&domain->lock);
+    }
+    return self->admission != ADMITTED_NOT;
+}
+
+static inline bool runs_alone(const thread_record *self)
+{
+    return self->admission >= ADMITTED_OWNER;
+}
+
+/* Invariant 3. */
+static inline bool gate_allows_in_place(const thread_record *self)
+{
+    return self->admission == ADMITTED_LOCKED ? gate_state(domain_of(self)) & GATE_NO_PEEKERS
+                                              : runs_alone(self);
+}
+
+/* Lets other threads on, and keeps the epoch. */
+ALWAYS_INLINE void gate_leave(thread_record *self, admission admitted)
+{
+    stand_by(self);
+    self->admission = ADMITTED_NOT;
+    /* Release: pairs with the subscription in engines/hardware.c. */
+    if (admitted == ADMITTED_BESIDE_HARDWARE)
+        atomic_fetch_sub_explicit(&domain_of(self)->in_software, 1, memory_order_release);
+    else if (admitted == ADMITTED_LOCKED)
+        gate_unlock(domain_of(self));
+}
+
+#endif

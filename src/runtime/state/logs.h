@@ -1,0 +1,84 @@
+/* The logs in a thread's record, the write set aside. */
+#ifndef PRIVTM_RUNTIME_LOGS_H
+#define PRIVTM_RUNTIME_LOGS_H
+
+#include "platform/spin_lock.h"
+
+#include <privtm/tx.h>
+
+typedef struct action {
+    ptm_handler_fn *handler;
+    void *arg;
+    bool on_commit;
+} action;
+
+/* Commit and abort handlers. It is a stack, since a commit handler may transact. */
+typedef struct action_log {
+    action *items;
+    size_t count, capacity;
+} action_log;
+
+/* Their ends are in the ptm_tx and the ptm_prep, for the inline code. */
+typedef struct read_log {
+    const void **items;
+    size_t capacity;
+} read_log;
+
+typedef struct watch_log {
+    ptm_watched *items;
+    size_t capacity;
+} watch_log;
+
+typedef struct retired {
+    ptm_handler_fn *destructor;
+    void *object;
+    size_t bytes;
+    uint64_t epoch;
+} retired;
+
+/*
+ * Objects that wait to be destroyed. In order: done, stamped with an epoch, published, and those of
+ * the running attempt. Any thread may stamp and destroy the published ones, under the lock.
+ */
+typedef struct limbo {
+    size_t count;
+    _Atomic size_t published;
+    size_t fresh_bytes; /* Since its own thread last collected. */
+    size_t reserved;    /* Room that ptm_section_reserve has promised. */
+    size_t capacity;
+    spin_lock lock;
+    retired *items;
+    size_t done, stamped;
+    _Atomic size_t stamped_bytes;
+} limbo;
+
+/* One that waits for the commit. See redo_log.h. */
+typedef struct reduction {
+    uint64_t operand;
+    uint32_t previous; /* Of the same word. */
+    uint32_t next;     /* Scratch. */
+    uint8_t offset, size, number, operation;
+} reduction;
+
+typedef struct reduction_log {
+    reduction *items;
+    size_t count, capacity;
+} reduction_log;
+
+/* A stripe that a commit has locked, and what it held. The locked word points here. */
+typedef struct held_stripe {
+    uint64_t *stripe;
+    uint64_t before;
+} held_stripe;
+
+typedef struct stored_guard {
+    void *address;
+    size_t size;
+} stored_guard;
+
+/* The logs' lengths when a transaction began, which a rollback goes back to. */
+typedef struct log_marks {
+    size_t writes, reductions, actions, retired;
+} log_marks;
+
+#endif

@@ -1,0 +1,38 @@
+/*
+ * How `auto` chooses between parallel and serial execution: a pure function of what was measured.
+ *
+ * Aborts alone do not tell: short transactions that only share cache lines also run faster one
+ * thread at a time. So it tries the other mode for one window now and then, keeps the faster, and
+ * waits longer after each trial that lost.
+ */
+#ifndef PRIVTM_RUNTIME_MODE_H
+#define PRIVTM_RUNTIME_MODE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum run_mode {
+    MODE_SOLE_THREAD, /* One thread owns the domain, until a second appears. */
+    MODE_PARALLEL,
+    MODE_SERIAL, /* Threads own it in turns, because that measured faster. */
+} run_mode;
+
+/* Work is counted in calls, short commits and the items of ranges. */
+typedef struct mode_window {
+    uint64_t nanoseconds;
+    uint64_t work;
+    uint64_t aborts;
+    uint64_t least_work; /* Of any active thread. */
+    uint32_t active_threads;
+} mode_window;
+
+typedef struct mode_memory {
+    bool on_trial;
+    uint32_t windows;   /* Since the last trial. */
+    uint32_t doublings; /* Of the wait for the next. */
+    double rate_to_beat;
+} mode_memory;
+
+run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window *window);
+
+#endif

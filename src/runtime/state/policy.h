@@ -1,0 +1,41 @@
+/* A policy decides which path each attempt takes. The retry loop itself is in transactions/. */
+#ifndef PRIVTM_RUNTIME_POLICY_H
+#define PRIVTM_RUNTIME_POLICY_H
+
+#include <privtm/stats.h>
+
+/* One transaction's record so far, and the plan for its next attempt. */
+typedef struct attempt_plan {
+    ptm_path path;
+    uint32_t failures;
+    bool fallback;  /* Serial, prepare included, so that it cannot fail. */
+    bool fell_back; /* Counted as such in the statistics. */
+    bool irrevocable;
+    bool snapshot; /* Read-only, on old versions, so that it cannot fail either. */
+} attempt_plan;
+
+typedef struct policy_rules {
+    const char *name;
+    ptm_policy without_hardware;
+    ptm_path first_path;
+    ptm_path after_hardware;
+    uint32_t tries; /* In hardware, unless the domain says. 0: the retry limit. */
+    bool biased;    /* A thread that is alone in the domain owns it. See gate.h. */
+    bool adapts;    /* Several threads may also own it in turns, while that is faster. */
+    bool learns;    /* It stops trying hardware for a transaction that never commits there. */
+    bool waits;     /* For the way to be clear, before each try in hardware. */
+    bool queues;    /* For the lock in strict turn. */
+    /* Given this abort in hardware, how many tries are left? `left` has been counted down. */
+    uint32_t (*tries_after)(uint32_t left, ptm_cause cause);
+    /* Given the limit, how many tries does a new transaction get? NULL: just so many. */
+    uint32_t (*first_tries)(uint32_t limit, uint64_t *random);
+} policy_rules;
+
+/* The rules that run for a valid `policy` on this machine. */
+const policy_rules *ptm_policy_rules(ptm_policy policy);
+
+/* Plans the attempt after an abort. `left` counts down the tries in hardware; 0 is no limit. */
+void ptm_policy_after_abort(const policy_rules *rules, attempt_plan *plan,
+                            ptm_hardware_limits *left, ptm_cause cause, uint32_t retry_limit);
+
+#endif

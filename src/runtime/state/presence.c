@@ -1,0 +1,44 @@
+#include "runtime/state/presence.h"
+
+static bool others_are_running(const thread_record *self)
+{
+    FOR_LIVE_RECORDS (other, domain_of(self))
+        if (other != self && occupancy_of(other) == RECORD_RUNNING)
+            return true;
+    return false;
+}
+
+/* A busy thread that meets a closed gate soon queues, which is far cheaper than the heavy fence. */
+void ptm_fence_others(const thread_record *self)
+{
+    enum { MOST_LOOKS = 12, SPINS_BETWEEN_LOOKS = 8 };
+    if (!domain_of(self)->has_heavy_fence)
+        return;
+    for (uint32_t look = 0; look < MOST_LOOKS; look++) {
+        if (!others_are_running(self))
+            return;
+        ptm_spin(SPINS_BETWEEN_LOOKS);
+    }
+    ptm_heavy_fence();
+}
+
+static bool is_busy(const thread_record *other, uint64_t flags)
+{
+    /* Sequentially consistent, as presence_of. */
+    return presence_of(other) & flags ||
+           __atomic_load_n(&other->section.visible.committing, __ATOMIC_SEQ_CST);
+}
+
+bool ptm_drain(const thread_record *self, uint64_t flags, uint64_t nanoseconds)
+{
+    uint64_t started = 0;
+    FOR_LIVE_RECORDS (other, domain_of(self)) {
+        for (backoff wait = {0}; other != self && is_busy(other, flags); ptm_back_off(&wait)) {
+            const uint64_t now = now_nanoseconds();
+            started = started ? started : now;
+            if (now - started >= nanoseconds)
+                return false;
+        }
+    }
+    return true;
+}

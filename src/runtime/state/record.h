@@ -1,0 +1,270 @@
+/* The runtime's two records: a domain, and one thread's part in a domain. */
+#ifndef PRIVTM_RUNTIME_RECORD_H
+#define PRIVTM_RUNTIME_RECORD_H
+
+#include "runtime/state/fair_lock.h"
+#include "runtime/state/logs.h"
+#include "runtime/state/mode.h"
+#include "runtime/state/policy.h"
+#include "runtime/state/status.h"
+
+#include <privtm/commit.h>
+
+typedef struct thread_record thread_record;
+typedef struct frame frame;               /* transactions/attempt.h */
+typedef struct chunk_worker chunk_worker; /* engines/chunk.h */
+typedef struct checker checker;           /* checker.h */
+typedef struct old_value old_value;       /* history.h */
+
+typedef enum activity { ACTIVITY_NONE, ACTIVITY_PREPARE, ACTIVITY_TRANSACTION } activity;
+
+/* See engines/engine.h. */
+typedef enum engine_kind {
+    ENGINE_NONE,
+    ENGINE_SOFTWARE,
+    ENGINE_SERIAL,
+    ENGINE_IN_PLACE,
+    ENGINE_HARDWARE,
+    ENGINE_CHUNK,
+    ENGINE_SNAPSHOT,
+} engine_kind;
+
+/* By what right a thread commits. See gate.h. */
+typedef enum admission {
+    ADMITTED_NOT,
+    ADMITTED_SHARED,
+    ADMITTED_BESIDE_HARDWARE, /* Shared, and counted so as to keep hardware out. */
+    ADMITTED_OWNER,
+    ADMITTED_LOCKED,
+    ADMITTED_LOOP,
+} admission;
+
+/* Reasons why a call cannot take the usual path. */
+typedef enum unusual {
+    UNUSUAL_DOMAIN = 1,  /* It has hardware, or checks. */
+    UNUSUAL_SECTION = 2, /* The thread is admitted as a section's peeker. */
+    UNUSUAL_LOOP = 4,    /* It works for a loop that has the domain to itself. */
+} unusual;
+
+typedef enum iteration { ITERATION_NONE, ITERATION_RUNNING, ITERATION_LAST } iteration;
+
+typedef enum occupancy {
+    RECORD_FREE,
+    RECORD_RUNNING,
+    RECORD_QUEUED, /* Its thread will fence before it next trusts the gate or the epoch. */
+} occupancy;
+
+/* Written by the owner alone, and read by anyone. */
+typedef struct counters {
+    _Atomic uint64_t work; /* See mode.h. */
+    _Atomic uint64_t commits[PTM_PATH_SLOTS];
+    _Atomic uint64_t reads;
+    _Atomic uint64_t writes;
+    _Atomic uint64_t largest_read_set;
+    _Atomic uint64_t largest_write_set;
+    _Atomic uint64_t fallbacks;
+    _Atomic uint64_t all_aborts;
+    _Atomic uint64_t aborts[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
+} counters;
+
+typedef struct software_state {
+    held_stripe *held;
+    size_t held_capacity;
+    stored_guard *guards;
+    size_t guard_count, guard_capacity;
+    bool uses_guards;
+} software_state;
+
+typedef struct snapshot_state {
+    uint64_t tag; /* The thread's own, which the inline load must not see meanwhile. */
+    bool covers_guards;
+} snapshot_state;
+
+/* How the transactions that one piece of code starts have fared in hardware. */
+typedef struct site_record {
+    const void *site;
+    uint32_t defeats; /* In a row. */
+    uint32_t skips;   /* Until the next try. */
+} site_record;
+
+enum { SITE_RECORDS = 32 };
+
+typedef struct hardware_state {
+    bool inside;
+    bool lazy;
+    void (*aborted)(ptm_cause cause, void *self); /* Must not return. */
+    ptm_hardware_limits tries_left;
+    site_record *site;
+    site_record sites[SITE_RECORDS];
+} hardware_state;
+
+/* See transactions/section.c. */
+typedef struct section_state {
+    uint32_t depth;
+    ptm_status status;
+    const void *failed_at;
+    uint64_t commits_at_failure;
+    uint32_t failures_there, failures;
+    uint64_t peeks_left; /* While it holds other threads back. */
+    uint32_t escalations;
+} section_state;
+
+/* The ptm_section that calls get, with the way back to its record. */
+typedef struct section_handle {
+    ptm_section visible;
+    thread_record *self;
+} section_handle;
+
+/* One thread's part in a domain. When the thread leaves, the next new one takes it over. */
+struct thread_record {
+    ptm_tx tx;
+    ptm_prep prep;
+    _Atomic(ptm_domain *) domain; /* NULL once that is destroyed. */
+    uint32_t unusual;
+    activity activity;
+    engine_kind engine;
+    admission admission;
+    frame *root, *innermost;
+    attempt_plan plan;
+    iteration iteration;
+    read_log reads;
+    watch_log watches;
+    action_log actions;
+    reduction_log reductions;
+    size_t prepared_actions; /* The action log's length when the root's prepare ended. */
+    bool has_nested;         /* The write set may have several entries for a word. */
+    uint64_t next_review;    /* In `work`. */
+    uint64_t logged_at_review;
+    uint64_t backlog; /* Bytes ever allocated, retired or logged for a handler. */
+    uint64_t retirements;
+    uint64_t random;
+    size_t bytes_past_ceiling; /* That its garbage may reach, behind a handler that does not end. */
+    uint32_t pins;
+    software_state software;
+    snapshot_state snapshot;
+    chunk_worker *chunk; /* While it runs chunks of an ordered loop. */
+    checker *checker;    /* NULL outside checking mode. */
+    section_state section_state;
+    section_handle nested_section; /* The one that is a part of a transaction. */
+    thread_record *next_of_thread;
+    hardware_state hardware;
+
+    /* Other threads read what follows. */
+    _Alignas(UNSHARED) _Atomic uint64_t presence; /* See presence.h. */
+    _Atomic uint32_t holds;                       /* Pins, sections, loops and handlers. */
+    _Atomic uint32_t handler_holds;
+    section_handle section;
+    counters counters;
+    limbo limbo;
+    _Atomic uint64_t attempts;    /* Begun. Only the libitm layer counts them. */
+    _Atomic uint64_t collections; /* Odd while it runs destructors. */
+    _Atomic bool blocked;         /* Its thread is in a wait of holdings.h. */
+
+    _Alignas(UNSHARED) _Atomic(occupancy) occupancy;
+    _Atomic(thread_record *) next_live;
+    thread_record *next_spare, *next_made;
+    uint32_t number;
+    uint64_t work_at_review, aborts_at_review; /* These belong to whoever reviews the mode. */
+};
+
+typedef struct mode_review {
+    _Atomic bool busy;
+    _Atomic uint64_t started;
+    uint64_t swept;
+    mode_memory memory;
+} mode_review;
+
+/* See history.h. */
+typedef struct history_log {
+    ptm_stripes heads;
+    old_value *entries;
+    uint64_t base;
+    uint64_t last_used;
+    _Alignas(UNSHARED) _Atomic uint64_t cursor;
+    fair_lock lock;
+} history_log;
+
+struct ptm_domain {
+    ptm_gate gate; /* See gate.h and detours.h. */
+    ptm_stripes stripes;
+    ptm_policy policy;
+    const policy_rules *rules;
+    uint32_t retry_limit;
+    ptm_hardware_limits hardware_limits;
+    bool lazy_subscription;
+    bool check;
+    bool check_aloud;
+    bool has_heavy_fence;
+    bool always_fenced;
+    _Atomic bool impatient; /* Someone has waited long for the loop that has the domain. */
+    _Atomic bool overfull;  /* A thread has too much garbage, and could not wait. */
+
+    /* See registry.h. */
+    _Atomic(thread_record *) live, made;
+    thread_record *spare;
+    size_t spare_count;
+
+    /* See gate.h. */
+    _Alignas(UNSHARED) _Atomic uint32_t takes_turns;
+    _Atomic uint32_t loops_ended;
+    _Atomic uint32_t waiting_calls, waiting_loops;
+    _Atomic uint32_t closings; /* Since the last review. */
+    uint64_t turn_started, state_before_loop;
+
+    /* Kept only beside hardware. See engines/hardware.h. */
+    _Alignas(UNSHARED) _Atomic uint32_t in_software;
+    _Alignas(UNSHARED) uint64_t clock;
+    _Alignas(UNSHARED) _Atomic uint64_t epoch;
+    _Atomic uint64_t fenced_epoch, fenced_at;
+    _Alignas(UNSHARED) mode_review review;
+    fair_lock lock;
+    history_log history;
+};
+
+static inline thread_record *record_of_tx(ptm_tx *tx)
+{
+    return (thread_record *)(void *)tx;
+}
+
+static inline thread_record *record_of_prep(ptm_prep *prep)
+{
+    return (thread_record *)(void *)((char *)prep - offsetof(thread_record, prep));
+}
+
+static inline thread_record *record_of_section(ptm_section *section)
+{
+    return ((section_handle *)(void *)section)->self;
+}
+
+static inline ptm_domain *domain_of(const thread_record *self)
+{
+    return atomic_load_explicit(&self->domain, memory_order_relaxed);
+}
+
+/* Sequentially consistent: a scan that misses a new record is before all its announcements. */
+#define FOR_LIVE_RECORDS(other, domain)                                                         \
+    for (thread_record * (other) = atomic_load_explicit(&(domain)->live, memory_order_seq_cst); \
+         (other); (other) = atomic_load_explicit(&(other)->next_live, memory_order_seq_cst))
+
+/* Sequentially consistent: pairs with every change of it. */
+static inline occupancy occupancy_of(const thread_record *other)
+{
+    return atomic_load_explicit(&other->occupancy, memory_order_seq_cst);
+}
+
+static inline size_t read_count(const thread_record *self)
+{
+    return (size_t)(self->tx.read_next - self->reads.items);
+}
+
+static inline uint64_t counter_read(const _Atomic uint64_t *counter)
+{
+    return atomic_load_explicit(counter, memory_order_relaxed);
+}
+
+static inline void counter_add(_Atomic uint64_t *counter, uint64_t amount)
+{
+    atomic_store_explicit(counter, counter_read(counter) + amount, memory_order_relaxed);
+}
+
+#endif

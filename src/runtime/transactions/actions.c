@@ -1,0 +1,84 @@
+#include "runtime/transactions/actions.h"
+
+#include "runtime/state/presence.h"
+#include "support/grow.h"
+
+/* What a handler that waits for the end of a loop's phase is taken to keep alive. */
+enum { ASSUMED_BYTES = 128 };
+
+bool ptm_actions_add(thread_record *self, action added)
+{
+    action_log *const log = &self->actions;
+    if (!RESERVE(log->items, log->capacity, log->count + 1))
+        return false;
+    log->items[log->count++] = added;
+    self->backlog += ASSUMED_BYTES;
+    return true;
+}
+
+static void count_handler_holds(thread_record *self, int32_t change)
+{
+    change_holds(&self->handler_holds, change);
+    change_holds(&self->holds, change);
+}
+
+typedef struct commit_pass {
+    thread_record *self;
+    action_log *log;
+    size_t mark, next;
+} commit_pass;
+
+static void run_rest(commit_pass *pass)
+{
+    while (pass->next < pass->log->count) {
+        const action one = pass->log->items[pass->next++];
+        if (one.on_commit)
+            one.handler(one.arg);
+    }
+}
+
+static void end_pass(const commit_pass *pass)
+{
+    pass->log->count = pass->mark;
+    count_handler_holds(pass->self, -1);
+    withdraw(pass->self);
+}
+
+static void finish_pass(commit_pass *const *pass)
+{
+    run_rest(*pass);
+}
+
+void ptm_actions_commit(thread_record *self, action_log *log, size_t mark)
+{
+    count_handler_holds(self, 1);
+    ON_EXIT(end_pass) commit_pass pass = {self, log, mark, mark};
+    ON_EXIT(finish_pass) commit_pass *const unfinished = &pass;
+    run_rest(unfinished);
+}
+
+typedef struct abort_pass {
+    thread_record *self;
+    activity before;
+} abort_pass;
+
+static void end_abort_pass(const abort_pass *pass)
+{
+    pass->self->activity = pass->before;
+    count_handler_holds(pass->self, -1);
+}
+
+/* A thread that has a frame but no activity may start nothing. */
+void ptm_actions_abort(thread_record *self, size_t mark)
+{
+    if (self->actions.count <= mark)
+        return;
+    ON_EXIT(end_abort_pass) const abort_pass pass = {self, self->activity};
+    count_handler_holds(self, 1);
+    self->activity = ACTIVITY_NONE;
+    while (self->actions.count > mark) {
+        const action undone = self->actions.items[--self->actions.count];
+        if (!undone.on_commit)
+            undone.handler(undone.arg);
+    }
+}

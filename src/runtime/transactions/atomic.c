@@ -1,0 +1,56 @@
+/* Ordinary transactions. */
+#include "runtime/transactions/attempt.h"
+
+ALWAYS_INLINE ptm_status run_usually(frame *root, thread_record *self, frame_kind kind,
+                                     admission admitted, ptm_body_fn *body, void *arg)
+{
+    self->admission = admitted;
+    start_attempt(self, kind, usual_engine(admitted), false);
+    body(&self->tx, arg);
+    commit_root(root, self, usual_engine(admitted), admitted);
+    close_root(root, self);
+    return PTM_OK;
+}
+
+static NO_INLINE ptm_status run_generally(frame *current, ptm_body_fn *body, void *arg)
+{
+    if (current->next == STEP_TRANSACT) {
+        ptm_frame_begin(current);
+        body(&current->self->tx, arg);
+        ptm_frame_commit(current);
+    }
+    return frame_close(current);
+}
+
+/* A macro, because a function that calls setjmp cannot be inlined. */
+#define RUN(domain, body, arg, kind, limits)                                              \
+    if (!(body))                                                                          \
+        return ptm_fail(PTM_INVALID, "the transaction's body is NULL");                   \
+    ON_EXIT(unwind_call) call current;                                                    \
+    thread_record *const self =                                                           \
+        frame_open(&current.own, domain,                                                  \
+                   (frame_request){kind, ptm_call_resume, (const void *)(body), limits}); \
+    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(self)) {                              \
+        const admission admitted = gate_try_to_transact(self, domain_of(self));           \
+        if (admitted == ADMITTED_OWNER)                                                   \
+            return run_usually(&current.own, self, kind, ADMITTED_OWNER, body, arg);      \
+        if (PTM_LIKELY(admitted == ADMITTED_SHARED))                                      \
+            return run_usually(&current.own, self, kind, ADMITTED_SHARED, body, arg);     \
+    }                                                                                     \
+    return run_generally(&current.own, body, arg)
+
+ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg)
+{
+    RUN(domain, body, arg, FRAME_ORDINARY, NULL);
+}
+
+ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, void *arg,
+                              const ptm_hardware_limits *limits)
+{
+    RUN(domain, body, arg, FRAME_ORDINARY, limits);
+}
+
+ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg)
+{
+    RUN(domain, body, arg, FRAME_READ_ONLY, NULL);
+}

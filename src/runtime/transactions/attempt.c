@@ -1,0 +1,291 @@
+#include "runtime/transactions/attempt.h"
+
+#include "runtime/state/checker.h"
+#include "runtime/transactions/actions.h"
+#include "runtime/transactions/review.h"
+#include "support/random.h"
+
+enum {
+    REVIEW_WEIGHT_OF_ABORT = 8,
+    FIRST_BACKOFF_SPINS = 8,
+    MOST_DOUBLINGS = 6,
+    /* A read-only transaction that loses this many reads would most likely lose again. */
+    LONG_READ_SET = 4096,
+};
+
+void ptm_call_resume(frame *target)
+{
+    LONG_JUMP(((call *)(void *)target)->resume);
+}
+
+static PTM_NORETURN void resume(frame *target)
+{
+    target->resume(target);
+    __builtin_unreachable();
+}
+
+static void hardware_aborted(ptm_cause cause, void *arg)
+{
+    thread_record *const self = arg;
+    self->hardware.inside = false;
+    ptm_attempt_abort(self, cause);
+}
+
+void ptm_frame_open(frame *opened, ptm_domain *domain, const frame_request *request)
+{
+    thread_record *self;
+    ptm_status status = ptm_domain_enter(domain, &self);
+    if (status == PTM_OK && self->root && self->activity != ACTIVITY_TRANSACTION)
+        status = ptm_fail(PTM_MISUSE,
+                          "a transaction cannot start in a prepare section or an abort handler");
+    if (status != PTM_OK) {
+        *opened = (frame){.next = STEP_LEAVE, .status = status};
+        return;
+    }
+    if (self->root) {
+        fill_frame(opened, self, self->innermost, request->kind, request->resume);
+        self->has_nested = true;
+        return;
+    }
+    open_root(opened, self, request->kind, request->resume,
+              self->unusual & UNUSUAL_LOOP ? PTM_PATH_SERIAL : domain_of(self)->rules->first_path);
+    if (self->plan.path == PTM_PATH_HARDWARE)
+        ptm_htm_plan(self, request->site, request->limits, hardware_aborted);
+    if (self->checker && self->section_state.depth == 0)
+        write_set_clear(&self->checker->peeks);
+}
+
+/* Rolls back the outermost frame, and resumes it at its first step or at its transaction. */
+static PTM_NORETURN void run_again(thread_record *self, bool keep_prepared, uint32_t spins)
+{
+    frame *const root = self->root;
+    leave_attempt(self, self->engine, self->admission);
+    self->innermost = root;
+    ptm_actions_abort(self, keep_prepared ? self->prepared_actions : root->marks.actions);
+    if (!keep_prepared)
+        withdraw(self);
+    ptm_spin(spins);
+    root->next = root->kind == FRAME_PRIVATIZING && !keep_prepared ? STEP_PREPARE : STEP_TRANSACT;
+    root->running = false;
+    resume(root);
+}
+
+/* A loop may take the domain between any two calls, so one that has lost its prepare goes alone. */
+static void pass_gate(thread_record *self, gate_request request, bool prepared)
+{
+    const ptm_status status = ptm_gate_enter(self, request, prepared);
+    if (status == PTM_CHANGED) {
+        self->plan.path = PTM_PATH_SERIAL;
+        self->plan.fallback = true;
+        run_again(self, false, 0);
+    }
+    if (status != PTM_OK)
+        ptm_attempt_fail(self, status);
+}
+
+void ptm_frame_prepare(frame *current)
+{
+    thread_record *const self = current->self;
+    current->running = true;
+    if (current->parent) {
+        self->prep.slow = true;
+        return;
+    }
+    pass_gate(self, self->plan.fallback ? GATE_ALONE : GATE_TO_PEEK, false);
+    start_prepare(self, self->checker != NULL);
+    if (self->checker)
+        write_set_clear(&self->checker->peeks);
+}
+
+static gate_request request_for(const thread_record *self)
+{
+    const policy_rules *const rules = domain_of(self)->rules;
+    if (self->plan.fallback || self->plan.irrevocable)
+        return GATE_ALONE;
+    if (rules->first_path == PTM_PATH_HARDWARE && self->plan.path == PTM_PATH_SERIAL)
+        return rules->queues ? GATE_ALONE : GATE_ALONE_SOON;
+    return GATE_TO_TRANSACT;
+}
+
+static bool enters_hardware(thread_record *self, bool prepared)
+{
+    if (prepared)
+        announce_lightly(self, domain_of(self), PRESENCE_QUEUEING);
+    if (!ptm_htm_await_turn(self))
+        return false;
+    announce(self, PRESENCE_QUEUEING);
+    return true;
+}
+
+/* Passes the gate, unless prepare has done so already. */
+static engine_kind choose_engine(thread_record *self, bool prepared)
+{
+    const attempt_plan plan = self->plan;
+    if (self->admission == ADMITTED_NOT && !plan.irrevocable) {
+        if (plan.snapshot) {
+            pass_gate(self, GATE_TO_PEEK, false);
+            return ENGINE_SNAPSHOT;
+        }
+        if (plan.path == PTM_PATH_HARDWARE && enters_hardware(self, prepared))
+            return ENGINE_HARDWARE;
+    }
+    if (self->admission == ADMITTED_NOT)
+        pass_gate(self, request_for(self), prepared);
+    if (self->admission == ADMITTED_LOOP)
+        return self->chunk ? ENGINE_CHUNK : ENGINE_IN_PLACE;
+    if (!runs_alone(self))
+        return ENGINE_SOFTWARE;
+    if (plan.irrevocable)
+        ptm_gate_exclude_peekers(self);
+    /* Checking needs to see each load, and loads in place never leave the inline path. */
+    return gate_allows_in_place(self) && (!self->checker || plan.irrevocable) ? ENGINE_IN_PLACE
+                                                                              : ENGINE_SERIAL;
+}
+
+void ptm_frame_begin(frame *current)
+{
+    thread_record *const self = current->self;
+    const bool checked = self->checker != NULL;
+    current->running = true;
+    current->next = STEP_TRANSACT;
+    if (current->parent) {
+        limit_stores(self, current->kind, checked);
+        return;
+    }
+    self->prepared_actions = self->actions.count;
+    if (checked)
+        write_set_clear(&self->checker->loads);
+    start_attempt(self, current->kind, choose_engine(self, current->kind == FRAME_PRIVATIZING),
+                  checked);
+}
+
+static void finish_nested(frame *current)
+{
+    thread_record *const self = current->self;
+    current->next = STEP_LEAVE;
+    current->running = false;
+    self->innermost = current->parent;
+    limit_stores(self, current->parent->kind, self->checker != NULL);
+}
+
+void ptm_frame_commit(frame *current)
+{
+    thread_record *const self = current->self;
+    if (current->parent) {
+        finish_nested(current);
+        return;
+    }
+    commit_root(current, self, self->engine, self->admission);
+    if (self->checker)
+        write_set_clear(&self->checker->peeks);
+}
+
+void ptm_frame_close_slowly(thread_record *self, size_t action_mark)
+{
+    limbo_publish(&self->limbo);
+    if (self->actions.count != action_mark)
+        ptm_actions_commit(self, &self->actions, action_mark);
+    withdraw(self);
+    /* Between chunks no destructor could start a transaction. The loop collects instead. */
+    if (!self->chunk)
+        keep_house(self);
+}
+
+static void roll_back(thread_record *self, const frame *back_to, ptm_cause cause)
+{
+    engine_roll_back(self->engine, self, &back_to->marks, cause);
+    ptm_limbo_truncate(&self->limbo, back_to->marks.retired);
+}
+
+static void note_abort(thread_record *self, ptm_cause cause)
+{
+    count_abort(self, self->engine == ENGINE_NONE ? self->plan.path : engine_path(self->engine),
+                cause);
+}
+
+void ptm_frame_abandon(thread_record *self, ptm_status status)
+{
+    frame *const current = self->innermost;
+    roll_back(self, current, PTM_CAUSE_UNSUPPORTED);
+    if (!current->parent) {
+        note_abort(self, status == PTM_CANCELLED ? PTM_CAUSE_CANCEL : PTM_CAUSE_ERROR);
+        leave_attempt(self, self->engine, self->admission);
+    }
+    ptm_actions_abort(self, current->marks.actions);
+    current->status = status;
+    if (current->parent)
+        finish_nested(current);
+    else
+        finish_root(current, self);
+}
+
+void ptm_frame_unwind(frame *left)
+{
+    thread_record *const self = left->self;
+    self->innermost = left;
+    ptm_frame_abandon(self, PTM_CANCELLED);
+    if (!left->parent)
+        withdraw(self);
+}
+
+void ptm_attempt_fail(thread_record *self, ptm_status status)
+{
+    frame *const failed = self->innermost;
+    ptm_frame_abandon(self, status);
+    resume(failed);
+}
+
+static bool wants_snapshot(const thread_record *self, ptm_cause cause)
+{
+    return self->root->kind == FRAME_READ_ONLY && self->engine == ENGINE_SOFTWARE &&
+           cause == PTM_CAUSE_CONFLICT &&
+           (self->plan.fallback || read_count(self) >= LONG_READ_SET);
+}
+
+static void plan_next_attempt(thread_record *self, ptm_cause cause)
+{
+    const ptm_domain *const domain = domain_of(self);
+    attempt_plan *const plan = &self->plan;
+    const ptm_path before = plan->path;
+    self->next_review -= LESSER(self->next_review, (uint64_t)REVIEW_WEIGHT_OF_ABORT);
+    plan->irrevocable = plan->irrevocable || cause == PTM_CAUSE_IRREVOCABLE;
+    if (cause == PTM_CAUSE_IRREVOCABLE || self->chunk)
+        return;
+    if (plan->snapshot && cause == PTM_CAUSE_CAPACITY) {
+        *plan =
+            (attempt_plan){.path = PTM_PATH_SERIAL, .fallback = true, .fell_back = plan->fell_back};
+    } else if (!plan->snapshot) {
+        ptm_policy_after_abort(domain->rules, plan, &self->hardware.tries_left, cause,
+                               domain->retry_limit);
+        plan->snapshot = wants_snapshot(self, cause);
+    }
+    if (before == PTM_PATH_HARDWARE && plan->path != before && cause != PTM_CAUSE_VALIDATION)
+        ptm_htm_give_up(self);
+    if (!plan->fell_back &&
+        (plan->fallback || (plan->path == PTM_PATH_SERIAL && before != plan->path))) {
+        plan->fell_back = true;
+        counter_add(&self->counters.fallbacks, 1);
+    }
+}
+
+void ptm_attempt_abort(thread_record *self, ptm_cause cause)
+{
+    const frame *const root = self->root;
+    roll_back(self, root, cause);
+    note_abort(self, cause);
+    plan_next_attempt(self, cause);
+    const attempt_plan plan = self->plan;
+    const bool backs_off =
+        cause == PTM_CAUSE_CONFLICT && !plan.fallback && !(self->unusual & UNUSUAL_LOOP);
+    const uint32_t doublings = LESSER(plan.failures, (uint32_t)MOST_DOUBLINGS);
+    run_again(
+        self, root->kind == FRAME_PRIVATIZING && cause != PTM_CAUSE_VALIDATION && !plan.fallback,
+        backs_off ? random_below(&self->random, (uint32_t)FIRST_BACKOFF_SPINS << doublings) : 0);
+}
+
+void ptm_attempt_refuse(thread_record *self, verdict bad)
+{
+    if (bad == VERDICT_NO_MEMORY)
+        ptm_attempt_fail(self, ptm_fail_plainly(PTM_NO_MEMORY));
+    ptm_attempt_abort(self, bad == VERDICT_CAPACITY ? PTM_CAUSE_CAPACITY : PTM_CAUSE_CONFLICT);
+}

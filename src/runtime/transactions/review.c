@@ -1,0 +1,116 @@
+#include "runtime/transactions/review.h"
+
+#include "runtime/state/counters.h"
+#include "runtime/state/detours.h"
+#include "runtime/state/gate.h"
+#include "runtime/state/history.h"
+#include "runtime/state/registry.h"
+
+enum {
+    REVIEW_PERIOD = 256,
+    WINDOW_NANOSECONDS = 500000,
+    SWEEP_NANOSECONDS = 10000000,
+    LEAST_WORK = 32,
+    /* A thread that arrives would wait for the owner's call to end. */
+    LONGEST_OWNED_CALL_NANOSECONDS = 500000,
+};
+
+/* A thread is active if it has worked in the window, or is in the middle of something. */
+static mode_window measure(const ptm_domain *domain, uint32_t *threads)
+{
+    mode_window window = {.least_work = UINT64_MAX};
+    FOR_LIVE_RECORDS (other, domain) {
+        const uint64_t work = work_of(other) - other->work_at_review;
+        window.work += work;
+        window.aborts += counter_read(&other->counters.all_aborts) - other->aborts_at_review;
+        *threads += occupancy_of(other) != RECORD_FREE;
+        if (work == 0 && !(presence_of(other) & PRESENCE_HOLDING) &&
+            occupancy_of(other) != RECORD_QUEUED)
+            continue;
+        window.active_threads++;
+        window.least_work = LESSER(window.least_work, work);
+    }
+    return window;
+}
+
+static void start_window(ptm_domain *domain)
+{
+    FOR_LIVE_RECORDS (other, domain) {
+        other->work_at_review = work_of(other);
+        other->aborts_at_review = counter_read(&other->counters.all_aborts);
+    }
+    atomic_store_explicit(&domain->review.started, now_nanoseconds(), memory_order_relaxed);
+}
+
+static void choose_mode(thread_record *self, const mode_window *window, uint32_t threads)
+{
+    ptm_domain *const domain = domain_of(self);
+    mode_memory *const memory = &domain->review.memory;
+    const run_mode current = gate_mode(domain);
+    const run_mode next = domain->rules->adapts         ? ptm_mode_next(memory, current, window)
+                          : window->active_threads <= 1 ? MODE_SOLE_THREAD
+                                                        : current;
+    const bool calls_are_long = window->nanoseconds / window->work > LONGEST_OWNED_CALL_NANOSECONDS;
+    if (next == current || (next == MODE_SOLE_THREAD && threads > 1 && calls_are_long))
+        return;
+    /* A trial that could not start counts as lost. */
+    if (!ptm_gate_set_mode(self, next) && memory->on_trial)
+        (void)ptm_mode_next(memory, next, &(mode_window){.nanoseconds = 1});
+}
+
+static void sweep(thread_record *self, uint64_t now)
+{
+    ptm_domain *const domain = domain_of(self);
+    domain->review.swept = now;
+    if (detours_of(domain) == (PTM_DETOUR_GUARDED | DETOUR_GUARDED_DRAINED))
+        ptm_gate_between_transactions(self, end_guard_detour);
+    ptm_history_trim(&domain->history, now);
+}
+
+static void end_window(thread_record *self, uint64_t now)
+{
+    ptm_domain *const domain = domain_of(self);
+    uint32_t threads = 0;
+    mode_window window = measure(domain, &threads);
+    if (window.work < LEAST_WORK)
+        return;
+    window.nanoseconds = now - counter_read(&domain->review.started);
+    ptm_gate_relax(self);
+    if (now - domain->review.swept >= SWEEP_NANOSECONDS)
+        sweep(self, now);
+    if (domain->rules->biased)
+        choose_mode(self, &window, threads);
+    /* A change of mode belongs to neither window. */
+    start_window(domain);
+}
+
+static bool window_is_over(const mode_review *review, uint64_t now)
+{
+    return now >= counter_read(&review->started) + WINDOW_NANOSECONDS;
+}
+
+static void trim_logs(thread_record *self)
+{
+    const uint64_t logged =
+        counter_read(&self->counters.reads) + counter_read(&self->counters.writes);
+    ptm_record_trim(self, logged - self->logged_at_review);
+    self->logged_at_review = logged;
+}
+
+void ptm_review(thread_record *self)
+{
+    mode_review *const review = &domain_of(self)->review;
+    self->next_review = counter_read(&self->counters.work) + REVIEW_PERIOD;
+    /* A loop has the domain, and may have lent this record other logs. */
+    if (self->unusual & UNUSUAL_LOOP)
+        return;
+    trim_logs(self);
+    const uint64_t now = now_nanoseconds();
+    /* Acquire and release: `busy` guards the rest of the review. */
+    if (!window_is_over(review, now) ||
+        atomic_exchange_explicit(&review->busy, true, memory_order_acquire))
+        return;
+    if (window_is_over(review, now))
+        end_window(self, now);
+    atomic_store_explicit(&review->busy, false, memory_order_release);
+}

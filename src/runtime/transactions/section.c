@@ -1,0 +1,244 @@
+#include "runtime/transactions/section.h"
+
+#include "runtime/engines/software.h"
+#include "runtime/state/checker.h"
+#include "runtime/state/counters.h"
+#include "runtime/transactions/review.h"
+
+enum {
+    /* Failures at other addresses may be no retries at all, so many more of them are allowed. */
+    MOST_FAILURES = 4096,
+    FIRST_PEEK_ALLOWANCE = 4096,
+    MOST_ESCALATIONS = 40,
+};
+
+ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
+{
+    ptm_section *const section = &self->section.visible;
+    self->unusual |= UNUSUAL_SECTION;
+    section->slow = !inline_peeks;
+    section->alone = inline_peeks ? (uintptr_t)self : NO_GATE_STATE;
+    section->shared = inline_peeks ? GATE_OPEN : NO_GATE_STATE;
+}
+
+static bool enter(thread_record *self, gate_request request)
+{
+    ptm_status status = PTM_MISUSE;
+    if (running_record())
+        ptm_fail(status, "a section cannot go on in a prepare section, an abort handler or a "
+                         "transaction of another domain");
+    else if ((status = ptm_domain_enter(domain_of(self), &self)) == PTM_OK)
+        status = ptm_gate_enter(self, request, false);
+    if (status == PTM_OK)
+        activate(self, !self->checker && request == GATE_TO_PEEK);
+    return status == PTM_OK || note_section_failure(self, status) == PTM_OK;
+}
+
+bool ptm_section_resume(thread_record *self)
+{
+    return self->unusual & UNUSUAL_SECTION || enter(self, GATE_TO_PEEK);
+}
+
+ALWAYS_INLINE void open_section(thread_record *self, ptm_section **section)
+{
+    self->section_state.depth++;
+    change_holds(&self->holds, 1);
+    *section = &self->section.visible;
+}
+
+static NO_INLINE ptm_status begin_slowly(ptm_domain *domain, ptm_section **section)
+{
+    thread_record *self = ptm_recent_record;
+    *section = NULL;
+    if (self && self->unusual & UNUSUAL_SECTION && domain_of(self) == domain_meant(domain)) {
+        open_section(self, section);
+        return PTM_OK;
+    }
+    ptm_status status = ptm_domain_enter(domain, &self);
+    if (status != PTM_OK)
+        return status;
+    if (self->root && self->activity != ACTIVITY_TRANSACTION)
+        return ptm_fail(PTM_MISUSE,
+                        "a section cannot begin in a prepare section or an abort handler");
+    if (self->root) {
+        *section = &self->nested_section.visible;
+        return PTM_OK;
+    }
+    if ((status = ptm_gate_enter(self, GATE_TO_PEEK, false)) != PTM_OK)
+        return status;
+    if (self->checker && self->section_state.depth == 0)
+        write_set_clear(&self->checker->peeks);
+    open_section(self, section);
+    activate(self, !self->checker);
+    return PTM_OK;
+}
+
+ptm_status ptm_section_begin(ptm_domain *domain, ptm_section **section)
+{
+    if (!section)
+        return ptm_fail(PTM_INVALID, "ptm_section_begin needs a place for the result");
+    thread_record *const self = usual_record(domain);
+    if (!PTM_LIKELY(self && gate_try_to_peek(self, domain_of(self))))
+        return begin_slowly(domain, section);
+    open_section(self, section);
+    activate(self, true);
+    return PTM_OK;
+}
+
+static NO_INLINE ptm_status end_slowly(thread_record *self)
+{
+    const ptm_status status = self->section_state.status;
+    self->section_state.status = PTM_OK;
+    self->limbo.reserved = 0;
+    keep_house(self);
+    if (holds_of(self) == 0 && limbo_stamped_bytes(&self->limbo) > RECLAIM_CEILING_BYTES)
+        ptm_reclaim(self, false);
+    return status == PTM_OK ? PTM_OK : explain_status(status);
+}
+
+ptm_status ptm_section_end(ptm_section *section)
+{
+    if (!section)
+        return PTM_OK;
+    thread_record *const self = record_of_section(section);
+    section_state *const state = &self->section_state;
+    if (section != &self->section.visible)
+        return PTM_OK;
+    if (state->depth == 0 || running_record())
+        return ptm_fail(PTM_MISUSE, "a section must end once, and where it began");
+    const uint64_t work = counter_read(&self->counters.work) + 1;
+    atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
+    change_holds(&self->holds, -1);
+    if (!PTM_LIKELY(self->admission == ADMITTED_NOT))
+        pause_section(self);
+    if (--state->depth != 0)
+        return state->status;
+    state->failures = state->failures_there = 0;
+    suspend_section(self);
+    withdraw(self);
+    if (PTM_LIKELY(work < self->next_review && state->status == PTM_OK &&
+                   self->limbo.reserved == 0 && !limbo_is_due(&self->limbo)))
+        return PTM_OK;
+    return end_slowly(self);
+}
+
+void ptm_section_tick(ptm_section *section)
+{
+    ptm_review(record_of_section(section));
+}
+
+ptm_tx *ptm_section_tx(ptm_section *section)
+{
+    thread_record *const self = record_of_section(section);
+    return self->activity == ACTIVITY_TRANSACTION ? &self->tx : NULL;
+}
+
+ptm_status ptm_section_reserve(ptm_section *section, size_t objects)
+{
+    thread_record *const self = record_of_section(section);
+    if (!ptm_limbo_reserve(&self->limbo, objects))
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    if (!self->root)
+        self->limbo.reserved = GREATER(self->limbo.reserved, objects);
+    return PTM_OK;
+}
+
+ptm_status ptm_section_retire(ptm_section *section, ptm_handler_fn *destructor, void *object,
+                              size_t bytes)
+{
+    thread_record *const self = record_of_section(section);
+    if (self->root && self->activity != ACTIVITY_TRANSACTION)
+        return ptm_fail(PTM_MISUSE,
+                        "nothing can be retired in a prepare section or an abort handler");
+    if (!self->root)
+        self->limbo.reserved -= self->limbo.reserved != 0;
+    if (!ptm_limbo_add(self, destructor, object, bytes))
+        return ptm_fail_plainly(PTM_NO_MEMORY);
+    if (!self->root)
+        limbo_publish(&self->limbo);
+    return PTM_OK;
+}
+
+/*
+ * Guarantee 4: the thread runs alone until its next commit. In case it is really waiting for
+ * another thread, that also ends after a number of peeks, which doubles until a commit succeeds.
+ */
+static void escalate(thread_record *self)
+{
+    section_state *const state = &self->section_state;
+    state->failures = state->failures_there = 0;
+    state->peeks_left = (uint64_t)FIRST_PEEK_ALLOWANCE << state->escalations;
+    counter_add(&self->counters.fallbacks, 1);
+    enter(self, GATE_ALONE);
+}
+
+ptm_status ptm_section_differed(ptm_section *section, const void *first)
+{
+    thread_record *const self = record_of_section(section);
+    section_state *const state = &self->section_state;
+    if (running_record())
+        return PTM_CHANGED;
+    count_abort(self,
+                gate_mode(domain_of(self)) == MODE_PARALLEL ? PTM_PATH_SOFTWARE : PTM_PATH_SERIAL,
+                PTM_CAUSE_VALIDATION);
+
+    const uint64_t progress = short_commits(self) +
+                              counter_read(&self->counters.commits[PTM_PATH_SOFTWARE]) +
+                              counter_read(&self->counters.commits[PTM_PATH_SERIAL]) +
+                              counter_read(&self->counters.commits[PTM_PATH_HARDWARE]);
+    if (progress != state->commits_at_failure)
+        state->failures = state->failures_there = state->escalations = 0;
+    state->commits_at_failure = progress;
+    state->failures_there = first == state->failed_at ? state->failures_there + 1 : 1;
+    state->failed_at = first;
+    if (state->failures_there >= domain_of(self)->retry_limit || ++state->failures >= MOST_FAILURES)
+        escalate(self);
+    return PTM_CHANGED;
+}
+
+/* Returns whether the peek is a transaction's load. */
+static bool prepare_to_peek(thread_record *self)
+{
+    section_state *const state = &self->section_state;
+    if (self->root)
+        return self->activity == ACTIVITY_TRANSACTION;
+    if (section_is_escalated(self) && --state->peeks_left == 0) {
+        state->escalations += state->escalations < MOST_ESCALATIONS;
+        pause_section(self);
+    }
+    ptm_section_resume(self);
+    return false;
+}
+
+void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, size_t size,
+                           uint32_t kind, const char *site)
+{
+    thread_record *const self = record_of_section(section);
+    if (prepare_to_peek(self)) {
+        ptm_load_bytes_at(&self->tx, to, shared, size);
+        return;
+    }
+    for (size_t at = 0, piece; at < size; at += piece) {
+        const char *const address = (const char *)shared + at;
+        piece = first_piece(address, size - at);
+        const uint64_t value = ptm_raw_load(address, piece);
+        memcpy((char *)to + at, &value, piece);
+        if (kind & PTM_PEEK_POINTER)
+            ptm_stripe_await(ptm_stripe_of(&section->stripes, address));
+        if (self->checker &&
+            !ptm_checker_note_peek(self->checker, ptm_write_of(address, value, piece), site))
+            note_section_failure(self, ptm_fail_plainly(PTM_NO_MEMORY));
+    }
+}
+
+uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size)
+{
+    thread_record *const self = record_of_section(section);
+    if (prepare_to_peek(self))
+        return ptm_guard_load(&self->tx, guard, size);
+    backoff wait = {0};
+    uint64_t value;
+    while ((value = ptm_raw_load(guard, size)) >= ptm_guard_lock_bit(size))
+        ptm_back_off(&wait);
+    return value;
+}

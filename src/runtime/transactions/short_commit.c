@@ -1,0 +1,183 @@
+/*
+ * A short commit that could not be made inline. It waits at the gate as a transaction does, and
+ * then tries the inline code again. If it still cannot, or must be seen by the checker, the history
+ * or the hardware, it is an ordinary transaction.
+ */
+#include "runtime/state/checker.h"
+#include "runtime/state/detours.h"
+#include "runtime/transactions/attempt.h"
+#include "runtime/transactions/section.h"
+
+typedef struct short_commit {
+    const ptm_word *guards, *words;
+    size_t guard_count, count;
+    const char *site;
+    bool matched;
+} short_commit;
+
+static bool matches(ptm_tx *tx, const short_commit *job)
+{
+    for (const ptm_word *guard = job->guards; guard != job->guards + job->guard_count; guard++)
+        if (ptm_guard_load(tx, guard->address, guard->size) != guard->expected)
+            return false;
+    for (const ptm_word *word = job->words; word != job->words + job->count; word++)
+        if (word->kind & PTM_COMPARES &&
+            ptm_load_scalar(tx, word->address, word->size) != word->expected)
+            return false;
+    return true;
+}
+
+/* What a guard covers was validated with it, so checking mode must not find fault with it. */
+static void transact(ptm_tx *tx, void *arg)
+{
+    short_commit *const job = arg;
+    if (!(job->matched = matches(tx, job)))
+        return;
+    for (const ptm_word *word = job->words; word != job->words + job->count; word++) {
+        if (job->guard_count != 0 && record_of_tx(tx)->checker)
+            (void)ptm_load_scalar(tx, word->address, word->size);
+        if (word->kind & PTM_STORES)
+            ptm_store_scalar(tx, word->address, word->value, word->size, job->site);
+    }
+    for (const ptm_word *guard = job->guards; guard != job->guards + job->guard_count; guard++)
+        ptm_guard_store(tx, guard->address,
+                        guard->kind & PTM_STORES ? guard->value : guard->expected, guard->size,
+                        job->site);
+}
+
+static bool is_well_formed(const ptm_word *words, size_t count, bool are_guards)
+{
+    for (const ptm_word *word = words; word != words + count; word++)
+        if (!ptm_is_scalar(word->size) || !ptm_is_aligned(word->address, word->size) ||
+            (are_guards && (word->size < 4 || !(word->kind & PTM_COMPARES))))
+            return false;
+    return true;
+}
+
+static bool repeats_a_guard(const short_commit *job)
+{
+    for (size_t i = 1; i < job->guard_count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (job->guards[i].address == job->guards[j].address)
+                return true;
+    return false;
+}
+
+static bool needs_transaction(const thread_record *self, const short_commit *job)
+{
+    return detours_of(domain_of(self)) &
+               (job->guard_count ? PTM_DETOUR_GUARDED : PTM_DETOUR_STRIPED) ||
+           (job->guard_count ? repeats_a_guard(job) : job->count > PTM_MOST_INLINE_WORDS);
+}
+
+static void count_short_commit(thread_record *self, ptm_path path)
+{
+    counter_add(&self->counters.commits[path], 1);
+    counter_add(&self->counters.work, 1);
+}
+
+static ptm_outcome commit_admitted(thread_record *self, const short_commit *job)
+{
+    ptm_section *const section = &self->section.visible;
+    ptm_outcome outcome = PTM_OBSTRUCTED;
+    if (gate_allows_in_place(self))
+        outcome = ptm_commit_alone(job->guards, job->guard_count, job->words, job->count);
+    /* Whoever has the locks may not be running, so it is worth a wait. */
+    enum { MOST_TRIES = 32 };
+    backoff wait = {0};
+    for (uint32_t tries = 0;
+         outcome == PTM_OBSTRUCTED && tries < MOST_TRIES && !needs_transaction(self, job);
+         tries++) {
+        if (tries != 0)
+            ptm_back_off(&wait);
+        /* Sequentially consistent and release: they pair with ptm_drain. */
+        __atomic_store_n(&section->committing, 1, __ATOMIC_SEQ_CST);
+        outcome = job->guard_count ? ptm_commit_under_guards(section, job->guards, job->guard_count,
+                                                             job->words, job->count)
+                                   : ptm_commit_under_stripes(section, job->words, job->count);
+        __atomic_store_n(&section->committing, 0, __ATOMIC_RELEASE);
+    }
+    if (outcome == PTM_COMMITTED)
+        count_short_commit(self, runs_alone(self) ? PTM_PATH_SERIAL : PTM_PATH_SOFTWARE);
+    return outcome;
+}
+
+/* It has no handlers and no garbage, and the section keeps the epoch, so there is nothing to close.
+ */
+static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
+{
+    call current;
+    ptm_frame_open(&current.own, domain_of(self),
+                   &(frame_request){FRAME_ORDINARY, ptm_call_resume, job->site, NULL});
+    (void)SET_JUMP(current.resume);
+    if (current.own.next == STEP_TRANSACT) {
+        ptm_frame_begin(&current.own);
+        transact(&self->tx, job);
+        const engine_kind engine = self->engine;
+        obey(self, engine_commit(engine, self));
+        if (job->matched)
+            count_short_commit(self, engine_path(engine));
+        leave_attempt(self, engine, self->admission);
+        finish_root(&current.own, self);
+    }
+    return current.own.status != PTM_OK ? current.own.status : job->matched ? PTM_OK : PTM_CHANGED;
+}
+
+/* The section is suspended. One that had escalated still runs alone, and so goes on here. */
+static ptm_status commit_outside(thread_record *self, short_commit *job)
+{
+    if (!(self->unusual & UNUSUAL_DOMAIN)) {
+        const ptm_status status =
+            runs_alone(self) ? PTM_OK : ptm_gate_enter(self, GATE_TO_TRANSACT, false);
+        if (status != PTM_OK)
+            return status;
+        const ptm_outcome outcome = commit_admitted(self, job);
+        if (outcome != PTM_OBSTRUCTED || !runs_alone(self))
+            gate_leave(self, self->admission);
+        if (outcome != PTM_OBSTRUCTED)
+            return outcome == PTM_COMMITTED ? PTM_OK : PTM_CHANGED;
+    }
+    return commit_as_transaction(self, job);
+}
+
+ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t guard_count,
+                           const ptm_word *words, size_t count, const char *site)
+{
+    static const ptm_word none;
+    thread_record *self = record_of_section(section);
+    short_commit job = {
+        guards ? guards : &none, words ? words : &none, guard_count, count, site, false};
+    ptm_status status = PTM_OK;
+    if (!is_well_formed(job.guards, guard_count, true) || !is_well_formed(job.words, count, false))
+        status = ptm_fail(PTM_MISUSE,
+                          "%s: a commit needs aligned words of 1, 2, 4 or 8 bytes, and "
+                          "guards of 4 or 8 with an expected value",
+                          site);
+    else if (running_record() && self->activity != ACTIVITY_TRANSACTION)
+        status = ptm_fail(PTM_MISUSE,
+                          "%s: a commit cannot be made in a prepare section, an abort "
+                          "handler or a transaction of another domain",
+                          site);
+    if (self->activity == ACTIVITY_TRANSACTION) {
+        if (status == PTM_OK)
+            transact(&self->tx, &job);
+        return status != PTM_OK ? status : job.matched ? PTM_OK : PTM_CHANGED;
+    }
+    if (status != PTM_OK)
+        return note_section_failure(self, status);
+    if (section_is_escalated(self))
+        suspend_section(self);
+    else
+        (void)ptm_domain_enter(domain_of(self), &self);
+    status = commit_outside(self, &job);
+    if (self->checker)
+        write_set_clear(&self->checker->peeks);
+    if (status == PTM_CHANGED)
+        return ptm_section_differed(section, guard_count ? guards->address : job.words->address);
+    if (status != PTM_OK)
+        return note_section_failure(self, status);
+    if (counter_read(&self->counters.work) >= self->next_review)
+        ptm_section_tick(section);
+    ptm_section_resume(self);
+    return PTM_OK;
+}
