@@ -22,21 +22,28 @@ static NO_INLINE ptm_status run_generally(frame *current, ptm_body_fn *body, voi
     return frame_close(current);
 }
 
+ALWAYS_INLINE ptm_status run_first_attempt(frame *root, frame_kind kind, ptm_body_fn *body,
+                                           void *arg)
+{
+    thread_record *const self = root->self;
+    const admission admitted = gate_try_to_transact(self, domain_of(self));
+    if (admitted == ADMITTED_OWNER)
+        return run_usually(root, self, kind, ADMITTED_OWNER, body, arg);
+    if (PTM_LIKELY(admitted == ADMITTED_SHARED))
+        return run_usually(root, self, kind, ADMITTED_SHARED, body, arg);
+    return run_generally(root, body, arg);
+}
+
 /* A macro, because a function that calls setjmp cannot be inlined. */
 #define RUN(domain, body, arg, kind, limits)                                              \
     if (!(body))                                                                          \
         return ptm_fail(PTM_INVALID, "the transaction's body is NULL");                   \
     ON_EXIT(unwind_call) call current;                                                    \
-    thread_record *const self =                                                           \
+    current.usual =                                                                       \
         frame_open(&current.own, domain,                                                  \
                    (frame_request){kind, ptm_call_resume, (const void *)(body), limits}); \
-    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(self)) {                              \
-        const admission admitted = gate_try_to_transact(self, domain_of(self));           \
-        if (admitted == ADMITTED_OWNER)                                                   \
-            return run_usually(&current.own, self, kind, ADMITTED_OWNER, body, arg);      \
-        if (PTM_LIKELY(admitted == ADMITTED_SHARED))                                      \
-            return run_usually(&current.own, self, kind, ADMITTED_SHARED, body, arg);     \
-    }                                                                                     \
+    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(current.usual))                       \
+        return run_first_attempt(&current.own, kind, body, arg);                          \
     return run_generally(&current.own, body, arg)
 
 ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg)

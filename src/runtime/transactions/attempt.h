@@ -40,6 +40,7 @@ struct __attribute__((may_alias)) frame {
 /* A frame whose driver is the library's own code. */
 typedef struct call {
     frame own;
+    bool usual; /* Its first attempt may take the usual path. */
     jump_buffer resume;
 } call;
 
@@ -117,8 +118,8 @@ ALWAYS_INLINE void open_root(frame *opened, thread_record *self, frame_kind kind
     self->plan = (attempt_plan){.path = path};
 }
 
-/* Returns the record if the usual path may run the frame, or else NULL. */
-ALWAYS_INLINE thread_record *frame_open(frame *opened, ptm_domain *domain, frame_request request)
+/* Returns whether the usual path may run the frame. */
+ALWAYS_INLINE bool frame_open(frame *opened, ptm_domain *domain, frame_request request)
 {
     thread_record *const self = usual_record(domain);
     if (PTM_LIKELY(self))
@@ -127,7 +128,7 @@ ALWAYS_INLINE thread_record *frame_open(frame *opened, ptm_domain *domain, frame
         ptm_frame_open(
             opened, domain,
             &(frame_request){request.kind, request.resume, request.site, request.limits});
-    return self;
+    return self != NULL;
 }
 
 /* The root's, once it has passed the gate. */

@@ -109,11 +109,11 @@ ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
     if (!steps || !steps->prepare)
         return ptm_fail(PTM_INVALID, "a privatizing transaction needs a prepare step");
     ON_EXIT(unwind_call) call current;
-    thread_record *const self = frame_open(
+    current.usual = frame_open(
         &current.own, domain,
         (frame_request){FRAME_PRIVATIZING, ptm_call_resume, (const void *)steps->update, NULL});
-    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(self) &&
-        PTM_LIKELY(run_usually(&current.own, self, steps, arg)))
+    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(current.usual) &&
+        PTM_LIKELY(run_usually(&current.own, current.own.self, steps, arg)))
         return PTM_OK;
     ptm_privatize_rest(&current.own, steps, arg);
     return frame_close(&current.own);
