@@ -6,7 +6,23 @@
  *
  * Keys and values are words; cast pointers through uintptr_t. One that is removed is destroyed once
  * no reader can hold it. To use a pointer that an operation returned, do so within the same
- * transaction, or between ptm_pin and ptm_unpin.
+ * transaction, or between ptm_pin and ptm_unpin. A thread whose garbage weighs 32 MB waits for the
+ * readers, unless it holds a pin itself. Give key_bytes and value_bytes to make that weight true.
+ *
+ * The callbacks may call the library. Each such call works, or returns PTM_MISUSE:
+ *
+ * - A visitor runs in the caller's transaction, or else under a pin. It may change the map.
+ * - compare, copy_key, key_bytes and value_bytes run in the middle of an operation, perhaps several
+ *   times, and perhaps in a transaction or a prepare section, whose rules then hold. A change of
+ *   their own map is PTM_MISUSE.
+ * - destroy_key and destroy_value run as ptm_retire's destructors do. destroy_key also takes a copy
+ *   that was not used, at once or as an abort handler. Within ptm_map_destroy, every call on that
+ *   map is PTM_MISUSE. So is one on a single key of any rb-window map, if the thread is in the
+ * middle of another.
+ *
+ * A C++ exception from a visitor or from one of the second four passes to the caller, with nothing
+ * held or leaked, and the map's entries as they were. Only rb-relaxed, which rebalances after a
+ * change, may have made it. The two destructors must not throw.
  */
 #ifndef PRIVTM_MAP_H
 #define PRIVTM_MAP_H
@@ -42,6 +58,13 @@ typedef struct ptm_map_options {
     void *(*copy_key)(const void *key);
     ptm_handler_fn *destroy_key;
     ptm_handler_fn *destroy_value; /* The map owns a value once an operation has stored it. */
+    /*
+     * The bytes that destroy_key and destroy_value will give back, as for ptm_retire_sized. Without
+     * these, or for 0, a block counts as its size if the destructor is `free`, and else as 128.
+     * value_bytes is a reader: wait as for any other before you free a value that you took.
+     */
+    size_t (*key_bytes)(const void *key);
+    size_t (*value_bytes)(const void *value);
 } ptm_map_options;
 
 #define PTM_MAP_OPTIONS_INIT PTM_SIZED_INIT(ptm_map_options)
@@ -53,7 +76,10 @@ typedef struct ptm_entry {
 /* `options` may be NULL. */
 PTM_API ptm_status ptm_map_create(const ptm_map_options *options, ptm_map **map);
 
-/* No operation on it may be running. */
+/*
+ * No operation on it may be running. It destroys the keys and values that the map holds. Those that
+ * were removed earlier may still wait for readers: after a ptm_quiesce, none is left on any thread.
+ */
 PTM_API void ptm_map_destroy(ptm_map *map);
 
 /* Each output below may be NULL. PTM_ABSENT and PTM_PRESENT mean that nothing changed. */
@@ -77,6 +103,7 @@ typedef void ptm_entry_fn(ptm_entry entry, void *arg);
 /*
  * Takes the first `limit` entries from `low` to `high`, both included, at one instant. It then
  * visits them in order, while they cannot be destroyed. The visitor may use the map.
+ * Outside a transaction, a scan of the default map does not hold up its writers.
  */
 PTM_API ptm_status ptm_map_scan(const ptm_map *map, uint64_t low, uint64_t high, size_t limit,
                                 ptm_entry_fn *visit, void *arg);

@@ -1,8 +1,40 @@
 /* The map's public calls. */
-#include "map/structure.h"
+#include "map/callbacks.h"
 #include "support/sized.h"
 
 enum { DEFAULT_WINDOW = 4, DEFAULT_REBALANCE_PERIOD = 10000 };
+
+static ptm_status check_map(const ptm_map *map)
+{
+    if (!map)
+        return ptm_fail(PTM_INVALID, "the map is NULL");
+    return map->is_closing ? ptm_fail(PTM_MISUSE, "the map is being destroyed") : PTM_OK;
+}
+
+static ptm_status check_call(const ptm_map *map)
+{
+    TRY(check_map(map));
+    if (!map->type->composes && ptm_in_transaction())
+        return ptm_fail(PTM_MISUSE, "this kind of map cannot be used inside a transaction");
+    return PTM_OK;
+}
+
+static ptm_status run(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old, verb action)
+{
+    TRY(check_call(map));
+    if (action != VERB_GET && map->has_callbacks && ptm_map_is_calling_back(map))
+        return ptm_fail(PTM_MISUSE, "a map cannot be changed from its own comparator, copy_key, "
+                                    "key_bytes or value_bytes");
+    request job = {(ptm_map *)map, action, key, value, false, 0};
+    TRY(map->type->run(&job));
+    return answer(&job, old);
+}
+
+static void use_checked_calls(ptm_map *map)
+{
+    for (size_t action = 0; action < VERBS; action++)
+        map->calls[action] = run;
+}
 
 ptm_status ptm_map_create(const ptm_map_options *options, ptm_map **map)
 {
@@ -21,9 +53,13 @@ ptm_status ptm_map_create(const ptm_map_options *options, ptm_map **map)
     chosen.rebalance_period =
         chosen.rebalance_period ? chosen.rebalance_period : DEFAULT_REBALANCE_PERIOD;
     ptm_map *const made = calloc_unshared(1, sizeof *made);
-    if (made)
-        *made = (ptm_map){chosen, types[chosen.kind], NULL};
-    if (!made || !made->type->create(made)) {
+    if (!made)
+        return out_of_memory();
+    *made = (ptm_map){.has_callbacks = chosen.compare || chosen.value_bytes,
+                      .options = chosen,
+                      .type = types[chosen.kind]};
+    use_checked_calls(made);
+    if (!made->type->create(made)) {
         free(made);
         return out_of_memory();
     }
@@ -33,89 +69,77 @@ ptm_status ptm_map_create(const ptm_map_options *options, ptm_map **map)
 
 void ptm_map_destroy(ptm_map *map)
 {
-    if (map)
-        map->type->destroy(map);
+    if (!map || map->is_closing)
+        return;
+    map->is_closing = true;
+    use_checked_calls(map);
+    map->type->destroy(map);
     free(map);
 }
 
-static inline ptm_status check_call(const ptm_map *map)
+ALWAYS_INLINE ptm_status call(const ptm_map *map, verb action, uint64_t key, uint64_t value,
+                              uint64_t *old)
 {
-    if (!map)
-        return ptm_fail(PTM_INVALID, "the map is NULL");
-    if (!map->type->composes && ptm_in_transaction())
-        return ptm_fail(PTM_MISUSE, "this kind of map cannot be used inside a transaction");
-    return PTM_OK;
-}
-
-static inline ptm_status run(const ptm_map *map, verb action, uint64_t key, uint64_t value,
-                             uint64_t *old)
-{
-    TRY(check_call(map));
-    request job = {(ptm_map *)map, action, key, value, false, 0};
-    TRY(map->type->run(&job));
-    if (old && job.found)
-        *old = job.old;
-    if (action == VERB_INSERT)
-        return (ptm_status)(PTM_PRESENT * job.found);
-    return action == VERB_PUT ? PTM_OK : (ptm_status)(PTM_ABSENT * !job.found);
+    return PTM_LIKELY(map) ? map->calls[action](map, key, value, old, action) : check_map(map);
 }
 
 ptm_status ptm_map_get(const ptm_map *map, uint64_t key, uint64_t *value)
 {
-    return run(map, VERB_GET, key, 0, value);
+    return call(map, VERB_GET, key, 0, value);
 }
 
 ptm_status ptm_map_insert(ptm_map *map, uint64_t key, uint64_t value)
 {
-    return run(map, VERB_INSERT, key, value, NULL);
+    return call(map, VERB_INSERT, key, value, NULL);
 }
 
 ptm_status ptm_map_replace(ptm_map *map, uint64_t key, uint64_t value, uint64_t *old)
 {
-    return run(map, VERB_REPLACE, key, value, old);
+    return call(map, VERB_REPLACE, key, value, old);
 }
 
 ptm_status ptm_map_put(ptm_map *map, uint64_t key, uint64_t value)
 {
-    return run(map, VERB_PUT, key, value, NULL);
+    return call(map, VERB_PUT, key, value, NULL);
 }
 
 ptm_status ptm_map_remove(ptm_map *map, uint64_t key, uint64_t *old)
 {
-    return run(map, VERB_REMOVE, key, 0, old);
+    return call(map, VERB_REMOVE, key, 0, old);
 }
 
 ptm_status ptm_map_take(ptm_map *map, uint64_t key, uint64_t *old)
 {
-    return run(map, VERB_TAKE, key, 0, old);
+    return call(map, VERB_TAKE, key, 0, old);
 }
 
-static void walk(ptm_tx *tx, void *arg)
-{
-    range_query *const query = arg;
-    query->count = 0;
-    query->last = &query->first;
-    query->map->type->walk(tx, query);
-}
-
-static ptm_status run_range_query(range_query *query, const ptm_map *map, uint64_t from,
-                                  size_t limit)
+/* An initializer would also clear the room for entries. */
+static void start_query(range_query *query, const ptm_map *map, uint64_t from, size_t limit)
 {
     query->map = map;
     query->from = from;
+    query->has_end = query->backward = false;
+    query->is_nested = ptm_in_transaction();
     query->limit = limit;
-    return ptm_read_only(map->options.domain, walk, query);
+    query->capacity = COUNT_OF(query->first);
+    query->entries = query->first;
+}
+
+static void end_query(range_query *query)
+{
+    if (query->entries != query->first && !query->is_nested)
+        free(query->entries);
 }
 
 static ptm_status find_nearest(const ptm_map *map, uint64_t key, bool backward, ptm_entry *entry)
 {
     TRY(check_call(map));
     range_query query;
-    query.has_end = false;
+    start_query(&query, map, key, 1);
     query.backward = backward;
-    TRY(run_range_query(&query, map, key, 1));
+    TRY(map->type->query(&query));
     if (query.count != 0 && entry)
-        *entry = query.first.entries[0];
+        *entry = query.entries[0];
     return query.count != 0 ? PTM_OK : PTM_ABSENT;
 }
 
@@ -136,28 +160,24 @@ ptm_status ptm_map_scan(const ptm_map *map, uint64_t low, uint64_t high, size_t 
     if (!visit || limit == 0)
         return visit ? PTM_OK : ptm_fail(PTM_INVALID, "ptm_map_scan needs a visitor");
     /* Inside a transaction there is no need for a pin, and an abort would skip its end. */
-    const bool pins = !ptm_in_transaction();
-    if (pins)
-        TRY(ptm_pin(map->options.domain));
-    range_query query;
+    ON_EXIT(unpin) held_pin pin = {0};
+    if (!ptm_in_transaction())
+        TRY(hold_pin(map, &pin));
+    ON_EXIT(end_query) range_query query;
+    start_query(&query, map, low, limit);
     query.to = high;
     query.has_end = true;
-    query.backward = false;
-    const ptm_status status = run_range_query(&query, map, low, limit);
-    const result_block *block = &query.first;
-    for (size_t i = 0; status == PTM_OK && i < query.count; i++) {
-        block = i != 0 && i % ENTRIES_PER_BLOCK == 0 ? block->next : block;
-        visit(block->entries[i % ENTRIES_PER_BLOCK], arg);
-    }
-    if (pins)
-        ptm_unpin(map->options.domain);
-    return status;
+    TRY(map->type->query(&query));
+    for (size_t i = 0; i < query.count; i++)
+        visit(query.entries[i], arg);
+    return PTM_OK;
 }
 
 ptm_status ptm_map_check(const ptm_map *map, ptm_map_shape *shape)
 {
     ptm_map_shape found = PTM_MAP_SHAPE_INIT;
-    if (!map || !map->type->check(map, &found))
-        return ptm_fail(PTM_INVALID, "the map is NULL, or its structure is broken");
+    TRY(check_map(map));
+    if (!map->type->check(map, &found))
+        return ptm_fail(PTM_INVALID, "the map's structure is broken");
     return shape ? sized_write(shape, &found, sizeof found) : PTM_OK;
 }

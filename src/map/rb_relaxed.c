@@ -14,6 +14,13 @@
 
 enum { QUEUES = 16, STEPS_A_CHANGE = 4, MOST_PENDING = 8, LONGEST_SEARCH = 128 };
 
+/*
+ * Whether all that was peeked since the guard gave `seen` is from one instant. Every change of that
+ * data changes the guard. The first peek waits out a commit under way, and the second sees it.
+ */
+#define GUARD_HELD(prep, place, seen) \
+    (PTM_PEEK(prep, place).bits == (seen) && PTM_PEEK(prep, &(place)->bits) == (seen))
+
 typedef struct queue {
     _Alignas(UNSHARED) node *first;
     uint64_t count;
@@ -113,6 +120,7 @@ static node *predecessor(ptm_tx *tx, const search_path *way)
 /* One rebalancing on behalf of a queued node. True once it needs no more. */
 static bool rebalance_step(ptm_tx *tx, const ptm_map *map, node *one)
 {
+    allow_for_callbacks(tx, map);
     search_path way;
     ptm_rb_descend(tx, map, one->key, &way);
     const bool removed = PTM_LOAD(tx, &one->state.bits) & REMOVED;
@@ -183,6 +191,7 @@ static void change(ptm_tx *tx, void *arg)
 {
     operation *const work = arg;
     request *const job = work->job;
+    allow_for_callbacks(tx, job->map);
     search_path way;
     node *at = ptm_rb_descend(tx, job->map, job->key, &way);
     const uint32_t state = at ? PTM_LOAD(tx, &at->state.bits) : REMOVED;
@@ -210,17 +219,17 @@ static ptm_status run(request *job)
     TRY(ptm_privatize(domain, &steps, job));
     if (!changes_map(job))
         return PTM_OK;
-    operation work = {job, queue_of_thread(job->map), NULL, false, false};
-    if ((job->action == VERB_INSERT || job->action == VERB_PUT) &&
-        !(work.spare = malloc(sizeof(node))))
+    ON_EXIT(free_spare) void *spare = NULL;
+    if ((job->action == VERB_INSERT || job->action == VERB_PUT) && !(spare = malloc(sizeof(node))))
         return out_of_memory();
-    const ptm_status status = ptm_atomic(domain, change, &work);
-    if (status != PTM_OK || !work.uses_spare)
-        free(work.spare);
+    operation work = {job, queue_of_thread(job->map), spare, false, false};
+    TRY(ptm_atomic(domain, change, &work));
+    if (work.uses_spare)
+        spare = NULL;
     /* The change stands even if there is no memory for these. */
-    for (uint32_t step = 0; status == PTM_OK && work.drains && step < STEPS_A_CHANGE; step++)
+    for (uint32_t step = 0; work.drains && step < STEPS_A_CHANGE; step++)
         (void)ptm_atomic(domain, drain_one, &work);
-    return status;
+    return PTM_OK;
 }
 
 static bool create(ptm_map *map)
@@ -228,4 +237,4 @@ static bool create(ptm_map *map)
     return (map->body = calloc_unshared(1, sizeof(relaxed_tree))) != NULL;
 }
 
-const structure ptm_rb_relaxed = {false, run, ptm_rb_walk, ptm_rb_check, create, ptm_rb_destroy};
+const structure ptm_rb_relaxed = {false, run, ptm_rb_query, ptm_rb_check, create, ptm_rb_destroy};

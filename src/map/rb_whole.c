@@ -9,6 +9,7 @@ typedef struct operation {
 static void look_up(ptm_tx *tx, void *arg)
 {
     request *const job = arg;
+    allow_for_callbacks(tx, job->map);
     node *at = child_of(tx, job->map->body, RIGHT);
     for (int order; at && (order = compare_keys(job->map, job->key, at->key)) != 0;)
         at = child_of(tx, at, order > 0);
@@ -20,6 +21,7 @@ static void change(ptm_tx *tx, void *arg)
 {
     const operation *const work = arg;
     request *const job = work->job;
+    allow_for_callbacks(tx, job->map);
     search_path way;
     node *const at = ptm_rb_descend(tx, job->map, job->key, &way);
     job->found = at != NULL;
@@ -52,13 +54,13 @@ static ptm_status run(request *job)
     if (job->action == VERB_GET)
         return ptm_atomic_limited(domain, look_up, job, &limits);
     /* Within a caller's transaction, only ptm_malloc is undone if that aborts. */
-    operation work = {job,
-                      adds_key(job) && !ptm_in_transaction() ? malloc(node_size(job->map)) : NULL};
-    const ptm_status status = ptm_atomic_limited(domain, change, &work, &limits);
-    if (status != PTM_OK || !adds_key(job))
-        free(work.spare);
-    return status;
+    ON_EXIT(free_spare)
+    void *spare = adds_key(job) && !ptm_in_transaction() ? malloc(node_size(job->map)) : NULL;
+    TRY(ptm_atomic_limited(domain, change, &(operation){job, spare}, &limits));
+    if (adds_key(job))
+        spare = NULL;
+    return PTM_OK;
 }
 
-const structure ptm_rb_whole = {true,         run,           ptm_rb_walk,
+const structure ptm_rb_whole = {true,         run,           ptm_rb_query,
                                 ptm_rb_check, ptm_rb_create, ptm_rb_destroy};

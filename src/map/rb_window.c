@@ -7,6 +7,9 @@
  *    what one has arranged on its way down stays so.
  * 2. An operation needs only nodes below its own topmost lock, so waiting forms no cycle.
  * 3. A removal keeps the key's node locked until its predecessor's entry has moved there.
+ * 4. A thread with locks must wait for nothing that may wait for them. So it holds a pin, which
+ * keeps it from waiting for readers, and a destructor that runs meanwhile cannot start another
+ * chain.
  */
 #include "map/red_black.h"
 #include "support/random.h"
@@ -205,6 +208,7 @@ static void advance(ptm_tx *tx, void *arg)
     operation *const work = arg;
     const verb action = work->job->action;
     node *const head = work->job->map->body;
+    allow_for_callbacks(tx, work->job->map);
     set_locks(tx, &work->held, false);
     work->next = work->held;
     if (!work->held.spine[SPINE - 1]) {
@@ -241,23 +245,32 @@ static void back_off(uint32_t tries, uint64_t *random)
         spins = spins - 1;
 }
 
-static ptm_status run_chain(operation *work)
+static _Thread_local bool is_in_chain __attribute__((tls_model("initial-exec")));
+
+/* Unlocking needs no more memory than the transaction that took the locks. */
+static void end_chain(operation **chain)
 {
-    ptm_domain *const domain = work->job->map->options.domain;
+    operation *const work = *chain;
+    while (!work->held.done && work->held.spine[SPINE - 1] &&
+           ptm_atomic(work->job->map->options.domain, unlock_window, &work->held) != PTM_OK)
+        sched_yield();
+    is_in_chain = false;
+}
+
+static ptm_status run_chain(operation *chain)
+{
+    ON_EXIT(end_chain) operation *work = chain;
     uint64_t random = work->job->key;
     work->held = (window){0};
+    is_in_chain = true;
     for (uint32_t tries = 0; !work->held.done;) {
-        const ptm_status status = ptm_atomic(domain, advance, work);
+        const ptm_status status = ptm_atomic(work->job->map->options.domain, advance, work);
         if (status == PTM_OK) {
             work->held = work->next;
             tries = 0;
         } else if (status == PTM_CANCELLED) {
             back_off(tries++, &random);
         } else {
-            /* This needs no more memory than the transaction that took the locks. */
-            while (work->held.spine[SPINE - 1] &&
-                   ptm_atomic(domain, unlock_window, &work->held) != PTM_OK)
-                sched_yield();
             return status;
         }
     }
@@ -267,19 +280,25 @@ static ptm_status run_chain(operation *work)
 /* A look-up first spares the tree its restructuring when nothing is to change. */
 static ptm_status run(request *job)
 {
+    if (is_in_chain)
+        return ptm_fail(PTM_MISUSE,
+                        "this thread is in the middle of an operation on an rb-window map");
+    ON_EXIT(unpin) held_pin pin = {0};
+    TRY(hold_pin(job->map, &pin));
     operation work = {.job = job, .looks = true};
     TRY(run_chain(&work));
     if (!changes_map(job))
         return PTM_OK;
+    ON_EXIT(free_spare) void *spare = NULL;
     if ((job->action == VERB_INSERT || job->action == VERB_PUT) &&
-        !(work.spare = malloc(node_size(job->map))))
+        !(work.spare = spare = malloc(node_size(job->map))))
         return out_of_memory();
     work.looks = false;
-    const ptm_status status = run_chain(&work);
-    if (status != PTM_OK || !adds_key(job))
-        free(work.spare);
-    return status;
+    TRY(run_chain(&work));
+    if (adds_key(job))
+        spare = NULL;
+    return PTM_OK;
 }
 
-const structure ptm_rb_window = {false,        run,           ptm_rb_walk,
+const structure ptm_rb_window = {false,        run,           ptm_rb_query,
                                  ptm_rb_check, ptm_rb_create, ptm_rb_destroy};

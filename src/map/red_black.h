@@ -2,13 +2,14 @@
 #ifndef PRIVTM_MAP_RED_BLACK_H
 #define PRIVTM_MAP_RED_BLACK_H
 
-#include "map/structure.h"
+#include "map/callbacks.h"
 
 /* A pending node (rb-relaxed) and all below it count as one black leaf, until it is adopted. */
 typedef enum colour { BLACK, RED, PENDING } colour;
 
 enum { LEFT, RIGHT, MOST_DEPTH = 256, REMOVED = 1, ONE_STATE_CHANGE = 2 };
 
+/* Unlike a plain number's, a peek of this waits for the rest of the commit that wrote it. */
 typedef struct short_guard {
     uint32_t bits;
 } short_guard;
@@ -44,7 +45,7 @@ void ptm_rb_insert_fixup(ptm_tx *tx, search_path *way);
 void ptm_rb_unlink(ptm_tx *tx, search_path *way);
 
 /* red_black_walk.c */
-void ptm_rb_walk(ptm_tx *tx, range_query *query);
+ptm_status ptm_rb_query(range_query *query);
 bool ptm_rb_check(const ptm_map *map, ptm_map_shape *shape);
 bool ptm_rb_create(ptm_map *map);
 void ptm_rb_destroy(ptm_map *map);
@@ -81,6 +82,11 @@ static inline node *rotate(ptm_tx *tx, node *parent, size_t parent_side, node *t
     PTM_STORE(tx, &risen->child[side], top);
     PTM_STORE(tx, &parent->child[parent_side], risen);
     return risen;
+}
+
+static inline void free_spare(void **spare)
+{
+    free(*spare);
 }
 
 /* With `block` of node_size bytes, and private. */

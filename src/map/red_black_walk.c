@@ -1,6 +1,17 @@
 /* What goes over many nodes of a red-black tree: scanning, checking and destroying. */
 #include "map/red_black.h"
 
+/* False once the query wants no more. */
+static bool add_entry(ptm_tx *tx, range_query *query, uint64_t key, uint64_t value)
+{
+    if (query->has_end && compare_keys(query->map, key, query->to) > 0)
+        return false;
+    if (query->count == query->capacity && ptm_range_query_reserve(tx, query, 1) != PTM_OK)
+        ptm_give_up(tx, PTM_NO_MEMORY);
+    query->entries[query->count++] = (ptm_entry){key, value};
+    return query->count < query->limit;
+}
+
 static bool walk_from(ptm_tx *tx, range_query *query, node *at, bool is_first)
 {
     const bool relaxed = query->map->options.kind == PTM_MAP_RB_RELAXED;
@@ -14,15 +25,23 @@ static bool walk_from(ptm_tx *tx, range_query *query, node *at, bool is_first)
             return false;
         is_first = false;
         if (!(relaxed && PTM_LOAD(tx, &at->state.bits) & REMOVED) &&
-            !ptm_range_query_add(tx, query, key, PTM_LOAD(tx, &at->value)))
+            !add_entry(tx, query, key, PTM_LOAD(tx, &at->value)))
             return false;
     }
     return true;
 }
 
-void ptm_rb_walk(ptm_tx *tx, range_query *query)
+static void walk(ptm_tx *tx, void *arg)
 {
+    range_query *const query = arg;
+    allow_for_callbacks(tx, query->map);
+    query->count = 0;
     walk_from(tx, query, child_of(tx, query->map->body, RIGHT), true);
+}
+
+ptm_status ptm_rb_query(range_query *query)
+{
+    return ptm_read_only(query->map->options.domain, walk, query);
 }
 
 static bool is_live(const ptm_map *map, const node *one)

@@ -5,10 +5,15 @@
 #include "support/basics.h"
 #include "support/failure.h"
 
+#include <privtm/commit.h>
 #include <privtm/map.h>
-#include <privtm/privatize.h>
 
 typedef enum verb { VERB_GET, VERB_INSERT, VERB_REPLACE, VERB_PUT, VERB_REMOVE, VERB_TAKE } verb;
+enum { VERBS = VERB_TAKE + 1 };
+
+/* A public call on one key, once the map is known not to be NULL. */
+typedef ptm_status key_call(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old,
+                            verb action);
 
 /* An operation on one key. Each attempt sets `found` and `old` afresh. */
 typedef struct request {
@@ -19,28 +24,21 @@ typedef struct request {
     uint64_t old;
 } request;
 
-enum { ENTRIES_PER_BLOCK = 62 };
-
-typedef struct result_block {
-    struct result_block *next;
-    ptm_entry entries[ENTRIES_PER_BLOCK];
-} result_block;
-
-/* A walk in order from `from`, or backward from it. */
+/* A walk in order from `from`. One that has no end, or goes backward, wants a single entry. */
 typedef struct range_query {
     const ptm_map *map;
     uint64_t from, to;
     bool has_end, backward;
-    size_t limit, count;
-    result_block *last;
-    result_block first;
+    bool is_nested; /* In a transaction of the caller's, whose abort would skip a call of free. */
+    size_t limit, count, capacity;
+    ptm_entry *entries;
+    ptm_entry first[128];
 } range_query;
 
 typedef struct structure {
     bool composes;
     ptm_status (*run)(request *job);
-    /* Passes entries to ptm_range_query_add, in a transaction, until that returns false. */
-    void (*walk)(ptm_tx *tx, range_query *query);
+    ptm_status (*query)(range_query *query);
     bool (*check)(const ptm_map *map, ptm_map_shape *shape);
     bool (*create)(ptm_map *map);
     void (*destroy)(ptm_map *map);
@@ -49,20 +47,39 @@ typedef struct structure {
 extern const structure ptm_btree, ptm_rb_whole, ptm_rb_window, ptm_rb_relaxed;
 
 struct ptm_map {
+    key_call *calls[VERBS];
+    bool has_callbacks; /* That an operation runs while it is under way. */
+    bool is_closing;
+    void *body; /* The structure's own. */
     ptm_map_options options;
     const structure *type;
-    void *body; /* The structure's own. */
 };
 
-bool ptm_range_query_add(ptm_tx *tx, range_query *query, uint64_t key, uint64_t value);
+/* Makes room for more entries. `tx` may be NULL unless the query is nested. */
+ptm_status ptm_range_query_reserve(ptm_tx *tx, range_query *query, size_t more);
 
-/* The map's own copy of a key, which an abort destroys. It may end the transaction. */
-uint64_t ptm_map_keep_key(ptm_tx *tx, const ptm_map *map, uint64_t key);
-
-static inline int compare_keys(const ptm_map *map, uint64_t left, uint64_t right)
+static inline void end_section(ptm_section **section)
 {
-    return map->options.compare ? map->options.compare(left, right, map->options.compare_arg)
-                                : (left > right) - (left < right);
+    if (*section)
+        (void)ptm_section_end(*section);
+}
+
+typedef struct held_pin {
+    ptm_domain *domain;
+    bool is_held;
+} held_pin;
+
+static inline ptm_status hold_pin(const ptm_map *map, held_pin *pin)
+{
+    TRY(ptm_pin(map->options.domain));
+    *pin = (held_pin){map->options.domain, true};
+    return PTM_OK;
+}
+
+static inline void unpin(held_pin *pin)
+{
+    if (pin->is_held)
+        ptm_unpin(pin->domain);
 }
 
 static inline bool adds_key(const request *job)
@@ -87,36 +104,23 @@ static inline bool changes_map(const request *job)
            (job->action == VERB_PUT || job->found != (job->action == VERB_INSERT));
 }
 
-static inline void retire_key(ptm_tx *tx, const ptm_map *map, uint64_t key)
-{
-    if (map->options.destroy_key)
-        ptm_retire(tx, map->options.destroy_key, (void *)(uintptr_t)key);
-}
-
 /* A value that is stored over itself lives on. */
-static inline void retire_old_value(ptm_tx *tx, const request *job)
+static inline bool destroys_old_value(const request *job)
 {
-    if (job->map->options.destroy_value && job->action != VERB_TAKE &&
-        (drops_key(job) || job->old != job->value))
-        ptm_retire(tx, job->map->options.destroy_value, (void *)(uintptr_t)job->old);
+    return job->map->options.destroy_value && job->action != VERB_TAKE &&
+           (drops_key(job) || (sets_value(job) && job->old != job->value));
 }
 
-static inline void destroy_word(ptm_handler_fn *destructor, uint64_t word)
+/* What the public call returns. Like changes_map, it does not jump on `found`. */
+static inline ptm_status answer(const request *job, uint64_t *old)
 {
-    if (destructor)
-        destructor((void *)(uintptr_t)word);
+    uint64_t unused;
+    uint64_t *const places[2] = {&unused, old};
+    if (old)
+        *places[job->found] = job->old;
+    if (job->action == VERB_INSERT)
+        return (ptm_status)(PTM_PRESENT * job->found);
+    return job->action == VERB_PUT ? PTM_OK : (ptm_status)(PTM_ABSENT * !job->found);
 }
-
-/* Unlike a plain number's, a peek of this waits for the rest of the commit that wrote it. */
-typedef struct guard {
-    uint64_t bits;
-} guard;
-
-/*
- * Whether all that was peeked since the guard gave `seen` is from one instant. Every change of that
- * data changes the guard. The first peek waits out a commit under way, and the second sees it.
- */
-#define GUARD_HELD(prep, place, seen) \
-    (PTM_PEEK(prep, place).bits == (seen) && PTM_PEEK(prep, &(place)->bits) == (seen))
 
 #endif

@@ -46,7 +46,9 @@ static ptm_map *open_map(ptm_map_kind kind, bool texts, uint32_t tuning)
                                      NULL,
                                      texts ? copy_key : NULL,
                                      texts ? destroy_key : NULL,
-                                     destroy_value};
+                                     destroy_value,
+                                     NULL,
+                                     NULL};
     ptm_map *made;
     assert_ok(ptm_map_create(&options, &made));
     return made;
@@ -175,6 +177,40 @@ TEST(sorted_inserts_and_then_removals_keep_depth_and_memory_bounded)
     }
 }
 
+static void expect_rising(ptm_entry entry, void *last)
+{
+    assert_true(entry.key > *(uint64_t *)last && entry.value == ~entry.key);
+    *(uint64_t *)last = entry.key;
+}
+
+/* Far apart, in clusters, or alike in the bits that the default map's hash uses. */
+static uint64_t unusual_key(uint32_t style, uint64_t index)
+{
+    const uint64_t inverse_of_multiplier = UINT64_C(0xF1DE83E19937733D);
+    return style == 0   ? random_mix(index)
+           : style == 1 ? (UINT64_C(1) << (20 + index % 44)) + index / 44
+                        : index * inverse_of_multiplier;
+}
+
+TEST(the_default_map_takes_any_keys_and_stays_lean)
+{
+    enum { COUNT = 12000 };
+    for (uint32_t style = 0; style < 3; style++) {
+        map = open_map(PTM_MAP_DEFAULT, false, 0);
+        /* It fills, and then each new key takes the place of the oldest. */
+        for (uint64_t index = 1; index <= 4 * COUNT; index++, live_values++) {
+            const uint64_t key = unusual_key(style, index);
+            assert_ok(ptm_map_insert(map, key, ~key));
+            if (index > COUNT)
+                assert_ok(ptm_map_remove(map, unusual_key(style, index - COUNT), NULL));
+            assert_true(style != 0 || index % COUNT != 0 || shape_of(map).bytes <= 28 * COUNT);
+        }
+        assert_int_equal(shape_of(map).keys, COUNT);
+        assert_ok(ptm_map_scan(map, 0, UINT64_MAX, SIZE_MAX, expect_rising, &(uint64_t){0}));
+        close_map();
+    }
+}
+
 static void count_entry(ptm_entry entry, void *count)
 {
     (void)entry;
@@ -297,7 +333,8 @@ int main(void)
                                             DOMAIN_TEST(a_pin_holds_back_the_destructor)};
     const struct CMUnitTest alone[] = {
         DOMAIN_TEST(each_structure_matches_a_plain_array),
-        DOMAIN_TEST(sorted_inserts_and_then_removals_keep_depth_and_memory_bounded)};
+        DOMAIN_TEST(sorted_inserts_and_then_removals_keep_depth_and_memory_bounded),
+        DOMAIN_TEST(the_default_map_takes_any_keys_and_stays_lean)};
     return run_under_every_policy(any_policy, COUNT_OF(any_policy)) +
-           run_under(PTM_POLICY_LOCK, alone, 2) + run_under(PTM_POLICY_STM, alone, 1);
+           run_under(PTM_POLICY_LOCK, alone, COUNT_OF(alone)) + run_under(PTM_POLICY_STM, alone, 1);
 }

@@ -10,7 +10,11 @@
 #include <stdio.h>
 
 enum { THREADS = 3, CALLS = 5, ALL_CALLS = THREADS * CALLS, KEYS = 24, HOT_KEYS = 6 };
-enum { GET, INSERT, PUT, REMOVE, FLOOR, SCAN, ACTIONS };
+enum { GET, INSERT, PUT, REMOVE, FLOOR, SCAN, CEILING, ACTIONS };
+
+/* The array's keys are this far apart in the map. Fillers lie between them, and have the value 0.
+ */
+enum { SPACING = 128, LEAF_SLOTS = 56 };
 
 typedef struct call {
     _Alignas(UNSHARED) uint64_t began, ended;
@@ -24,37 +28,44 @@ typedef struct contents {
 
 static call calls[ALL_CALLS];
 static ptm_map *map;
+static uint32_t fillers[KEYS]; /* After each key. */
 
 static void fold(ptm_entry entry, void *hash)
 {
-    *(uint64_t *)hash = random_mix(*(uint64_t *)hash + entry.key) + entry.value;
+    if (entry.value != 0)
+        *(uint64_t *)hash = random_mix(*(uint64_t *)hash + entry.key) + entry.value;
 }
 
 static bool make_calls(uint32_t thread, void *arg)
 {
     (void)arg;
     for (call *one = calls + thread * CALLS; one != calls + (thread + 1) * CALLS; one++) {
+        const uint64_t key = one->key * SPACING;
         ptm_entry entry = {0, 0};
         one->began = model_tick();
         switch (one->action) {
         case GET:
-            ptm_map_get(map, one->key, &one->result);
+            ptm_map_get(map, key, &one->result);
             break;
         case INSERT:
-            one->result = ptm_map_insert(map, one->key, one->value) == PTM_PRESENT;
+            one->result = ptm_map_insert(map, key, one->value) == PTM_PRESENT;
             break;
         case PUT:
-            ptm_map_put(map, one->key, one->value);
+            ptm_map_put(map, key, one->value);
             break;
         case REMOVE:
-            ptm_map_remove(map, one->key, &one->result);
+            ptm_map_remove(map, key, &one->result);
             break;
         case FLOOR:
-            ptm_map_floor(map, one->key, &entry);
+            ptm_map_floor(map, key, &entry);
+            one->result = entry.value;
+            break;
+        case CEILING:
+            ptm_map_ceiling(map, key, &entry);
             one->result = entry.value;
             break;
         default:
-            ptm_map_scan(map, 0, KEYS, SIZE_MAX, fold, &one->result);
+            ptm_map_scan(map, 0, KEYS * SPACING, SIZE_MAX, fold, &one->result);
         }
         one->ended = model_tick();
     }
@@ -69,9 +80,14 @@ static uint64_t apply(const call *one, contents *state)
                                                                     : 0;
     for (uint64_t key = 0; key < KEYS; key++) {
         if (one->action == SCAN && state->values[key])
-            fold((ptm_entry){key, state->values[key]}, &result);
-        if (one->action == FLOOR && state->values[key] && key <= one->key)
-            result = state->values[key];
+            fold((ptm_entry){key * SPACING, state->values[key]}, &result);
+        if (one->action == FLOOR && key <= one->key &&
+            (state->values[key] || (fillers[key] && key < one->key)))
+            result = fillers[key] && key < one->key ? 0 : state->values[key];
+        const uint64_t mirrored = KEYS - 1 - key;
+        if (one->action == CEILING && mirrored >= one->key &&
+            (state->values[mirrored] || fillers[mirrored]))
+            result = state->values[mirrored];
     }
     if (one->action == PUT || (one->action == INSERT && !*value) || one->action == REMOVE)
         *value = one->action == REMOVE ? 0 : one->value;
@@ -98,7 +114,31 @@ static bool can_finish(contents state, size_t next[THREADS], size_t placed)
     return placed == ALL_CALLS;
 }
 
-/* It starts with a leaf about to split, or with two about to merge. */
+static void add_filler(uint64_t key)
+{
+    if (fillers[key] + 1 < SPACING)
+        assert_ok(ptm_map_insert(map, key * SPACING + ++fillers[key], 0));
+}
+
+/*
+ * The default map's leaves are wide. This brings one near a split, or two near a merge, or makes so
+ * many that a scan needs the journal. Every other key gets none, so that leaves can end there.
+ */
+static void add_fillers(uint64_t *random, uint64_t keys)
+{
+    const uint32_t style = random_below(random, 32);
+    const uint64_t wanted = style == 0   ? 1500
+                            : style < 8  ? LEAF_SLOTS + random_below(random, 150)
+                            : style < 20 ? LEAF_SLOTS - random_below(random, 2)
+                                         : LEAF_SLOTS + 1;
+    for (; keys < wanted; keys++)
+        add_filler(random_below(random, KEYS) | (style != 0));
+    /* The first leaf is merged as its last key goes. */
+    for (uint64_t key = 0; style >= 20 && key < KEYS / 2; key++)
+        for (; fillers[key] > 0; fillers[key]--)
+            assert_ok(ptm_map_remove(map, key * SPACING + fillers[key], NULL));
+}
+
 static bool run_seed(uint64_t seed)
 {
     uint64_t random = seed;
@@ -114,17 +154,27 @@ static bool run_seed(uint64_t seed)
                                                 .rebalance_period = 1 + seed / 40 % 5},
                              &map));
     contents state = {{0}};
-    for (uint32_t i = 0, count = 18 + random_below(&random, 12); i < count; i++) {
+    const bool is_default = seed % 4 == PTM_MAP_DEFAULT;
+    const uint32_t hot_keys = is_default && seed / 400 % 2 ? KEYS : HOT_KEYS;
+    const uint32_t hot = random_below(&random, KEYS - hot_keys + 1);
+    for (uint32_t i = 0, count = (is_default ? 4 : 18) + random_below(&random, 12); i < count;
+         i++) {
         const uint64_t key = random_below(&random, KEYS);
-        ptm_map_put(map, key, state.values[key] = 100 + i);
+        ptm_map_put(map, key * SPACING, state.values[key] = 100 + i);
     }
-    const uint32_t hot = random_below(&random, KEYS - HOT_KEYS);
-    for (uint64_t key = 0; seed / 200 % 2 && key < KEYS; key++)
-        if (random_below(&random, 3) == 0 && ptm_map_remove(map, key, NULL) == PTM_OK)
+    uint64_t keys = 0;
+    for (uint64_t key = 0; key < KEYS; key++) {
+        if (seed / 200 % 2 && random_below(&random, 3) == 0 &&
+            ptm_map_remove(map, key * SPACING, NULL) == PTM_OK)
             state.values[key] = 0;
+        keys += state.values[key] != 0;
+    }
+    memset(fillers, 0, sizeof fillers);
+    if (is_default)
+        add_fillers(&random, keys);
     for (size_t i = 0; i < ALL_CALLS; i++) {
         calls[i] = (call){.action = random_below(&random, ACTIONS + 4) % ACTIONS, .value = i + 1};
-        calls[i].key = hot + random_below(&random, HOT_KEYS);
+        calls[i].key = hot + random_below(&random, hot_keys);
     }
     run_threads(THREADS, make_calls, NULL);
     const bool good =

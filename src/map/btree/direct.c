@@ -1,0 +1,137 @@
+/*
+ * The usual operation on a number: in no transaction, with no value to destroy, no node to reshape
+ * and no scan to tell. It is tried once, and all else is left to operation.c.
+ */
+#include "map/btree/btree.h"
+
+/* These are constants where they are used, so each function below is compiled for its own. */
+typedef struct searches {
+    size_t (*count_up_to)(const void *line, uint8_t chosen, uint64_t key);
+    slot_set (*slots_tagged)(const leaf *home, uint64_t tag);
+} searches;
+
+ALWAYS_INLINE leaf *descend(const ptm_map *map, uint64_t key, searches with)
+{
+    node_id node = peek_word(NULL, &((const btree *)map->body)->root, true);
+    while (!(node & IS_LEAF)) {
+        const branch *const inner = (const branch *)node;
+        node =
+            peek_word(NULL, &inner->children[child_for_number(inner, key, with.count_up_to)], true);
+        if (!(node & IS_LEAF))
+            fetch_node((const void *)node);
+    }
+    return leaf_of(node);
+}
+
+ALWAYS_INLINE void fetch_group(const leaf *home, uint32_t first_slot)
+{
+    __builtin_prefetch(&home->slots[first_slot]);
+    __builtin_prefetch(&home->slots[first_slot + GROUP / 2]);
+}
+
+ALWAYS_INLINE ptm_status attempt(ptm_section *section, request *job, searches with)
+{
+    const key_hash hash = hash_of(job->key);
+    leaf *const home = descend(job->map, job->key, with);
+    /* Nearly every key is in its own group or the next. */
+    fetch_group(home, hash.first_slot);
+    fetch_group(home, (hash.first_slot + GROUP) % LEAF_SLOTS);
+    const uint64_t seen = peek_word(section, &home->guard, true);
+    const place at =
+        find_number(section, home, with.slots_tagged(home, hash.tag), job->key, hash, true);
+    job->old = peek_word(section, &home->slots[at.slot].value, true);
+    job->found = at.found;
+    if (!PTM_LIKELY(!(seen & (DEAD | LOCKED))))
+        return PTM_CHANGED;
+    if (!changes_map(job))
+        return PTM_LIKELY(peek_word(section, &home->guard, true) == seen) ? PTM_OK : PTM_CHANGED;
+    if (!PTM_LIKELY(!(seen & JOURNALED) && !destroys_old_value(job)))
+        return PTM_CHANGED;
+    const ptm_word guard = PTM_SWAP(&home->guard, seen, guard_after(seen, job));
+    if (sets_value(job))
+        return PTM_COMMIT_GUARDED(section, guard, PTM_SET(&home->slots[at.slot].value, job->value));
+    if (drops_key(job))
+        return count_in(seen) <= FEWEST_ENTRIES
+                   ? PTM_CHANGED
+                   : PTM_COMMIT_GUARDED(section, guard, set_tag(section, home, at.slot, 0, true));
+    if (count_in(seen) == LEAF_SLOTS)
+        return PTM_CHANGED;
+    const uint32_t slot = slot_to_fill(with.slots_tagged(home, 0), hash);
+    return PTM_COMMIT_GUARDED(section, guard, set_tag(section, home, slot, hash.tag, true),
+                              PTM_SET(&home->slots[slot].key, job->key),
+                              PTM_SET(&home->slots[slot].value, job->value));
+}
+
+static NO_INLINE ptm_status finish_slowly(const ptm_map *map, uint64_t key, uint64_t value,
+                                          uint64_t *old, verb action, ptm_section *begun)
+{
+    ON_EXIT(end_section) ptm_section *section = begun;
+    request job = {(ptm_map *)map, action, key, value, false, 0};
+    TRY(ptm_btree_run_in(section, &job));
+    return answer(&job, old);
+}
+
+ALWAYS_INLINE ptm_status run(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old,
+                             verb action, searches with)
+{
+    ptm_section *section;
+    TRY(ptm_section_begin(map->options.domain, &section));
+    request job = {(ptm_map *)map, action, key, value, false, 0};
+    const ptm_status status = PTM_LIKELY(ptm_section_is_direct(section) && key != UINT64_MAX)
+                                  ? attempt(section, &job, with)
+                                  : PTM_CHANGED;
+    if (!PTM_LIKELY(status != PTM_CHANGED))
+        return finish_slowly(map, key, value, old, action, section);
+    (void)ptm_section_end(section);
+    return status == PTM_OK ? answer(&job, old) : status;
+}
+
+ALWAYS_INLINE ptm_status change(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old,
+                                verb action, searches with)
+{
+    return action == VERB_INSERT   ? run(map, key, value, NULL, VERB_INSERT, with)
+           : action == VERB_REMOVE ? run(map, key, value, old, VERB_REMOVE, with)
+                                   : run(map, key, value, old, action, with);
+}
+
+static inline slot_set slots_tagged_directly(const leaf *home, uint64_t tag)
+{
+    return slots_tagged(NULL, home, tag, true);
+}
+
+#define DEFINE_CALLS(target, get, change_key, ...)                                                \
+    target static ptm_status get(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old, \
+                                 verb action)                                                     \
+    {                                                                                             \
+        (void)action;                                                                             \
+        return run(map, key, value, old, VERB_GET, (searches){__VA_ARGS__});                      \
+    }                                                                                             \
+    target static ptm_status change_key(const ptm_map *map, uint64_t key, uint64_t value,         \
+                                        uint64_t *old, verb action)                               \
+    {                                                                                             \
+        return change(map, key, value, old, action, (searches){__VA_ARGS__});                     \
+    }
+
+DEFINE_CALLS(, get_portably, change_portably, count_up_to, slots_tagged_directly)
+
+#ifdef __x86_64__
+#include "map/btree/vector_search.h"
+
+DEFINE_CALLS(WITH_AVX2, get_avx2, change_avx2, count_up_to_avx2, slots_tagged_avx2)
+DEFINE_CALLS(WITH_AVX512, get_avx512, change_avx512, count_up_to_avx512, slots_tagged_avx512)
+#endif
+
+void ptm_btree_use_direct_calls(ptm_map *map)
+{
+    if (map->options.compare)
+        return;
+    key_call *get = get_portably, *change_key = change_portably;
+#ifdef __x86_64__
+    get = has_avx512() ? get_avx512 : has_avx2() ? get_avx2 : get;
+    change_key = has_avx512() ? change_avx512 : has_avx2() ? change_avx2 : change_key;
+#endif
+    map->calls[VERB_GET] = get;
+    /* A change from a callback must be found out, which the checked call does. */
+    for (size_t action = VERB_INSERT; !map->has_callbacks && action < VERBS; action++)
+        map->calls[action] = change_key;
+}
