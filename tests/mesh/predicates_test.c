@@ -73,8 +73,11 @@ TEST(both_agree_with_rational_arithmetic)
         const double side = turn(p[0], p[1], p[2]);
         const int circle = rational_sign(p, 4);
         assert_int_equal((side > 0) - (side < 0), rational_sign(p, 3));
-        assert_int_equal(ptm_exact_turn(p[0], p[1], p[2]), rational_sign(p, 3));
-        assert_int_equal(ptm_exact_in_circle(p[0], p[1], p[2], p[3]), circle);
+        assert_int_equal(ptm_exact_turn(p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y),
+                         rational_sign(p, 3));
+        assert_int_equal(
+            ptm_exact_in_circle(p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y, p[3].x, p[3].y),
+            circle);
         assert_int_equal(in_circle(p[0], p[1], p[2], p[3]), circle > 0);
         ties += circle == 0;
     }

@@ -1,6 +1,8 @@
 #include "kernels/mesh/geometry.h"
 #include "mesh/audit.h"
 
+#include <sched.h>
+
 static const ptm_point corners[] = {{0, 0}, {2, 0}, {2, 1}, {0, 1}, {1, 0}, {1, 1}};
 static const uint32_t two_rooms[] = {0, 1, 1, 2, 2, 3, 3, 0, 4, 5};
 
@@ -39,6 +41,68 @@ TEST(every_mode_refines_a_cloud)
                     (mode != PTM_MODE_SEQUENTIAL));
         ptm_mesh_destroy(mesh);
     }
+}
+
+/* It is asked between a plan's search and its commit, so other workers get in between those. */
+static double dawdling_size(ptm_point at, void *arg)
+{
+    (void)arg;
+    if ((uint64_t)(at.x * 1e9) % 64 == 0)
+        sched_yield();
+    return 0.02;
+}
+
+/* The pieces of long segments are split from both sides, by workers that are otherwise far apart.
+ */
+TEST(workers_that_meet_keep_the_mesh_whole)
+{
+    ptm_mesh_input input = cloud(3000);
+    input.segments = (const uint32_t[]){0, 1, 1, 2, 2, 3, 3, 0, 0, 2, 1, 3, 10, 11, 12, 13};
+    input.segment_count = 8;
+    for (uint64_t check = 0; check < 2; check++) {
+        reopen_domain((ptm_domain_options){.check = check, .retry_limit = 1});
+        ptm_mesh *mesh = audited_mesh(
+            &input, (ptm_mesh_options){.min_angle = 25, .size_at = dawdling_size, .threads = 4});
+        assert_true(fabs(mesh_area(mesh) - 2) < 1e-9);
+        audit_segments(&input, mesh, 1e-9);
+        ptm_mesh_destroy(mesh);
+    }
+}
+
+TEST(a_deterministic_mesh_does_not_depend_on_the_threads)
+{
+    const ptm_mesh_input input = cloud(3000);
+    ptm_mesh_options options = {.min_angle = 30, .threads = 1, .flags = PTM_MESH_DETERMINISTIC};
+    ptm_mesh *first = audited_mesh(&input, options);
+    for (options.threads = 2; options.threads <= 5; options.threads += 3) {
+        ptm_mesh *mesh = audited_mesh(&input, options);
+        assert_int_equal(mesh->triangle_count, first->triangle_count);
+        assert_memory_equal(mesh->points, first->points, mesh->point_count * sizeof(ptm_point));
+        assert_memory_equal(mesh->triangles, first->triangles,
+                            3 * mesh->triangle_count * sizeof(uint32_t));
+        ptm_mesh_destroy(mesh);
+    }
+    ptm_mesh_destroy(first);
+}
+
+static void note_progress(uint64_t done, uint64_t total, void *arg)
+{
+    uint64_t *const latest = arg;
+    assert_in_range(done, latest[0], total);
+    latest[0] = done;
+    latest[1] = total;
+}
+
+TEST(progress_rises_and_ends_at_its_total)
+{
+    const ptm_mesh_input input = cloud(3000);
+    uint64_t latest[2] = {0, 0};
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 33,
+                                                             .threads = 2,
+                                                             .progress = note_progress,
+                                                             .progress_arg = latest});
+    assert_true(latest[0] == latest[1] && latest[0] >= mesh->point_count - 3000);
+    ptm_mesh_destroy(mesh);
 }
 
 TEST(a_few_triangles_grow_into_many)
@@ -197,8 +261,13 @@ TEST(impossible_requests_are_refused)
 
 int main(void)
 {
-    const struct CMUnitTest concurrent[] = {DOMAIN_TEST(every_mode_refines_a_cloud)};
+    const struct CMUnitTest concurrent[] = {
+        DOMAIN_TEST(every_mode_refines_a_cloud),
+        DOMAIN_TEST(workers_that_meet_keep_the_mesh_whole),
+    };
     const struct CMUnitTest others[] = {
+        DOMAIN_TEST(a_deterministic_mesh_does_not_depend_on_the_threads),
+        DOMAIN_TEST(progress_rises_and_ends_at_its_total),
         DOMAIN_TEST(a_few_triangles_grow_into_many),
         DOMAIN_TEST(a_budget_is_spent_exactly_and_explained),
         DOMAIN_TEST(an_angle_out_of_reach_still_ends),

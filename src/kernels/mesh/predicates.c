@@ -143,12 +143,13 @@ static inline __attribute__((always_inline)) int32_t exact_sign(const double *co
                         : determinant_sign(parts, count == 8, finest, limbs);
 }
 
-int32_t ptm_exact_turn(ptm_point a, ptm_point b, ptm_point c)
+int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, double cy)
 {
-    return exact_sign((const double[]){a.x, a.y, b.x, b.y, c.x, c.y}, 6);
+    return exact_sign((const double[]){ax, ay, bx, by, cx, cy}, 6);
 }
 
-int32_t ptm_exact_in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
+int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
+                            double dx, double dy)
 {
-    return exact_sign((const double[]){a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y}, 8);
+    return exact_sign((const double[]){ax, ay, bx, by, cx, cy, dx, dy}, 8);
 }

@@ -10,9 +10,13 @@
 
 #include <math.h>
 
-/* The signs of the two determinants, for any finite doubles. */
-int32_t ptm_exact_turn(ptm_point a, ptm_point b, ptm_point c);
-int32_t ptm_exact_in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d);
+/*
+ * The signs of the two determinants, for any finite doubles. If these took points, GCC would pass
+ * every caller's points through the stack, even on the usual path.
+ */
+int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, double cy);
+int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
+                            double dx, double dy);
 
 /* Positive if a, b, c turn left, negative if right, and zero if they are on a line. */
 static inline double turn(ptm_point a, ptm_point b, ptm_point c)
@@ -22,7 +26,7 @@ static inline double turn(ptm_point a, ptm_point b, ptm_point c)
     const double estimate = left - right;
     if (__builtin_expect(fabs(estimate) > 0x1p-51 * (fabs(left) + fabs(right)) + 1e-300, 1))
         return estimate;
-    return ptm_exact_turn(a, b, c);
+    return ptm_exact_turn(a.x, a.y, b.x, b.y, c.x, c.y);
 }
 
 /* Whether d is strictly inside the circle through a, b, c, which turn left. */
@@ -38,7 +42,7 @@ static inline bool in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
     const double terms = a2 * (b2 + c2) + b2 * c2;
     if (__builtin_expect(fabs(estimate) > 0x1p-49 * terms + 1e-200, 1))
         return estimate > 0;
-    return ptm_exact_in_circle(a, b, c, d) > 0;
+    return ptm_exact_in_circle(a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y) > 0;
 }
 
 #endif

@@ -23,15 +23,17 @@ typedef uint32_t side_id;
 
 enum { MOST_TRIANGLES = (1 << 29) - 1 };
 
-/* All of a triangle that changes once it is linked in. Two words, so two loads validate it. */
-typedef union triangle_links {
-    struct {
-        uint32_t across[3];
-        /* Odd while the slot is in use. It goes up each time the slot is filled or freed. */
-        uint32_t generation;
-    };
-    uint64_t words[2];
+/* All of a triangle that changes once it is linked in. */
+typedef struct triangle_links {
+    uint32_t across[3];
+    /*
+     * Odd while the slot is in use. It goes up each time the slot is filled or freed, and is
+     * FIRST_GENERATION as refinement begins. It is the triangle's guard, so its top bit is a lock.
+     */
+    uint32_t generation;
 } triangle_links;
+
+enum { FIRST_GENERATION = 1, GENERATION_MASK = INT32_MAX };
 
 typedef struct triangle {
     uint32_t corner[3];

@@ -49,7 +49,8 @@ typedef struct triangulation {
     vertex_origin *origins;
     uint32_t point_count;
     uint32_t point_capacity;
-    uint32_t first_added; /* By refinement. */
+    uint32_t first_added;    /* By refinement. */
+    uint32_t least_vertices; /* That the limits on size need, by a low estimate. */
     uint32_t
         *point_of; /* For each given vertex, the first point of the input that it stands for. */
     uint32_t *vertex_of; /* For each point of the input. */
@@ -84,6 +85,15 @@ static inline void prefetch_ahead(const triangulation *mesh, size_t slot, size_t
 static inline bool has_flag(const triangulation *mesh, ptm_mesh_flag wanted)
 {
     return (mesh->options.flags & wanted) != 0;
+}
+
+/*
+ * How many times the given size to make the arrays. Room that is never touched costs nothing, and
+ * spares most refinements a move.
+ */
+static inline uint32_t headroom(const triangulation *mesh)
+{
+    return mesh->options.min_angle > 22 ? 4 : 2;
 }
 
 /* The row of the input's regions or triangles that a label stands for, or NONE. */

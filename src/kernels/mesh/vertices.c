@@ -35,8 +35,7 @@ ptm_status ptm_mesh_number_vertices(triangulation *mesh)
     mesh->vertex_of = pages_alloc(count, sizeof *mesh->vertex_of);
     if (!mesh->point_of || !mesh->vertex_of)
         return out_of_memory();
-    /* Room that is never touched costs nothing, and spares most refinements a move. */
-    TRY(ptm_mesh_reserve_vertices(mesh, 2 * count));
+    TRY(ptm_mesh_reserve_vertices(mesh, headroom(mesh) * count));
     mesh->point_count = count;
     return for_blocks(mesh->workers, count, BLOCK_SIZE, place_block, mesh);
 }

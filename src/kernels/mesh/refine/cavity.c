@@ -21,41 +21,61 @@ static const double MOST_SHRINKAGE = 3;
 static bool widen(plan *next)
 {
     const size_t capacity = GREATER(2 * (size_t)next->capacity, 64);
-    cavity_triangle *const cavity = realloc(next->cavity, capacity * sizeof *cavity);
+    uint32_t *const cavity = realloc(next->cavity, capacity * sizeof *cavity);
     next->cavity = cavity ? cavity : next->cavity;
-    boundary_edge *const boundary =
+    cavity_edge *const boundary =
         cavity ? realloc(next->boundary, capacity * sizeof *boundary) : NULL;
     next->boundary = boundary ? boundary : next->boundary;
-    boundary_edge *const stack = boundary ? realloc(next->stack, capacity * sizeof *stack) : NULL;
+    pending_side *const stack = boundary ? realloc(next->stack, capacity * sizeof *stack) : NULL;
     next->stack = stack ? stack : next->stack;
     next->capacity = stack ? (uint32_t)capacity : next->capacity;
     return stack != NULL;
 }
 
-/* Adds a triangle to the cavity. The boundary and the stack never hold more than two beyond it. */
-ALWAYS_INLINE const cavity_triangle *add_to_cavity(refiner *worker, uint32_t slot)
+bool ptm_mesh_plan_is_current(const refiner *worker)
 {
-    plan *const next = &worker->next;
-    const triangle_links links = peek_links(worker, slot);
-    if (!is_alive(links.generation) || next->cavity_count > worker->mesh->triangle_capacity)
-        ptm_prep_restart(worker->prep);
-    if (worker->prep)
-        PTM_PREFETCH(worker->prep, &worker->mesh->triangles[slot]);
-    if (next->cavity_count + 4 > next->capacity && !widen(next))
-        return NULL;
-    next->cavity[next->cavity_count] = (cavity_triangle){links, slot};
-    return &next->cavity[next->cavity_count++];
+    const plan *const next = &worker->next;
+    const triangle *const all = worker->mesh->triangles;
+    for (uint32_t i = 0; i < next->cavity_count; i++)
+        if (!is_alive(peek_generation(worker, &all[next->cavity[i]])))
+            return false;
+    for (uint32_t i = 0; i < next->boundary_count; i++)
+        if (next->boundary[i].outer != BORDER &&
+            !is_alive(peek_generation(worker, &all[slot_of(next->boundary[i].outer)])))
+            return false;
+    return true;
 }
 
-ALWAYS_INLINE boundary_edge edge_of(const triangle *all, const cavity_triangle *one, uint32_t side)
+/* Only a stale cavity can circle for ever. If this fails, the plan's result says why. */
+static __attribute__((noinline)) bool make_room(refiner *worker)
 {
-    const triangle *const inside = &all[one->slot];
-    return (boundary_edge){inside->corner[after(side)], inside->corner[before(side)],
-                           one->links.across[side], inside->label};
+    const bool current = ptm_mesh_plan_is_current(worker);
+    worker->next.result = current ? PLAN_NO_MEMORY : PLAN_STALE;
+    return current && widen(&worker->next);
+}
+
+/* The boundary and the stack never hold more than two beyond the cavity. */
+ALWAYS_INLINE bool add_to_cavity(refiner *worker, uint32_t slot)
+{
+    plan *const next = &worker->next;
+    if (next->cavity_count + 4 > next->capacity && !make_room(worker))
+        return false;
+    next->cavity[next->cavity_count++] = slot;
+    return true;
+}
+
+/* Pushes a side whose turn comes later, and fetches the triangle beyond it meanwhile. */
+ALWAYS_INLINE void push_side(const refiner *worker, const triangle *all, side_id side,
+                             uint32_t *depth)
+{
+    const uint32_t outer = peek_link(worker, &all[slot_of(side)], side & 3);
+    __builtin_prefetch(&all[slot_of(outer)]);
+    worker->next.stack[(*depth)++] = (pending_side){side, outer};
 }
 
 /*
  * Grows the cavity from the triangle of `entry`, and over that side too unless it is being split.
+ * It goes round in order, so each edge of the boundary starts where the last one ended.
  */
 static bool grow_cavity(refiner *worker, side_id entry, bool whole)
 {
@@ -63,29 +83,34 @@ static bool grow_cavity(refiner *worker, side_id entry, bool whole)
     const triangle *const all = worker->mesh->triangles;
     const ptm_point *const points = worker->mesh->points;
     const ptm_point point = next->point;
-    const cavity_triangle *one = add_to_cavity(worker, slot_of(entry));
-    if (!one)
+    if (!add_to_cavity(worker, slot_of(entry)))
         return false;
-    uint32_t depth = 0;
+    uint32_t depth = 0, links = 0, tail = head_of(all, entry);
+    double nearest = INFINITY;
     if (whole)
-        next->stack[depth++] = edge_of(all, one, entry & 3);
-    next->stack[depth++] = edge_of(all, one, before(entry & 3));
-    for (boundary_edge edge = edge_of(all, one, after(entry & 3));;) {
-        if (edge.outer & FIXED || !in_circle(points[edge.head], points[edge.tail],
-                                             points[apex_of(all, edge.outer)], point)) {
-            next->boundary[next->boundary_count++] = edge;
-            if (worker->prep && edge.outer != BORDER)
-                PTM_PREFETCH(worker->prep, &all[slot_of(edge.outer)]);
-            if (depth == 0)
-                return true;
-            edge = next->stack[--depth];
-        } else {
-            if (!(one = add_to_cavity(worker, slot_of(edge.outer))))
+        push_side(worker, all, entry, &depth);
+    push_side(worker, all, side_before(entry), &depth);
+    push_side(worker, all, side_after(entry), &depth);
+    while (depth > 0) {
+        side_id inner = next->stack[--depth].inner;
+        uint32_t outer = next->stack[depth].outer, head = head_of(all, inner);
+        while (!(outer & FIXED) &&
+               in_circle(points[head], points[tail], points[apex_of(all, outer)], point)) {
+            if (!add_to_cavity(worker, slot_of(outer)))
                 return false;
-            next->stack[depth++] = edge_of(all, one, before(edge.outer & 3));
-            edge = edge_of(all, one, after(edge.outer & 3));
+            push_side(worker, all, side_before(outer), &depth);
+            head = apex_of(all, outer);
+            inner = side_after(outer);
+            outer = peek_link(worker, &all[slot_of(outer)], inner & 3);
         }
+        next->boundary[next->boundary_count++] = (cavity_edge){tail, head, inner, outer};
+        links |= outer;
+        nearest = LESSER(nearest, squared_distance(point, points[tail]));
+        tail = head;
     }
+    next->meets_segment = links & FIXED;
+    next->squared_reach = nearest;
+    return true;
 }
 
 /*
@@ -104,7 +129,7 @@ static side_id walk(const refiner *worker, side_id entry, bool *hidden)
         if (!right && turn(apex, points[tail_of(all, entry)], point) >= 0)
             return entry;
         const side_id exit = right ? side_after(entry) : side_before(entry);
-        entry = peek_links(worker, slot_of(exit)).across[exit & 3];
+        entry = peek_link(worker, &all[slot_of(exit)], exit & 3);
         if ((*hidden = entry & FIXED))
             return exit;
     }
@@ -119,7 +144,7 @@ static outcome leave(plan *next, ptm_mesh_reason reason)
 
 static bool is_star_shaped(const triangulation *mesh, const plan *next)
 {
-    for (const boundary_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
+    for (const cavity_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
          edge++)
         if (turn(mesh->points[edge->tail], mesh->points[edge->head], next->point) <= 0)
             return false;
@@ -141,76 +166,88 @@ static outcome plan_split(refiner *worker, side_id side)
     const uint32_t tail = tail_of(mesh->triangles, side), head = head_of(mesh->triangles, side);
     next->point = ptm_mesh_split_point(mesh, ptm_mesh_feature_under(mesh, tail, head), tail, head);
     next->cavity_count = next->boundary_count = 0;
-    const uint32_t twin = peek_links(worker, slot_of(side)).across[side & 3];
+    const uint32_t twin = peek_link(worker, &mesh->triangles[slot_of(side)], side & 3);
     if (!may_split(mesh, twin))
         return leave(next, PTM_LEFT_KEPT_SEGMENT);
     if (!circle_holds(mesh, slot_of(side), next->point) ||
         (twin != BORDER && !circle_holds(mesh, slot_of(twin), next->point)))
-        return add_to_cavity(worker, slot_of(side)) ? leave(next, PTM_LEFT_PRECISION)
-                                                    : PLAN_NO_MEMORY;
+        return add_to_cavity(worker, slot_of(side)) &&
+                       (twin == BORDER || add_to_cavity(worker, slot_of(twin)))
+                   ? leave(next, PTM_LEFT_PRECISION)
+                   : next->result;
     if (!grow_cavity(worker, side, false))
-        return PLAN_NO_MEMORY;
-    if (next->cavity[0].links.across[side & 3] != twin)
-        ptm_prep_restart(worker->prep);
+        return next->result;
     next->seam = next->boundary_count;
     if (twin != BORDER && !grow_cavity(worker, twin, false))
-        return PLAN_NO_MEMORY;
+        return next->result;
     return is_star_shaped(mesh, next) ? PLAN_SPLIT : leave(next, PTM_LEFT_PRECISION);
 }
 
-static side_id side_inside(const triangle *all, const plan *next, const boundary_edge *edge)
-{
-    side_id side = 0;
-    for (uint32_t i = 0; i < 3 * next->cavity_count; i++) {
-        side = side_of(next->cavity[i / 3].slot, i % 3);
-        if (tail_of(all, side) == edge->tail && head_of(all, side) == edge->head)
-            break;
-    }
-    return side;
-}
-
-static outcome plan_point(refiner *worker, const triangle *bad, const shape *form)
+/* The general case: the point may be hidden by a segment, or encroach on one. */
+static outcome locate_and_plan(refiner *worker, side_id entry)
 {
     const triangulation *const mesh = worker->mesh;
     const criteria *const wanted = &worker->shared->wanted;
     const ptm_point *const points = mesh->points;
     plan *const next = &worker->next;
-    next->point = ptm_mesh_choose_point(worker, bad, form);
+    next->cavity_count = next->boundary_count = 0;
     bool hidden;
-    const side_id found = isfinite(next->point.x + next->point.y)
-                              ? walk(worker, side_of(next->target.slot, form->shortest), &hidden)
-                              : NONE;
+    const side_id found = walk(worker, entry, &hidden);
     if (found == NONE)
         return leave(next, PTM_LEFT_PRECISION);
     if (hidden)
         return plan_split(worker, found);
     if (!grow_cavity(worker, found, true))
-        return PLAN_NO_MEMORY;
+        return next->result;
     bool destroys_target = false;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        destroys_target |= next->cavity[i].slot == next->target.slot;
-    for (const boundary_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
+        destroys_target |= next->cavity[i] == next->target.slot;
+    for (const cavity_edge *edge = next->boundary; edge != next->boundary + next->boundary_count;
          edge++) {
         if (!(edge->outer & FIXED) ||
             !encroaches(wanted, next->point, points[edge->tail], points[edge->head]))
             continue;
         if (may_split(mesh, edge->outer))
-            return plan_split(worker, side_inside(mesh->triangles, next, edge));
+            return plan_split(worker, edge->inner);
         if (!is_star_shaped(mesh, next))
             return leave(next, PTM_LEFT_KEPT_SEGMENT);
     }
     return destroys_target ? PLAN_INSERT : leave(next, PTM_LEFT_PRECISION);
 }
 
-/* The square of the new vertex's shortest edge. A gap that the input itself has does not count. */
-static double squared_reach(const triangulation *mesh, const plan *next, bool split)
+/*
+ * The walk stays in triangles whose circles hold the point. So a cavity that grows from the bad
+ * triangle and meets no segment is the one that the walk would lead to. Attributes are interpolated
+ * in the triangle that holds the point, so they need the walk.
+ */
+static outcome plan_point(refiner *worker, const triangle *bad, const shape *form)
+{
+    const triangulation *const mesh = worker->mesh;
+    plan *const next = &worker->next;
+    const side_id entry = side_of(next->target.slot, form->shortest);
+    const uint32_t *const links = bad->links.across;
+    next->point = ptm_mesh_choose_point(worker, bad, form);
+    if (!isfinite(next->point.x + next->point.y))
+        return leave(next, PTM_LEFT_PRECISION);
+    if (mesh->input.point_attribute_count == 0 && !((links[0] | links[1] | links[2]) & FIXED) &&
+        circle_holds(mesh, next->target.slot, next->point)) {
+        if (!grow_cavity(worker, entry, true))
+            return next->result;
+        if (!next->meets_segment)
+            return PLAN_INSERT;
+    }
+    return locate_and_plan(worker, entry);
+}
+
+/* The square of a split's shortest edge. A gap that the input itself has does not count. */
+static double squared_reach_of_split(const triangulation *mesh, const plan *next)
 {
     const double to_last =
         squared_distance(next->point, mesh->points[next->boundary[next->boundary_count - 1].head]);
     double least = to_last;
     for (uint32_t i = 0; i < next->boundary_count; i++) {
         const uint32_t vertex = next->boundary[i].tail;
-        if (!split || i == 0 || i == next->seam ||
+        if (i == 0 || i == next->seam ||
             (vertex >= mesh->first_added && mesh->origins[vertex].feature == NONE))
             least = LESSER(least, squared_distance(next->point, mesh->points[vertex]));
     }
@@ -222,12 +259,14 @@ static outcome make_plan(refiner *worker)
     const triangulation *const mesh = worker->mesh;
     const criteria *const wanted = &worker->shared->wanted;
     plan *const next = &worker->next;
-    const triangle_links links = peek_links(worker, next->target.slot);
-    if (links.generation != next->target.generation)
-        return PLAN_GONE;
     const triangle *const stored = &mesh->triangles[next->target.slot];
+    if (peek_generation(worker, stored) != next->target.generation)
+        return PLAN_GONE;
     const triangle bad = {
-        {stored->corner[0], stored->corner[1], stored->corner[2]}, stored->label, links};
+        {stored->corner[0], stored->corner[1], stored->corner[2]},
+        stored->label,
+        {{peek_link(worker, stored, 0), peek_link(worker, stored, 1), peek_link(worker, stored, 2)},
+         next->target.generation}};
     const shape form = shape_in(mesh, &bad);
     const bool oversized = is_oversized(mesh, wanted, &bad, &form);
     if (!oversized && ptm_mesh_is_in_small_angle(mesh, wanted, &bad, &form))
@@ -240,8 +279,8 @@ static outcome make_plan(refiner *worker)
     if (kind != PLAN_INSERT && kind != PLAN_SPLIT)
         return kind;
 
-    const bool split = kind == PLAN_SPLIT;
-    const double reach = squared_reach(mesh, next, split);
+    const double reach =
+        kind == PLAN_SPLIT ? squared_reach_of_split(mesh, next) : next->squared_reach;
     if (reach < mesh->resolution * mesh->resolution)
         return leave(next, PTM_LEFT_PRECISION);
     const double shrinkage = LEAST_GROWTH * sqrt(form.squared[form.shortest] / reach);

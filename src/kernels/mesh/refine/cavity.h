@@ -6,4 +6,7 @@
 /* Works out, in private, how to refine the plan's target. */
 void ptm_mesh_plan(refiner *worker);
 
+/* Whether the triangles in and around the plan's cavity are alive, each as it is looked at. */
+bool ptm_mesh_plan_is_current(const refiner *worker);
+
 #endif

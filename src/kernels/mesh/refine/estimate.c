@@ -24,7 +24,7 @@ static double slenderness_at(const triangulation *mesh, side_id side)
                 left & FIXED ? 0 : channel_slenderness(mesh, side, side_after(left)));
 }
 
-ptm_status ptm_mesh_estimate_size(const triangulation *mesh)
+ptm_status ptm_mesh_estimate_size(triangulation *mesh)
 {
     const ptm_mesh_options *const options = &mesh->options;
     if (options->max_vertices != 0 && options->max_vertices <= PTM_MESH_MAX_VERTICES)
@@ -64,5 +64,6 @@ ptm_status ptm_mesh_estimate_size(const triangulation *mesh)
                         "the gap between the segments at (%.10g, %.10g) needs about %.2g vertices, "
                         "expected at most %d; a larger tolerance would close it",
                         narrowest.x, narrowest.y, for_angle, PTM_MESH_MAX_VERTICES);
+    mesh->least_vertices = (uint32_t)for_size;
     return PTM_OK;
 }

@@ -4,6 +4,6 @@
 #include "kernels/mesh/triangulation.h"
 
 /* Refuses bounds that need more vertices than any mesh may have. */
-ptm_status ptm_mesh_estimate_size(const triangulation *mesh);
+ptm_status ptm_mesh_estimate_size(triangulation *mesh);
 
 #endif

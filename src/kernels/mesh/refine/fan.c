@@ -5,7 +5,7 @@
 #include "kernels/mesh/triangulate/adopt.h"
 #include "kernels/mesh/vertices.h"
 
-#include <stddef.h>
+enum { SPARES_AHEAD = 12 };
 
 static void interpolate(const triangulation *mesh, const plan *next, bool split, uint32_t vertex)
 {
@@ -18,7 +18,7 @@ static void interpolate(const triangulation *mesh, const plan *next, bool split,
             (const double[]){0, share_along(points[from[0]], points[from[1]], next->point), 0});
         return;
     }
-    const uint32_t *const corner = mesh->triangles[next->cavity[0].slot].corner;
+    const uint32_t *const corner = mesh->triangles[next->cavity[0]].corner;
     const ptm_point a = points[corner[0]], b = points[corner[1]], c = points[corner[2]];
     const double whole = doubled_area(a, b, c);
     ptm_mesh_interpolate(mesh, vertex, corner,
@@ -27,7 +27,7 @@ static void interpolate(const triangulation *mesh, const plan *next, bool split,
                                           whole > 0 ? doubled_area(a, b, next->point) / whole : 0});
 }
 
-/* A stale queue entry may read a spare slot's generation at any time, so links are atomic. */
+/* A stale queue entry may read a spare slot's generation at any time, so that is atomic. */
 static void build_triangles(refiner *worker, bool split, uint32_t vertex)
 {
     const triangulation *const mesh = worker->mesh;
@@ -37,31 +37,35 @@ static void build_triangles(refiner *worker, bool split, uint32_t vertex)
     size_t bad = 0;
     const uint32_t *const slots = next->slots =
         worker->pool.spare.items + worker->pool.spare.count - count;
+    /* Spare slots are scattered and cold, so those of a later fan are fetched now. */
+    const uint32_t *const upcoming = slots - LESSER(worker->pool.spare.count - count, SPARES_AHEAD);
     const uint32_t seam_flag = !split ? 0 : next->seam == count ? BORDER : FIXED;
     for (uint32_t i = 0, previous = count - 1; i < count; previous = i++) {
-        const boundary_edge edge = next->boundary[i];
+        const cavity_edge edge = next->boundary[i];
         triangle *const one = &mesh->triangles[slots[i]];
+        __builtin_prefetch(&mesh->triangles[upcoming[i]], 1);
         const uint32_t following = i + 1 < count ? i + 1 : 0;
         const uint32_t onward = side_of(slots[following], 2) |
                                 (following == 0 || following == next->seam ? seam_flag : 0);
         const uint32_t back =
             side_of(slots[previous], 1) | (i == 0 || i == next->seam ? seam_flag : 0);
         const ptm_point tail = mesh->points[edge.tail], head = mesh->points[edge.head];
-        const triangle made = {
-            {vertex, edge.tail, edge.head},
-            mesh->given_triangles
-                ? ptm_mesh_label_at(mesh, edge.label, centroid(next->point, tail, head))
-                : edge.label,
-            {{{edge.outer, onward, back}, one->links.generation | 1}}};
-        memcpy(one, &made, offsetof(triangle, links));
-        __atomic_store_n(&one->links.words[0], (uint64_t)onward << 32 | edge.outer,
-                         __ATOMIC_RELAXED);
-        __atomic_store_n(&one->links.words[1], (uint64_t)made.links.generation << 32 | back,
-                         __ATOMIC_RELAXED);
+        const uint32_t label = mesh->triangles[slot_of(edge.inner)].label;
+        const uint32_t generation = one->links.generation | 1;
+        one->corner[0] = vertex;
+        one->corner[1] = edge.tail;
+        one->corner[2] = edge.head;
+        one->label = mesh->given_triangles
+                         ? ptm_mesh_label_at(mesh, label, centroid(next->point, tail, head))
+                         : label;
+        one->links.across[0] = edge.outer;
+        one->links.across[1] = onward;
+        one->links.across[2] = back;
+        __atomic_store_n(&one->links.generation, generation, __ATOMIC_RELAXED);
         const shape form = shape_of(next->point, tail, head);
         next->new_bad.items[bad] =
-            (bad_triangle){slots[i], made.links.generation, rank_of(shortest_squared(&form))};
-        bad += is_oversized(mesh, wanted, &made, &form) || is_skinny(wanted, &form);
+            (bad_triangle){slots[i], generation, rank_of(shortest_squared(&form))};
+        bad += is_oversized(mesh, wanted, one, &form) || is_skinny(wanted, &form);
     }
     next->new_bad.count = bad;
 }

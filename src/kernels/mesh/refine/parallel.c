@@ -1,101 +1,106 @@
 /*
- * Refining a triangle as a privatizing transaction.
+ * Refining a triangle as a privatizing transaction, with a short commit.
  *
- * Prepare finds the cavity and builds its replacement in spare slots. Only the triangles that die
- * are validated: each must be alive, with the links that prepare saw. That covers the triangles
- * around the cavity too, since none of them can die without rewriting one of those links, and a
- * slot is not reused while a prepare can still see it. So at the commit the cavity and its boundary
- * are just what a sequential insertion of that point would find.
+ * Prepare finds the cavity and builds its replacement in spare slots. The commit then checks that
+ * the triangles in and around the cavity are still alive, kills the former and relinks the latter.
  *
- * The bad triangle is validated as well, so a vertex is never added for one that is already gone.
+ * 1. A triangle's corners never change, and its generation guards its links.
+ * 2. A link changes only in the commit that kills the triangle it leads to.
+ * 3. A slot is not reused while a section can still see it. So one that is alive at the commit
+ *    holds the triangle that prepare saw, and has been alive all along.
+ *
+ * So the links in and out of the cavity are as prepare saw them, and the cavity is just what a
+ * sequential insertion of that point would find. The bad triangle is checked as well, so a vertex
+ * is never added for one that is already gone. A plan that changes nothing needs no commit: by 3,
+ * triangles that are seen alive one after another were all alive when it was finished.
+ *
+ * A plan fails only because another has been committed, and refinement ends, so the retries do.
  */
 #include "kernels/mesh/refine/parallel.h"
 
 #include "kernels/mesh/refine/cavity.h"
+#include "kernels/mesh/refine/steps.h"
 
-static bool adds_vertex(const plan *next)
+/* Expects the triangle to be alive. If it is dead, this is a generation that it cannot reach. */
+ALWAYS_INLINE ptm_word guard_of(ptm_section *section, triangle *one, bool dies)
 {
-    return next->result == PLAN_INSERT || next->result == PLAN_SPLIT;
+    uint32_t *const guard = &one->links.generation;
+    const uint32_t alive = PTM_GUARD_PEEK(section, guard) | 1;
+    return dies ? PTM_SWAP(guard, alive, alive + 1) : PTM_EXPECT(guard, alive);
 }
 
-static void prepare(ptm_prep *prep, void *arg)
+static bool is_in_or_around(const plan *next, uint32_t slot)
 {
-    refiner *const worker = arg;
-    worker->prep = prep;
-    ptm_mesh_plan(worker);
+    bool found = false;
+    for (uint32_t i = 0; i < next->cavity_count; i++)
+        found |= next->cavity[i] == slot;
+    for (uint32_t i = 0; i < next->boundary_count; i++)
+        found |= slot_of(next->boundary[i].outer) == slot;
+    return found;
 }
 
-static bool validate(ptm_tx *tx, void *arg)
+static ptm_status validate_and_update(refiner *worker)
 {
-    const refiner *const worker = arg;
-    const plan *const next = &worker->next;
-    const triangle *const all = worker->mesh->triangles;
-    for (uint32_t i = 0; i < next->cavity_count; i++) {
-        const cavity_triangle one = next->cavity[i];
-        if (PTM_LOAD(tx, &all[one.slot].links.words[0]) != one.links.words[0] ||
-            PTM_LOAD(tx, &all[one.slot].links.words[1]) != one.links.words[1])
-            return false;
+    ptm_section *const section = worker->section;
+    const plan next = worker->next;
+    triangle *const all = worker->mesh->triangles;
+    if (!RESERVE(worker->words, worker->word_capacity,
+                 next.cavity_count + 2 * (size_t)next.boundary_count + 1))
+        return out_of_memory();
+    ptm_word *const links = worker->words, *const guards = links + next.boundary_count;
+    ptm_word *link = links, *guard = guards;
+    for (uint32_t i = 0; i < next.cavity_count; i++)
+        *guard++ = guard_of(section, &all[next.cavity[i]], true);
+    uint32_t previous = slot_of(next.boundary[next.boundary_count - 1].outer);
+    for (uint32_t i = 0; i < next.boundary_count; i++) {
+        const uint32_t outer = next.boundary[i].outer;
+        if (outer != BORDER) {
+            triangle *const outside = &all[slot_of(outer)];
+            *link++ = PTM_SET(&outside->links.across[outer & 3], link_to_fan(&next, i));
+            /* A guard is listed once. If one triangle lies on two edges, they are in a row. */
+            *guard = guard_of(section, outside, false);
+            guard += slot_of(outer) != previous;
+        }
+        previous = slot_of(outer);
     }
-    return next->result != PLAN_SPLIT ||
-           PTM_LOAD(tx, &all[next->target.slot].links.generation) == next->target.generation;
+    if (next.result == PLAN_SPLIT && !is_in_or_around(&worker->next, next.target.slot))
+        *guard++ = guard_of(section, &all[next.target.slot], false);
+    return ptm_commit_guarded(section, guards, (size_t)(guard - guards), links,
+                              (size_t)(link - links));
 }
 
-/* Prepare peeks whole words, and a store publishes only to a peek at its own address. */
-static void relink(ptm_tx *tx, triangle_links *links, uint32_t side, uint32_t link)
+static ptm_status refine_privatizing(refiner *worker)
 {
-    if (side == 1)
-        PTM_STORE(tx, &links->words[0], (uint64_t)link << 32 | PTM_LOAD(tx, &links->across[0]));
-    else
-        PTM_STORE(tx, &links->across[side], link);
+    ptm_status status;
+    do {
+        ptm_mesh_plan(worker);
+        status = adds_vertex(&worker->next)         ? validate_and_update(worker)
+                 : ptm_mesh_plan_is_current(worker) ? PTM_OK
+                                                    : PTM_CHANGED;
+    } while (status == PTM_CHANGED);
+    return status;
 }
 
-static void update(ptm_tx *tx, void *arg)
+static ptm_status refine_sequentially(refiner *worker)
 {
-    const refiner *const worker = arg;
     const plan *const next = &worker->next;
     triangle *const all = worker->mesh->triangles;
+    ptm_mesh_plan(worker);
     if (!adds_vertex(next))
-        return;
+        return PTM_OK;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        PTM_STORE(tx, &all[next->cavity[i].slot].links.generation,
-                  next->cavity[i].links.generation + 1);
+        all[next->cavity[i]].links.generation++;
     for (uint32_t i = 0; i < next->boundary_count; i++) {
         const uint32_t outer = next->boundary[i].outer;
         if (outer != BORDER)
-            relink(tx, &all[slot_of(outer)].links, outer & 3,
-                   side_of(next->slots[i], 0) | (outer & FIXED));
+            all[slot_of(outer)].links.across[outer & 3] = link_to_fan(next, i);
     }
-}
-
-const ptm_steps ptm_mesh_steps = {prepare, validate, update};
-
-/* Nested in a transaction, prepare's peeks are loads. */
-static void run_whole(ptm_tx *tx, void *arg)
-{
-    refiner *const worker = arg;
-    (void)tx;
-    if (ptm_privatize(worker->mesh->options.domain, &ptm_mesh_steps, worker) != PTM_OK)
-        worker->next.result = PLAN_NO_MEMORY;
-}
-
-static void run_sequentially(refiner *worker)
-{
-    const plan *const next = &worker->next;
-    triangle *const all = worker->mesh->triangles;
-    ptm_mesh_plan(worker);
-    if (!adds_vertex(next))
-        return;
-    for (uint32_t i = 0; i < next->cavity_count; i++)
-        all[next->cavity[i].slot].links.generation++;
-    for (uint32_t i = 0; i < next->boundary_count; i++)
-        link_sides(all, side_of(next->slots[i], 0), next->boundary[i].outer);
+    return PTM_OK;
 }
 
 ptm_status ptm_mesh_refine_triangle(refiner *worker)
 {
-    const ptm_mesh_options *const options = &worker->mesh->options;
-    if (options->mode == PTM_MODE_WHOLE)
-        return ptm_atomic(options->domain, run_whole, worker);
-    run_sequentially(worker);
-    return PTM_OK;
+    return worker->section                                ? refine_privatizing(worker)
+           : worker->mesh->options.mode == PTM_MODE_WHOLE ? ptm_mesh_refine_whole(worker)
+                                                          : refine_sequentially(worker);
 }

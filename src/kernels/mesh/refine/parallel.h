@@ -3,9 +3,7 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-/* Planning and carrying that out, as steps, and at once in the other two modes. */
-extern const ptm_steps ptm_mesh_steps;
-
+/* Plans how to refine the worker's target, and carries that out, as the mode asks. */
 ptm_status ptm_mesh_refine_triangle(refiner *worker);
 
 #endif

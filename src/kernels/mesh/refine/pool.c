@@ -2,13 +2,21 @@
 
 enum { VERTEX_BATCH = 256, TRIANGLE_BATCH = 512, RETIRE_BATCH = 1024 };
 
-static uint32_t claim(_Atomic uint32_t *cursor, uint32_t limit, uint32_t wanted, uint32_t *end)
+/*
+ * In a large mesh a worker claims up to a huge page, so that two seldom wait for one page's fault.
+ * Claims stay small beside what is used and what is left, which bounds the waste.
+ */
+static uint32_t claim(const refinement *shared, _Atomic uint32_t *cursor, uint32_t limit,
+                      uint32_t least, uint32_t most, uint32_t *end)
 {
     uint32_t first = atomic_load_explicit(cursor, memory_order_relaxed);
-    do
-        *end = GREATER(first, LESSER(first + wanted, limit));
-    while (!atomic_compare_exchange_weak_explicit(cursor, &first, *end, memory_order_relaxed,
-                                                  memory_order_relaxed));
+    do {
+        const uint32_t left = limit - LESSER(first, limit);
+        const uint32_t share = LESSER(first, left) / (4 * shared->worker_count);
+        const uint32_t wanted = is_concurrent(shared->mesh) ? LESSER(share, most) : 0;
+        *end = first + LESSER(GREATER(wanted, least), left);
+    } while (!atomic_compare_exchange_weak_explicit(cursor, &first, *end, memory_order_relaxed,
+                                                    memory_order_relaxed));
     return first;
 }
 
@@ -24,7 +32,7 @@ static bool recycle(index_list *spare, index_list *dead)
 static bool recycle_dead(const triangulation *mesh, slot_pool *pool)
 {
     /* In lanes, no prepare outlasts the round in which they died. */
-    if (mesh->options.mode == PTM_MODE_SEQUENTIAL || has_flag(mesh, PTM_MESH_DETERMINISTIC))
+    if (!is_concurrent(mesh))
         return recycle(&pool->spare, &pool->unlinked);
     if (pool->retired.count > 0 && ptm_grace_is_over(mesh->options.domain, pool->grace) &&
         !recycle(&pool->spare, &pool->retired))
@@ -44,18 +52,22 @@ outcome ptm_mesh_refill_pool(refiner *worker, uint32_t triangles)
     slot_pool *const pool = &worker->pool;
     index_list *const spare = &pool->spare;
     if (pool->next_vertex == pool->vertex_end)
-        pool->next_vertex =
-            claim(&shared->vertex_cursor, shared->vertex_limit, VERTEX_BATCH, &pool->vertex_end);
+        pool->next_vertex = claim(shared, &shared->vertex_cursor, shared->vertex_limit,
+                                  VERTEX_BATCH, HUGE_PAGE / sizeof(ptm_point), &pool->vertex_end);
     if (spare->count < triangles && !recycle_dead(worker->mesh, pool))
         return PLAN_NO_MEMORY;
-    if (spare->count < triangles) {
-        const uint32_t wanted = GREATER(triangles, (uint32_t)TRIANGLE_BATCH);
-        if (!RESERVE(spare->items, spare->capacity, spare->count + wanted))
+    while (spare->count < triangles) {
+        if (pool->next_triangle == pool->triangle_end)
+            pool->next_triangle =
+                claim(shared, &shared->triangle_cursor, worker->mesh->triangle_capacity,
+                      TRIANGLE_BATCH, HUGE_PAGE / sizeof(triangle), &pool->triangle_end);
+        const uint32_t first = pool->next_triangle;
+        uint32_t end = LESSER(first + TRIANGLE_BATCH, pool->triangle_end);
+        if (end == first)
+            break;
+        if (!RESERVE(spare->items, spare->capacity, spare->count + TRIANGLE_BATCH))
             return PLAN_NO_MEMORY;
-        uint32_t end;
-        const uint32_t first =
-            claim(&shared->triangle_cursor, worker->mesh->triangle_capacity, wanted, &end);
-        while (end > first)
+        for (pool->next_triangle = end; end > first;)
             spare->items[spare->count++] = --end;
     }
     return spare->count >= triangles && pool->next_vertex != pool->vertex_end ? PLAN_INSERT
@@ -65,8 +77,10 @@ outcome ptm_mesh_refill_pool(refiner *worker, uint32_t triangles)
 uint32_t ptm_mesh_forfeit_vertices(const triangulation *mesh, slot_pool *pool)
 {
     const uint32_t count = pool->vertex_end - pool->next_vertex;
-    while (pool->next_vertex != pool->vertex_end)
-        mesh->origins[pool->next_vertex++].strain = 0;
+    /* A plan that was not carried out may have filled the first. */
+    if (count > 0)
+        mesh->origins[pool->next_vertex].strain = 0;
+    pool->next_vertex = pool->vertex_end;
     return count;
 }
 

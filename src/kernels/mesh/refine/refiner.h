@@ -5,7 +5,7 @@
 #include "kernels/mesh/quality.h"
 #include "kernels/mesh/refine/work_queue.h"
 
-#include <privtm/privatize.h>
+#include <privtm/commit.h>
 
 #include <stdatomic.h>
 
@@ -14,28 +14,38 @@ typedef enum outcome {
     PLAN_INSERT,  /* A vertex inside... */
     PLAN_SPLIT,   /* ...or on a segment, which may leave the bad triangle in place. */
     PLAN_LEAVE,   /* For `reason`. */
+    PLAN_STALE,   /* It met a triangle that another worker had destroyed. */
     PLAN_NO_ROOM, /* The worker's pool is too low. */
     PLAN_NO_MEMORY,
 } outcome;
 
-/* A triangle of the cavity, as prepare saw it. */
-typedef struct cavity_triangle {
-    triangle_links links;
-    uint32_t slot;
-} cavity_triangle;
+/* An edge around the cavity, which lies on its left. */
+typedef struct cavity_edge {
+    uint32_t tail, head;
+    side_id inner;
+    uint32_t outer; /* The link out of the cavity. */
+} cavity_edge;
+
+/* A side that the cavity may yet cross. */
+typedef struct pending_side {
+    side_id inner;
+    uint32_t outer;
+} pending_side;
 
 typedef struct plan {
     bad_triangle target;
     outcome result;
     ptm_mesh_reason reason;
-    cavity_triangle *cavity;
-    boundary_edge *boundary; /* In order, each the base of a new triangle. */
-    boundary_edge *stack;
+    uint32_t *cavity;      /* The slots of the triangles that die. */
+    cavity_edge *boundary; /* In order, each the base of a new triangle. */
+    pending_side *stack;
     uint32_t cavity_count;
     uint32_t boundary_count;
     uint32_t capacity; /* Of each of the three. */
     uint32_t seam;     /* In a split, the edges on the first side of the segment. */
     ptm_point point;
+    double squared_reach; /* To the nearest vertex. These two are not kept up in a split. */
+    bool meets_segment;
     const uint32_t *slots; /* Of the new triangles. */
     bad_list new_bad;      /* Those of them that are bad. */
 } plan;
@@ -50,6 +60,8 @@ typedef struct slot_pool {
     uint64_t grace; /* For `retired`. */
     uint32_t next_vertex;
     uint32_t vertex_end;
+    uint32_t next_triangle; /* Claimed, and not yet in `spare`. */
+    uint32_t triangle_end;
 } slot_pool;
 
 typedef struct refinement refinement;
@@ -57,8 +69,11 @@ typedef struct refinement refinement;
 typedef struct refiner {
     _Alignas(UNSHARED) refinement *shared;
     const triangulation *mesh;
-    ptm_prep *prep; /* NULL in sequential mode. */
+    ptm_section *section; /* Peeks go through one of these two or, in sequential mode, neither. */
+    ptm_prep *prep;
     plan next;
+    ptm_word *words; /* For a commit. */
+    size_t word_capacity;
     slot_pool pool;
     bad_list deferred; /* To the next round. */
     bad_list left;
@@ -66,6 +81,7 @@ typedef struct refiner {
     uint32_t attempts;         /* In this task. */
     _Atomic uint64_t finished; /* Bad triangles, for the progress report. */
     _Atomic uint64_t found;
+    _Atomic uint64_t scanned; /* Slots. */
     work_queue queue;
 } refiner;
 
@@ -74,22 +90,57 @@ struct refinement {
     criteria wanted;
     refiner *workers; /* One for each thread or, if deterministic, each lane. */
     uint32_t worker_count;
-    bad_triangle *round; /* See pages.h. */
+    uint32_t first_slots; /* Those that the first round scans. */
+    size_t expected_bad;  /* Among them, by a sample. */
+    bad_triangle *round;  /* See pages.h. NULL in the first round. */
     size_t round_count;
-    size_t found_at_first;
+    uint64_t vanished; /* Deferred triangles that were gone by the next round. */
     uint32_t vertex_limit;
     uint32_t forfeited; /* Vertex slots that were handed out and will stay empty. */
     _Alignas(UNSHARED) _Atomic uint32_t vertex_cursor;
     _Atomic uint32_t triangle_cursor;
 };
 
-static inline triangle_links peek_links(const refiner *worker, uint32_t slot)
+static inline bool adds_vertex(const plan *next)
 {
-    const uint64_t *const words = worker->mesh->triangles[slot].links.words;
-    if (!worker->prep)
-        return (triangle_links){.words = {words[0], words[1]}};
-    return (triangle_links){
-        .words = {PTM_PEEK(worker->prep, &words[0]), PTM_PEEK(worker->prep, &words[1])}};
+    return next->result == PLAN_INSERT || next->result == PLAN_SPLIT;
+}
+
+/* The link from outside to the new triangle on this edge of the boundary. */
+static inline uint32_t link_to_fan(const plan *next, uint32_t edge)
+{
+    return side_of(next->slots[edge], 0) | (next->boundary[edge].outer & FIXED);
+}
+
+/* Whether commits overlap other workers' reading. Lanes prepare together, but commit in turn. */
+static inline bool is_concurrent(const triangulation *mesh)
+{
+    return mesh->options.mode != PTM_MODE_SEQUENTIAL && !has_flag(mesh, PTM_MESH_DETERMINISTIC);
+}
+
+ALWAYS_INLINE uint32_t peek_link(const refiner *worker, const triangle *one, uint32_t side)
+{
+    const uint32_t *const link = &one->links.across[side];
+    return worker->section ? PTM_PEEK(worker->section, link)
+           : worker->prep  ? PTM_PEEK(worker->prep, link)
+                           : *link;
+}
+
+ALWAYS_INLINE uint32_t peek_generation(const refiner *worker, const triangle *one)
+{
+    const uint32_t *const guard = &one->links.generation;
+    return worker->section ? PTM_GUARD_PEEK(worker->section, guard)
+           : worker->prep  ? PTM_PEEK(worker->prep, guard)
+                           : *guard;
+}
+
+/*
+ * A hint, which needs no section and does not wait. No update of ours is ever cancelled once it has
+ * begun to store, so a generation that has moved on has done so for good.
+ */
+static inline uint32_t generation_hint(const triangle *one)
+{
+    return __atomic_load_n(&one->links.generation, __ATOMIC_RELAXED) & GENERATION_MASK;
 }
 
 #endif

@@ -1,66 +1,27 @@
 /*
- * Refinement goes in rounds. Each puts the waiting bad triangles in spatial order and deals them
- * out in runs, so workers are far apart and seldom conflict. The arrays move only between rounds.
+ * Refinement goes in rounds. The first deals out runs of slots, which are in spatial order already.
+ * Each later one puts the waiting bad triangles in that order and deals them out likewise. So
+ * workers are far apart and seldom conflict. The arrays move only between rounds.
  */
 #include "kernels/mesh/refine/rounds.h"
 
 #include "kernels/mesh/refine/pool.h"
 #include "kernels/mesh/refine/refiner.h"
+#include "kernels/mesh/refine/scan.h"
 #include "kernels/mesh/refine/task.h"
 #include "kernels/mesh/spatial.h"
 #include "kernels/mesh/vertices.h"
 
-enum { LANES = 8, ROOM_PER_TRIANGLE = 3, ROOM_PER_WORKER = 8192 };
+enum { LANES = 8, ROOM_PER_TRIANGLE = 3, ROOM_PER_WORKER = 8192, SLOTS_PER_BAD_TRIANGLE = 4 };
 
-/* Lanes take turns on a processor, and their tasks must fit in its cache together. */
-static size_t triangles_per_task(const triangulation *mesh)
+/*
+ * In slots, or in later rounds in bad triangles. Lanes take turns on a processor, and their tasks
+ * must fit in its cache together.
+ */
+static size_t task_size(const refinement *shared)
 {
-    return has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
-}
-
-/* Each block's finds go at the block's own place in the round, and are closed up afterwards. */
-typedef struct scan {
-    const refinement *shared;
-    uint32_t *counts;
-} scan;
-
-static ptm_status scan_block(block part, void *arg)
-{
-    const scan *const work = arg;
-    const triangulation *const mesh = work->shared->mesh;
-    const criteria wanted = work->shared->wanted;
-    bad_triangle *const found = work->shared->round + part.begin;
-    uint32_t count = 0;
-    for (uint32_t slot = (uint32_t)part.begin; slot < part.end; slot++) {
-        const triangle *const one = &mesh->triangles[slot];
-        prefetch_ahead(mesh, slot, part.end);
-        const shape form = shape_in(mesh, one);
-        found[count] =
-            (bad_triangle){slot, one->links.generation, rank_of(shortest_squared(&form))};
-        count += is_oversized(mesh, &wanted, one, &form) || is_skinny(&wanted, &form);
-    }
-    work->counts[part.index] = count;
-    return PTM_OK;
-}
-
-static ptm_status find_bad_triangles(refinement *shared)
-{
-    const triangulation *const mesh = shared->mesh;
-    const size_t blocks = block_count(mesh->triangle_count, BLOCK_SIZE);
-    scan work = {shared, calloc(blocks, sizeof *work.counts)};
-    shared->round = pages_alloc(mesh->triangle_count, sizeof(bad_triangle));
-    const ptm_status status =
-        work.counts && shared->round
-            ? for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, scan_block, &work)
-            : out_of_memory();
-    for (size_t i = 0; status == PTM_OK && i < blocks; i++) {
-        memmove(shared->round + shared->round_count, shared->round + i * BLOCK_SIZE,
-                work.counts[i] * sizeof(bad_triangle));
-        shared->round_count += work.counts[i];
-    }
-    free(work.counts);
-    shared->found_at_first = shared->round_count;
-    return status;
+    const size_t listed = has_flag(shared->mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
+    return shared->round ? listed : SLOTS_PER_BAD_TRIANGLE * listed;
 }
 
 static bool still_exists(const triangulation *mesh, bad_triangle item)
@@ -87,6 +48,7 @@ static ptm_status gather_deferred(refinement *shared)
         }
         deferred->count = 0;
     }
+    shared->vanished += total - count;
     uint32_t *const order =
         shared->round && bad && places ? ptm_spatial_order(places, count) : NULL;
     for (size_t i = 0; order && i < count; i++)
@@ -107,7 +69,9 @@ static uint64_t budget_of(const triangulation *mesh)
 static ptm_status make_room(refinement *shared, bool starved)
 {
     triangulation *const mesh = shared->mesh;
-    const uint64_t room = ROOM_PER_TRIANGLE * shared->round_count / 2 + ROOM_PER_WORKER;
+    const uint64_t bad = shared->round ? shared->round_count : shared->expected_bad;
+    const uint64_t owed = mesh->least_vertices - LESSER(mesh->least_vertices, mesh->point_count);
+    const uint64_t room = GREATER(ROOM_PER_TRIANGLE * bad / 2, owed) + ROOM_PER_WORKER;
     const uint64_t ceiling = GREATER(budget_of(mesh) + shared->forfeited, mesh->point_count);
     if (mesh->point_count + room > mesh->point_capacity)
         TRY(ptm_mesh_reserve_vertices(mesh,
@@ -128,29 +92,35 @@ static ptm_status make_room(refinement *shared, bool starved)
 static ptm_status run_task(ptm_worker *thread, uint64_t task, void *arg)
 {
     const refinement *const shared = arg;
-    const size_t size = triangles_per_task(shared->mesh), first = task * size;
-    return ptm_mesh_run_task(thread, &shared->workers[ptm_worker_index(thread)],
-                             shared->round + first, LESSER(shared->round_count - first, size));
+    refiner *const worker = &shared->workers[ptm_worker_index(thread)];
+    const size_t size = task_size(shared), begin = task * size;
+    const size_t end = LESSER(begin + size, shared->round_count);
+    return shared->round
+               ? ptm_mesh_refine_listed(thread, worker, shared->round + begin, end - begin)
+               : ptm_mesh_refine_slots(thread, worker, (uint32_t)begin, (uint32_t)end);
 }
 
 static void report(uint64_t done, uint64_t total, void *arg)
 {
     const refinement *const shared = arg;
     const ptm_mesh_options *const options = &shared->mesh->options;
-    done = 0;
-    total = shared->found_at_first;
+    uint64_t unscanned = shared->first_slots;
+    done = shared->vanished;
+    total = 0;
     for (uint32_t i = 0; i < shared->worker_count; i++) {
         done += atomic_load_explicit(&shared->workers[i].finished, memory_order_relaxed);
         total += atomic_load_explicit(&shared->workers[i].found, memory_order_relaxed);
+        unscanned -= atomic_load_explicit(&shared->workers[i].scanned, memory_order_relaxed);
     }
+    total += shared->expected_bad * unscanned / shared->first_slots;
     options->progress(done, GREATER(done, total), options->progress_arg);
 }
 
 static ptm_status run_round(refinement *shared, uint32_t workers)
 {
     triangulation *const mesh = shared->mesh;
-    const ptm_tasks tasks = {run_task, shared,
-                             block_count(shared->round_count, triangles_per_task(mesh)), NULL};
+    const ptm_tasks tasks = {run_task, shared, block_count(shared->round_count, task_size(shared)),
+                             NULL};
     ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
     workers = (uint32_t)LESSER(workers, tasks.count);
     options.threads = LESSER(workers, mesh->options.threads);
@@ -179,7 +149,8 @@ static ptm_status run_rounds(refinement *shared)
 {
     const triangulation *const mesh = shared->mesh;
     uint32_t workers = shared->worker_count;
-    TRY(find_bad_triangles(shared));
+    shared->round_count = shared->first_slots = mesh->triangle_count;
+    shared->expected_bad = ptm_mesh_sample_bad(shared);
     for (bool starved = false; shared->round_count > 0;) {
         TRY(make_room(shared, starved));
         TRY(run_round(shared, workers));
@@ -197,6 +168,8 @@ static ptm_status run_rounds(refinement *shared)
     }
     if (shared->round_count > 0 && budget_of(mesh) != mesh->options.max_vertices)
         return ptm_fail(PTM_INVALID, "the mesh needs more than %d vertices", PTM_MESH_MAX_VERTICES);
+    if (mesh->options.progress)
+        report(0, 0, shared);
     mesh->result->left[PTM_LEFT_BUDGET] = shared->round_count;
     return PTM_OK;
 }
@@ -210,6 +183,7 @@ static void release_worker(const triangulation *mesh, refiner *worker)
     free(worker->next.boundary);
     free(worker->next.stack);
     free(worker->next.new_bad.items);
+    free(worker->words);
     free(worker->deferred.items);
     free(worker->left.items);
     free(worker->queue.entries.items);

@@ -3,6 +3,8 @@
 
 #include "kernels/mesh/refine/parallel.h"
 #include "kernels/mesh/refine/pool.h"
+#include "kernels/mesh/refine/scan.h"
+#include "kernels/mesh/refine/steps.h"
 
 /* After this many insertions a task hands on what is left, so that other workers can share it. */
 enum { MOST_INSERTIONS = 4096, USUAL_FAN = 12 };
@@ -11,16 +13,6 @@ static void count(_Atomic uint64_t *counter, uint64_t more)
 {
     atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + more,
                           memory_order_relaxed);
-}
-
-/*
- * A hint that saves a transaction. No update of ours is ever cancelled once it has begun to store,
- * so a generation that has moved on has done so for good.
- */
-static bool is_gone(const triangulation *mesh, bad_triangle target)
-{
-    return __atomic_load_n(&mesh->triangles[target.slot].links.words[1], __ATOMIC_RELAXED) >> 32 !=
-           target.generation;
 }
 
 static bool record_insertion(refiner *worker)
@@ -33,7 +25,7 @@ static bool record_insertion(refiner *worker)
     pool->next_vertex++;
     pool->spare.count -= next->boundary_count;
     for (uint32_t i = 0; i < next->cavity_count; i++)
-        pool->unlinked.items[pool->unlinked.count++] = next->cavity[i].slot;
+        pool->unlinked.items[pool->unlinked.count++] = next->cavity[i];
     for (uint32_t i = 0; i < next->new_bad.count; i++)
         if (!work_queue_add(&worker->queue, next->new_bad.items[i]))
             return false;
@@ -79,7 +71,7 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
 {
     while (worker->queue.waiting > 0) {
         const bad_triangle target = worker->next.target = work_queue_take(&worker->queue);
-        if (is_gone(worker->mesh, target)) {
+        if (generation_hint(&worker->mesh->triangles[target.slot]) != target.generation) {
             count(&worker->finished, 1);
             continue;
         }
@@ -93,7 +85,7 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
         if ((pool->spare.count < USUAL_FAN || pool->next_vertex == pool->vertex_end) &&
             ptm_mesh_refill_pool(worker, USUAL_FAN) == PLAN_NO_MEMORY)
             return out_of_memory();
-        if (worker->mesh->options.mode == PTM_MODE_PRIVATIZING) {
+        if (worker->mesh->options.mode == PTM_MODE_PRIVATIZING && !worker->section) {
             ptm_submit(thread, &ptm_mesh_steps, worker, after_commit);
             break;
         }
@@ -104,8 +96,29 @@ static ptm_status go_on(ptm_worker *thread, refiner *worker)
     return PTM_OK;
 }
 
-ptm_status ptm_mesh_run_task(ptm_worker *thread, refiner *worker, const bad_triangle *bad,
-                             size_t bad_count)
+/* One section serves the whole task. Lanes submit their steps instead. */
+static ptm_status empty_queue(ptm_worker *thread, refiner *worker)
+{
+    const triangulation *const mesh = worker->mesh;
+    worker->attempts = 0;
+    if (mesh->options.mode != PTM_MODE_PRIVATIZING || !is_concurrent(mesh))
+        return go_on(thread, worker);
+    TRY(ptm_section_begin(mesh->options.domain, &worker->section));
+    const ptm_status status = go_on(thread, worker);
+    const ptm_status ended = ptm_section_end(worker->section);
+    return status != PTM_OK ? status : ended;
+}
+
+ptm_status ptm_mesh_refine_slots(ptm_worker *thread, refiner *worker, uint32_t begin, uint32_t end)
+{
+    TRY(ptm_mesh_scan(worker, begin, end));
+    count(&worker->found, worker->queue.waiting);
+    count(&worker->scanned, end - begin);
+    return empty_queue(thread, worker);
+}
+
+ptm_status ptm_mesh_refine_listed(ptm_worker *thread, refiner *worker, const bad_triangle *bad,
+                                  size_t bad_count)
 {
     for (size_t i = 0; i < bad_count; i++) {
         /* They are taken in another order, which no processor would foresee. */
@@ -113,6 +126,5 @@ ptm_status ptm_mesh_run_task(ptm_worker *thread, refiner *worker, const bad_tria
         if (!work_queue_add(&worker->queue, bad[i]))
             return out_of_memory();
     }
-    worker->attempts = 0;
-    return go_on(thread, worker);
+    return empty_queue(thread, worker);
 }

@@ -3,7 +3,9 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-ptm_status ptm_mesh_run_task(ptm_worker *thread, refiner *worker, const bad_triangle *bad,
-                             size_t bad_count);
+/* A task of the first round, which finds its own bad triangles, and one of a later round. */
+ptm_status ptm_mesh_refine_slots(ptm_worker *thread, refiner *worker, uint32_t begin, uint32_t end);
+ptm_status ptm_mesh_refine_listed(ptm_worker *thread, refiner *worker, const bad_triangle *bad,
+                                  size_t bad_count);
 
 #endif

@@ -78,7 +78,7 @@ static ptm_status store_block(block part, void *arg)
         work->mesh->triangles[slot] = (triangle){
             {corner_of(work, item, 0), corner_of(work, item, 1), corner_of(work, item, 2)},
             work->list.labels ? work->list.labels[item] : item,
-            {{{BORDER, BORDER, BORDER}, 1}}};
+            {{BORDER, BORDER, BORDER}, FIRST_GENERATION}};
     }
     for (size_t slot = part.begin; !work->list.labels && slot < part.end; slot++) {
         uint32_t *const corner = work->mesh->triangles[slot].corner;
@@ -193,7 +193,7 @@ static ptm_status assemble(assembly *work)
 ptm_status ptm_mesh_assemble(triangulation *mesh, triangle_list list)
 {
     mesh->triangle_count = (uint32_t)list.count;
-    mesh->triangle_capacity = (uint32_t)LESSER(2 * list.count, (size_t)MOST_TRIANGLES);
+    mesh->triangle_capacity = (uint32_t)LESSER(headroom(mesh) * list.count, (size_t)MOST_TRIANGLES);
     mesh->triangles = pages_alloc(mesh->triangle_capacity, sizeof(triangle));
     assembly work = {mesh,
                      list,

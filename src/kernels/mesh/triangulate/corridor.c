@@ -54,7 +54,7 @@ static bool fill_polygon(builder *work, boundary_list *boundary, side_id *base)
         all[slot] = (triangle){{boundary->items[apex].tail, boundary->items[part.end - 1].head,
                                 boundary->items[part.first].tail},
                                NONE,
-                               {{{0}, 1}}};
+                               {{0}, 1}};
         link_sides(all, side_of(slot, 0), part.base);
         work->recent = slot;
         good = push(work, (subpolygon){part.first, apex, side_of(slot, 1)}) &&

@@ -96,9 +96,9 @@ bool ptm_build_fill(builder *work, uint32_t vertex)
         mesh->triangles[slots[i]] =
             (triangle){{vertex, edge.tail, edge.head},
                        NONE,
-                       {{{edge.outer, side_of(slots[i + 1 < count ? i + 1 : 0], 2),
-                          side_of(slots[previous], 1)},
-                         1}}};
+                       {{edge.outer, side_of(slots[i + 1 < count ? i + 1 : 0], 2),
+                         side_of(slots[previous], 1)},
+                        1}};
         link_sides(mesh->triangles, side_of(slots[i], 0), edge.outer);
         if (edge.tail != GHOST && edge.head != GHOST)
             work->recent = slots[i];
@@ -135,9 +135,9 @@ static ptm_status start(builder *work, uint32_t corner[3])
         corner[1] = 0;
     }
     triangle *const all = mesh->triangles;
-    all[0] = (triangle){{corner[0], corner[1], corner[2]}, NONE, {{{0}, 1}}};
+    all[0] = (triangle){{corner[0], corner[1], corner[2]}, NONE, {{0}, 1}};
     for (uint32_t i = 0; i < 3; i++)
-        all[i + 1] = (triangle){{GHOST, corner[before(i)], corner[after(i)]}, NONE, {{{0}, 1}}};
+        all[i + 1] = (triangle){{GHOST, corner[before(i)], corner[after(i)]}, NONE, {{0}, 1}};
     for (uint32_t i = 0; i < 3; i++) {
         link_sides(all, side_of(0, i), side_of(i + 1, 0));
         link_sides(all, side_of(i + 1, 2), side_of(after(i) + 1, 1));
