@@ -20,6 +20,8 @@
 #include <privtm/fast_path.h>
 #include <privtm/status.h>
 
+#define PTM_COLD __attribute__((cold))
+
 PTM_BEGIN_DECLS
 
 typedef struct ptm_gate {
@@ -52,18 +54,19 @@ typedef enum ptm_outcome { PTM_COMMITTED, PTM_DIFFERED, PTM_OBSTRUCTED } ptm_out
 
 enum { PTM_MOST_INLINE_WORDS = 64, PTM_MOST_UNROLLED = 8, PTM_COMMITS_A_TICK = 1024 };
 
-PTM_API void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, size_t size,
-                                   uint32_t kind, const char *site);
-PTM_API uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
-PTM_API ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t guard_count,
-                                   const ptm_word *words, size_t count, const char *site);
+PTM_API PTM_COLD void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared,
+                                            size_t size, uint32_t kind, const char *site);
+PTM_API PTM_COLD uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
+PTM_API PTM_COLD ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards,
+                                            size_t guard_count, const ptm_word *words, size_t count,
+                                            const char *site);
 
 /* Counts a comparison that failed, and returns PTM_CHANGED. `first` tells a retry from a new try.
  */
-PTM_API ptm_status ptm_section_differed(ptm_section *section, const void *first);
+PTM_API PTM_COLD ptm_status ptm_section_differed(ptm_section *section, const void *first);
 
 /* Lets the library review how the domain runs. */
-PTM_API void ptm_section_tick(ptm_section *section);
+PTM_API PTM_COLD void ptm_section_tick(ptm_section *section);
 
 PTM_END_DECLS
 
@@ -82,15 +85,20 @@ PTM_END_DECLS
         }                                                                    \
     } while (0)
 
+/* Copying into a part of a wider variable would go through memory, and stall. */
+PTM_INLINE uint64_t ptm_bits_at(const void *scalar, size_t size)
+{
+    return size == 1   ? *(const uint8_t *)scalar
+           : size == 2 ? *(const ptm_any16 *)scalar
+           : size == 4 ? *(const ptm_any32 *)scalar
+                       : *(const ptm_any64 *)scalar;
+}
+
 PTM_INLINE ptm_word ptm_word_of(const void *address, const void *expected, const void *value,
                                 size_t size, uint32_t kind)
 {
-    ptm_word word = {(void *)(uintptr_t)address, 0, 0, (uint32_t)size, kind};
-    uint64_t bits[2] = {0, 0};
-    ptm_copy_scalar(&bits[0], expected, size);
-    ptm_copy_scalar(&bits[1], value, size);
-    word.expected = bits[0];
-    word.value = bits[1];
+    const ptm_word word = {(void *)(uintptr_t)address, ptm_bits_at(expected, size),
+                           ptm_bits_at(value, size), (uint32_t)size, kind};
     return word;
 }
 
@@ -106,19 +114,19 @@ PTM_INLINE void *ptm_section_peek(ptm_section *section, void *to, const void *ad
         ptm_section_peek_slow(section, to, address, size, kind, site);
         return to;
     }
-    uint64_t value = 0;
-    bool done = !section->slow && (kind == PTM_PEEK_PLAIN || ptm_is_aligned(address, size));
-    if (PTM_LIKELY(done)) {
-        value = ptm_raw_load(address, size);
+    if (PTM_LIKELY(!section->slow) &&
+        PTM_LIKELY(kind == PTM_PEEK_PLAIN || ptm_is_aligned(address, size))) {
+        const uint64_t value = ptm_raw_load(address, size);
         /* Acquire: pairs with the unlock that ends the commit which wrote this pointer. */
-        done = kind == PTM_PEEK_PLAIN || __atomic_load_n(ptm_stripe_of(&section->stripes, address),
-                                                         __ATOMIC_ACQUIRE) < PTM_STRIPE_LOCKED;
+        if (kind == PTM_PEEK_PLAIN ||
+            PTM_LIKELY(__atomic_load_n(ptm_stripe_of(&section->stripes, address),
+                                       __ATOMIC_ACQUIRE) < PTM_STRIPE_LOCKED)) {
+            ptm_copy_scalar(to, &value, size);
+            return to;
+        }
     }
-    if (!PTM_LIKELY(done)) {
-        uint64_t slowly = 0;
-        ptm_section_peek_slow(section, &slowly, address, size, kind, site);
-        value = slowly;
-    }
+    uint64_t value = 0;
+    ptm_section_peek_slow(section, &value, address, size, kind, site);
     ptm_copy_scalar(to, &value, size);
     return to;
 }
@@ -303,37 +311,47 @@ PTM_INLINE ptm_status ptm_commit_elsewhere(ptm_section *section, const ptm_word 
     return ptm_commit_slow(section, copies, guard_count, copies + guard_count, count, site);
 }
 
+/* Invariant 1. Release: pairs with the wait for it to fall. */
+PTM_INLINE void ptm_set_committing(ptm_section *section, bool committing)
+{
+    __atomic_store_n(&section->committing, committing, __ATOMIC_RELEASE);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
+PTM_INLINE ptm_status ptm_count_commit(ptm_section *section, uint64_t *counter)
+{
+    const uint64_t commits = __atomic_load_n(counter, __ATOMIC_RELAXED) + 1;
+    __atomic_store_n(counter, commits, __ATOMIC_RELAXED);
+    ptm_set_committing(section, false);
+    if (commits % PTM_COMMITS_A_TICK == 0)
+        ptm_section_tick(section);
+    return PTM_OK;
+}
+
 PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *guards,
                                         size_t guard_count, const ptm_word *words, size_t count,
                                         const char *site)
 {
     ptm_outcome outcome = PTM_OBSTRUCTED;
-    uint64_t *counter = &section->commits_alone;
-    /* Invariant 1. Release and acquire: they pair with the wait, and with the change of the gate.
-     */
-    __atomic_store_n(&section->committing, 1, __ATOMIC_RELEASE);
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    ptm_set_committing(section, true);
+    /* Acquire: pairs with the change of the gate. */
     const uint64_t gate = __atomic_load_n(&section->gate->state, __ATOMIC_ACQUIRE);
     if (gate == section->alone) {
         outcome = ptm_commit_alone(guards, guard_count, words, count);
+        if (PTM_LIKELY(outcome == PTM_COMMITTED))
+            return ptm_count_commit(section, &section->commits_alone);
     } else if (PTM_LIKELY(gate == section->shared)) {
-        counter = &section->commits_shared;
         outcome = guard_count ? ptm_commit_under_guards(section, guards, guard_count, words, count)
                               : ptm_commit_under_stripes(section, words, count);
+        if (PTM_LIKELY(outcome == PTM_COMMITTED))
+            return ptm_count_commit(section, &section->commits_shared);
     }
-    __atomic_store_n(&section->committing, 0, __ATOMIC_RELEASE);
-    if (PTM_LIKELY(outcome == PTM_COMMITTED)) {
-        const uint64_t commits = __atomic_load_n(counter, __ATOMIC_RELAXED) + 1;
-        __atomic_store_n(counter, commits, __ATOMIC_RELAXED);
-        if (!PTM_LIKELY(commits % PTM_COMMITS_A_TICK != 0))
-            ptm_section_tick(section);
-        return PTM_OK;
-    }
-    if (outcome == PTM_DIFFERED)
-        return ptm_section_differed(section, guard_count ? guards[0].address
-                                             : count     ? words[0].address
-                                                         : NULL);
-    return ptm_commit_elsewhere(section, guards, guard_count, words, count, site);
+    ptm_set_committing(section, false);
+    if (outcome != PTM_DIFFERED)
+        return ptm_commit_elsewhere(section, guards, guard_count, words, count, site);
+    return ptm_section_differed(section, guard_count ? guards[0].address
+                                         : count     ? words[0].address
+                                                     : NULL);
 }
 
 #ifdef __cplusplus

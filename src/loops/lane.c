@@ -26,11 +26,12 @@ static void begin_visit(visit *here, lane *own)
 {
     frame *const root = &here->root.own;
     ptm_frame_open(root, own->worker->loop->domain,
-                   &(frame_request){FRAME_PRIVATIZING, ptm_call_resume, NULL, NULL});
+                   &(frame_request){FRAME_PRIVATIZING, NULL, NULL, NULL});
     here->own = own;
     here->self = root->self;
     swap_logs(own, root->self);
     root->marks.actions = 0;
+    root->self->has_deferred = root->self->actions.count != 0;
     root->next = own->next;
     root->self->plan = own->plan;
     root->self->prep.watch_next = own->watch_end;

@@ -64,7 +64,7 @@ static ptm_status run_in_place(const phase_state *state)
 {
     ON_EXIT(unwind_call) call root;
     ptm_frame_open(&root.own, state->loop->domain,
-                   &(frame_request){FRAME_ORDINARY, ptm_call_resume, NULL, NULL});
+                   &(frame_request){FRAME_ORDINARY, NULL, NULL, NULL});
     state->self->iteration = ITERATION_RUNNING;
     if (SET_JUMP(root.resume) == 0) {
         ptm_frame_begin(&root.own);

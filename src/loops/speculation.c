@@ -75,7 +75,7 @@ static bool run_chunk(const speculator *own)
     thread_record *const self = own->self;
     ON_EXIT(unwind_call) call root;
     ptm_frame_open(&root.own, own->loop->domain,
-                   &(frame_request){FRAME_ORDINARY, ptm_call_resume, NULL, NULL});
+                   &(frame_request){FRAME_ORDINARY, NULL, NULL, NULL});
     (void)SET_JUMP(root.resume);
     if (root.own.next != STEP_LEAVE &&
         (self->plan.irrevocable ||

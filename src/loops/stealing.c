@@ -38,10 +38,34 @@ static void look_at_time(ptm_worker *worker)
     worker->last_look = now;
 }
 
+/* The same as run_task over and over, for as long as no task leaves anything else to do. */
+static NO_INLINE void run_quickly(ptm_worker *worker)
+{
+    static const ptm_stop never;
+    const task_loop *const loop = worker->loop;
+    const ptm_tasks tasks = loop->tasks;
+    const ptm_stop *const stop = loop->options.stop ? loop->options.stop : &never;
+    uint64_t position, done = 0;
+    worker->needs_attention = false;
+    while (!loop_is_over(loop) && !ptm_stop_requested(stop) &&
+           PTM_LIKELY(queue_take_quickly(&worker->queue, &position))) {
+        ptm_explained_status = PTM_OK;
+        const ptm_status status =
+            tasks.run(worker, tasks.items ? tasks.items[position] : position, tasks.arg);
+        if (!PTM_LIKELY(status == PTM_OK) || worker->needs_attention) {
+            note_outcome(worker, status, 1);
+            break;
+        }
+        done++;
+    }
+    counter_add(&worker->done, done);
+}
+
 static void run_own_tasks(ptm_worker *worker)
 {
     const task_loop *const loop = worker->loop;
     const bool keeps_time = loop->crowded || (worker->index == 0 && loop->options.progress);
+    const bool is_unwatched = !loop->crowded && !loop->options.progress && !loop->run_range;
     const uint64_t *const items = loop->tasks.items;
     while (!loop_is_over(loop)) {
         uint64_t position;
@@ -52,6 +76,8 @@ static void run_own_tasks(ptm_worker *worker)
             run_assignment(worker, next);
         else
             break;
+        if (is_unwatched && !worker->submitted.steps && worker->staged_count == 0)
+            run_quickly(worker);
         while (worker->submitted.steps)
             ptm_worker_follow_up(worker, ptm_privatize(loop->domain, worker->submitted.steps,
                                                        worker->submitted.arg));

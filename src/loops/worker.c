@@ -78,6 +78,7 @@ void ptm_push(ptm_worker *worker, uint64_t task)
         return;
     }
     worker->staged[worker->staged_count++] = task;
+    worker->needs_attention = true;
     if (undoable_record())
         ptm_on_abort(&undoable_record()->tx, unstage, worker);
 }
@@ -93,8 +94,10 @@ void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t 
                                                       "number, and an operation that it has"));
     else if (!ptm_reducers_add(&worker->reducers, added, self != NULL))
         fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
-    else if (self)
+    else if (self) {
+        worker->needs_attention = true;
         ptm_on_abort(&self->tx, ptm_reducers_undo, &worker->reducers);
+    }
 }
 
 void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then)
@@ -105,6 +108,7 @@ void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_
                                            "transaction around it, and none waiting"));
     else
         worker->submitted = (submission){steps, arg, then};
+    worker->needs_attention = true;
 }
 
 uint32_t ptm_worker_index(const ptm_worker *worker)

@@ -21,6 +21,7 @@ struct ptm_worker {
     bool awaited; /* Its thread has yet to come. Under the queue's lock. */
     _Alignas(UNSHARED) task_loop *loop;
     uint32_t index;
+    bool needs_attention; /* The running task has pushed, submitted or logged something. */
     submission submitted;
     uint64_t *staged; /* Pushed by the running task. */
     size_t staged_count;

@@ -12,6 +12,8 @@
 #define NO_INLINE __attribute__((noinline))
 /* Calls the function with the variable's address as its scope ends, even by an exception. */
 #define ON_EXIT(function) __attribute__((cleanup(function)))
+/* One byte, so that the compiler can set several neighbours with one store. */
+#define SMALL_ENUM __attribute__((packed))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))

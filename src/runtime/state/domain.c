@@ -85,7 +85,8 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
         made->rules->biased ? GATE_CLOSED | GATE_NO_PEEKERS | GATE_VACANT : shared_state(made);
     atomic_init(&made->epoch, 1);
     made->review.swept = now_nanoseconds();
-    atomic_init(&made->review.started, made->review.swept);
+    made->review.started = made->review.swept;
+    atomic_init(&made->review.ends, made->review.started + WINDOW_NANOSECONDS);
     atomic_init(&made->fenced_at, made->review.swept);
     *domain = made;
     return PTM_OK;

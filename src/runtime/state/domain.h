@@ -43,9 +43,9 @@ ALWAYS_INLINE thread_record *usual_record(ptm_domain *domain)
 {
     thread_record *const self = ptm_recent_record;
     const ptm_domain *const meant = domain_meant(domain);
-    return PTM_LIKELY(self && meant && domain_of(self) == meant && !self->root && !self->unusual)
-               ? self
-               : NULL;
+    if (!PTM_LIKELY(self) || !PTM_LIKELY(meant) || !PTM_LIKELY(domain_of(self) == meant))
+        return NULL;
+    return PTM_LIKELY(((uintptr_t)self->root | self->unusual) == 0) ? self : NULL;
 }
 
 #endif

@@ -4,7 +4,9 @@
 #include "runtime/state/holdings.h"
 
 enum {
-    TURN_NANOSECONDS = 1000000,
+    /* Each handover moves the data to another cache. A loop's worker loses nothing by waiting. */
+    TURN_NANOSECONDS = 2000000,
+    LOOP_TURN_NANOSECONDS = 30000000,
     TURN_NAP_MICROSECONDS = 40,
     BRIEF_DRAIN_NANOSECONDS = 200000,
     PATIENCE_NANOSECONDS = 80000000,
@@ -26,13 +28,24 @@ static void set_occupancy(thread_record *self, occupancy next)
     atomic_store_explicit(&self->occupancy, next, memory_order_seq_cst);
 }
 
+static bool takes_turns(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->takes_turns, memory_order_relaxed);
+}
+
 static void acquire(thread_record *self, bool may_overtake)
 {
     fair_lock *const lock = &domain_of(self)->lock;
     if (may_overtake && lock_overtake(lock))
         return;
     set_occupancy(self, RECORD_QUEUED);
+    _Atomic uint32_t *const hurried = &domain_of(self)->queued_outside_loops;
+    const bool counted = !ptm_inherited && takes_turns(domain_of(self));
+    if (counted)
+        atomic_fetch_add_explicit(hurried, 1, memory_order_relaxed);
     ptm_lock_wait(lock, may_overtake);
+    if (counted)
+        atomic_fetch_sub_explicit(hurried, 1, memory_order_relaxed);
     set_occupancy(self, RECORD_RUNNING);
     /* Long transactions are too few to bring on a review by their number. */
     self->next_review -= LESSER(self->next_review, 64U);
@@ -66,15 +79,18 @@ void ptm_gate_exclude_peekers(thread_record *self)
     ptm_drain(self, PRESENCE_PEEKING, FOR_EVER);
 }
 
-static bool takes_turns(const ptm_domain *domain)
+static uint64_t turn_length(const ptm_domain *domain)
 {
-    return atomic_load_explicit(&domain->takes_turns, memory_order_relaxed);
+    return ptm_inherited &&
+                   atomic_load_explicit(&domain->queued_outside_loops, memory_order_relaxed) == 0
+               ? LOOP_TURN_NANOSECONDS
+               : TURN_NANOSECONDS;
 }
 
 /* It ends early if the owner is making no use of it. */
 static void await_end_of_turn(ptm_domain *domain, const thread_record *owner)
 {
-    while (takes_turns(domain) && now_nanoseconds() - domain->turn_started < TURN_NANOSECONDS) {
+    while (takes_turns(domain) && now_nanoseconds() - domain->turn_started < turn_length(domain)) {
         const uint64_t before = work_of(owner);
         ptm_sleep_while(&domain->takes_turns, 1, TURN_NAP_MICROSECONDS);
         if (work_of(owner) == before)

@@ -110,16 +110,23 @@ static inline bool gate_allows_in_place(const thread_record *self)
                                               : runs_alone(self);
 }
 
-/* Lets other threads on, and keeps the epoch. */
-ALWAYS_INLINE void gate_leave(thread_record *self, admission admitted)
+/* Gives up an admission. The gate goes on waiting for the thread until it stands by or withdraws.
+ */
+ALWAYS_INLINE void gate_release(thread_record *self, admission admitted)
 {
-    stand_by(self);
     self->admission = ADMITTED_NOT;
     /* Release: pairs with the subscription in engines/hardware.c. */
     if (admitted == ADMITTED_BESIDE_HARDWARE)
         atomic_fetch_sub_explicit(&domain_of(self)->in_software, 1, memory_order_release);
     else if (admitted == ADMITTED_LOCKED)
         gate_unlock(domain_of(self));
+}
+
+/* Lets other threads on, and keeps the epoch. */
+ALWAYS_INLINE void gate_leave(thread_record *self, admission admitted)
+{
+    stand_by(self);
+    gate_release(self, admitted);
 }
 
 #endif

@@ -4,12 +4,17 @@
  * Aborts alone do not tell: short transactions that only share cache lines also run faster one
  * thread at a time. So it tries the other mode for one window now and then, keeps the faster, and
  * waits longer after each trial that lost.
+ *
+ * After a change the data is still in the caches where the old mode left it. So a trial goes on, in
+ * ever longer windows, for as long as its rate is moving toward the opposite verdict.
  */
 #ifndef PRIVTM_RUNTIME_MODE_H
 #define PRIVTM_RUNTIME_MODE_H
 
 #include <stdbool.h>
 #include <stdint.h>
+
+enum { WINDOW_NANOSECONDS = 500000 };
 
 typedef enum run_mode {
     MODE_SOLE_THREAD, /* One thread owns the domain, until a second appears. */
@@ -27,12 +32,21 @@ typedef struct mode_window {
 } mode_window;
 
 typedef struct mode_memory {
-    bool on_trial;
-    uint32_t windows;   /* Since the last trial. */
-    uint32_t doublings; /* Of the wait for the next. */
-    double rate_to_beat;
+    uint32_t trial_windows; /* 0 unless the current mode is on trial. */
+    uint32_t windows;       /* Since the last trial. */
+    uint32_t doublings;     /* Of the wait for the next. */
+    double rate_to_beat, last_rate;
 } mode_memory;
 
 run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window *window);
+
+/* For a trial that could not even start. */
+void ptm_mode_forfeit_trial(mode_memory *memory);
+
+/* The next window is the usual length, doubled this often. */
+static inline uint32_t window_doublings(const mode_memory *memory)
+{
+    return memory->trial_windows ? memory->trial_windows - 1 : 0;
+}
 
 #endif

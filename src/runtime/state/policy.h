@@ -6,12 +6,13 @@
 
 /* One transaction's record so far, and the plan for its next attempt. */
 typedef struct attempt_plan {
-    ptm_path path;
     uint32_t failures;
-    bool fallback;  /* Serial, prepare included, so that it cannot fail. */
-    bool fell_back; /* Counted as such in the statistics. */
-    bool irrevocable;
-    bool snapshot; /* Read-only, on old versions, so that it cannot fail either. */
+    ptm_path path : 8;
+    bool fallback : 1;  /* Serial, prepare included, so that it cannot fail. */
+    bool fell_back : 1; /* Counted as such in the statistics. */
+    bool irrevocable : 1;
+    bool snapshot : 1; /* Read-only, on old versions, so that it cannot fail either. */
+    uint32_t : 20;
 } attempt_plan;
 
 typedef struct policy_rules {

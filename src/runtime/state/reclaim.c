@@ -43,6 +43,7 @@ bool ptm_limbo_add(thread_record *self, ptm_handler_fn *destructor, void *object
     waiting->fresh_bytes += bytes;
     self->backlog += bytes;
     self->retirements++;
+    self->has_deferred = true;
     return true;
 }
 

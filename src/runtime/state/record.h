@@ -3,23 +3,21 @@
 #define PRIVTM_RUNTIME_RECORD_H
 
 #include "runtime/state/fair_lock.h"
-#include "runtime/state/logs.h"
+#include "runtime/state/frame.h"
 #include "runtime/state/mode.h"
 #include "runtime/state/policy.h"
 #include "runtime/state/status.h"
 
 #include <privtm/commit.h>
 
-typedef struct thread_record thread_record;
-typedef struct frame frame;               /* transactions/attempt.h */
 typedef struct chunk_worker chunk_worker; /* engines/chunk.h */
 typedef struct checker checker;           /* checker.h */
 typedef struct old_value old_value;       /* history.h */
 
-typedef enum activity { ACTIVITY_NONE, ACTIVITY_PREPARE, ACTIVITY_TRANSACTION } activity;
+typedef enum SMALL_ENUM activity { ACTIVITY_NONE, ACTIVITY_PREPARE, ACTIVITY_TRANSACTION } activity;
 
 /* See engines/engine.h. */
-typedef enum engine_kind {
+typedef enum SMALL_ENUM engine_kind {
     ENGINE_NONE,
     ENGINE_SOFTWARE,
     ENGINE_SERIAL,
@@ -30,7 +28,7 @@ typedef enum engine_kind {
 } engine_kind;
 
 /* By what right a thread commits. See gate.h. */
-typedef enum admission {
+typedef enum SMALL_ENUM admission {
     ADMITTED_NOT,
     ADMITTED_SHARED,
     ADMITTED_BESIDE_HARDWARE, /* Shared, and counted so as to keep hardware out. */
@@ -124,8 +122,10 @@ struct thread_record {
     activity activity;
     engine_kind engine;
     admission admission;
+    bool has_deferred; /* This call may have handlers or garbage. */
     frame *root, *innermost;
     attempt_plan plan;
+    call usual; /* The usual path's frame, most of which never changes. */
     iteration iteration;
     read_log reads;
     watch_log watches;
@@ -169,8 +169,8 @@ struct thread_record {
 
 typedef struct mode_review {
     _Atomic bool busy;
-    _Atomic uint64_t started;
-    uint64_t swept;
+    _Atomic uint64_t ends; /* The current window. */
+    uint64_t started, swept;
     mode_memory memory;
 } mode_review;
 
@@ -207,7 +207,7 @@ struct ptm_domain {
     /* See gate.h. */
     _Alignas(UNSHARED) _Atomic uint32_t takes_turns;
     _Atomic uint32_t loops_ended;
-    _Atomic uint32_t waiting_calls, waiting_loops;
+    _Atomic uint32_t waiting_calls, waiting_loops, queued_outside_loops;
     _Atomic uint32_t closings; /* Since the last review. */
     uint64_t turn_started, state_before_loop;
 

@@ -84,6 +84,7 @@ static thread_record *make_record(ptm_domain *domain)
         self};
     suspend_section(self);
     self->nested_section = self->section;
+    self->usual.own.self = self;
     self->random = self->number;
     if (domain->rules->first_path == PTM_PATH_HARDWARE || domain->check)
         self->unusual = UNUSUAL_DOMAIN;

@@ -13,6 +13,7 @@ bool ptm_actions_add(thread_record *self, action added)
         return false;
     log->items[log->count++] = added;
     self->backlog += ASSUMED_BYTES;
+    self->has_deferred = true;
     return true;
 }
 

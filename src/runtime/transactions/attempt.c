@@ -13,13 +13,10 @@ enum {
     LONG_READ_SET = 4096,
 };
 
-void ptm_call_resume(frame *target)
-{
-    LONG_JUMP(((call *)(void *)target)->resume);
-}
-
 static PTM_NORETURN void resume(frame *target)
 {
+    if (!target->resume)
+        LONG_JUMP(((call *)(void *)target)->resume);
     target->resume(target);
     __builtin_unreachable();
 }
@@ -60,6 +57,7 @@ static PTM_NORETURN void run_again(thread_record *self, bool keep_prepared, uint
 {
     frame *const root = self->root;
     leave_attempt(self, self->engine, self->admission);
+    stand_by(self);
     self->innermost = root;
     ptm_actions_abort(self, keep_prepared ? self->prepared_actions : root->marks.actions);
     if (!keep_prepared)
@@ -176,12 +174,15 @@ void ptm_frame_commit(frame *current)
         return;
     }
     commit_root(current, self, self->engine, self->admission);
+    stand_by(self);
     if (self->checker)
         write_set_clear(&self->checker->peeks);
 }
 
 void ptm_frame_close_slowly(thread_record *self, size_t action_mark)
 {
+    self->has_deferred = false;
+    stand_by(self);
     limbo_publish(&self->limbo);
     if (self->actions.count != action_mark)
         ptm_actions_commit(self, &self->actions, action_mark);
@@ -199,7 +200,11 @@ static void roll_back(thread_record *self, const frame *back_to, ptm_cause cause
 
 static void note_abort(thread_record *self, ptm_cause cause)
 {
-    count_abort(self, self->engine == ENGINE_NONE ? self->plan.path : engine_path(self->engine),
+    const bool always_serial = domain_of(self)->rules->first_path == PTM_PATH_SERIAL;
+    count_abort(self,
+                self->engine != ENGINE_NONE ? engine_path(self->engine)
+                : always_serial             ? PTM_PATH_SERIAL
+                                            : self->plan.path,
                 cause);
 }
 
@@ -210,6 +215,7 @@ void ptm_frame_abandon(thread_record *self, ptm_status status)
     if (!current->parent) {
         note_abort(self, status == PTM_CANCELLED ? PTM_CAUSE_CANCEL : PTM_CAUSE_ERROR);
         leave_attempt(self, self->engine, self->admission);
+        stand_by(self);
     }
     ptm_actions_abort(self, current->marks.actions);
     current->status = status;

@@ -11,40 +11,10 @@
 #ifndef PRIVTM_RUNTIME_ATTEMPT_H
 #define PRIVTM_RUNTIME_ATTEMPT_H
 
-#include "platform/jump.h"
 #include "runtime/engines/engine.h"
 #include "runtime/state/counters.h"
 #include "runtime/state/domain.h"
 #include "runtime/state/reclaim.h"
-
-/* What a frame does when it is resumed. */
-typedef enum frame_step { STEP_PREPARE, STEP_TRANSACT, STEP_LEAVE } frame_step;
-
-typedef enum frame_kind { FRAME_ORDINARY, FRAME_READ_ONLY, FRAME_PRIVATIZING } frame_kind;
-
-typedef void resume_fn(frame *target);
-
-/* One call of ptm_atomic or ptm_privatize, or one block of macros. It lives on their stack. */
-struct __attribute__((may_alias)) frame {
-    resume_fn *resume;   /* Does not return. */
-    thread_record *self; /* NULL if the frame could not be opened. */
-    frame *parent;
-    log_marks marks;
-    frame_step next;
-    ptm_status status;
-    frame_kind kind; /* Whatever is nested in a read-only frame is read-only too. */
-    bool running;
-    bool prepare_suffices;
-};
-
-/* A frame whose driver is the library's own code. */
-typedef struct call {
-    frame own;
-    bool usual; /* Its first attempt may take the usual path. */
-    jump_buffer resume;
-} call;
-
-PTM_NORETURN void ptm_call_resume(frame *target);
 
 typedef struct frame_request {
     frame_kind kind;
@@ -118,18 +88,45 @@ ALWAYS_INLINE void open_root(frame *opened, thread_record *self, frame_kind kind
     self->plan = (attempt_plan){.path = path};
 }
 
-/* Returns whether the usual path may run the frame. */
-ALWAYS_INLINE bool frame_open(frame *opened, ptm_domain *domain, frame_request request)
+ALWAYS_INLINE void frame_open(frame *opened, ptm_domain *domain, frame_request request)
 {
     thread_record *const self = usual_record(domain);
     if (PTM_LIKELY(self))
-        open_root(opened, self, request.kind, request.resume, domain_of(self)->rules->first_path);
+        open_root(opened, self, request.kind, request.resume, PTM_PATH_SOFTWARE);
     else
         ptm_frame_open(
             opened, domain,
             &(frame_request){request.kind, request.resume, request.site, request.limits});
-    return self != NULL;
 }
+
+/* As open_root, for the record's own frame. */
+ALWAYS_INLINE void open_usual_root(thread_record *self, frame_kind kind)
+{
+    frame *const root = &self->usual.own;
+    root->marks.actions = self->actions.count;
+    root->marks.retired = self->limbo.count;
+    root->status = PTM_OK;
+    root->next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT;
+    root->kind = kind;
+    root->running = root->prepare_suffices = false;
+    self->root = self->innermost = root;
+    self->plan = (attempt_plan){.path = PTM_PATH_SOFTWARE};
+}
+
+ALWAYS_INLINE void unwind_usual_root(const bool *unfinished)
+{
+    if (*unfinished && running_record())
+        ptm_frame_unwind(running_record()->root);
+}
+
+/* Returns what drives the record's own frame, and rolls that back if an exception leaves it. */
+#define RETURN_UNLESS_UNWOUND(driver)                      \
+    do {                                                   \
+        ON_EXIT(unwind_usual_root) bool unfinished = true; \
+        const ptm_status driven = (driver);                \
+        *&unfinished = false;                              \
+        return driven;                                     \
+    } while (0)
 
 /* The root's, once it has passed the gate. */
 ALWAYS_INLINE void start_prepare(thread_record *self, bool checked)
@@ -159,12 +156,12 @@ ALWAYS_INLINE void start_attempt(thread_record *self, frame_kind kind, engine_ki
         self->tx.read_end = self->reads.items;
 }
 
-/* The root's. It keeps the epoch, for the handlers. */
+/* The root's. The thread must then stand by or withdraw. */
 ALWAYS_INLINE void leave_attempt(thread_record *self, engine_kind engine, admission admitted)
 {
     engine_end(engine, self);
-    gate_leave(self, admitted);
     self->activity = ACTIVITY_NONE;
+    gate_release(self, admitted);
 }
 
 ALWAYS_INLINE void finish_root(frame *root, thread_record *self)
@@ -174,6 +171,7 @@ ALWAYS_INLINE void finish_root(frame *root, thread_record *self)
     self->root = NULL;
 }
 
+/* Closing must follow at once, since the thread is still announced. */
 ALWAYS_INLINE void commit_root(frame *root, thread_record *self, engine_kind engine,
                                admission admitted)
 {
@@ -186,17 +184,17 @@ ALWAYS_INLINE void commit_root(frame *root, thread_record *self, engine_kind eng
 /* In place of begin and commit, for a root whose prepare has left nothing to commit. */
 ALWAYS_INLINE void finish_after_prepare(frame *root, thread_record *self, admission admitted)
 {
-    gate_leave(self, admitted);
     self->activity = ACTIVITY_NONE;
+    gate_release(self, admitted);
     finish_root(root, self);
 }
 
+/* The thread keeps its epoch until the handlers have run. */
 ALWAYS_INLINE void close_root(const frame *root, thread_record *self)
 {
     const uint64_t work = counter_read(&self->counters.work) + 1;
     atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
-    if (PTM_LIKELY(self->actions.count == root->marks.actions && !limbo_has_news(&self->limbo) &&
-                   work < self->next_review))
+    if (PTM_LIKELY(!self->has_deferred) && PTM_LIKELY(work < self->next_review))
         withdraw(self);
     else
         ptm_frame_close_slowly(self, root->marks.actions);
@@ -244,10 +242,12 @@ ALWAYS_INLINE void frame_begin(frame *current)
 ALWAYS_INLINE void frame_commit(frame *current)
 {
     thread_record *const self = current->self;
-    if (!current->parent && self->admission == ADMITTED_SHARED)
+    if (!current->parent && self->admission == ADMITTED_SHARED) {
         commit_root(current, self, ENGINE_SOFTWARE, ADMITTED_SHARED);
-    else
+        stand_by(self);
+    } else {
         ptm_frame_commit(current);
+    }
 }
 
 #endif

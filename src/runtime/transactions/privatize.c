@@ -37,7 +37,6 @@ void ptm_frame_end_validation(const frame *current, bool valid)
 ALWAYS_INLINE bool run_prepare(frame *current, thread_record *self, const ptm_steps *steps,
                                void *arg)
 {
-    current->prepare_suffices = false;
     steps->prepare(&self->prep, arg);
     return !current->prepare_suffices &&
            (steps->validate || steps->update ||
@@ -49,6 +48,7 @@ void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg)
     thread_record *const self = current->self;
     if (current->next == STEP_PREPARE) {
         ptm_frame_prepare(current);
+        current->prepare_suffices = false;
         if (!run_prepare(current, self, steps, arg)) {
             if (current->parent)
                 ptm_frame_commit(current);
@@ -73,50 +73,61 @@ ALWAYS_INLINE void transact_usually(frame *root, thread_record *self, admission 
     self->prepared_actions = self->actions.count;
     start_attempt(self, FRAME_PRIVATIZING, usual_engine(admitted), false);
     validate_watches(self);
-    if (steps->validate)
-        ptm_frame_end_validation(root, steps->validate(&self->tx, arg));
+    if (steps->validate && !PTM_LIKELY(steps->validate(&self->tx, arg)))
+        ptm_attempt_abort(self, PTM_CAUSE_VALIDATION);
     if (steps->update)
         steps->update(&self->tx, arg);
     commit_root(root, self, usual_engine(admitted), admitted);
 }
 
-/* False if the general path must take over. It is apart from setjmp, which hobbles the compiler. */
-static NO_INLINE bool run_usually(frame *root, thread_record *self, const ptm_steps *steps,
-                                  void *arg)
+static NO_INLINE ptm_status run_rest(frame *current, const ptm_steps *steps, void *arg)
 {
-    const ptm_domain *const domain = domain_of(self);
-    if (!gate_try_to_peek(self, domain))
-        return false;
+    ptm_privatize_rest(current, steps, arg);
+    return frame_close(current);
+}
+
+static NO_INLINE ptm_status run_generally(ptm_domain *domain, const ptm_steps *steps, void *arg)
+{
+    if (!steps || !steps->prepare)
+        return ptm_fail(PTM_INVALID, "a privatizing transaction needs a prepare step");
+    ON_EXIT(unwind_call) call current;
+    ptm_frame_open(&current.own, domain,
+                   &(frame_request){FRAME_PRIVATIZING, NULL, (const void *)steps->update, NULL});
+    (void)SET_JUMP(current.resume);
+    return run_rest(&current.own, steps, arg);
+}
+
+/* It is apart from setjmp, which keeps the compiler from using registers. */
+static NO_INLINE ptm_status run_usually(thread_record *self, const ptm_steps *steps, void *arg)
+{
+    frame *const root = &self->usual.own;
+    if (!PTM_LIKELY(gate_try_to_peek(self, domain_of(self))))
+        return run_rest(root, steps, arg);
     start_prepare(self, false);
     if (!run_prepare(root, self, steps, arg)) {
         finish_after_prepare(root, self, ADMITTED_NOT);
     } else {
-        const admission admitted = gate_try_to_transact(self, domain);
+        const admission admitted = gate_try_to_transact(self, domain_of(self));
         root->next = STEP_TRANSACT;
         if (admitted == ADMITTED_OWNER)
             transact_usually(root, self, ADMITTED_OWNER, steps, arg);
         else if (PTM_LIKELY(admitted == ADMITTED_SHARED))
             transact_usually(root, self, ADMITTED_SHARED, steps, arg);
         else
-            return false;
+            return run_rest(root, steps, arg);
     }
     close_root(root, self);
-    return true;
+    return PTM_OK;
 }
 
 ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
 {
-    if (!steps || !steps->prepare)
-        return ptm_fail(PTM_INVALID, "a privatizing transaction needs a prepare step");
-    ON_EXIT(unwind_call) call current;
-    current.usual = frame_open(
-        &current.own, domain,
-        (frame_request){FRAME_PRIVATIZING, ptm_call_resume, (const void *)steps->update, NULL});
-    if (SET_JUMP(current.resume) == 0 && PTM_LIKELY(current.usual) &&
-        PTM_LIKELY(run_usually(&current.own, current.own.self, steps, arg)))
-        return PTM_OK;
-    ptm_privatize_rest(&current.own, steps, arg);
-    return frame_close(&current.own);
+    if (!PTM_LIKELY(steps) || !PTM_LIKELY(steps->prepare) || !PTM_LIKELY(usual_record(domain)))
+        return run_generally(domain, steps, arg);
+    open_usual_root(ptm_recent_record, FRAME_PRIVATIZING);
+    if (SET_JUMP(ptm_recent_record->usual.resume) != 0)
+        RETURN_UNLESS_UNWOUND(run_rest(&ptm_recent_record->usual.own, steps, arg));
+    RETURN_UNLESS_UNWOUND(run_usually(ptm_recent_record, steps, arg));
 }
 
 void ptm_prep_restart(ptm_prep *prep)

@@ -8,7 +8,6 @@
 
 enum {
     REVIEW_PERIOD = 256,
-    WINDOW_NANOSECONDS = 500000,
     SWEEP_NANOSECONDS = 10000000,
     LEAST_WORK = 32,
     /* A thread that arrives would wait for the owner's call to end. */
@@ -39,7 +38,12 @@ static void start_window(ptm_domain *domain)
         other->work_at_review = work_of(other);
         other->aborts_at_review = counter_read(&other->counters.all_aborts);
     }
-    atomic_store_explicit(&domain->review.started, now_nanoseconds(), memory_order_relaxed);
+    mode_review *const review = &domain->review;
+    review->started = now_nanoseconds();
+    atomic_store_explicit(&review->ends,
+                          review->started +
+                              ((uint64_t)WINDOW_NANOSECONDS << window_doublings(&review->memory)),
+                          memory_order_relaxed);
 }
 
 static void choose_mode(thread_record *self, const mode_window *window, uint32_t threads)
@@ -53,9 +57,8 @@ static void choose_mode(thread_record *self, const mode_window *window, uint32_t
     const bool calls_are_long = window->nanoseconds / window->work > LONGEST_OWNED_CALL_NANOSECONDS;
     if (next == current || (next == MODE_SOLE_THREAD && threads > 1 && calls_are_long))
         return;
-    /* A trial that could not start counts as lost. */
-    if (!ptm_gate_set_mode(self, next) && memory->on_trial)
-        (void)ptm_mode_next(memory, next, &(mode_window){.nanoseconds = 1});
+    if (!ptm_gate_set_mode(self, next))
+        ptm_mode_forfeit_trial(memory);
 }
 
 static void sweep(thread_record *self, uint64_t now)
@@ -74,7 +77,7 @@ static void end_window(thread_record *self, uint64_t now)
     mode_window window = measure(domain, &threads);
     if (window.work < LEAST_WORK)
         return;
-    window.nanoseconds = now - counter_read(&domain->review.started);
+    window.nanoseconds = now - domain->review.started;
     ptm_gate_relax(self);
     if (now - domain->review.swept >= SWEEP_NANOSECONDS)
         sweep(self, now);
@@ -86,7 +89,7 @@ static void end_window(thread_record *self, uint64_t now)
 
 static bool window_is_over(const mode_review *review, uint64_t now)
 {
-    return now >= counter_read(&review->started) + WINDOW_NANOSECONDS;
+    return now >= counter_read(&review->ends);
 }
 
 static void trim_logs(thread_record *self)

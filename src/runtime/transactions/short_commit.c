@@ -108,7 +108,7 @@ static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
 {
     call current;
     ptm_frame_open(&current.own, domain_of(self),
-                   &(frame_request){FRAME_ORDINARY, ptm_call_resume, job->site, NULL});
+                   &(frame_request){FRAME_ORDINARY, NULL, job->site, NULL});
     (void)SET_JUMP(current.resume);
     if (current.own.next == STEP_TRANSACT) {
         ptm_frame_begin(&current.own);
@@ -118,6 +118,7 @@ static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
         if (job->matched)
             count_short_commit(self, engine_path(engine));
         leave_attempt(self, engine, self->admission);
+        stand_by(self);
         finish_root(&current.own, self);
     }
     return current.own.status != PTM_OK ? current.own.status : job->matched ? PTM_OK : PTM_CHANGED;
