@@ -5,6 +5,8 @@
  */
 #include "loops/stealing.h"
 
+#include "runtime/state/gate.h"
+
 enum {
     SLICE_NANOSECONDS = 500000,
     LOOK_NANOSECONDS = 20000,
@@ -154,10 +156,17 @@ static void stop_unless_over(task_loop *const *loop)
                       ptm_fail(PTM_STOPPED, "an exception has left one of the loop's tasks"));
 }
 
+static void restore_patience(const ptm_domain *const *before)
+{
+    ptm_patient_in = *before;
+}
+
 static void work(void *arg, uint32_t index)
 {
     ON_EXIT(stop_unless_over) task_loop *const loop = arg;
     ptm_worker *const worker = &loop->workers[index];
+    ON_EXIT(restore_patience) const ptm_domain *const before = ptm_patient_in;
+    ptm_patient_in = index != 0 || !loop->options.progress ? loop->domain : NULL;
     for (bool busy = arrive(worker); busy || wait_for_work(worker); busy = false) {
         run_own_tasks(worker);
         stop_being_busy(loop);

@@ -4,16 +4,19 @@
 #include "runtime/state/holdings.h"
 
 enum {
-    /* Each handover moves the data to another cache. A loop's worker loses nothing by waiting. */
+    /* Each handover moves the data to another cache, which can take many milliseconds. */
     TURN_NANOSECONDS = 2000000,
-    LOOP_TURN_NANOSECONDS = 30000000,
-    TURN_NAP_MICROSECONDS = 40,
+    PATIENT_TURN_NANOSECONDS = 500000000,
+    IDLE_NANOSECONDS = 100000,
+    TURN_NAP_MICROSECONDS = 100,
     BRIEF_DRAIN_NANOSECONDS = 200000,
     PATIENCE_NANOSECONDS = 80000000,
     LOOP_NAP_MICROSECONDS = 10000,
     CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
     SHUT = GATE_CLOSED | GATE_NO_PEEKERS,
 };
+
+_Thread_local const ptm_domain *ptm_patient_in;
 
 #define FOR_EVER UINT64_MAX
 
@@ -39,8 +42,8 @@ static void acquire(thread_record *self, bool may_overtake)
     if (may_overtake && lock_overtake(lock))
         return;
     set_occupancy(self, RECORD_QUEUED);
-    _Atomic uint32_t *const hurried = &domain_of(self)->queued_outside_loops;
-    const bool counted = !ptm_inherited && takes_turns(domain_of(self));
+    _Atomic uint32_t *const hurried = &domain_of(self)->queued_in_haste;
+    const bool counted = ptm_patient_in != domain_of(self) && takes_turns(domain_of(self));
     if (counted)
         atomic_fetch_add_explicit(hurried, 1, memory_order_relaxed);
     ptm_lock_wait(lock, may_overtake);
@@ -81,26 +84,33 @@ void ptm_gate_exclude_peekers(thread_record *self)
 
 static uint64_t turn_length(const ptm_domain *domain)
 {
-    return ptm_inherited &&
-                   atomic_load_explicit(&domain->queued_outside_loops, memory_order_relaxed) == 0
-               ? LOOP_TURN_NANOSECONDS
+    return ptm_patient_in == domain && domain->owner_is_worker &&
+                   atomic_load_explicit(&domain->queued_in_haste, memory_order_relaxed) == 0
+               ? PATIENT_TURN_NANOSECONDS
                : TURN_NANOSECONDS;
 }
 
 /* It ends early if the owner is making no use of it. */
 static void await_end_of_turn(ptm_domain *domain, const thread_record *owner)
 {
-    while (takes_turns(domain) && now_nanoseconds() - domain->turn_started < turn_length(domain)) {
-        const uint64_t before = work_of(owner);
+    uint64_t work = work_of(owner), now = now_nanoseconds(), worked_at = now;
+    while (takes_turns(domain) && now - domain->turn_started < turn_length(domain) &&
+           occupancy_of(owner) == RECORD_RUNNING &&
+           now - worked_at <
+               (presence_of(owner) & PRESENCE_ACTIVITIES ? TURN_NANOSECONDS : IDLE_NANOSECONDS)) {
         ptm_sleep_while(&domain->takes_turns, 1, TURN_NAP_MICROSECONDS);
-        if (work_of(owner) == before)
-            break;
+        const uint64_t before = work;
+        now = now_nanoseconds();
+        work = work_of(owner);
+        worked_at = work != before ? now : worked_at;
     }
 }
 
 static void become_owner(thread_record *self)
 {
     domain_of(self)->turn_started = now_nanoseconds();
+    domain_of(self)->owner_is_worker = ptm_inherited != NULL;
+    atomic_store_explicit(&domain_of(self)->review.last_owner, self, memory_order_relaxed);
     set_gate(domain_of(self), owned_by(self));
 }
 

@@ -25,6 +25,13 @@
 #include "runtime/state/gate_word.h"
 #include "runtime/state/presence.h"
 
+/*
+ * The domain of the loop that this thread works for, if any. There it loses nothing by waiting long
+ * for its turn as the owner, provided that the owner is a worker too, and steals its tasks
+ * meanwhile.
+ */
+extern _Thread_local const ptm_domain *ptm_patient_in __attribute__((tls_model("initial-exec")));
+
 typedef enum gate_request {
     GATE_TO_PEEK,     /* It announces the thread, and gives no admission. */
     GATE_TO_TRANSACT, /* In whichever way the domain is running. */

@@ -97,6 +97,9 @@ static void keep(history_log *history, const ptm_write *write)
 
 void ptm_history_keep(history_log *history, const ptm_write *writes, size_t count)
 {
+    /* The reader has most likely taken these lines. */
+    for (size_t i = 0; i < count; i++)
+        ptm_fetch_for_writing(ptm_stripe_of(&history->heads, writes[i].word));
     for (size_t i = 0; i < count; i++)
         keep(history, &writes[i]);
 }

@@ -170,6 +170,7 @@ struct thread_record {
 typedef struct mode_review {
     _Atomic bool busy;
     _Atomic uint64_t ends; /* The current window. */
+    _Atomic(const thread_record *) last_owner;
     uint64_t started, swept;
     mode_memory memory;
 } mode_review;
@@ -207,9 +208,10 @@ struct ptm_domain {
     /* See gate.h. */
     _Alignas(UNSHARED) _Atomic uint32_t takes_turns;
     _Atomic uint32_t loops_ended;
-    _Atomic uint32_t waiting_calls, waiting_loops, queued_outside_loops;
+    _Atomic uint32_t waiting_calls, waiting_loops, queued_in_haste;
     _Atomic uint32_t closings; /* Since the last review. */
     uint64_t turn_started, state_before_loop;
+    bool owner_is_worker;
 
     /* Kept only beside hardware. See engines/hardware.h. */
     _Alignas(UNSHARED) _Atomic uint32_t in_software;

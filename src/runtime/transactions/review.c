@@ -87,9 +87,13 @@ static void end_window(thread_record *self, uint64_t now)
     start_window(domain);
 }
 
-static bool window_is_over(const mode_review *review, uint64_t now)
+/* The reviewer becomes the next owner. The last has the data in its cache, so it gets first go. */
+static bool window_is_over(const thread_record *self, const mode_review *review, uint64_t now)
 {
-    return now >= counter_read(&review->ends);
+    const thread_record *const favourite =
+        atomic_load_explicit(&review->last_owner, memory_order_relaxed);
+    return now >= counter_read(&review->ends) +
+                      (favourite && favourite != self ? WINDOW_NANOSECONDS / 4 : 0);
 }
 
 static void trim_logs(thread_record *self)
@@ -110,10 +114,10 @@ void ptm_review(thread_record *self)
     trim_logs(self);
     const uint64_t now = now_nanoseconds();
     /* Acquire and release: `busy` guards the rest of the review. */
-    if (!window_is_over(review, now) ||
+    if (!window_is_over(self, review, now) ||
         atomic_exchange_explicit(&review->busy, true, memory_order_acquire))
         return;
-    if (window_is_over(review, now))
+    if (window_is_over(self, review, now))
         end_window(self, now);
     atomic_store_explicit(&review->busy, false, memory_order_release);
 }
