@@ -10,9 +10,12 @@
 
 /* In nanoseconds. */
 static const double SAMPLE_TIME = 3e5, TRIAL_TIME = 1e6, LONGEST_PHASE = 5e7, SLICE_TIME = 2e4;
-static const double FIRST_CHUNK_TIME = 8e3, LONGEST_CHUNK_TIME = 1e5;
-/* The time on the faster way, for each unit that the last trial of the slower lost. */
-static const double PATIENCE = 60;
+static const double FIRST_CHUNK_TIME = 8e3, LONGEST_CHUNK_TIME = 1e5, COMMIT_TIME = 1e3;
+/*
+ * The time on the faster way, for each unit that the last trial of the slower lost. It starts low,
+ * since a first trial runs on cold caches, and doubles while the trials agree.
+ */
+static const double LEAST_PATIENCE = 8, MOST_PATIENCE = 256;
 /* Iterations for each thread in a phase, however long they take. */
 static const double FEWEST_ON_TRIAL = 4;
 
@@ -26,6 +29,7 @@ typedef struct loop_run {
     double credit;       /* The time until the next trial. */
     double sampled_time; /* Until the direct way has run long enough to time. */
     uint64_t sampled;
+    double patience;
 } loop_run;
 
 static uint32_t iterations_in(double time, double cost)
@@ -53,7 +57,7 @@ static bool wants_speculation(const loop_run *run)
 
 static double phase_time(const loop_run *run, bool speculative)
 {
-    return !adapts(run)      ? LONGEST_PHASE
+    return !adapts(run)      ? (run->cost[speculative] == 0 ? TRIAL_TIME : LONGEST_PHASE)
            : run->credit > 0 ? LESSER(run->credit + SAMPLE_TIME, LONGEST_PHASE)
            : speculative     ? TRIAL_TIME
                              : SAMPLE_TIME;
@@ -74,6 +78,7 @@ static void plan_phase(loop_run *run)
     double time = phase_time(run, speculative);
     if (speculative && loop->options.chunk == 0 && cost != 0) {
         loop->largest_chunk = iterations_in(LONGEST_CHUNK_TIME, cost);
+        loop->iterations_a_commit = COMMIT_TIME / cost;
         if (run->cost[1] == 0)
             atomic_store_explicit(&loop->chunk, iterations_in(FIRST_CHUNK_TIME, cost),
                                   memory_order_relaxed);
@@ -98,11 +103,15 @@ static void take_note(loop_run *run, bool speculative, uint64_t iterations, doub
             return;
     }
     const bool was_trial = run->credit <= 0 && run->cost[!speculative] != 0;
-    run->cost[speculative] = time / (double)iterations;
+    /* One phase that the system interrupted must not overturn what the others showed. */
+    const double cost = time / (double)iterations, before = run->cost[speculative];
+    run->cost[speculative] = was_trial || before == 0 ? cost : (cost + before) / 2;
     run->credit -= time;
     if (was_trial) {
         const double lost = time - (double)iterations * run->cost[!speculative];
-        run->credit = PATIENCE * GREATER(lost, SAMPLE_TIME);
+        run->patience = lost > 0 ? LESSER(GREATER(2 * run->patience, LEAST_PATIENCE), MOST_PATIENCE)
+                                 : MOST_PATIENCE / 4;
+        run->credit = run->patience * GREATER(lost, SAMPLE_TIME);
     }
 }
 

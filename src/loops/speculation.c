@@ -9,7 +9,7 @@ typedef struct speculator {
     chunk_worker *worker;
     thread_record *self;
     uint64_t backlog; /* When the phase began. */
-    uint32_t clean_commits;
+    double growth;    /* Of the chunk, that does not yet amount to an iteration. */
     bool is_caller;
 } speculator;
 
@@ -86,23 +86,28 @@ static bool run_chunk(const speculator *own)
     if (root.own.next != STEP_LEAVE) {
         ptm_frame_begin(&root.own);
         run_iterations(own);
+        __builtin_prefetch(&own->loop->claimed, 1);
         ptm_frame_commit(&root.own);
     }
     return frame_close(&root.own) == PTM_OK;
 }
 
-/* Smaller after a rollback, and slowly larger without. A lost update does no harm. */
+/*
+ * A longer chunk spreads the fixed cost of a commit, and loses more to conflicts. So it shrinks by
+ * a share after a rollback, and otherwise grows by that share of the iterations that a commit is
+ * worth. It settles where rollbacks cost about as much as commits. A lost update does no harm.
+ */
 static void adapt_chunk(speculator *own)
 {
-    enum { CLEAN_COMMITS_TO_GROW = 6 };
+    static const double SHARE = 0.125, LEAST_GROWTH = 0.002;
     ordered_loop *const loop = own->loop;
     const uint32_t before = atomic_load_explicit(&loop->chunk, memory_order_relaxed);
-    uint32_t chunk = before;
-    if (own->worker->rollbacks > 0)
-        chunk -= (chunk + 2) / 4;
-    else if (++own->clean_commits % CLEAN_COMMITS_TO_GROW == 0)
-        chunk += chunk / 16 + (own->clean_commits % (4 * CLEAN_COMMITS_TO_GROW) == 0);
-    chunk = LESSER(chunk, loop->largest_chunk);
+    own->growth += own->worker->rollbacks > 0
+                       ? -SHARE * before
+                       : GREATER(SHARE * loop->iterations_a_commit, LEAST_GROWTH * before);
+    const int64_t whole = (int64_t)own->growth;
+    own->growth -= (double)whole;
+    const uint32_t chunk = (uint32_t)LESSER(GREATER(before + whole, 1), loop->largest_chunk);
     if (loop->options.chunk == 0 && chunk != before)
         atomic_store_explicit(&loop->chunk, chunk, memory_order_relaxed);
 }

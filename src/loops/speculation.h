@@ -19,7 +19,8 @@ typedef struct ordered_loop {
     uint64_t phase_begin, phase_end;
     uint64_t deadline; /* For claiming chunks, in nanoseconds. */
     uint32_t largest_chunk;
-    _Atomic bool late; /* No more are claimed. */
+    double iterations_a_commit; /* That take as long as its fixed cost. */
+    _Atomic bool late;          /* No more are claimed. */
     chunk_order order;
     _Alignas(UNSHARED) _Atomic uint64_t claimed;
     _Atomic uint32_t chunk;

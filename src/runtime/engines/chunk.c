@@ -125,6 +125,11 @@ static uint64_t lock_sequence(chunk_worker *worker)
 {
     uint64_t *const sequence = &worker->order->sequence;
     uint64_t count = __atomic_load_n(sequence, __ATOMIC_RELAXED) & ~PTM_STRIPE_LOCKED;
+    /* With no rival and no signature to order it against, it need not wait for the cache line. */
+    if (worker->order->in_loop_order && !worker->signature && !worker->has_turn) {
+        __atomic_store_n(sequence, count | PTM_STRIPE_LOCKED, __ATOMIC_RELAXED);
+        worker->has_turn = true;
+    }
     /* Sequentially consistent: see signature_has. It also acquires the last commit. */
     while (!worker->has_turn &&
            !__atomic_compare_exchange_n(sequence, &count, count | PTM_STRIPE_LOCKED, false,
@@ -196,6 +201,7 @@ verdict ptm_chunk_read(thread_record *self, const void *address, size_t size, ui
     }
     if (worker->signature)
         sign(worker, address);
+    __builtin_prefetch(&worker->order->ring[self->tx.snapshot % worker->order->threads]);
     do {
         const uint64_t count = await_sequence(sequence);
         if (count != self->tx.snapshot && !worker->order->in_loop_order) {
@@ -257,14 +263,19 @@ static bool hand_over_handlers(thread_record *self)
 }
 
 /* Every other thread waits while the sequence word is locked, so the misses are taken before. */
-static void prefetch_commit(const thread_record *self)
+static void prefetch_writes(const thread_record *self)
+{
+    for (size_t i = 0; i < self->tx.writes.count; i++)
+        __builtin_prefetch(self->tx.writes.entries[i].word, 1);
+}
+
+static void prefetch_change_list(const thread_record *self)
 {
     const chunk_order *const order = self->chunk->order;
-    const ptm_write_set *const writes = &self->tx.writes;
-    for (size_t i = 0; i < writes->count; i++)
-        __builtin_prefetch(writes->entries[i].word, 1);
     const change_list *const next = &order->ring[self->tx.snapshot % order->threads];
-    for (size_t i = 0; order->in_loop_order && i < LESSER(writes->count, next->capacity); i += 8)
+    __builtin_prefetch(next, 1);
+    for (size_t i = 0; order->in_loop_order && i < LESSER(self->tx.writes.count, next->capacity);
+         i += 8)
         __builtin_prefetch(next->words + i, 1);
 }
 
@@ -274,9 +285,10 @@ verdict ptm_chunk_commit(thread_record *self)
     chunk_order *const order = worker->order;
     if (!await_turn(worker))
         return VERDICT_CONFLICT;
+    prefetch_writes(self);
     if (order->in_loop_order)
         REQUIRE(catch_up(self, await_sequence(&order->sequence)));
-    prefetch_commit(self);
+    prefetch_change_list(self);
     const uint64_t count = lock_sequence(worker);
     REQUIRE(catch_up(self, count));
     change_list *const changes = &order->ring[count % order->threads];

@@ -31,8 +31,8 @@ typedef struct chunk_order {
     bool in_loop_order, reassociates;
 
     _Alignas(UNSHARED) uint64_t sequence;
-    _Atomic bool over; /* No chunk is claimed any more, and in loop order none commits. */
-    _Alignas(UNSHARED) _Atomic uint64_t committed; /* In loop order, the next index to commit. */
+    _Atomic bool over;          /* No chunk is claimed any more, and in loop order none commits. */
+    _Atomic uint64_t committed; /* In loop order, the next index to commit. */
     /* These belong to the holder of the turn. */
     _Alignas(UNSHARED) uint64_t broke_at; /* The index after a ptm_break, or 0. */
     action_log handlers;                  /* The commit handlers, for the loop to run later. */
