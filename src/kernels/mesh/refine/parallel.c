@@ -42,29 +42,28 @@ static bool is_in_or_around(const plan *next, uint32_t slot)
 static ptm_status validate_and_update(refiner *worker)
 {
     ptm_section *const section = worker->section;
-    const plan next = worker->next;
+    const plan *const next = &worker->next;
+    const uint32_t dying = next->cavity_count, edges = next->boundary_count;
     triangle *const all = worker->mesh->triangles;
-    if (!RESERVE(worker->words, worker->word_capacity,
-                 next.cavity_count + 2 * (size_t)next.boundary_count + 1))
+    if (!RESERVE(worker->words, worker->word_capacity, dying + 2 * (size_t)edges + 1))
         return out_of_memory();
-    ptm_word *const links = worker->words, *const guards = links + next.boundary_count;
+    ptm_word *const links = worker->words, *const guards = links + edges;
     ptm_word *link = links, *guard = guards;
-    for (uint32_t i = 0; i < next.cavity_count; i++)
-        *guard++ = guard_of(section, &all[next.cavity[i]], true);
-    uint32_t previous = slot_of(next.boundary[next.boundary_count - 1].outer);
-    for (uint32_t i = 0; i < next.boundary_count; i++) {
-        const uint32_t outer = next.boundary[i].outer;
+    for (uint32_t i = 0; i < dying; i++)
+        *guard++ = guard_of(section, &all[next->cavity[i]], true);
+    for (uint32_t i = 0, previous = next->boundary[edges - 1].outer; i < edges; i++) {
+        const uint32_t outer = next->boundary[i].outer;
         if (outer != BORDER) {
             triangle *const outside = &all[slot_of(outer)];
-            *link++ = PTM_SET(&outside->links.across[outer & 3], link_to_fan(&next, i));
+            *link++ = PTM_SET(&outside->links.across[outer & 3], link_to_fan(next, i));
             /* A guard is listed once. If one triangle lies on two edges, they are in a row. */
             *guard = guard_of(section, outside, false);
-            guard += slot_of(outer) != previous;
+            guard += slot_of(outer) != slot_of(previous);
         }
-        previous = slot_of(outer);
+        previous = outer;
     }
-    if (next.result == PLAN_SPLIT && !is_in_or_around(&worker->next, next.target.slot))
-        *guard++ = guard_of(section, &all[next.target.slot], false);
+    if (next->result == PLAN_SPLIT && !is_in_or_around(next, next->target.slot))
+        *guard++ = guard_of(section, &all[next->target.slot], false);
     return ptm_commit_guarded(section, guards, (size_t)(guard - guards), links,
                               (size_t)(link - links));
 }
