@@ -12,16 +12,24 @@
 #include "kernels/mesh/spatial.h"
 #include "kernels/mesh/vertices.h"
 
-enum { LANES = 8, ROOM_PER_TRIANGLE = 3, ROOM_PER_WORKER = 8192, SLOTS_PER_BAD_TRIANGLE = 4 };
+enum { LANES = 8, ROOM_PER_TRIANGLE = 3, ROOM_PER_WORKER = 8192 };
+enum { SLOTS_PER_BAD_TRIANGLE = 4, TASKS_PER_WORKER = 8, SMALLEST_TASK = 64 };
 
 /*
  * In slots, or in later rounds in bad triangles. Lanes take turns on a processor, and their tasks
- * must fit in its cache together.
+ * must fit in its cache together. A mesh that grows from a few triangles has a short front with
+ * much work behind it, which is cut finer so that every worker gets some.
  */
 static size_t task_size(const refinement *shared)
 {
-    const size_t listed = has_flag(shared->mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
-    return shared->round ? listed : SLOTS_PER_BAD_TRIANGLE * listed;
+    const size_t usual = has_flag(shared->mesh, PTM_MESH_DETERMINISTIC) ? 128 : 512;
+    if (!shared->round)
+        return SLOTS_PER_BAD_TRIANGLE * usual;
+    if (shared->worker_count == 1)
+        return usual;
+    const size_t share =
+        block_count(shared->round_count, TASKS_PER_WORKER * (size_t)shared->worker_count);
+    return LESSER(GREATER(share, SMALLEST_TASK), usual);
 }
 
 static bool still_exists(const triangulation *mesh, bad_triangle item)
