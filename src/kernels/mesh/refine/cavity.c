@@ -218,7 +218,8 @@ static outcome locate_and_plan(refiner *worker, side_id entry)
 /*
  * The walk stays in triangles whose circles hold the point. So a cavity that grows from the bad
  * triangle and meets no segment is the one that the walk would lead to. Attributes are interpolated
- * in the triangle that holds the point, so they need the walk.
+ * in the triangle that holds the point, so they need the walk. Under a limit on size it is short,
+ * and a fan that starts from that triangle is queued in an order that makes fewer vertices.
  */
 static outcome plan_point(refiner *worker, const triangle *bad, const shape *form)
 {
@@ -229,9 +230,10 @@ static outcome plan_point(refiner *worker, const triangle *bad, const shape *for
     next->point = ptm_mesh_choose_point(worker, bad, form);
     if (!isfinite(next->point.x + next->point.y))
         return leave(next, PTM_LEFT_PRECISION);
-    if (mesh->input.point_attribute_count == 0 && !((links[0] | links[1] | links[2]) & FIXED) &&
+    if (mesh->input.point_attribute_count == 0 && !worker->shared->wanted.limits_size &&
+        !((links[0] | links[1] | links[2]) & FIXED) &&
         circle_holds(mesh, next->target.slot, next->point)) {
-        if (!grow_cavity(worker, entry, true))
+        if (!grow_cavity(worker, side_after(entry), true))
             return next->result;
         if (!next->meets_segment)
             return PLAN_INSERT;
