@@ -66,7 +66,8 @@ PTM_API ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_doma
 
 /*
  * Runs the frees that are still deferred, and releases the domain. No call on it may be running,
- * but threads that used it may live on. NULL does nothing.
+ * but threads that used it may live on. NULL does nothing. From a callback of that domain, or under
+ * a pin or a section of it, it only sets ptm_last_error().
  */
 PTM_API void ptm_domain_destroy(ptm_domain *domain);
 

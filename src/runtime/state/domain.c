@@ -96,7 +96,7 @@ static bool is_in_call_on(const ptm_domain *domain)
 {
     for (const thread_record *one = ptm_thread_records; one; one = one->next_of_thread)
         if (domain_of(one) == domain &&
-            (one->root || holds_of(one) > one->pins || counter_read(&one->collections) % 2))
+            (one->root || holds_of(one) != 0 || counter_read(&one->collections) % 2))
             return true;
     return ptm_holdings_include(ptm_inherited, domain, HOLDS_CALL);
 }
@@ -113,7 +113,8 @@ void ptm_domain_destroy(ptm_domain *domain)
     if (!domain)
         return;
     if (is_in_call_on(domain)) {
-        ptm_fail(PTM_MISUSE, "a domain cannot be destroyed from inside a call on it");
+        ptm_fail(PTM_MISUSE,
+                 "a domain cannot be destroyed from inside a call on it, or under a pin");
         return;
     }
     run_last_destructors(domain);
