@@ -120,6 +120,7 @@ static void take_turns(runner *own, uint64_t round)
         busy |= ptm_lane_take_turn(&shared->lanes[i], own->self);
         open |= shared->lanes[i].open;
     }
+    pause_section(ptm_recent_record);
     /* Once, since the threads that wait for their turn are reading that line. */
     if (busy)
         atomic_store_explicit(&shared->last_busy_round, round, memory_order_relaxed);

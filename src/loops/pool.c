@@ -1,6 +1,6 @@
 #include "loops/pool.h"
 
-#include "runtime/state/registry.h"
+#include "runtime/state/domain.h"
 
 enum {
     EAGER_NANOSECONDS = 20000,
@@ -229,6 +229,7 @@ void ptm_team_dismiss(team *own)
 {
     if (!own->listed)
         return;
+    pause_section(ptm_recent_record);
     withdraw_places(own);
     own->listed = false;
     backoff wait = {0};

@@ -5,7 +5,7 @@
  */
 #include "loops/stealing.h"
 
-#include "runtime/state/gate.h"
+#include "runtime/state/domain.h"
 
 enum {
     SLICE_NANOSECONDS = 500000,
@@ -128,6 +128,7 @@ static bool wait_for_work(ptm_worker *worker)
         if (steal(worker))
             return true;
         report_if_first(worker);
+        pause_section(ptm_recent_record);
         if (ptm_team_help_inner(&loop->helpers))
             wait = (backoff){0};
         else if (ptm_backoff_is_long(&wait))

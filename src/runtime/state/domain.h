@@ -29,15 +29,6 @@ static inline ptm_status domain_resolve(ptm_domain **domain)
     return PTM_LIKELY(*domain) ? PTM_OK : ptm_make_default_domain(domain);
 }
 
-/* Whatever may wait for another thread does this first. `self` may be NULL. */
-static inline void pause_section(thread_record *self)
-{
-    if (!self || !(self->unusual & UNUSUAL_SECTION))
-        return;
-    suspend_section(self);
-    gate_leave(self, self->admission);
-}
-
 /* This thread's record, if a call on the domain can take the usual path; or else NULL. */
 ALWAYS_INLINE thread_record *usual_record(ptm_domain *domain)
 {

@@ -136,4 +136,16 @@ ALWAYS_INLINE void gate_leave(thread_record *self, admission admitted)
     gate_release(self, admitted);
 }
 
+/*
+ * Whatever may wait for another thread does this first, and again after the user's code, which may
+ * have resumed an outer section. `self` may be NULL.
+ */
+static inline void pause_section(thread_record *self)
+{
+    if (!self || !(self->unusual & UNUSUAL_SECTION))
+        return;
+    suspend_section(self);
+    gate_leave(self, self->admission);
+}
+
 #endif

@@ -1,7 +1,7 @@
 #include "runtime/state/reclaim.h"
 
+#include "runtime/state/gate.h"
 #include "runtime/state/holdings.h"
-#include "runtime/state/presence.h"
 #include "runtime/state/registry.h"
 #include "support/grow.h"
 
@@ -256,6 +256,7 @@ static void collect(thread_record *self, bool everyones, uint64_t safe)
         if (occupancy_of(other) == RECORD_FREE && limbo_stamped_bytes(&other->limbo) == 0)
             ptm_record_shelve(other);
     }
+    pause_section(ptm_recent_record);
     compact(&self->limbo);
 }
 
@@ -291,6 +292,7 @@ void ptm_reclaim(thread_record *self, bool everyones)
     ptm_domain *const domain = domain_of(self);
     if (is_collecting(self))
         return;
+    pause_section(ptm_recent_record);
     self->limbo.fresh_bytes = 0;
     const uint64_t before = current_epoch(domain);
     uint64_t oldest = UINT64_MAX;
