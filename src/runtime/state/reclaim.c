@@ -315,17 +315,26 @@ void ptm_reclaim(thread_record *self, bool everyones)
         wait_for_room(self, everyones);
 }
 
-static void wait_for_destructors(const thread_record *self, waiter *own)
+/* False if one has started a loop whose workers are waiting for this thread. */
+static bool wait_for_destructors(const thread_record *self, waiter *own)
 {
     FOR_LIVE_RECORDS (other, domain_of(self)) {
         /* Acquire, both: they pair with toggle_collecting. */
         const uint64_t seen = atomic_load_explicit(&other->collections, memory_order_acquire);
-        backoff wait = {0};
-        while (seen % 2 && !is_blocked(other) &&
-               atomic_load_explicit(&other->collections, memory_order_acquire) == seen &&
-               !ptm_wait_is_circular(own))
-            ptm_back_off(&wait);
+        for (backoff wait = {0};
+             seen % 2 && !is_blocked(other) &&
+             atomic_load_explicit(&other->collections, memory_order_acquire) == seen;
+             ptm_back_off(&wait))
+            if (ptm_wait_is_circular(own))
+                return false;
     }
+    return true;
+}
+
+static ptm_status refuse_quiesce(void)
+{
+    return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for a thread that is waiting for a loop or "
+                                "a pin of this thread's");
 }
 
 ptm_status ptm_reclaim_quiesce(thread_record *self)
@@ -338,14 +347,13 @@ ptm_status ptm_reclaim_quiesce(thread_record *self)
     const uint64_t safe = wait_for_readers(self, &own, ptm_epoch_advance(domain));
     ptm_wait_end(&own);
     if (safe == 0)
-        return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for a thread that is waiting for a "
-                                    "loop or a pin of this thread's");
+        return refuse_quiesce();
     if (!is_collecting(self))
         collect(self, true, safe);
     ptm_wait_begin(&own, domain, HOLDS_EPOCH, true);
-    wait_for_destructors(self, &own);
+    const bool waited = wait_for_destructors(self, &own);
     ptm_wait_end(&own);
-    return PTM_OK;
+    return waited ? PTM_OK : refuse_quiesce();
 }
 
 void ptm_reclaim_everything(ptm_domain *domain)
