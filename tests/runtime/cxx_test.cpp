@@ -3,6 +3,7 @@
 #include <privtm/route.h>
 
 #include <cstdarg>
+#include <initializer_list>
 
 extern "C" {
 #include <cmocka.h>
@@ -46,10 +47,58 @@ void typed_accesses_work_in_lambdas_and_blocks(void ** /*state*/)
     ptm_domain_destroy(domain);
 }
 
+struct bank {
+    uint32_t guard;
+    long balances[2];
+    const long *richer;
+    double total;
+};
+
+ptm_status deposit(ptm_worker *worker, ptm_section *section, uint64_t begin, uint64_t end,
+                   void *arg)
+{
+    bank *const shared = static_cast<bank *>(arg);
+    for (uint64_t i = begin; i < end; i++) {
+        ptm_status status;
+        do {
+            const uint32_t version = PTM_GUARD_PEEK(section, &shared->guard);
+            const long old = PTM_PEEK(section, &shared->balances[0]);
+            status = PTM_COMMIT_GUARDED(section, PTM_SWAP(&shared->guard, version, version + 1),
+                                        PTM_SET(&shared->balances[0], old + 2));
+        } while (status == PTM_CHANGED);
+        PTM_ACCUMULATE(worker, &shared->total, PTM_ADD, 2);
+    }
+    return PTM_OK;
+}
+
+void short_commits_guards_and_reducers_are_typed(void ** /*state*/)
+{
+    static bank shared;
+    ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
+    options.threads = 2;
+    assert_int_equal(ptm_for_ranges(nullptr, 0, 1000, deposit, &shared, &options), PTM_OK);
+    const auto advance = [](ptm_tx *tx, void *) {
+        PTM_GUARD_STORE(tx, &shared.guard, PTM_GUARD_LOAD(tx, &shared.guard) + 1);
+    };
+    assert_int_equal(ptm_atomic(nullptr, advance, nullptr), PTM_OK);
+
+    ptm_section *section;
+    assert_int_equal(ptm_section_begin(nullptr, &section), PTM_OK);
+    assert_true(PTM_GUARD_HOLDS(section, &shared.guard, 1001));
+    for (const ptm_status expected : {PTM_OK, PTM_CHANGED})
+        assert_int_equal(PTM_COMMIT(section, PTM_EXPECT(&shared.balances[1], 0),
+                                    PTM_SWAP(&shared.richer, nullptr, &shared.balances[0])),
+                         expected);
+    assert_true(PTM_PEEK(section, &shared.richer) == shared.balances);
+    assert_int_equal(ptm_section_end(section), PTM_OK);
+    assert_true(shared.balances[0] == 2000 && shared.total == 2000);
+}
+
 } // namespace
 
 int main()
 {
-    const CMUnitTest tests[] = {cmocka_unit_test(typed_accesses_work_in_lambdas_and_blocks)};
+    const CMUnitTest tests[] = {cmocka_unit_test(typed_accesses_work_in_lambdas_and_blocks),
+                                cmocka_unit_test(short_commits_guards_and_reducers_are_typed)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -1,4 +1,5 @@
 /* Each allocation fails in turn: the call gives a status, and leaks and damages nothing. */
+#include "loops/pool.h"
 #include "mesh/audit.h"
 #include "route/oracle.h"
 #include "stress/scarcity.h"
@@ -94,6 +95,89 @@ static ptm_status for_ordered(uint32_t variant)
     assert_true(status != PTM_OK || ended == WORDS);
     for (size_t i = 0; i < WORDS; i++)
         assert_int_equal(words[i], i < ended ? i : 0);
+    return status;
+}
+
+static void destroy_word(void *count)
+{
+    ++*(_Atomic uint64_t *)count;
+}
+
+/* So many words go by the slow path, which needs logs. Room that was reserved cannot fail. */
+static ptm_status commit_shortly(uint32_t guarded)
+{
+    static uint64_t guard;
+    static _Atomic uint64_t destroyed;
+    ptm_word listed[WORDS];
+    guard = 0;
+    destroyed = 0;
+    memset(words, 0, sizeof words);
+    for (size_t i = 0; i < WORDS; i++)
+        listed[i] = PTM_SWAP(&words[i], 0, 1);
+    ptm_section *section;
+    ptm_status status = ptm_section_begin(domain, &section);
+    if (status != PTM_OK)
+        return status;
+    const ptm_status committed =
+        ptm_commit_guarded(section, (ptm_word[]){PTM_SWAP(&guard, 0, 1)}, guarded, listed, WORDS);
+    status = ptm_section_reserve(section, WORDS);
+    uint64_t retired = 0;
+    for (size_t i = 0; i < WORDS; i++)
+        retired += ptm_section_retire(section, destroy_word, &destroyed, 0) == PTM_OK;
+    assert_true(status != PTM_OK || retired == WORDS);
+    assert_int_equal(ptm_section_end(section), committed);
+    assert_ok(ptm_quiesce(domain));
+    assert_true(destroyed == retired && guard == (guarded && committed == PTM_OK));
+    for (size_t i = 0; i < WORDS; i++)
+        assert_int_equal(words[i], committed == PTM_OK);
+    return committed != PTM_OK ? committed : status;
+}
+
+static uint64_t totals[WORDS];
+
+static ptm_status accumulate(ptm_worker *worker, ptm_section *section, uint64_t begin, uint64_t end,
+                             void *arg)
+{
+    (void)arg;
+    for (uint64_t i = begin; i < end; i++) {
+        for (uint64_t child = WORDS / 2; i == 0 && child < WORDS; child++)
+            ptm_push(worker, child);
+        if (PTM_COMMIT(section, PTM_SWAP(&words[i], 0, 1)) == PTM_OK)
+            PTM_ACCUMULATE(worker, &totals[i], PTM_ADD, 1);
+    }
+    return PTM_OK;
+}
+
+static ptm_status for_ranges(uint32_t variant)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 3, .lanes = variant};
+    memset(words, 0, sizeof words);
+    memset(totals, 0, sizeof totals);
+    const ptm_status status = ptm_for_ranges(domain, 0, WORDS / 2, accumulate, NULL, &options);
+    for (size_t i = 0; i < WORDS; i++)
+        assert_in_range(totals[i], status == PTM_OK, words[i]);
+    return status;
+}
+
+static void sum_at_the_limit(ptm_tx *tx, void *arg)
+{
+    enum { RETRY_LIMIT = 5 };
+    uint64_t *const sum = arg;
+    *sum = 0;
+    for (size_t i = 0; i < WORDS; i++)
+        *sum += PTM_LOAD(tx, &words[i]);
+    if (ptm_own_aborts(domain) < RETRY_LIMIT)
+        ptm_restart(tx);
+}
+
+static ptm_status read_a_snapshot(uint32_t variant)
+{
+    (void)variant;
+    uint64_t sum;
+    for (size_t i = 0; i < WORDS; i++)
+        words[i] = 1;
+    const ptm_status status = ptm_read_only(domain, sum_at_the_limit, &sum);
+    assert_true(status != PTM_OK || sum == WORDS);
     return status;
 }
 
@@ -233,6 +317,8 @@ static bool run_short(const scenario *one, uint32_t variant, int64_t granted, bo
 {
     const ptm_domain_options options = {.size = sizeof options,
                                         .policy = lasting ? PTM_POLICY_AUTO : PTM_POLICY_STM};
+    /* So that each run must start its threads, and may be refused them. */
+    ptm_pool_stop();
     const int64_t before = live_blocks();
     scarcity_begin(granted, lasting);
     ptm_status status = ptm_domain_create(&options, &domain);
@@ -266,9 +352,10 @@ static void survives_each_failure(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {SCENARIO(transact, 2),    SCENARIO(for_each, 3),
-                                       SCENARIO(for_ordered, 2), SCENARIO(use_map, 4),
-                                       SCENARIO(route, 4),       SCENARIO(mesh, 4),
-                                       SCENARIO(graph, 2),       SCENARIO(place, 2)};
+    const struct CMUnitTest tests[] = {
+        SCENARIO(transact, 2),       SCENARIO(for_each, 3),   SCENARIO(for_ordered, 2),
+        SCENARIO(commit_shortly, 2), SCENARIO(for_ranges, 3), SCENARIO(read_a_snapshot, 1),
+        SCENARIO(use_map, 4),        SCENARIO(route, 4),      SCENARIO(mesh, 4),
+        SCENARIO(graph, 2),          SCENARIO(place, 2)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

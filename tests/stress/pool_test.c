@@ -1,0 +1,155 @@
+/* The pool of threads that all loops share, as the system sees it. */
+#include "support/loops.h"
+#include "support/turns.h"
+
+#include <fenv.h>
+#include <sched.h>
+#include <signal.h>
+#include <unistd.h>
+
+enum { MOST_THREADS = 64 };
+
+static _Atomic pid_t threads_seen[MOST_THREADS];
+static _Atomic uint32_t faults;
+static uint64_t word;
+
+static void note_thread(void)
+{
+    for (size_t i = 0; i < MOST_THREADS; i++) {
+        pid_t there = 0;
+        if (atomic_compare_exchange_strong(&threads_seen[i], &there, gettid()) || there == gettid())
+            return;
+    }
+}
+
+static uint32_t count_and_forget_threads(void)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < MOST_THREADS; i++)
+        count += atomic_exchange(&threads_seen[i], 0) != 0;
+    return count;
+}
+
+static void note_and_count(ptm_tx *tx, uint64_t index, void *arg)
+{
+    note_thread();
+    increment_each_time(tx, index, arg);
+}
+
+static ptm_status nest_a_loop(ptm_worker *worker, uint64_t task, void *depth)
+{
+    (void)worker;
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 3};
+    note_thread();
+    if (depth)
+        return run_loop(task % 2 ? TASKS : RANGES, domain, 3, 20, note_and_count, &word);
+    return ptm_for_each(domain, &(ptm_tasks){nest_a_loop, &word, 10, NULL}, &options);
+}
+
+TEST(nested_loops_share_the_threads_of_the_outermost)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 3};
+    word = 0;
+    assert_ok(ptm_for_each(domain, &(ptm_tasks){nest_a_loop, NULL, 10, NULL}, &options));
+    assert_int_equal(word, 10 * 10 * 20);
+    assert_in_range(count_and_forget_threads(), 1, 3);
+}
+
+static ptm_status meet(ptm_worker *worker, uint64_t task, void *count)
+{
+    (void)worker, (void)task;
+    meet_at((uint32_t)(uintptr_t)count);
+    return PTM_OK;
+}
+
+static ptm_status meet_in_an_inner_loop(ptm_worker *worker, uint64_t task, void *arg)
+{
+    (void)worker, (void)arg;
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    return task ? PTM_OK : ptm_for_each(domain, &(ptm_tasks){meet, (void *)2, 2, NULL}, &options);
+}
+
+TEST(an_inner_loop_gets_the_help_of_an_idle_worker)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    step = 0;
+    assert_ok(ptm_for_each(domain, &(ptm_tasks){meet_in_an_inner_loop, NULL, 2, NULL}, &options));
+    assert_int_equal(step, 2);
+}
+
+static bool meet_all_the_others(uint32_t index, void *arg)
+{
+    (void)index, (void)arg;
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 3};
+    return ptm_for_each(domain, &(ptm_tasks){meet, (void *)12, 3, NULL}, &options) == PTM_OK;
+}
+
+TEST(loops_on_unrelated_threads_each_get_what_they_ask_for)
+{
+    step = 0;
+    run_threads(4, meet_all_the_others, NULL);
+    assert_int_equal(step, 12);
+}
+
+typedef struct manner {
+    int rounding;
+    bool blocks_signal;
+    cpu_set_t cpus;
+} manner;
+
+static manner own_manner(void)
+{
+    manner own = {.rounding = fegetround()};
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    own.blocks_signal = sigismember(&blocked, SIGUSR1);
+    sched_getaffinity(0, sizeof own.cpus, &own.cpus);
+    return own;
+}
+
+static ptm_status compare_manners(ptm_worker *worker, uint64_t task, void *arg)
+{
+    const manner *callers = arg, own = own_manner();
+    faults += own.rounding != callers->rounding || own.blocks_signal != callers->blocks_signal ||
+              !CPU_EQUAL(&own.cpus, &callers->cpus);
+    return meet(worker, task, (void *)2);
+}
+
+static bool loop_as_usual(void)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    manner own = own_manner();
+    step = 0;
+    return ptm_for_each(domain, &(ptm_tasks){compare_manners, &own, 2, NULL}, &options) == PTM_OK;
+}
+
+static bool loop_before_and_after_a_change(void)
+{
+    const bool before = loop_as_usual();
+    sigset_t one_signal;
+    sigemptyset(&one_signal);
+    sigaddset(&one_signal, SIGUSR1);
+    cpu_set_t one_cpu;
+    CPU_ZERO(&one_cpu);
+    CPU_SET(sched_getcpu(), &one_cpu);
+    return before && fesetround(FE_UPWARD) == 0 && loop_as_usual() &&
+           pthread_sigmask(SIG_BLOCK, &one_signal, NULL) == 0 && loop_as_usual() &&
+           sched_setaffinity(0, sizeof one_cpu, &one_cpu) == 0 && loop_as_usual();
+}
+
+TEST(workers_take_on_each_callers_rounding_signal_mask_and_affinity)
+{
+    assert_true(run_elsewhere(loop_before_and_after_a_change) && loop_as_usual());
+    assert_int_equal(faults, 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        DOMAIN_TEST(an_inner_loop_gets_the_help_of_an_idle_worker),
+        DOMAIN_TEST(nested_loops_share_the_threads_of_the_outermost),
+        DOMAIN_TEST(loops_on_unrelated_threads_each_get_what_they_ask_for),
+        DOMAIN_TEST(workers_take_on_each_callers_rounding_signal_mask_and_affinity),
+    };
+    return run_under(PTM_POLICY_AUTO, tests, COUNT_OF(tests));
+}
