@@ -1,6 +1,6 @@
 # The product and its tests again, on the simulated machine of model.h.
 set(source ${PROJECT_SOURCE_DIR}/src)
-set(wrapped pthread_create pthread_join pthread_self pthread_key_delete sched_setaffinity
+set(wrapped pthread_create pthread_join pthread_self pthread_key_delete sched_setaffinity sched_getcpu madvise
   pthread_key_create pthread_setspecific pthread_mutex_lock
   pthread_barrier_init pthread_barrier_wait pthread_barrier_destroy sched_yield syscall clock_gettime
   malloc calloc realloc aligned_alloc free mmap munmap memcpy memmove memset ptm_spin ptm_affinity_cpus)
@@ -12,7 +12,7 @@ target_compile_definitions(model_settings INTERFACE _GNU_SOURCE)
 target_compile_options(model_settings INTERFACE -O1 -fexceptions -U_FORTIFY_SOURCE -ffp-contract=off -Wall -Wextra -Wno-psabi)
 
 # The simulator's own copying must not come back to it through the wrappers.
-add_library(model_machine OBJECT cache.c fibers.c hooks.c system.c history.c)
+add_library(model_machine OBJECT cache.c fibers.c hooks.c store_buffer.c system.c history.c)
 target_link_libraries(model_machine model_settings)
 target_compile_options(model_machine PRIVATE -O2)
 target_compile_definitions(model_machine PRIVATE memcpy=__real_memcpy memset=__real_memset)
@@ -44,31 +44,24 @@ foreach(file ${portable_tests})
   endif()
 endforeach()
 
-foreach(name explore linearize interleavings endings policies hybrids)
+foreach(name linearize interleavings endings policies hybrids costs)
   model_program(model.${name} ${name}.c)
   privtm_test(model.${name} model.${name})
 endforeach()
 
-# The explorer with one safeguard cut out of a copy of one file of the runtime.
-function(mutant name file safeguard replacement)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source}/${file})
-  file(READ ${source}/${file} text)
-  string(REPLACE "${safeguard}" "${replacement}" changed "${text}")
-  if(changed STREQUAL text)
-    message(FATAL_ERROR "${file} no longer holds: ${safeguard}")
-  endif()
-  file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/${name}.in "${changed}")
-  configure_file(${CMAKE_CURRENT_BINARY_DIR}/${name}.in ${name}.c COPYONLY)
-  model_program(model.${name} explore.c ${CMAKE_CURRENT_BINARY_DIR}/${name}.c)
-  set(mutants ${mutants} $<TARGET_FILE:model.${name}> PARENT_SCOPE)
-endfunction()
+set(explore_sources explore.c word_calls.c notes.c seeds.c)
+set(mix_sources mix.c mix_calls.c mix_loops.c mix_nodes.c seeds.c)
+foreach(name explore mix)
+  add_library(${name}_objects OBJECT ${${name}_sources})
+  target_link_libraries(${name}_objects model_observed)
+  model_program(model.${name} $<TARGET_OBJECTS:${name}_objects>)
+  privtm_test(model.${name} model.${name})
+endforeach()
+# Where the system has no heavy fence, the threads fence for themselves.
+privtm_test(model.explore.fenced ${CMAKE_COMMAND} -E env PRIVTM_MEMBARRIER=none $<TARGET_FILE:model.explore> 1000000 5000)
+privtm_test(model.mix.fenced ${CMAKE_COMMAND} -E env PRIVTM_MEMBARRIER=none $<TARGET_FILE:model.mix> 1000000 500)
 
-mutant(no_watch_validation runtime/transactions/privatize.c "if (value != watched->value)" "if (0 && value != watched->value)")
-mutant(no_read_validation runtime/engines/software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
-mutant(no_subscription runtime/engines/hardware.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
-mutant(no_draining runtime/state/gate.c "ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER)" "(void)0")
-mutant(no_deferred_freeing runtime/state/reclaim.c "if (!(presence & PRESENCE_HOLDING) || epoch > ended)" "if (1 || epoch)")
-privtm_test(model.mutants ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py $<TARGET_FILE:model.explore> ${mutants})
+include(mutants.cmake)
 
 # The command on the model, for commit rates.
 get_target_property(command_sources command_objects SOURCES)

@@ -45,7 +45,7 @@ size_t speculating_count;
 
 bool ptm_hardware_works(void)
 {
-    return true;
+    return !this_run.lacks_hardware;
 }
 
 const char *ptm_hardware_name(void)
@@ -109,11 +109,13 @@ void cache_interrupt(void)
 {
     if (current->speculating)
         ptm_hardware_abort(PTM_CAUSE_SPURIOUS);
+    model_drain_stores();
 }
 
 void ptm_hardware_begin(hardware_abort_fn *aborted, void *arg)
 {
     fiber_switch_point();
+    model_drain_stores();
     if (current->speculating ||
         (!current->attempt && !(current->attempt = calloc(1, sizeof(speculation)))))
         abort();
@@ -174,22 +176,36 @@ static void remember(speculation *attempt, char *address, size_t size)
     }
 }
 
+static uint32_t line_shift(void)
+{
+    return settings.power8 ? 7 : 6;
+}
+
+static void abort_holders(uintptr_t line, bool write, const fiber *spared)
+{
+    for (size_t i = speculating_count; i-- > 0;) {
+        fiber *const other = speculators[i];
+        const line_entry *const entry = other == spared ? NULL : entry_for(other->attempt, line);
+        if (entry && entry->attempt == other->attempt->number && (write || entry->written))
+            roll_back(other, PTM_CAUSE_CONFLICT, other->paused_frame);
+    }
+}
+
+void cache_invalidate(const void *address)
+{
+    abort_holders((uintptr_t)address >> line_shift(), true, NULL);
+}
+
 void cache_access(const void *address, size_t size, bool write)
 {
     if (size == 0 || (uintptr_t)address - (uintptr_t)locals_start < locals_size)
         return;
-    const uint32_t shift = settings.power8 ? 7 : 6;
+    const uint32_t shift = line_shift();
     for (uintptr_t line = (uintptr_t)address >> shift;
          line <= ((uintptr_t)address + size - 1) >> shift; line++) {
         if (current->speculating)
             track(current->attempt, line, write);
-        for (size_t i = speculating_count; i-- > 0;) {
-            fiber *const other = speculators[i];
-            const line_entry *const entry =
-                other == current ? NULL : entry_for(other->attempt, line);
-            if (entry && entry->attempt == other->attempt->number && (write || entry->written))
-                roll_back(other, PTM_CAUSE_CONFLICT, other->paused_frame);
-        }
+        abort_holders(line, write, current);
     }
     if (current->speculating && --current->attempt->until_spurious == 0)
         ptm_hardware_abort(PTM_CAUSE_SPURIOUS);

@@ -2,148 +2,22 @@
  * explore [FIRST [COUNT]]: runs a random program for each seed, under a random schedule, and checks
  * its history. The seed picks the policy too. It prints the first seed that fails, and why.
  */
-#include "model/history.h"
-#include "support/harness.h"
-
-#include <stdio.h>
+#include "model/seeds.h"
+#include "model/word_calls.h"
+#include "runtime/state/detours.h"
+#include "runtime/state/gate.h"
+#include "runtime/state/registry.h"
+#include "support/sections.h"
 
 enum { THREADS = 3, CALLS = 4, DEAD = 0, ALIVE = 1 };
 
-typedef struct cell {
-    _Alignas(UNSHARED) uint64_t value;
-} cell;
-
-typedef enum call_kind {
-    ORDINARY,
-    CANCELLING,
-    IRREVOCABLE,
-    PRIVATIZING,
-    REPLACING,
-    INSPECTING,
-    CALL_KINDS
-} call_kind;
-
-typedef struct call {
-    call_kind kind;
-    uint32_t reads, writes; /* A bit for each word. */
-    uint32_t first_word;
-    cell *node;
-} call;
-
-/* What a thread's current attempt has seen, where no abort takes it back. */
-typedef struct notebook {
-    attempt *open;
-    attempt prepared;
-    uint64_t call_began;
-} notebook;
-
-static cell words[WORDS], nodes[THREADS * CALLS + 1];
+static cell nodes[THREADS * CALLS + 1], seesaw[2];
 static _Alignas(UNSHARED) cell *head;
-static _Thread_local notebook notes;
-static history events;
-static uint64_t seed, peeked[MOST_ATTEMPTS];
-static size_t peeked_count;
-static bool lazy;
-static const char *failure;
 
-/* A lazy subscriber may see anything until it commits. */
-static UNOBSERVED void close_attempt(bool committed, bool was_in_hardware)
+static void expect_ok(ptm_status status)
 {
-    if (!notes.open)
-        return;
-    notes.open->ended = model_tick();
-    notes.open->committed = committed;
-    for (size_t word = 0; word < WORDS && !committed && lazy && was_in_hardware; word++)
-        notes.open->has_read[word] = false;
-    notes.open = NULL;
-}
-
-static _Thread_local bool in_hardware;
-
-static UNOBSERVED void open_attempt(void)
-{
-    close_attempt(false, in_hardware);
-    in_hardware = model_in_hardware();
-    if (events.count == MOST_ATTEMPTS)
-        abort();
-    notes.open = &events.attempts[events.count++];
-    notes.open->began = notes.call_began;
-}
-
-static UNOBSERVED void note_read(attempt *record, uint32_t word, uint64_t value)
-{
-    if (record->has_read[word] && record->read[word] != value && !(lazy && in_hardware))
-        failure = "two reads of one word differ";
-    record->has_read[word] = true;
-    record->read[word] = value;
-}
-
-static UNOBSERVED uint64_t note_write(uint32_t word)
-{
-    return notes.open->written[word] = model_tick();
-}
-
-static UNOBSERVED void note_peek(uint64_t value)
-{
-    peeked[peeked_count++] = value;
-}
-
-static UNOBSERVED void note_failure(const char *what)
-{
-    failure = what;
-}
-
-/* What prepare watched counts as read by the transaction that commits. */
-static UNOBSERVED void adopt_watched(void)
-{
-    for (uint32_t word = 0; word < WORDS; word++)
-        if (notes.prepared.has_read[word])
-            note_read(notes.open, word, notes.prepared.read[word]);
-}
-
-static UNOBSERVED attempt *current_attempt(void)
-{
-    return notes.open;
-}
-
-static void write_words(ptm_tx *tx, const call *plan)
-{
-    for (uint32_t word = 0; word < WORDS; word++)
-        if (plan->writes >> word & 1)
-            PTM_STORE(tx, &words[word].value, note_write(word));
-}
-
-static void read_and_write(ptm_tx *tx, void *arg)
-{
-    const call *plan = arg;
-    open_attempt();
-    for (uint32_t i = 0, word = plan->first_word; i < WORDS; i++, word = (word + 1) % WORDS)
-        if (plan->reads >> word & 1)
-            note_read(current_attempt(), word, PTM_LOAD(tx, &words[word].value));
-    if (plan->kind == IRREVOCABLE)
-        ptm_become_irrevocable(tx);
-    write_words(tx, plan);
-    if (plan->kind == CANCELLING)
-        ptm_cancel(tx);
-}
-
-static void watch_words(ptm_prep *prep, void *arg)
-{
-    const call *plan = arg;
-    notes.prepared = (attempt){0};
-    for (uint32_t word = 0; word < WORDS; word++) {
-        if (plan->reads >> word & 1)
-            note_read(&notes.prepared, word, PTM_WATCH(prep, &words[word].value));
-        else
-            note_peek(PTM_PEEK(prep, &words[word].value));
-    }
-}
-
-static void write_watched(ptm_tx *tx, void *arg)
-{
-    open_attempt();
-    adopt_watched();
-    write_words(tx, arg);
+    if (status != PTM_OK)
+        violation("a call returned the wrong status");
 }
 
 static void kill_node(void *node)
@@ -151,102 +25,144 @@ static void kill_node(void *node)
     __atomic_store_n(&((cell *)node)->value, DEAD, __ATOMIC_RELAXED);
 }
 
-static void replace_node(ptm_tx *tx, void *arg)
+static void link_node(ptm_tx *tx, void *node)
 {
-    const call *plan = arg;
     ptm_retire(tx, kill_node, PTM_LOAD(tx, &head));
-    PTM_STORE(tx, &head, plan->node);
-    PTM_STORE(tx, &plan->node->value, ALIVE);
+    PTM_STORE(tx, &head, node);
+    PTM_STORE(tx, &((cell *)node)->value, ALIVE);
 }
 
-static void inspect_node(ptm_prep *prep, void *arg)
+static ptm_status link_shortly(cell *node)
 {
-    (void)arg;
+    ptm_section *const section = begin_section();
+    cell *old;
+    do
+        old = PTM_PEEK(section, &head);
+    while (PTM_COMMIT(section, PTM_SWAP(&head, old, node), PTM_SET(&node->value, ALIVE)) ==
+           PTM_CHANGED);
+    return end_section(section, ptm_section_retire(section, kill_node, old, 0));
+}
+
+static void replace_node(plan *own)
+{
+    cell *const node = &nodes[1 + own->number];
+    expect_ok(own->variant % 2 ? ptm_atomic(domain, link_node, node) : link_shortly(node));
+    expect_ok(ptm_quiesce(domain));
+}
+
+static void expect_alive(uint64_t value)
+{
+    if (value != ALIVE)
+        violation("a peek reached a node that was freed, or not yet filled in");
+}
+
+/* Up to about the time of a replacement and a quiesce. */
+static void dawdle(const plan *own)
+{
+    model_sleep(own->variant * 40);
+}
+
+static void inspect_in_prepare(ptm_prep *prep, void *own)
+{
     const cell *node = PTM_PEEK(prep, &head);
-    for (uint32_t i = 0; i < 4; i++)
-        if (PTM_PEEK(prep, &node->value) != ALIVE)
-            note_failure("prepare reached a node that was freed, or not yet filled in");
+    expect_alive(PTM_PEEK(prep, &node->value));
+    dawdle(own);
+    expect_alive(PTM_PEEK(prep, &node->value));
 }
 
-static ptm_status make_call(call *plan)
+static void inspect_node(plan *own)
 {
-    switch (plan->kind) {
-    case PRIVATIZING:
-        return ptm_privatize(domain, &(ptm_steps){watch_words, NULL, write_watched}, plan);
-    case REPLACING:
-        return ptm_atomic(domain, replace_node, plan) == PTM_OK ? ptm_quiesce(domain) : PTM_INVALID;
-    case INSPECTING:
-        return ptm_privatize(domain, &(ptm_steps){inspect_node, NULL, NULL}, plan);
-    default:
-        return ptm_atomic(domain, read_and_write, plan);
+    if (own->variant % 2) {
+        expect_ok(ptm_privatize(domain, &(ptm_steps){inspect_in_prepare, NULL, NULL}, own));
+        return;
     }
+    ptm_section *const section = begin_section();
+    const cell *node = PTM_PEEK(section, &head);
+    expect_alive(PTM_PEEK(section, &node->value));
+    dawdle(own);
+    expect_alive(PTM_PEEK(section, &node->value));
+    expect_ok(ptm_section_end(section));
 }
+
+/* Here values do come back, and a commit expects some that it never peeked. */
+static void tip_the_seesaw(plan *own)
+{
+    uint64_t *const left = &seesaw[0].value, *const right = &seesaw[1].value;
+    ptm_section *const section = begin_section();
+    for (uint64_t i = own->variant; i < own->variant + 3; i++) {
+        const uint64_t up = i % 2;
+        if (own->first_word % 2)
+            (void)PTM_COMMIT(section, PTM_SET(left, up), PTM_SET(right, !up));
+        else if (PTM_COMMIT(section, PTM_EXPECT(left, up), PTM_EXPECT(right, up)) == PTM_OK)
+            violation("a short commit compared words from two instants");
+    }
+    expect_ok(ptm_section_end(section));
+}
+
+/* What a review does now and then, which a program this short would never reach. */
+static void review(plan *own)
+{
+    transact(own);
+    thread_record *const self = ptm_thread_records;
+    if (own->variant % 4 == 0)
+        ptm_gate_between_transactions(self, end_guard_detour);
+    else if (own->variant % 4 == 1)
+        ptm_gate_relax(self);
+    else if (ptm_domain_policy(domain) == PTM_POLICY_AUTO)
+        ptm_gate_set_mode(self, (run_mode)(own->variant / 4 % 3));
+    else if (ptm_domain_policy(domain) == PTM_POLICY_LOCK)
+        ptm_gate_set_mode(self, MODE_SOLE_THREAD);
+}
+
+static call *const calls[] = {transact,
+                              transact,
+                              privatize,
+                              privatize,
+                              commit_shortly,
+                              commit_shortly,
+                              peek_between_guards,
+                              commit_in_a_transaction,
+                              read_as_a_snapshot,
+                              cancel,
+                              transact_irrevocably,
+                              review,
+                              replace_node,
+                              inspect_node,
+                              tip_the_seesaw};
+
+/* A seed uses only a few kinds of call, so that those meet often. */
+static call *chosen[4];
 
 static bool run_program(uint32_t thread, void *arg)
 {
     (void)arg;
-    uint64_t random = seed * THREADS + thread;
+    uint64_t random = random_mix(seed * THREADS + thread);
     for (uint32_t i = 0; i < CALLS; i++) {
         const uint64_t bits = random_next(&random);
-        const uint32_t kind = random_below(&random, CALL_KINDS + 4);
-        call plan = {kind < CALL_KINDS ? kind
-                     : kind % 2        ? ORDINARY
-                                       : PRIVATIZING,
-                     bits & 15, bits >> 4 & 15, bits >> 8 & 3, &nodes[1 + thread * CALLS + i]};
-        notes.call_began = model_tick();
-        const ptm_status status = make_call(&plan);
-        close_attempt(status == PTM_OK, in_hardware);
-        if (status != (plan.kind == CANCELLING ? PTM_CANCELLED : PTM_OK))
-            note_failure("a call returned the wrong status");
+        plan own = {bits & 15,       bits >> 4 & 15,     bits >> 8 & 3,
+                    bits >> 10 & 63, thread * CALLS + i, {0}};
+        chosen[random_below(&random, COUNT_OF(chosen))](&own);
     }
     return true;
 }
 
-static bool was_committed(uint64_t value)
+static void run_seed(const ptm_domain_options *options)
 {
-    for (size_t i = 0; i < events.count * WORDS; i++)
-        if (events.attempts[i / WORDS].committed &&
-            events.attempts[i / WORDS].written[i % WORDS] == value)
-            return true;
-    return value == 0;
-}
-
-static void run_seed(void)
-{
-    uint64_t random = ~seed;
-    const ptm_domain_options options = {.size = sizeof options,
-                                        .policy = 1 + seed % PTM_POLICY_HYBRID_ADAPTIVE,
-                                        .retry_limit = 1 + random_mix(seed) % 3,
-                                        .hardware_limits = {.aborts = 1 + random_mix(seed) / 3 % 3},
-                                        .lazy_subscription = lazy = seed / 10 % 4 == 3};
-    model_configure((model_settings){seed, 1 + random_below(&random, 40), 12, 100 << seed / 40 % 4,
-                                     seed / 160 % 2});
-    memset(events.attempts, 0, events.count * sizeof(attempt));
-    memset(words, 0, sizeof words);
+    uint64_t random = seed;
+    for (size_t i = 0; i < COUNT_OF(chosen); i++)
+        chosen[i] = calls[random_below(&random, COUNT_OF(calls))];
+    reset_words(options, random_below(&random, 3) == 0);
     memset(nodes, 0, sizeof nodes);
-    events.count = peeked_count = 0;
     (head = nodes)->value = ALIVE;
-    assert_ok(ptm_domain_create(&options, &domain));
+    seesaw[0].value = 0;
+    seesaw[1].value = 1;
+    assert_ok(ptm_domain_create(options, &domain));
     run_threads(THREADS, run_program, NULL);
     ptm_domain_destroy(domain);
-    uint64_t final[WORDS];
-    for (size_t word = 0; word < WORDS; word++)
-        final[word] = words[word].value;
-    for (size_t i = 0; i < peeked_count; i++)
-        if (!was_committed(peeked[i]))
-            failure = "prepare saw a value that was never committed";
-    if (!failure && !history_is_opaque(&events, final))
-        failure = "no serial order explains what the attempts read";
-    if (failure)
-        printf("violation with seed %llu, under %s: %s\n", (unsigned long long)seed,
-               ptm_policy_name(options.policy), failure);
+    judge_words();
 }
 
 int main(int count, char **arguments)
 {
-    const uint64_t first = count > 1 ? strtoull(arguments[1], NULL, 10) : 0;
-    const uint64_t seeds = count > 2 ? strtoull(arguments[2], NULL, 10) : count > 1 ? 1 : 12000;
-    for (seed = first; seed < first + seeds && !failure; seed++)
-        run_seed();
-    return failure != NULL;
+    return explore(count, arguments, 30000, run_seed);
 }

@@ -1,13 +1,16 @@
 /* The seeded scheduler. */
 #include "model/machine.h"
 
+#include <execinfo.h>
 #include <link.h>
 #include <stdio.h>
 #include <sys/personality.h>
 #include <ucontext.h>
 #include <unistd.h>
 
-enum { MOST_FIBERS = 4096 };
+enum { MOST_FIBERS = 4096, BUDGET_SECONDS = 60, BUDGET_TURNS = 20000000 };
+
+#define SECOND UINT64_C(1000000000)
 
 model_settings settings = {.seed = 1, .quantum = 200, .stalls = 1000, .spurious = 100000};
 uint64_t model_random;
@@ -21,7 +24,8 @@ static fiber *fibers[MOST_FIBERS] = {&first}, *spare[MOST_FIBERS];
 static size_t fiber_count = 1, spare_count;
 static const char *locals_image;
 static size_t locals_image_size;
-static uint64_t turn_ends, latest, ticks_given;
+static uint64_t turn_ends, latest, ticks_given, fibers_started;
+static uint64_t deadline = UINT64_MAX, turns_left = UINT64_MAX;
 
 static int find_locals(struct dl_phdr_info *program, size_t size, void *unused)
 {
@@ -77,6 +81,42 @@ uint64_t machine_time(void)
     return latest = GREATER(latest, current->clock);
 }
 
+static void report_deadlock(void)
+{
+    fprintf(stderr, "model: every thread waits for ever, with seed %llu\n",
+            (unsigned long long)settings.seed);
+    abort();
+}
+
+model_run this_run = {.deadlocked = report_deadlock};
+
+void model_begin_run(model_run wanted)
+{
+    turn_ends = latest = current->clock = SECOND;
+    deadline = current->clock + BUDGET_SECONDS * SECOND;
+    turns_left = BUDGET_TURNS;
+    this_run = wanted;
+}
+
+uint64_t model_threads_started(void)
+{
+    return fibers_started;
+}
+
+uint64_t model_threads_alive(void)
+{
+    uint64_t alive = 0;
+    for (size_t i = 0; i < fiber_count; i++)
+        alive += !fibers[i]->finished;
+    return alive;
+}
+
+void drain_all_stores(uint64_t until)
+{
+    for (size_t i = 0; buffered_count != 0 && i < fiber_count; i++)
+        stores_drain(fibers[i], until);
+}
+
 static uint64_t ready_at(const fiber *one)
 {
     return one->asleep_until ? one->asleep_until : one->clock;
@@ -87,12 +127,10 @@ static void take_turns(void)
     fiber *volatile next = fibers[0], *const leaving = current;
     for (size_t i = 1; i < fiber_count; i++)
         next = ready_at(fibers[i]) < ready_at(next) ? fibers[i] : next;
-    if (ready_at(next) == UINT64_MAX) {
-        fprintf(stderr, "model: every thread waits for ever, with seed %llu\n",
-                (unsigned long long)settings.seed);
-        abort();
-    }
+    if (ready_at(next) >= deadline || --turns_left == 0)
+        this_run.deadlocked();
     next->clock = ready_at(next);
+    drain_all_stores(next->clock);
     next->asleep_until = 0;
     next->asleep_on = NULL;
     turn_ends = next->clock + random_below(&model_random, settings.quantum);
@@ -115,9 +153,38 @@ __attribute__((noinline)) void fiber_switch_point(void)
     cache_abort_if_doomed();
 }
 
+void model_switch_point(void)
+{
+    current->clock++;
+    fiber_switch_point();
+}
+
+uint64_t model_own_clock(void)
+{
+    return current->clock;
+}
+
+void model_sleep(uint64_t ticks)
+{
+    fiber_sleep(NULL, 0, ticks);
+}
+
+/* For addr2line. */
+static void print_stack(void)
+{
+    void *frames[64];
+    fprintf(stderr, "a thread still waits at");
+    for (int i = 0, count = backtrace(frames, COUNT_OF(frames)); i < count; i++)
+        fprintf(stderr, " %p", (void *)((char *)frames[i] - 1));
+    fprintf(stderr, "\n");
+    current->has_printed_stack = true;
+}
+
 void fiber_sleep(const void *on, uint32_t bits, uint64_t ticks)
 {
     cache_interrupt();
+    if (current->clock > deadline - SECOND && !current->has_printed_stack)
+        print_stack();
     current->asleep_on = on;
     current->wake_bits = bits;
     current->asleep_until = ticks == UINT64_MAX ? ticks : current->clock + ticks;
@@ -173,6 +240,7 @@ fiber *fiber_create(void *(*run)(void *), void *arg)
     start.uc_stack = (stack_t){.ss_sp = newborn->stack, .ss_size = FIBER_STACK_SIZE};
     makecontext(&start, be_born, 0);
     swapcontext(&creator, &start);
+    fibers_started++;
     return fibers[fiber_count++] = newborn;
 }
 

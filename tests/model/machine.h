@@ -11,6 +11,20 @@
 
 typedef struct speculation speculation;
 
+typedef struct buffered_store {
+    void *address;
+    uint64_t value;
+    size_t size;
+    uint64_t due;
+} buffered_store;
+
+enum { BUFFERED_STORES = 16 };
+
+typedef struct store_buffer {
+    buffered_store entries[BUFFERED_STORES];
+    size_t first, count;
+} store_buffer;
+
 typedef struct fiber {
     jmp_buf context;
     uint64_t clock;
@@ -23,14 +37,16 @@ typedef struct fiber {
     void *(*run)(void *);
     void *arg;
     void *specific; /* For the one pthread key. */
-    bool finished;
+    bool finished, has_printed_stack;
     bool speculating;
     speculation *attempt;
+    store_buffer stores;
 } fiber;
 
 enum { FIBER_STACK_SIZE = 1 << 20 };
 
 extern model_settings settings;
+extern model_run this_run;
 extern uint64_t model_random;
 extern fiber *current;
 extern size_t speculating_count;
@@ -46,11 +62,29 @@ void fiber_join(fiber *other);
 uint64_t machine_time(void);
 extern void (*fiber_destructor)(void *);
 
+void drain_all_stores(uint64_t until);
+
+/* store_buffer.c. All but the first are about the current fiber. */
+extern size_t buffered_count;
+void stores_drain(fiber *owner, uint64_t until);
+
+bool stores_may_buffer(const void *address);
+void stores_buffer(void *address, uint64_t value, size_t size);
+
+/* False unless the newest buffered store to these bytes is to just them. */
+bool stores_forward(const void *address, size_t size, uint64_t *value);
+
+/* Drains as far as the newest store to these bytes. */
+void stores_settle(const void *address, size_t size);
+
 /* cache.c */
 void cache_access(const void *address, size_t size, bool write);
 void cache_abort_if_doomed(void);
 
-/* Aborts the current fiber's hardware transaction, if it is in one. */
+/* A buffered store reaches memory, while no fiber runs in hardware. */
+void cache_invalidate(const void *address);
+
+/* Aborts the current fiber's hardware transaction, if it is in one, and is a full fence. */
 void cache_interrupt(void);
 
 #endif

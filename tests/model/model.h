@@ -5,7 +5,7 @@
  * the place of the sanitizer's library, so the model sees every load and store. Threads are fibers.
  * Each has a clock that counts its accesses, and at an atomic operation the one that is furthest
  * behind takes over. Every choice comes from the seed, so a run repeats exactly. Memory is
- * sequentially consistent: weaker orders are left to TSan.
+ * sequentially consistent, or has store buffers: weaker orders are left to TSan.
  *
  * PRIVTM_MODEL=haswell|power8 and PRIVTM_MODEL_SEED=N set the defaults.
  */
@@ -34,5 +34,32 @@ void model_configure(model_settings wanted);
 uint64_t model_tick(void);
 
 bool model_in_hardware(void);
+
+typedef struct model_run {
+    bool lacks_hardware;
+    uint32_t store_delay; /* The longest that a store stays buffered; 0 for no buffers. */
+    void (*deadlocked)(void);
+} model_run;
+
+/*
+ * Only while there is one thread, and no domain. Sets the clock back, so that a run does not depend
+ * on those before it, and gives the run a budget. Waits poll, so one that exceeds it has
+ * deadlocked.
+ */
+void model_begin_run(model_run wanted);
+
+/* Another thread may take over here, as at an atomic operation. */
+void model_switch_point(void);
+
+/* The accesses that this thread has made, and the ticks that it has waited. */
+uint64_t model_own_clock(void);
+void model_sleep(uint64_t ticks);
+
+/* A full fence. */
+void model_drain_stores(void);
+
+/* The first thread is alive, but was never started. */
+uint64_t model_threads_started(void);
+uint64_t model_threads_alive(void);
 
 #endif

@@ -33,6 +33,18 @@ int __wrap_sched_setaffinity(void)
     return -1;
 }
 
+/* Which one it is on must not steer a run. */
+int __wrap_sched_getcpu(void)
+{
+    return -1;
+}
+
+/* A short run would spend its time in zeroing huge pages. */
+int __wrap_madvise(void)
+{
+    return 0;
+}
+
 int __wrap_pthread_key_delete(pthread_key_t key)
 {
     (void)key;
@@ -114,14 +126,16 @@ int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
     return 0;
 }
 
-/* The runtime uses it for the futex, and for the heavy fence, which this memory does not need. */
+/* The runtime uses it for the futex, and for the heavy fence. */
 long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t value,
                     const struct timespec *limit, void *unused, uint32_t bits)
 {
     (void)unused;
     cache_interrupt();
-    if (number == SYS_membarrier)
+    if (number == SYS_membarrier) {
+        drain_all_stores(UINT64_MAX);
         return 0;
+    }
     if (number != SYS_futex)
         abort();
     operation &= FUTEX_CMD_MASK;

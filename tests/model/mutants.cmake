@@ -1,0 +1,49 @@
+# An explorer with one safeguard cut out of a copy of one file of the product.
+function(mutant name explorer file safeguard replacement)
+  set(original ${PROJECT_SOURCE_DIR}/${file})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${original})
+  file(READ ${original} text)
+  string(REPLACE "${safeguard}" "${replacement}" changed "${text}")
+  if(changed STREQUAL text)
+    message(FATAL_ERROR "${file} no longer holds: ${safeguard}")
+  endif()
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  file(WRITE ${folder}.in "${changed}")
+  configure_file(${folder}.in ${folder}/${file} COPYONLY)
+  if(file MATCHES "^include")
+    model_program(model.${name} ${${explorer}_sources})
+    target_include_directories(model.${name} BEFORE PRIVATE ${folder}/include)
+  else()
+    model_program(model.${name} $<TARGET_OBJECTS:${explorer}_objects> ${folder}/${file})
+  endif()
+  set(mutants ${mutants} $<TARGET_FILE:model.${explorer}> $<TARGET_FILE:model.${name}> PARENT_SCOPE)
+endfunction()
+
+set(state src/runtime/state)
+set(engines src/runtime/engines)
+set(transactions src/runtime/transactions)
+set(short_path include/privtm/short_path.h)
+
+mutant(no_watch_validation explore ${transactions}/privatize.c
+  "if (value != watched->value)" "if (0 && value != watched->value)")
+mutant(no_read_validation explore ${engines}/software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
+mutant(no_subscription explore ${engines}/hardware.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
+mutant(no_draining explore ${state}/gate.c "ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER)" "(void)0")
+mutant(no_deferred_freeing explore ${state}/reclaim.c "|| epoch > ended)" "|| 1)")
+mutant(no_heavy_fence explore ${state}/presence.c "ptm_heavy_fence()" "(void)0")
+mutant(no_short_locks explore ${short_path}
+  "ptm_lock_stripe(ptm_stripe_of(&stripes, words[i].address), lock)" "*ptm_stripe_of(&stripes, words[i].address)")
+mutant(no_second_look explore ${short_path} "ptm_sum_stripes(&stripes, words, count, lock, &locks) == sum" "sum + 1")
+mutant(no_guard_detour explore ${engines}/software.c "begin_guard_detour(self)" "(void)0")
+mutant(no_history explore ${engines}/software.c "if (keeps_history)" "if (0 && keeps_history)")
+mutant(no_garbage_limit mix ${state}/reclaim.c "RECLAIM_CEILING_BYTES + self->bytes_past_ceiling" "SIZE_MAX / 2")
+
+# The four rules for where features meet, of which the second has two halves.
+mutant(waits_in_a_cycle mix ${state}/holdings.c "= leads_to(own, own)" "= 0 && leads_to(own, own)")
+mutant(no_epoch_in_handlers mix ${transactions}/attempt.c "limbo_publish(&self->limbo)"
+  "limbo_publish(&self->limbo), withdraw(self)")
+mutant(epoch_in_the_queue mix ${state}/gate.c "withdraw(self)" "stand_by(self)")
+mutant(no_refusal mix ${state}/domain.c "if (recent && recent->root &&" "if (0 && recent->root &&")
+mutant(no_shelving mix ${state}/registry.c "if (!found || occupancy_of" "if (1 || occupancy_of")
+
+privtm_test(model.mutants ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py ${mutants})

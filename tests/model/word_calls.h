@@ -1,0 +1,30 @@
+/* The opacity explorer's calls on a few words, each of which goes into the history. */
+#ifndef PRIVTM_TESTS_MODEL_WORD_CALLS_H
+#define PRIVTM_TESTS_MODEL_WORD_CALLS_H
+
+#include "model/history.h"
+#include "support/harness.h"
+
+typedef struct cell {
+    _Alignas(UNSHARED) uint64_t value;
+} cell;
+
+typedef struct plan {
+    uint32_t reads, writes; /* A bit for each word. */
+    uint32_t first_word;
+    uint32_t variant;
+    uint32_t number; /* Unique among a seed's calls. */
+    uint64_t seen[WORDS];
+} plan;
+
+/* Each reports a violation if it fails. */
+typedef void call(plan *own);
+
+call transact, cancel, transact_irrevocably, privatize, read_as_a_snapshot;
+call commit_shortly, commit_in_a_transaction, peek_between_guards;
+
+/* If `guarded`, each pair of words has a guard, which counts the commits that wrote the pair. */
+void reset_words(const ptm_domain_options *options, bool guarded);
+void judge_words(void);
+
+#endif
