@@ -174,7 +174,6 @@ static bool add_thread(team *own, uint32_t distance)
     if (!ptm_thread_start(&own->settings, distance, live))
         return false;
     spin_lock_take(&pool.lock);
-    pool.size++;
     own->places++;
     publish_news();
     const bool wakes = pool.sleeping > pool.available;
@@ -194,6 +193,8 @@ uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible)
     pool.available -= hired;
     const uint32_t room = !own->outer ? wanted : wanted > pool.size ? wanted - pool.size : 0;
     const uint32_t most = LESSER(wanted, hired + room);
+    /* Counted before they start, or the first one's inner loop would add the rest again. */
+    pool.size += most - hired;
     own->spare_places = flexible ? wanted - most : 0;
     atomic_fetch_add_explicit(&pool.spare_places, own->spare_places, memory_order_relaxed);
     own->next = pool.teams;
@@ -206,6 +207,11 @@ uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible)
         ptm_wake_some(&pool.news, woken);
     while (hired < most && add_thread(own, hired + 1))
         hired++;
+    if (hired < most) {
+        spin_lock_take(&pool.lock);
+        pool.size -= most - hired;
+        spin_lock_release(&pool.lock);
+    }
     return hired;
 }
 

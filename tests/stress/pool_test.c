@@ -1,4 +1,5 @@
 /* The pool of threads that all loops share, as the system sees it. */
+#include "loops/pool.h"
 #include "support/loops.h"
 #include "support/turns.h"
 
@@ -49,10 +50,14 @@ static ptm_status nest_a_loop(ptm_worker *worker, uint64_t task, void *depth)
 TEST(nested_loops_share_the_threads_of_the_outermost)
 {
     const ptm_for_each_options options = {.size = sizeof options, .threads = 3};
-    word = 0;
-    assert_ok(ptm_for_each(domain, &(ptm_tasks){nest_a_loop, NULL, 10, NULL}, &options));
-    assert_int_equal(word, 10 * 10 * 20);
-    assert_in_range(count_and_forget_threads(), 1, 3);
+    /* Also while the outermost is still starting them. */
+    for (uint32_t round = 0; round < 50; round++) {
+        ptm_pool_stop();
+        word = 0;
+        assert_ok(ptm_for_each(domain, &(ptm_tasks){nest_a_loop, NULL, 10, NULL}, &options));
+        assert_int_equal(word, 10 * 10 * 20);
+        assert_in_range(count_and_forget_threads(), 1, 3);
+    }
 }
 
 static ptm_status meet(ptm_worker *worker, uint64_t task, void *count)
