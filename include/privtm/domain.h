@@ -6,7 +6,7 @@
  * may exit.
  *
  * After fork, the child may always use a new domain. It may use an inherited one if, at the fork,
- * no other thread was in a call on it or held a pin.
+ * no other thread was in a call on it or held a pin or a section.
  */
 #ifndef PRIVTM_DOMAIN_H
 #define PRIVTM_DOMAIN_H
@@ -66,8 +66,8 @@ PTM_API ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_doma
 
 /*
  * Runs the frees that are still deferred, and releases the domain. No call on it may be running,
- * but threads that used it may live on. NULL does nothing. From a callback of that domain, or under
- * a pin or a section of it, it only sets ptm_last_error().
+ * but threads that used it may live on. NULL does nothing. From inside a call on the domain, or
+ * under a pin of it, this does nothing but set ptm_last_error().
  */
 PTM_API void ptm_domain_destroy(ptm_domain *domain);
 
@@ -82,16 +82,24 @@ PTM_API ptm_status ptm_policy_parse(const char *name, ptm_policy *policy);
 PTM_API ptm_policy ptm_policy_effective(ptm_policy policy);
 
 /*
- * Waits until every transaction and prepare section that began before the call has ended. Data
- * that the caller unlinked earlier is then safe for plain access. The frees that the caller, and
- * threads that have exited, deferred are run. PTM_MISUSE inside a transaction or a pin.
+ * Waits until every transaction and section that began before the call has ended. Data that the
+ * caller unlinked earlier is then safe for plain access. The frees and destructors that any thread
+ * had deferred have run.
+ *
+ * It also waits for running handlers and destructors, but not for one that is itself waiting in the
+ * library, and for a handler at most a second. What such a handler can reach is not freed yet.
+ *
+ * PTM_MISUSE where it would wait for itself: in a transaction; in a pin, a section or an exclusive
+ * loop of the domain, be it this thread's or that of its loop's caller; or when a reader is in turn
+ * waiting for a pin or a loop of this thread's in another domain.
  */
 PTM_API ptm_status ptm_quiesce(ptm_domain *domain);
 
 /*
  * Until the matching unpin, nothing that this thread reaches in the domain is freed, even between
  * its transactions. Pins nest, and are not for use inside a transaction. Keep them short: all
- * garbage waits for them.
+ * garbage waits for them, and so may a thread that has much. So under a pin, do not wait for
+ * another thread, other than in the library.
  */
 PTM_API ptm_status ptm_pin(ptm_domain *domain);
 PTM_API void ptm_unpin(ptm_domain *domain);

@@ -3,12 +3,19 @@
  * running it in sequence. Chunks of iterations are transactions that commit in loop order. One is
  * rolled back only if it has loaded what an earlier one then stores or reduces.
  *
- * An iteration follows the rules of a transaction's body. It always sees the state after some
- * earlier iteration, but perhaps not the one just before. If such a state could make it fault, or
- * spin without loading, it must call ptm_become_irrevocable first.
+ * An iteration follows the rules of a transaction's body. While it runs ahead, it sees the state
+ * after some earlier iteration, plus the effects of the earlier iterations of its own chunk. Those
+ * in between may be missing, so the plain loop may never be in that state. If that could make it
+ * fault, throw, or spin without loading, it must call ptm_become_irrevocable first. With a `chunk`
+ * of 1 it sees only states of the plain loop.
  *
- * The loop has its domain to itself, and lets other threads in about ten times a second. Commit
- * handlers run then, in loop order.
+ * The loop goes in phases, each of which has the domain to itself. Another thread waits for at most
+ * a tenth of a second and one iteration, or one call of `plain`. Commit handlers run between
+ * phases, in loop order, as does `progress`; both may make every call of the library. From `plain`,
+ * a loop runs on one thread, and ptm_quiesce of the domain is PTM_MISUSE.
+ *
+ * An exception on the caller's thread ends the loop, and goes on to the caller. The iterations
+ * before `*ended` stand, and their handlers have run. On a thread of the pool it ends the program.
  */
 #ifndef PRIVTM_ORDERED_H
 #define PRIVTM_ORDERED_H
@@ -47,7 +54,7 @@ typedef struct ptm_ordered_options {
      */
     uint32_t signature_bits;
     uint64_t flags; /* Of ptm_ordered_flag. */
-    /* If given, it runs the stretches that are not speculated, at no cost for the accesses. */
+    /* If given, it runs the phases that are not speculated, at most 256 iterations a call. */
     ptm_plain_loop_fn *plain;
     uint64_t *ended; /* If given, receives the first index that took no effect. */
     const ptm_stop *stop;

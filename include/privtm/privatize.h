@@ -5,13 +5,17 @@
  * A failed validation reruns prepare. Any other abort reruns only validate and update, so those
  * two must leave prepare's results intact. After the domain's retry limit the whole runs serially,
  * prepare included, and validation is skipped. Nested in a transaction, the three sections are a
- * part of it: peeks are loads, and validation is skipped too.
+ * part of it: peeks are loads, and validation is skipped too. So validate may only ask whether what
+ * prepare saw still holds. A condition of your own, such as "enough money", belongs in prepare.
+ *
+ * An exception from one of ptm_privatize's steps rolls the call back, and goes on to its caller.
  *
  * Checking mode (PRIVTM_CHECK=1, or an option of the domain) finds an update that overwrites bytes
  * which prepare peeked, which have changed since, and which were neither watched nor loaded in
  * the transaction. The call rolls back and returns PTM_UNVALIDATED, and ptm_last_error() names the
- * source lines of the store and the peek. If the environment asked for the mode, that line also
- * goes to standard error.
+ * source lines of the store and the peek. It also runs validate where that would be skipped, and
+ * gives PTM_UNVALIDATED if it refuses. If the environment asked for the mode, the message also goes
+ * to standard error.
  */
 #ifndef PRIVTM_PRIVATIZE_H
 #define PRIVTM_PRIVATIZE_H
@@ -113,7 +117,7 @@ PTM_END_DECLS
  * The macros declare `prep` and `tx`, and assign to `status`. Variables declared in prepare are
  * visible to the end. They use setjmp: a local variable that a section changes must be set afresh
  * by that section, or be volatile. (GCC's -Wclobbered cannot tell, and warns of both kinds.) Do
- * not leave the block by return or goto.
+ * not leave the block by return, goto or an exception.
  */
 /* clang-format off */
 #define PTM_BEGIN_PRIV(domain, prep)                         \

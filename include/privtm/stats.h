@@ -18,12 +18,12 @@ typedef enum ptm_path {
 
 typedef enum ptm_cause {
     PTM_CAUSE_CONFLICT = 0,    /* Another transaction wrote what this one used. */
-    PTM_CAUSE_VALIDATION = 1,  /* What prepare saw no longer holds. */
+    PTM_CAUSE_VALIDATION = 1,  /* What prepare or a section saw no longer holds. */
     PTM_CAUSE_CANCEL = 2,      /* ptm_cancel or ptm_prep_cancel. */
     PTM_CAUSE_IRREVOCABLE = 3, /* Restarted in order to run alone. */
     PTM_CAUSE_ERROR = 4,       /* Lack of memory, misuse, or a finding of checking mode. */
+    PTM_CAUSE_CAPACITY = 5,    /* It outgrew the cache, or a snapshot its history. */
     /* Only in hardware: */
-    PTM_CAUSE_CAPACITY = 5,    /* It outgrew the cache. */
     PTM_CAUSE_LOCKED = 6,      /* A serial or a software transaction was running. */
     PTM_CAUSE_SPURIOUS = 7,    /* An interrupt, a page fault, a system call, or no reason given. */
     PTM_CAUSE_UNSUPPORTED = 8, /* It must cancel or fail, which it does on another path. */
@@ -41,7 +41,7 @@ typedef struct ptm_stats {
     uint64_t aborts_by_path_and_cause[PTM_PATH_SLOTS][PTM_CAUSE_SLOTS];
     uint64_t fallbacks; /* Transactions that reached the retry limit. */
     /* Entries in the sets of committed transactions. The serial path keeps no read set, and
-     * the hardware path neither set. */
+     * the hardware path and short commits neither set. */
     uint64_t reads;
     uint64_t writes;
     uint64_t largest_read_set;
@@ -55,8 +55,8 @@ PTM_API ptm_status ptm_stats_total(ptm_domain *domain, ptm_stats *stats);
 
 /*
  * One thread's share, for `thread` below ptm_stats_thread_count(). Threads are numbered by first
- * use, and a new thread continues the number and the counts of one that has exited, unless another
- * is just then freeing what that one left. So the count may reach twice the threads alive at once.
+ * use, and a new thread continues the number and the counts of one that has exited. A thread of the
+ * pool counts as exiting at the end of each loop.
  */
 PTM_API ptm_status ptm_stats_of_thread(ptm_domain *domain, uint32_t thread, ptm_stats *stats);
 PTM_API uint32_t ptm_stats_thread_count(ptm_domain *domain);

@@ -3,8 +3,8 @@
  *
  * A body may run several times, and may be left by longjmp at any call that takes its ptm_tx. So
  * it reaches shared data only through PTM_LOAD and PTM_STORE, resets its own outputs at its start,
- * takes no locks, and holds no C++ object with a destructor. It must not be left by an exception,
- * by the caller's own longjmp or by the end of the thread.
+ * takes no locks, and holds no C++ object with a destructor. It must not be left by the caller's
+ * own longjmp. An exception rolls the transaction back, and goes on to its caller.
  */
 #ifndef PRIVTM_TX_H
 #define PRIVTM_TX_H
@@ -26,7 +26,10 @@ typedef void ptm_handler_fn(void *arg);
  */
 PTM_API ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
-/* As ptm_atomic, but a store in it, or in a transaction nested in it, ends with PTM_MISUSE. */
+/*
+ * As ptm_atomic, but a store in it, or in a transaction nested in it, ends with PTM_MISUSE. One
+ * that keeps losing to writers runs again on a snapshot, which stops none of them.
+ */
 PTM_API ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
 /* As ptm_atomic, with limits on its tries in hardware that go before the domain's. */
@@ -53,8 +56,12 @@ PTM_API bool ptm_in_transaction(void);
 PTM_API void ptm_become_irrevocable(ptm_tx *tx);
 
 /*
- * Commit handlers run in order after the outermost commit, and may start transactions. Abort
- * handlers run in reverse whenever the work that registered them is rolled back, and may not.
+ * Commit handlers run in order after the outermost commit, and may make every call of the library.
+ * What the transaction reached stays allocated until the last has returned. If one throws, the
+ * commit stands, the rest still run, and the exception goes on to the caller.
+ *
+ * Abort handlers run in reverse whenever the work that registered them is rolled back. They must
+ * not throw, and a transaction, a section, a pin or a loop that they start gives PTM_MISUSE.
  * An abort in hardware runs none: it takes back all that the attempt did to memory.
  * If there is no memory to register an abort handler, it runs at once as the transaction fails.
  */
