@@ -3,7 +3,8 @@
  *
  * Wherever a domain is expected, NULL is the process's default, which is made on first use from
  * the environment. There is no init call and no thread registration: any thread may call in, and
- * may exit.
+ * may exit. The default domain is never freed, so a plugin that links the static library, and is
+ * unloaded, should make its own.
  *
  * After fork, the child may always use a new domain. It may use an inherited one if, at the fork,
  * no other thread was in a call on it or held a pin or a section.

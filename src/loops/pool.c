@@ -310,6 +310,19 @@ __attribute__((destructor)) void ptm_pool_stop(void)
     join_last_ended(false);
 }
 
+/* So that the child inherits neither a change in progress nor a thread that it cannot join. */
+static void lock_for_fork(void)
+{
+    spin_lock_take(&pool.lock);
+    if (pool.has_ended_thread && pthread_tryjoin_np(pool.last_ended, NULL) == 0)
+        pool.has_ended_thread = false;
+}
+
+static void unlock_after_fork(void)
+{
+    spin_lock_release(&pool.lock);
+}
+
 static void forget_threads(void)
 {
     memset(&pool, 0, sizeof pool);
@@ -317,5 +330,5 @@ static void forget_threads(void)
 
 static __attribute__((constructor)) void guard_against_fork(void)
 {
-    (void)pthread_atfork(NULL, NULL, forget_threads);
+    (void)pthread_atfork(lock_for_fork, unlock_after_fork, forget_threads);
 }

@@ -41,13 +41,21 @@ static void run_on_a_thread(void *(*run)(void *), void *arg)
     assert_int_equal(pthread_join(thread, NULL), 0);
 }
 
+/* The default domain is never freed, which to a leak checker is a fault once its library is gone.
+ */
+#ifdef PRIVTM_SANITIZED
+enum { KINDS_OF_DOMAIN = 1 };
+#else
+enum { KINDS_OF_DOMAIN = 2 };
+#endif
+
 static void no_thread_or_hook_runs_code_that_is_gone(void **plugin)
 {
     /* A sanitizer starts a thread of its own along with the first. */
     run_on_a_thread(do_nothing, NULL);
     const uint32_t before = threads_alive();
     for (uint32_t round = 0; round < 4; round++) {
-        visit one = {*plugin, round % 2, 0};
+        visit one = {*plugin, round % KINDS_OF_DOMAIN == 0, 0};
         run_on_a_thread(load_use_and_unload, &one);
         assert_int_equal(one.commits, 2);
     }
