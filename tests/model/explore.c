@@ -114,24 +114,24 @@ static void review(plan *own)
         ptm_gate_set_mode(self, MODE_SOLE_THREAD);
 }
 
-static call *const calls[] = {transact,
-                              transact,
-                              privatize,
-                              privatize,
-                              commit_shortly,
-                              commit_shortly,
-                              peek_between_guards,
-                              commit_in_a_transaction,
-                              read_as_a_snapshot,
-                              cancel,
-                              transact_irrevocably,
-                              review,
-                              replace_node,
-                              inspect_node,
-                              tip_the_seesaw};
+static planned_call *const calls[] = {transact,
+                                      transact,
+                                      privatize,
+                                      privatize,
+                                      commit_shortly,
+                                      commit_shortly,
+                                      peek_between_guards,
+                                      commit_in_a_transaction,
+                                      read_as_a_snapshot,
+                                      cancel,
+                                      transact_irrevocably,
+                                      review,
+                                      replace_node,
+                                      inspect_node,
+                                      tip_the_seesaw};
 
 /* A seed uses only a few kinds of call, so that those meet often. */
-static call *chosen[4];
+static planned_call *chosen[4];
 
 static bool run_program(uint32_t thread, void *arg)
 {

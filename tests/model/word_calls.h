@@ -18,10 +18,10 @@ typedef struct plan {
 } plan;
 
 /* Each reports a violation if it fails. */
-typedef void call(plan *own);
+typedef void planned_call(plan *own);
 
-call transact, cancel, transact_irrevocably, privatize, read_as_a_snapshot;
-call commit_shortly, commit_in_a_transaction, peek_between_guards;
+planned_call transact, cancel, transact_irrevocably, privatize, read_as_a_snapshot;
+planned_call commit_shortly, commit_in_a_transaction, peek_between_guards;
 
 /* If `guarded`, each pair of words has a guard, which counts the commits that wrote the pair. */
 void reset_words(const ptm_domain_options *options, bool guarded);
