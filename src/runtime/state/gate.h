@@ -73,9 +73,14 @@ ALWAYS_INLINE admission gate_try_to_transact(thread_record *self, const ptm_doma
 {
     announce_lightly(self, domain, PRESENCE_TRANSACTING);
     const uint64_t state = gate_state(domain);
-    return state == (uintptr_t)self ? ADMITTED_OWNER
-           : state == GATE_OPEN     ? ADMITTED_SHARED
-                                    : ADMITTED_NOT;
+    if (state == (uintptr_t)self)
+        return ADMITTED_OWNER;
+    if (PTM_LIKELY(state == GATE_OPEN))
+        return ADMITTED_SHARED;
+    if (state != GATE_FENCED)
+        return ADMITTED_NOT;
+    announce_fenced(self, PRESENCE_TRANSACTING);
+    return gate_state(domain) == GATE_FENCED ? ADMITTED_SHARED : ADMITTED_NOT;
 }
 
 /* Likewise. */

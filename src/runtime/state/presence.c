@@ -1,25 +1,31 @@
 #include "runtime/state/presence.h"
 
-static bool others_are_running(const thread_record *self)
+static bool others_may_lag(const thread_record *self, uint64_t ended)
 {
     FOR_LIVE_RECORDS (other, domain_of(self))
-        if (other != self && occupancy_of(other) == RECORD_RUNNING)
+        if (other != self && occupancy_of(other) == RECORD_RUNNING &&
+            presence_of(other) >> PRESENCE_EPOCH_SHIFT <= ended)
             return true;
     return false;
 }
 
-/* A busy thread that meets a closed gate soon queues, which is far cheaper than the heavy fence. */
-void ptm_fence_others(const thread_record *self)
+/* A busy thread soon queues at a closed gate, or sees the new epoch. That costs far less. */
+void ptm_fence_stragglers(const thread_record *self, uint64_t ended)
 {
     enum { MOST_LOOKS = 12, SPINS_BETWEEN_LOOKS = 8 };
     if (!domain_of(self)->has_heavy_fence)
         return;
     for (uint32_t look = 0; look < MOST_LOOKS; look++) {
-        if (!others_are_running(self))
+        if (!others_may_lag(self, ended))
             return;
         ptm_spin(SPINS_BETWEEN_LOOKS);
     }
     ptm_heavy_fence();
+}
+
+void ptm_fence_others(const thread_record *self)
+{
+    ptm_fence_stragglers(self, UINT64_MAX);
 }
 
 static bool is_busy(const thread_record *other, uint64_t flags)

@@ -25,6 +25,9 @@ enum {
  */
 void ptm_fence_others(const thread_record *self);
 
+/* The same, for one that has just ended an epoch: a thread that shows a later one has seen that. */
+void ptm_fence_stragglers(const thread_record *self, uint64_t ended);
+
 /*
  * Waits until no other thread is in a short commit or a write-back, or has one of the `flags`.
  * False if that takes more than `nanoseconds`.

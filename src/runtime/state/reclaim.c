@@ -134,7 +134,7 @@ static uint64_t wait_for_readers(thread_record *self, waiter *own, uint64_t ende
     ptm_domain *const domain = domain_of(self);
     const uint64_t started = now_nanoseconds();
     uint64_t safe = ended + 1;
-    ptm_fence_others(self);
+    ptm_fence_stragglers(self, ended);
     FOR_LIVE_RECORDS (other, domain) {
         for (backoff wait = {0};; ptm_back_off(&wait)) {
             const uint64_t presence = presence_of(other), epoch = presence >> PRESENCE_EPOCH_SHIFT;

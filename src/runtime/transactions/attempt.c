@@ -184,8 +184,12 @@ void ptm_frame_close_slowly(thread_record *self, size_t action_mark)
     self->has_deferred = false;
     stand_by(self);
     limbo_publish(&self->limbo);
-    if (self->actions.count != action_mark)
-        ptm_actions_commit(self, &self->actions, action_mark);
+    /* Most are the abort handlers of allocations. */
+    action_log *const log = &self->actions;
+    while (log->count != action_mark && !log->items[log->count - 1].on_commit)
+        log->count--;
+    if (log->count != action_mark)
+        ptm_actions_commit(self, log, action_mark);
     withdraw(self);
     /* Between chunks no destructor could start a transaction. The loop collects instead. */
     if (!self->chunk)

@@ -90,6 +90,7 @@ static NO_INLINE ptm_status end_slowly(thread_record *self)
     const ptm_status status = self->section_state.status;
     self->section_state.status = PTM_OK;
     self->limbo.reserved = 0;
+    pause_section(ptm_recent_record);
     keep_house(self);
     if (holds_of(self) == 0 && limbo_stamped_bytes(&self->limbo) > RECLAIM_CEILING_BYTES)
         ptm_reclaim(self, false);
