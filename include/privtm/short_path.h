@@ -104,7 +104,7 @@ PTM_INLINE ptm_word ptm_word_of(const void *address, const void *expected, const
 
 PTM_INLINE uint64_t ptm_guard_lock_bit(size_t size)
 {
-    return UINT64_C(1) << (8 * size - 1);
+    return size == 8 ? UINT64_C(1) << 63 : UINT64_C(1) << 31;
 }
 
 PTM_INLINE void *ptm_section_peek(ptm_section *section, void *to, const void *address, size_t size,

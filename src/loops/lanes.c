@@ -164,6 +164,7 @@ static void run_rounds(void *arg, uint32_t index)
             break;
         prepare_round(&own, round);
     }
+    /* NOLINTNEXTLINE(clang-analyzer-core.StackAddressEscape): it does not follow ON_EXIT. */
     own.finished = true;
 }
 

@@ -245,5 +245,6 @@ ptm_status ptm_for_ordered(ptm_domain *domain, uint64_t begin, uint64_t end, ptm
     run.loop.domain = domain;
     ON_EXIT(pop_holding) holdings during;
     push_holding(&during, domain, HOLDS_CALL);
+    /* NOLINTNEXTLINE(clang-analyzer-core.StackAddressEscape): it does not follow ON_EXIT. */
     return run_phases(&run);
 }

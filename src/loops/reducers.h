@@ -28,8 +28,8 @@ typedef struct reducer_set {
 /* Combines `added` with the part that is like it. False if there is no memory. */
 bool ptm_reducers_add(reducer_set *set, reducer added, bool undoable);
 
-/* An abort handler that takes back the latest undoable addition. */
-void ptm_reducers_undo(void *set);
+/* An abort handler, for a reducer_set, that takes back the latest undoable addition. */
+void ptm_reducers_undo(void *arg);
 
 /* Applies each part to its total, atomically, since an outer loop's other tasks may be doing so. */
 void ptm_reducers_apply_and_release(reducer_set *set);

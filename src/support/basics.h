@@ -11,7 +11,7 @@
 /* Kept out of line, so that the usual way through its caller saves no registers. */
 #define NO_INLINE __attribute__((noinline))
 /* Calls the function with the variable's address as its scope ends, even by an exception. */
-#define ON_EXIT(function) __attribute__((cleanup(function)))
+#define ON_EXIT(function) __attribute__((cleanup(function), unused))
 /* One byte, so that the compiler can set several neighbours with one store. */
 #define SMALL_ENUM __attribute__((packed))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

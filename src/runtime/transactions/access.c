@@ -83,7 +83,7 @@ void ptm_reduce_slow(ptm_tx *tx, void *address, uint64_t operand, size_t size, p
                      ptm_operator operation, const char *site)
 {
     thread_record *const self = record_of_tx(tx);
-    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR))
+    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) || !ptm_is_scalar(size))
         ptm_attempt_fail(self, ptm_fail(PTM_MISUSE, "%s: no such reduction for this type", site));
     if (!engine_reader(self->engine) || !ptm_is_aligned(address, size) ||
         self->innermost->kind == FRAME_READ_ONLY || self->checker) {
