@@ -120,7 +120,7 @@ static void report(uint64_t done, uint64_t total, void *arg)
         total += atomic_load_explicit(&shared->workers[i].found, memory_order_relaxed);
         unscanned -= atomic_load_explicit(&shared->workers[i].scanned, memory_order_relaxed);
     }
-    total += shared->expected_bad * unscanned / shared->first_slots;
+    total += shared->expected_bad * unscanned / GREATER(shared->first_slots, 1);
     options->progress(done, GREATER(done, total), options->progress_arg);
 }
 
