@@ -129,7 +129,7 @@ static ptm_status with_transactions(ptm_domain *domain, const ptm_for_each_optio
     return ptm_for_each(domain, &(ptm_tasks){colour_one, domain, VERTICES, NULL}, options);
 }
 
-/* With short commits, which expect the blank neighbours to be blank still. */
+/* With short commits, which expect every neighbour's colour. A list of fixed length is unrolled. */
 
 static ptm_status colour_range(ptm_worker *worker, ptm_section *section, uint64_t begin,
                                uint64_t end, void *arg)
@@ -138,19 +138,16 @@ static ptm_status colour_range(ptm_worker *worker, ptm_section *section, uint64_
     (void)arg;
     for (uint64_t vertex = begin; vertex < end; vertex++) {
         ptm_word words[DEGREE + 1];
-        size_t count;
         do {
             uint64_t used = 0;
-            count = 1;
             for (uint32_t i = 0; i < DEGREE; i++) {
                 uint8_t *const other = &colours[graph[vertex][i]];
                 const uint8_t colour = PTM_PEEK(section, other);
                 used |= UINT64_C(1) << colour;
-                words[count] = PTM_EXPECT(other, 0);
-                count += colour == 0;
+                words[1 + i] = PTM_EXPECT(other, colour);
             }
             words[0] = PTM_SET(&colours[vertex], least_free(used));
-        } while (ptm_commit(section, words, count) == PTM_CHANGED);
+        } while (ptm_commit(section, words, DEGREE + 1) == PTM_CHANGED);
     }
     return PTM_OK;
 }

@@ -81,7 +81,7 @@ PTM_INLINE bool ptm_section_is_direct(const ptm_section *section)
  */
 #define PTM_COMMIT(section, ...) PTM_TYPED_COMMIT(section, 0, __VA_ARGS__)
 
-/* The same for an array of ptm_word. */
+/* The same for an array of ptm_word. It is fastest if `count` is a constant. */
 #define ptm_commit(section, words, count) \
     ptm_inline_commit(section, NULL, 0, words, count, PTM_SITE)
 

@@ -52,37 +52,35 @@ typedef struct ptm_word {
 
 typedef enum ptm_outcome { PTM_COMMITTED, PTM_DIFFERED, PTM_OBSTRUCTED } ptm_outcome;
 
-enum { PTM_MOST_INLINE_WORDS = 64, PTM_MOST_UNROLLED = 8, PTM_COMMITS_A_TICK = 1024 };
+enum { PTM_MOST_INLINE_WORDS = 64, PTM_MOST_UNROLLED = 32, PTM_COMMITS_A_TICK = 1024 };
 
 PTM_API PTM_COLD void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared,
                                             size_t size, uint32_t kind, const char *site);
 PTM_API PTM_COLD uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
-PTM_API PTM_COLD ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards,
-                                            size_t guard_count, const ptm_word *words, size_t count,
-                                            const char *site);
+PTM_API ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t guard_count,
+                                   const ptm_word *words, size_t count, const char *site);
 
-/* Counts a comparison that failed, and returns PTM_CHANGED. `first` tells a retry from a new try.
- */
-PTM_API PTM_COLD ptm_status ptm_section_differed(ptm_section *section, const void *first);
+/* Counts a failed comparison, and returns PTM_CHANGED. `first` tells a retry from a new try. */
+PTM_API ptm_status ptm_section_differed(ptm_section *section, const void *first);
 
 /* Lets the library review how the domain runs. */
-PTM_API PTM_COLD void ptm_section_tick(ptm_section *section);
+PTM_API void ptm_section_tick(ptm_section *section);
 
 PTM_END_DECLS
 
 /* A list whose length the compiler knows is unrolled, and so stays in registers. */
-#define PTM_FOR_WORDS(i, count, ...)                                         \
-    do {                                                                     \
-        if (__builtin_constant_p(count)) {                                   \
-            _Pragma("GCC unroll 8") for (size_t i = 0; (i) < (count); (i)++) \
-            {                                                                \
-                __VA_ARGS__;                                                 \
-            }                                                                \
-        } else {                                                             \
-            for (size_t i = 0; (i) < (count); (i)++) {                       \
-                __VA_ARGS__;                                                 \
-            }                                                                \
-        }                                                                    \
+#define PTM_FOR_WORDS(i, count, ...)                                          \
+    do {                                                                      \
+        if (__builtin_constant_p(count)) {                                    \
+            _Pragma("GCC unroll 32") for (size_t i = 0; (i) < (count); (i)++) \
+            {                                                                 \
+                __VA_ARGS__;                                                  \
+            }                                                                 \
+        } else {                                                              \
+            for (size_t i = 0; (i) < (count); (i)++) {                        \
+                __VA_ARGS__;                                                  \
+            }                                                                 \
+        }                                                                     \
     } while (0)
 
 /* Copying into a part of a wider variable would go through memory, and stall. */
@@ -323,7 +321,7 @@ PTM_INLINE ptm_status ptm_count_commit(ptm_section *section, uint64_t *counter)
     const uint64_t commits = __atomic_load_n(counter, __ATOMIC_RELAXED) + 1;
     __atomic_store_n(counter, commits, __ATOMIC_RELAXED);
     ptm_set_committing(section, false);
-    if (commits % PTM_COMMITS_A_TICK == 0)
+    if (!PTM_LIKELY(commits % PTM_COMMITS_A_TICK != 0))
         ptm_section_tick(section);
     return PTM_OK;
 }
