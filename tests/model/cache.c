@@ -73,6 +73,11 @@ static void end_speculation(fiber *owner)
     owner->speculating = false;
 }
 
+static bool is_thread_local(const void *address)
+{
+    return (uintptr_t)address - (uintptr_t)locals_start < locals_size;
+}
+
 /* The stack below `frame` now holds the model's own calls, and nothing that needs restoring. */
 static void roll_back(fiber *owner, ptm_cause cause, const char *frame)
 {
@@ -80,8 +85,11 @@ static void roll_back(fiber *owner, ptm_cause cause, const char *frame)
     const char *const bottom = owner->stack ? owner->stack : frame - 8 * FIBER_STACK_SIZE;
     end_speculation(owner);
     while (attempt->undo_count > 0) {
-        const undo_entry entry = attempt->undo[--attempt->undo_count];
-        if (entry.address < bottom || entry.address >= frame + 2 * sizeof(void *))
+        undo_entry entry = attempt->undo[--attempt->undo_count];
+        const bool local = is_thread_local(entry.address);
+        if (local && owner != current)
+            entry.address = owner->locals + (entry.address - locals_start);
+        if (local || entry.address < bottom || entry.address >= frame + 2 * sizeof(void *))
             for (size_t i = 0; i < entry.size; i++)
                 entry.address[i] = (char)(entry.bytes >> 8 * i);
     }
@@ -198,7 +206,10 @@ void cache_invalidate(const void *address)
 
 void cache_access(const void *address, size_t size, bool write)
 {
-    if (size == 0 || (uintptr_t)address - (uintptr_t)locals_start < locals_size)
+    /* All fibers have their variables at one address, so those cause no conflicts. */
+    if (is_thread_local(address) && write && current->speculating)
+        remember(current->attempt, (char *)address, size);
+    if (size == 0 || is_thread_local(address))
         return;
     const uint32_t shift = line_shift();
     for (uintptr_t line = (uintptr_t)address >> shift;
