@@ -25,11 +25,12 @@ void ptm_speculation_reset(ordered_loop *loop)
     }
 }
 
-static bool claim(const speculator *own)
+/* Starting the other threads may have used up the time, so the caller's first claim ignores it. */
+static bool claim(const speculator *own, bool first)
 {
     ordered_loop *const loop = own->loop;
     if (phase_must_end(own->self, own->backlog) ||
-        (own->is_caller && now_nanoseconds() > loop->deadline))
+        (own->is_caller && !first && now_nanoseconds() > loop->deadline))
         atomic_store_explicit(&loop->late, true, memory_order_relaxed);
     uint64_t begin = atomic_load_explicit(&loop->claimed, memory_order_relaxed), end;
     do {
@@ -132,6 +133,6 @@ void ptm_speculate(void *arg, uint32_t index)
     speculator own = {loop, &loop->order.workers[index], self, self->backlog, 0, index == 0};
     mark_as_loop_worker(self, true);
     ptm_chunk_attach(self, own.worker);
-    while (claim(&own) && run_chunk(&own))
+    for (bool first = true; claim(&own, first) && run_chunk(&own); first = false)
         adapt_chunk(&own);
 }

@@ -230,11 +230,11 @@ static bool collect_from_outside(void)
 
 static void unlink_under_the_next(ptm_tx *tx, uint64_t index, void *arg)
 {
-    if (index == 1) {
+    if (index == 0) {
         await_step(&step, HOLDING);
         unlink_first(tx, arg);
     }
-    if (index == 2 && PTM_LOAD(tx, &shared) == &first && step < HOLDING) {
+    if (index == 1 && PTM_LOAD(tx, &shared) == &first && step < HOLDING) {
         step = HOLDING;
         while (__atomic_load_n(&shared, __ATOMIC_RELAXED) == &first)
             let_others_run();
@@ -250,7 +250,7 @@ static bool run_ordered_loop(void)
     const ptm_ordered_options options = {
         .size = sizeof options, .threads = 2, .chunk = 1, .speculation = PTM_SPECULATE_ALWAYS};
     await_step(&step, OUTSIDER_WAITS);
-    return ptm_for_ordered(domain, 0, 3, unlink_under_the_next, NULL, &options) == PTM_OK;
+    return ptm_for_ordered(domain, 0, 2, unlink_under_the_next, NULL, &options) == PTM_OK;
 }
 
 TEST(what_a_chunk_loaded_outlives_an_earlier_chunks_free)
