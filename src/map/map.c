@@ -125,12 +125,6 @@ static void start_query(range_query *query, const ptm_map *map, uint64_t from, s
     query->entries = query->first;
 }
 
-static void end_query(range_query *query)
-{
-    if (query->entries != query->first && !query->is_nested)
-        free(query->entries);
-}
-
 static ptm_status find_nearest(const ptm_map *map, uint64_t key, bool backward, ptm_entry *entry)
 {
     TRY(check_call(map));
@@ -163,7 +157,7 @@ ptm_status ptm_map_scan(const ptm_map *map, uint64_t low, uint64_t high, size_t 
     ON_EXIT(unpin) held_pin pin = {0};
     if (!ptm_in_transaction())
         TRY(hold_pin(map, &pin));
-    ON_EXIT(end_query) range_query query;
+    ON_EXIT(ptm_range_query_end) range_query query;
     start_query(&query, map, low, limit);
     query.to = high;
     query.has_end = true;

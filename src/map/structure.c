@@ -1,23 +1,32 @@
 /* The helpers that the four structures share. */
 #include "map/structure.h"
 
+#include "support/pages.h"
+
+/* Room that is never touched costs nothing, and each move touches new pages. */
+enum { GROWTH = 4 };
+
 ptm_status ptm_range_query_reserve(ptm_tx *tx, range_query *query, size_t more)
 {
     if (query->count + more <= query->capacity)
         return PTM_OK;
-    const size_t capacity = GREATER(2 * query->capacity, query->count + more),
-                 bytes = capacity * sizeof(ptm_entry);
-    const bool moves = query->is_nested || query->entries == query->first;
-    ptm_entry *const grown =
-        query->is_nested ? ptm_malloc(tx, bytes) : realloc(moves ? NULL : query->entries, bytes);
+    const size_t capacity = GREATER(GROWTH * query->capacity, query->count + more);
+    ptm_entry *const grown = query->is_nested ? ptm_malloc(tx, capacity * sizeof *grown)
+                                              : pages_alloc(capacity, sizeof *grown);
     if (!grown)
         return out_of_memory();
-    if (moves)
-        memcpy(grown, query->entries, query->count * sizeof *grown);
+    memcpy(grown, query->entries, query->count * sizeof *grown);
+    ptm_range_query_end(query);
     /* It lasts until the caller's transaction has ended. */
     if (query->is_nested)
         ptm_free(tx, grown);
     query->entries = grown;
     query->capacity = capacity;
     return PTM_OK;
+}
+
+void ptm_range_query_end(range_query *query)
+{
+    if (query->entries != query->first && !query->is_nested)
+        pages_free(query->entries);
 }

@@ -57,6 +57,7 @@ struct ptm_map {
 
 /* Makes room for more entries. `tx` may be NULL unless the query is nested. */
 ptm_status ptm_range_query_reserve(ptm_tx *tx, range_query *query, size_t more);
+void ptm_range_query_end(range_query *query);
 
 static inline void end_section(ptm_section **section)
 {

@@ -1,6 +1,6 @@
 #include "map/btree/journal.h"
 
-#include "support/grow.h"
+#include "support/pages.h"
 #include "support/random.h"
 
 enum { IS_OPEN = 1, ONE_PERIOD = 2, RECORDS_PER_BLOCK = 127 };
@@ -99,8 +99,8 @@ typedef struct record_list {
 
 static void free_records(record_list *list)
 {
-    free(list->records);
-    free(list->spare);
+    pages_free(list->records);
+    pages_free(list->spare);
 }
 
 static ptm_status gather(ptm_section *section, const journal_lane *lane, uint64_t opened,
@@ -111,8 +111,11 @@ static ptm_status gather(ptm_section *section, const journal_lane *lane, uint64_
         const uint64_t count = PTM_PEEK(section, &block->count);
         /* This waits for the rest of the commit that stored the count. */
         (void)PTM_GUARD_PEEK(section, &lane->guard);
-        if (!RESERVE(list->records, list->capacity, list->count + count))
-            return out_of_memory();
+        if (list->count + count > list->capacity) {
+            list->capacity = 4 * (list->count + count);
+            if (!pages_grow(&list->records, list->count, list->capacity, sizeof(record)))
+                return out_of_memory();
+        }
         for (const record *one = block->records; one != block->records + count; one++) {
             const uint64_t period = PTM_PEEK(section, &one->period);
             if (period < opened || period >= closed)
@@ -194,7 +197,7 @@ ptm_status ptm_journal_replay(ptm_section *section, const journal *log, uint64_t
         TRY(gather(section, &log->lanes[i], opened, closed, query, &list));
     if (list.count == 0)
         return PTM_OK;
-    if (!(list.spare = malloc(list.count * sizeof *list.spare)))
+    if (!(list.spare = pages_alloc(list.count, sizeof *list.spare)))
         return out_of_memory();
     sort_records(query->map, &list);
     keep_last_changes(query->map, &list);
