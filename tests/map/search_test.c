@@ -46,7 +46,7 @@ TEST(tags_are_found)
             bytes[slot] = tags[random_below(&random, COUNT_OF(tags))];
             expected |= (slot_set)(bytes[slot] == tag) << slot;
         }
-        assert_int_equal(slots_tagged(NULL, &home, tag, true), expected);
+        assert_int_equal(slots_tagged(home.index, tag), expected);
 #ifdef __x86_64__
         assert_true(!has_avx2() || slots_tagged_avx2(&home, tag) == expected);
         assert_true(!has_avx512() || slots_tagged_avx512(&home, tag) == expected);

@@ -5,14 +5,16 @@ void ptm_btree_descend(ptm_section *section, const ptm_map *map, uint64_t key, b
                        tree_path *path)
 {
     btree *const tree = map->body;
+    const reader by = reader_of(section);
     /* A transaction must load a guard before what it covers. */
-    (void)PTM_GUARD_PEEK(section, &tree->guard);
-    node_id node = PTM_PEEK(section, &tree->root);
+    (void)read_guard(by, &tree->guard);
+    node_id node = read_word(by, &tree->root);
     for (path->depth = 0; !(node & IS_LEAF); path->depth++) {
         branch *const inner = (branch *)node;
         const size_t child = child_for(map, inner, key, just_below);
-        path->steps[path->depth] = (step){inner, PTM_GUARD_PEEK(section, &inner->guard), child};
-        node = PTM_PEEK(section, &inner->children[child]);
+        path->steps[path->depth] = (step){inner, read_guard(by, &inner->guard), child};
+        node = read_word(by, &inner->children[child]);
+        fetch_node((const void *)node);
     }
     path->home = leaf_of(node);
 }

@@ -12,11 +12,11 @@ typedef struct searches {
 
 ALWAYS_INLINE leaf *descend(const ptm_map *map, uint64_t key, searches with)
 {
-    node_id node = peek_word(NULL, &((const btree *)map->body)->root, true);
+    node_id node = read_word(DIRECTLY, &((const btree *)map->body)->root);
     while (!(node & IS_LEAF)) {
         const branch *const inner = (const branch *)node;
         node =
-            peek_word(NULL, &inner->children[child_for_number(inner, key, with.count_up_to)], true);
+            read_word(DIRECTLY, &inner->children[child_for_number(inner, key, with.count_up_to)]);
         if (!(node & IS_LEAF))
             fetch_node((const void *)node);
     }
@@ -36,15 +36,14 @@ ALWAYS_INLINE ptm_status attempt(ptm_section *section, request *job, searches wi
     /* Nearly every key is in its own group or the next. */
     fetch_group(home, hash.first_slot);
     fetch_group(home, (hash.first_slot + GROUP) % LEAF_SLOTS);
-    const uint64_t seen = peek_word(section, &home->guard, true);
-    const place at =
-        find_number(section, home, with.slots_tagged(home, hash.tag), job->key, hash, true);
-    job->old = peek_word(section, &home->slots[at.slot].value, true);
+    const uint64_t seen = read_word(DIRECTLY, &home->guard);
+    const place at = find_number(DIRECTLY, home, with.slots_tagged(home, hash.tag), job->key, hash);
+    job->old = read_word(DIRECTLY, &home->slots[at.slot].value);
     job->found = at.found;
     if (!PTM_LIKELY(!(seen & (DEAD | LOCKED))))
         return PTM_CHANGED;
     if (!changes_map(job))
-        return PTM_LIKELY(peek_word(section, &home->guard, true) == seen) ? PTM_OK : PTM_CHANGED;
+        return PTM_LIKELY(read_word(DIRECTLY, &home->guard) == seen) ? PTM_OK : PTM_CHANGED;
     if (!PTM_LIKELY(!(seen & JOURNALED) && !destroys_old_value(job)))
         return PTM_CHANGED;
     const ptm_word guard = PTM_SWAP(&home->guard, seen, guard_after(seen, job));
@@ -53,11 +52,11 @@ ALWAYS_INLINE ptm_status attempt(ptm_section *section, request *job, searches wi
     if (drops_key(job))
         return count_in(seen) <= FEWEST_ENTRIES
                    ? PTM_CHANGED
-                   : PTM_COMMIT_GUARDED(section, guard, set_tag(section, home, at.slot, 0, true));
+                   : PTM_COMMIT_GUARDED(section, guard, set_tag(home, home->index, at.slot, 0));
     if (count_in(seen) == LEAF_SLOTS)
         return PTM_CHANGED;
     const uint32_t slot = slot_to_fill(with.slots_tagged(home, 0), hash);
-    return PTM_COMMIT_GUARDED(section, guard, set_tag(section, home, slot, hash.tag, true),
+    return PTM_COMMIT_GUARDED(section, guard, set_tag(home, home->index, slot, hash.tag),
                               PTM_SET(&home->slots[slot].key, job->key),
                               PTM_SET(&home->slots[slot].value, job->value));
 }
@@ -96,7 +95,7 @@ ALWAYS_INLINE ptm_status change(const ptm_map *map, uint64_t key, uint64_t value
 
 static inline slot_set slots_tagged_directly(const leaf *home, uint64_t tag)
 {
-    return slots_tagged(NULL, home, tag, true);
+    return slots_tagged(home->index, tag);
 }
 
 #define DEFINE_CALLS(target, get, change_key, ...)                                                \

@@ -1,29 +1,5 @@
-/* What goes over a whole leaf, and the search with a comparator. */
+/* What goes over a whole leaf. */
 #include "map/btree/leaf.h"
-
-bool ptm_leaf_read_index(ptm_section *section, const leaf *home, uint64_t seen, leaf_index *index)
-{
-    for (size_t group = 0; group < GROUPS; group++)
-        index->words[group] = PTM_PEEK(section, &home->index[group]);
-    return PTM_GUARD_HOLDS(section, &home->guard, seen);
-}
-
-place ptm_leaf_find_compared(ptm_section *section, const ptm_map *map, const leaf *home,
-                             uint64_t seen, const leaf_index *index, uint64_t key)
-{
-    uint32_t low = 0, high = count_in(seen);
-    while (low < high) {
-        const uint32_t rank = (low + high) / 2, slot = index->bytes[rank];
-        const int order = compare_keys(map, PTM_PEEK(section, &home->slots[slot].key), key);
-        if (order == 0)
-            return (place){true, slot, rank};
-        if (order < 0)
-            low = rank + 1;
-        else
-            high = rank;
-    }
-    return (place){false, index->bytes[LESSER(count_in(seen), LEAF_SLOTS - 1U)], low};
-}
 
 /* Makes an index of either form begin with the slots that are in use. */
 static void list_slots(const ptm_map *map, leaf_index *index)
@@ -38,13 +14,13 @@ static void list_slots(const ptm_map *map, leaf_index *index)
     }
 }
 
-ALWAYS_INLINE void copy_slots(ptm_section *section, const leaf *home, const leaf_index *index,
-                              size_t count, ptm_entry *entries, bool direct)
+ALWAYS_INLINE void copy_slots(reader by, const leaf *home, const leaf_index *index, size_t count,
+                              ptm_entry *entries)
 {
     for (size_t i = 0; i < count; i++) {
         const ptm_entry *const slot = &home->slots[index->bytes[i]];
-        entries[i].key = peek_word(section, &slot->key, direct);
-        entries[i].value = peek_word(section, &slot->value, direct);
+        entries[i].key = read_word(by, &slot->key);
+        entries[i].value = read_word(by, &slot->value);
     }
 }
 
@@ -53,14 +29,15 @@ bool ptm_leaf_copy(ptm_section *section, const ptm_map *map, const leaf *home, u
 {
     leaf_index index;
     fetch_node(home);
-    if (!ptm_leaf_read_index(section, home, seen, &index))
+    const reader by = reader_of(section);
+    if (!read_index(by, home, seen, &index))
         return false;
     list_slots(map, &index);
     if (ptm_section_is_direct(section))
-        copy_slots(section, home, &index, count_in(seen), entries, true);
+        copy_slots(DIRECTLY, home, &index, count_in(seen), entries);
     else
-        copy_slots(section, home, &index, count_in(seen), entries, false);
-    return PTM_GUARD_HOLDS(section, &home->guard, seen);
+        copy_slots(by, home, &index, count_in(seen), entries);
+    return guard_holds(by, &home->guard, seen);
 }
 
 /* Spreads the entries over buckets by their keys, which leaves an insertion sort little to do. */
@@ -147,7 +124,7 @@ size_t ptm_leaf_entries(const ptm_map *map, const leaf *home, ptm_entry entries[
     leaf_index index;
     memcpy(&index, home->index, sizeof index);
     list_slots(map, &index);
-    copy_slots(NULL, home, &index, count_in(home->guard), entries, true);
+    copy_slots(DIRECTLY, home, &index, count_in(home->guard), entries);
     return count_in(home->guard);
 }
 

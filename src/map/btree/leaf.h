@@ -30,14 +30,13 @@ ALWAYS_INLINE key_hash hash_of(uint64_t key)
 /* A bit for each slot. */
 typedef uint64_t slot_set;
 
-ALWAYS_INLINE slot_set slots_tagged(ptm_section *section, const leaf *home, uint64_t tag,
-                                    bool direct)
+ALWAYS_INLINE slot_set slots_tagged(const uint64_t index[GROUPS], uint64_t tag)
 {
     const uint64_t low_bits = 0x7F * EACH_BYTE;
     slot_set slots = 0;
 #pragma GCC unroll 8
     for (size_t group = 0; group < GROUPS; group++) {
-        const uint64_t differs = peek_word(section, &home->index[group], direct) ^ tag * EACH_BYTE;
+        const uint64_t differs = read_word(DIRECTLY, &index[group]) ^ tag * EACH_BYTE;
         const uint64_t equal = ~(((differs & low_bits) + low_bits) | differs | low_bits);
         /* The product gathers the top bit of each byte. */
         slots |= equal * UINT64_C(0x0002040810204081) >> 56 << GROUP * group;
@@ -62,15 +61,14 @@ ALWAYS_INLINE uint32_t slot_to_fill(slot_set free_slots, key_hash hash)
     return first_probed(in_probe_order(free_slots, hash), hash);
 }
 
-/* The store that sets the tag of a slot. */
-ALWAYS_INLINE ptm_word set_tag(ptm_section *section, leaf *home, uint32_t slot, uint64_t tag,
-                               bool direct)
+/* The store that sets the tag of a slot. `index` is the leaf's, or a copy. */
+ALWAYS_INLINE ptm_word set_tag(leaf *home, const uint64_t index[GROUPS], uint32_t slot,
+                               uint64_t tag)
 {
-    uint64_t *const word = &home->index[slot / GROUP];
     const uint32_t shift = slot % GROUP * 8;
     const uint64_t tags =
-        (peek_word(section, word, direct) & ~(UINT64_C(0xFF) << shift)) | tag << shift;
-    return PTM_SET(word, tags);
+        (read_word(DIRECTLY, &index[slot / GROUP]) & ~(UINT64_C(0xFF) << shift)) | tag << shift;
+    return PTM_SET(&home->index[slot / GROUP], tags);
 }
 
 ALWAYS_INLINE uint64_t guard_after(uint64_t seen, const request *job)
@@ -86,13 +84,12 @@ typedef struct place {
 } place;
 
 /* Nothing can predict whether the key is there, so the usual path does not jump on that. */
-ALWAYS_INLINE place find_number(ptm_section *section, const leaf *home, slot_set tagged,
-                                uint64_t key, key_hash hash, bool direct)
+ALWAYS_INLINE place find_number(reader by, const leaf *home, slot_set tagged, uint64_t key,
+                                key_hash hash)
 {
     for (uint64_t probes = in_probe_order(tagged, hash);;) {
         const uint32_t slot = first_probed(probes, hash);
-        const bool found =
-            (peek_word(section, &home->slots[slot].key, direct) == key) & (probes != 0);
+        const bool found = (read_word(by, &home->slots[slot].key) == key) & (probes != 0);
         probes &= (probes - 1) & ((uint64_t)found - 1);
         if (PTM_LIKELY(probes == 0))
             return (place){found, slot, 0};
@@ -108,10 +105,29 @@ typedef union leaf_index {
  * False if the guard is no longer `seen`. A comparator is only given keys by an index that has
  * passed this, because a free slot's key may be long gone.
  */
-bool ptm_leaf_read_index(ptm_section *section, const leaf *home, uint64_t seen, leaf_index *index);
+ALWAYS_INLINE bool read_index(reader by, const leaf *home, uint64_t seen, leaf_index *index)
+{
+    for (size_t group = 0; group < GROUPS; group++)
+        index->words[group] = read_word(by, &home->index[group]);
+    return guard_holds(by, &home->guard, seen);
+}
 
-place ptm_leaf_find_compared(ptm_section *section, const ptm_map *map, const leaf *home,
-                             uint64_t seen, const leaf_index *index, uint64_t key);
+ALWAYS_INLINE place find_compared(reader by, const ptm_map *map, const leaf *home, uint64_t seen,
+                                  const leaf_index *index, uint64_t key)
+{
+    uint32_t low = 0, high = count_in(seen);
+    while (low < high) {
+        const uint32_t rank = (low + high) / 2, slot = index->bytes[rank];
+        const int order = compare_keys(map, read_word(by, &home->slots[slot].key), key);
+        if (order == 0)
+            return (place){true, slot, rank};
+        if (order < 0)
+            low = rank + 1;
+        else
+            high = rank;
+    }
+    return (place){false, index->bytes[LESSER(count_in(seen), LEAF_SLOTS - 1U)], low};
+}
 
 /* Copies count_in(seen) entries. False if the guard is no longer `seen`. */
 bool ptm_leaf_copy(ptm_section *section, const ptm_map *map, const leaf *home, uint64_t seen,

@@ -60,11 +60,38 @@ static inline uint32_t count_in(uint64_t guard)
     return guard % ONE_CHANGE / ONE_ENTRY;
 }
 
-/* `direct` only while ptm_section_is_direct holds, which a call of the user's code ends. */
-ALWAYS_INLINE uint64_t peek_word(ptm_section *section, const uint64_t *word, bool direct)
+/* How a search reads. A section would do for all, but in a transaction each peek is a call. */
+typedef struct reader {
+    ptm_section *section;
+    ptm_tx *tx;
+    bool direct;
+} reader;
+
+/* Only while ptm_section_is_direct holds, which a call of the user's code ends. */
+#define DIRECTLY ((reader){.direct = true})
+
+static inline reader reader_of(ptm_section *section)
+{
+    return (reader){section, ptm_section_is_direct(section) ? NULL : ptm_section_tx(section),
+                    false};
+}
+
+ALWAYS_INLINE uint64_t read_word(reader by, const uint64_t *word)
 {
     /* Acquire: pairs with the commit's store, and keeps the guard's second look after this. */
-    return direct ? __atomic_load_n(word, __ATOMIC_ACQUIRE) : PTM_PEEK(section, word);
+    return by.direct ? __atomic_load_n(word, __ATOMIC_ACQUIRE)
+           : by.tx   ? PTM_LOAD(by.tx, word)
+                     : PTM_PEEK(by.section, word);
+}
+
+ALWAYS_INLINE uint64_t read_guard(reader by, const uint64_t *guard)
+{
+    return by.tx ? PTM_GUARD_LOAD(by.tx, guard) : PTM_GUARD_PEEK(by.section, guard);
+}
+
+ALWAYS_INLINE bool guard_holds(reader by, const uint64_t *guard, uint64_t seen)
+{
+    return by.tx || PTM_GUARD_HOLDS(by.section, guard, seen);
 }
 
 ALWAYS_INLINE void fetch_node(const void *node)

@@ -107,20 +107,20 @@ static ptm_status attempt(ptm_section *section, void *arg)
     tree_path path;
     ptm_btree_descend(section, map, job->key, false, &path);
     leaf *const home = path.home;
-    const uint64_t seen = PTM_GUARD_PEEK(section, &home->guard);
+    const reader by = reader_of(section);
+    const uint64_t seen = read_guard(by, &home->guard);
     const uint32_t count = count_in(seen);
     const bool hashed = !map->options.compare;
     const key_hash hash = hash_of(job->key);
     leaf_index index;
-    if (seen & DEAD || (!hashed && !ptm_leaf_read_index(section, home, seen, &index)))
+    if (seen & DEAD || !read_index(by, home, seen, &index))
         return PTM_CHANGED;
-    place at = hashed ? find_number(section, home, slots_tagged(section, home, hash.tag, false),
-                                    job->key, hash, false)
-                      : ptm_leaf_find_compared(section, map, home, seen, &index, job->key);
-    const uint64_t own_key = PTM_PEEK(section, &home->slots[at.slot].key);
-    job->old = PTM_PEEK(section, &home->slots[at.slot].value);
+    place at = hashed ? find_number(by, home, slots_tagged(index.words, hash.tag), job->key, hash)
+                      : find_compared(by, map, home, seen, &index, job->key);
+    const uint64_t own_key = read_word(by, &home->slots[at.slot].key);
+    job->old = read_word(by, &home->slots[at.slot].value);
     job->found = at.found;
-    if (!PTM_GUARD_HOLDS(section, &home->guard, seen))
+    if (!guard_holds(by, &home->guard, seen))
         return PTM_CHANGED;
     work->reshape = adds_key(job) && count == LEAF_SLOTS                           ? ptm_btree_split
                     : drops_key(job) && work->may_merge && is_sparse(&path, count) ? ptm_btree_merge
@@ -134,9 +134,8 @@ static ptm_status attempt(ptm_section *section, void *arg)
     change.entry = (ptm_entry){own_key, job->value};
     change.count = 0;
     if (hashed && !sets_value(job)) {
-        at.slot = at.found ? at.slot : slot_to_fill(slots_tagged(section, home, 0, false), hash);
-        change.words[change.count++] =
-            set_tag(section, home, at.slot, at.found ? 0 : hash.tag, false);
+        at.slot = at.found ? at.slot : slot_to_fill(slots_tagged(index.words, 0), hash);
+        change.words[change.count++] = set_tag(home, index.words, at.slot, at.found ? 0 : hash.tag);
     } else if (!sets_value(job)) {
         change.count = at.found ? move_rank(home, index, at.rank, count - 1, change.words)
                                 : move_rank(home, index, count, at.rank, change.words);

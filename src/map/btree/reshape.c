@@ -5,8 +5,8 @@
 #include "map/btree/btree.h"
 
 /*
- * Halving a full leaf would leave the tree a third empty. So it shares its entries with a
- * neighbour, and new leaves get at most this many each.
+ * Halving a full leaf would leave the tree a third empty, so it shares its entries with a
+ * neighbour. Another leaf is made if each would otherwise get more than MOST_REFILLED.
  */
 enum { MOST_REFILLED = 48, MOST_LEAVES = 3, MOST_NODES = MOST_LEAVES + 2 * MOST_LEVELS + 1 };
 
