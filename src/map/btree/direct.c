@@ -4,6 +4,16 @@
  */
 #include "map/btree/btree.h"
 
+/* Thread instrumentation cannot see the vectors' loads, and the tests' model must see every one. */
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#define USES_VECTORS
+#endif
+#ifdef __has_feature
+#if __has_feature(thread_sanitizer)
+#undef USES_VECTORS
+#endif
+#endif
+
 /* These are constants where they are used, so each function below is compiled for its own. */
 typedef struct searches {
     size_t (*count_up_to)(const void *line, uint8_t chosen, uint64_t key);
@@ -113,7 +123,7 @@ static inline slot_set slots_tagged_directly(const leaf *home, uint64_t tag)
 
 DEFINE_CALLS(, get_portably, change_portably, count_up_to, slots_tagged_directly)
 
-#ifdef __x86_64__
+#ifdef USES_VECTORS
 #include "map/btree/vector_search.h"
 
 DEFINE_CALLS(WITH_AVX2, get_avx2, change_avx2, count_up_to_avx2, slots_tagged_avx2)
@@ -125,7 +135,7 @@ void ptm_btree_use_direct_calls(ptm_map *map)
     if (map->options.compare)
         return;
     key_call *get = get_portably, *change_key = change_portably;
-#ifdef __x86_64__
+#ifdef USES_VECTORS
     get = has_avx512() ? get_avx512 : has_avx2() ? get_avx2 : get;
     change_key = has_avx512() ? change_avx512 : has_avx2() ? change_avx2 : change_key;
 #endif
