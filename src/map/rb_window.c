@@ -291,8 +291,9 @@ static ptm_status run(request *job)
         return PTM_OK;
     ON_EXIT(free_spare) void *spare = NULL;
     if ((job->action == VERB_INSERT || job->action == VERB_PUT) &&
-        !(work.spare = spare = malloc(node_size(job->map))))
+        !(spare = malloc(node_size(job->map))))
         return out_of_memory();
+    work.spare = spare;
     work.looks = false;
     TRY(run_chain(&work));
     if (adds_key(job))

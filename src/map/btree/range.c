@@ -175,7 +175,7 @@ static ptm_status scan_with_journal(ptm_section *section, range_query *query, si
     }
     close_journal(&use);
     TRY(ptm_journal_replay(section, log, use.opened, use.closed, query));
-    if (walk.ended)
+    if (walk.ended || !walk.bound)
         return PTM_OK;
     /* Another scan's marks bring records from beyond the leaves that were copied. */
     query->count = count_below(query->map, query->entries, query->count, *walk.bound, false);

@@ -237,8 +237,7 @@ static ptm_status reshape_branch(draft *work, const step *own, const step *paren
     const bool merges = parent && own->node->count + below.made - below.replaced < FEWEST_CHILDREN;
     const size_t child = parent ? parent->child : 0;
     *change = (exchange){.first = child - (merges && child > 0), .replaced = merges ? 2 : 1};
-    child_row row;
-    row.count = 0;
+    child_row row = {.count = 0};
     for (size_t i = change->first; i < change->first + change->replaced; i++) {
         const bool is_own = !parent || i == child;
         branch *const old =
