@@ -49,7 +49,21 @@ typedef ptm_status attempt_fn(ptm_section *section, void *arg);
 ptm_status ptm_btree_retry(ptm_section *section, const ptm_map *map, attempt_fn *attempt,
                            void *arg);
 
-/* operation.c */
+/* The most that a change stores in a leaf: an entry, and all of a comparator's index. */
+enum { LEAF_WORDS = 2 + GROUPS };
+
+/* A change of one leaf, ready but for the journal. */
+typedef struct leaf_change {
+    leaf *home;
+    uint64_t seen;
+    ptm_entry entry; /* With the map's own key. */
+    ptm_word words[LEAF_WORDS + JOURNAL_WORDS];
+    size_t count;
+} leaf_change;
+
+/* operation.c. The commit also reserves room for `retired` objects. */
+ptm_status ptm_btree_commit(ptm_section *section, const request *job, leaf_change *change,
+                            size_t retired);
 ptm_status ptm_btree_run(request *job);
 ptm_status ptm_btree_run_in(ptm_section *section, request *job);
 

@@ -1,6 +1,6 @@
 /*
- * The usual operation on a number: in no transaction, with no value to destroy, no node to reshape
- * and no scan to tell. It is tried once, and all else is left to operation.c.
+ * The usual operation on a number: in no transaction, with no value to destroy and no node to
+ * reshape. It is tried once, and all else is left to operation.c.
  */
 #include "map/btree/btree.h"
 
@@ -39,6 +39,25 @@ ALWAYS_INLINE void fetch_group(const leaf *home, uint32_t first_slot)
     __builtin_prefetch(&home->slots[first_slot + GROUP / 2]);
 }
 
+ALWAYS_INLINE ptm_status commit(ptm_section *section, const request *job, leaf *home, uint64_t seen,
+                                size_t count, const ptm_word *words)
+{
+    if (PTM_LIKELY(!(seen & JOURNALED))) {
+        const ptm_word guard = PTM_SWAP(&home->guard, seen, guard_after(seen, job));
+        return ptm_commit_guarded(section, &guard, 1, words, count);
+    }
+    /* Copies, so that the usual commit can keep its own in registers. */
+    const request copy = *job;
+    leaf_change marked;
+    marked.home = home;
+    marked.seen = seen;
+    marked.entry = (ptm_entry){job->key, job->value};
+    marked.count = count;
+    for (size_t i = 0; i < count; i++)
+        marked.words[i] = words[i];
+    return ptm_btree_commit(section, &copy, &marked, 0);
+}
+
 ALWAYS_INLINE ptm_status attempt(ptm_section *section, request *job, searches with)
 {
     const key_hash hash = hash_of(job->key);
@@ -54,21 +73,23 @@ ALWAYS_INLINE ptm_status attempt(ptm_section *section, request *job, searches wi
         return PTM_CHANGED;
     if (!changes_map(job))
         return PTM_LIKELY(read_word(DIRECTLY, &home->guard) == seen) ? PTM_OK : PTM_CHANGED;
-    if (!PTM_LIKELY(!(seen & JOURNALED) && !destroys_old_value(job)))
+    if (!PTM_LIKELY(!destroys_old_value(job)))
         return PTM_CHANGED;
-    const ptm_word guard = PTM_SWAP(&home->guard, seen, guard_after(seen, job));
     if (sets_value(job))
-        return PTM_COMMIT_GUARDED(section, guard, PTM_SET(&home->slots[at.slot].value, job->value));
+        return commit(section, job, home, seen, 1,
+                      (ptm_word[]){PTM_SET(&home->slots[at.slot].value, job->value)});
     if (drops_key(job))
         return count_in(seen) <= FEWEST_ENTRIES
                    ? PTM_CHANGED
-                   : PTM_COMMIT_GUARDED(section, guard, set_tag(home, home->index, at.slot, 0));
+                   : commit(section, job, home, seen, 1,
+                            (ptm_word[]){set_tag(home, home->index, at.slot, 0)});
     if (count_in(seen) == LEAF_SLOTS)
         return PTM_CHANGED;
     const uint32_t slot = slot_to_fill(with.slots_tagged(home, 0), hash);
-    return PTM_COMMIT_GUARDED(section, guard, set_tag(home, home->index, slot, hash.tag),
+    const ptm_word words[] = {set_tag(home, home->index, slot, hash.tag),
                               PTM_SET(&home->slots[slot].key, job->key),
-                              PTM_SET(&home->slots[slot].value, job->value));
+                              PTM_SET(&home->slots[slot].value, job->value)};
+    return commit(section, job, home, seen, COUNT_OF(words), words);
 }
 
 static NO_INLINE ptm_status finish_slowly(const ptm_map *map, uint64_t key, uint64_t value,

@@ -4,9 +4,6 @@
  */
 #include "map/btree/btree.h"
 
-/* The most that a change stores in a leaf: an entry, and all of a comparator's index. */
-enum { LEAF_WORDS = 2 + GROUPS };
-
 typedef struct operation {
     request *job;
     bool may_merge;
@@ -28,17 +25,8 @@ static size_t move_rank(leaf *home, leaf_index index, uint32_t from, uint32_t to
     return count;
 }
 
-/* A change of one leaf, ready but for the journal. */
-typedef struct leaf_change {
-    leaf *home;
-    uint64_t seen;
-    ptm_entry entry; /* With the map's own key. */
-    ptm_word words[LEAF_WORDS + JOURNAL_WORDS];
-    size_t count;
-} leaf_change;
-
-static ptm_status commit_change(ptm_section *section, const request *job, leaf_change *change,
-                                size_t retired)
+ptm_status ptm_btree_commit(ptm_section *section, const request *job, leaf_change *change,
+                            size_t retired)
 {
     uint64_t after = guard_after(change->seen, job);
     ptm_word guards[2];
@@ -69,7 +57,7 @@ static ptm_status add_entry(ptm_section *section, const request *job, leaf_chang
     ptm_entry *const target = &change->home->slots[slot];
     change->words[change->count++] = PTM_SET(&target->key, change->entry.key);
     change->words[change->count++] = PTM_SET(&target->value, job->value);
-    const ptm_status status = commit_change(section, job, change, 0);
+    const ptm_status status = ptm_btree_commit(section, job, change, 0);
     if (status != PTM_OK && !tx)
         destroy_word(job->map->options.destroy_key, change->entry.key);
     return status;
@@ -87,7 +75,7 @@ static ptm_status replace_or_drop(ptm_section *section, const request *job, leaf
         dropped[count++] = key_garbage(map, change->entry.key);
     if (!drops_key(job))
         change->words[change->count++] = PTM_SET(&change->home->slots[slot].value, job->value);
-    TRY(commit_change(section, job, change, count));
+    TRY(ptm_btree_commit(section, job, change, count));
     retire_reserved(section, dropped, count);
     return PTM_OK;
 }
