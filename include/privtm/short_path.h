@@ -20,8 +20,6 @@
 #include <privtm/fast_path.h>
 #include <privtm/status.h>
 
-#define PTM_COLD __attribute__((cold))
-
 PTM_BEGIN_DECLS
 
 typedef struct ptm_gate {
@@ -54,9 +52,9 @@ typedef enum ptm_outcome { PTM_COMMITTED, PTM_DIFFERED, PTM_OBSTRUCTED } ptm_out
 
 enum { PTM_MOST_INLINE_WORDS = 64, PTM_MOST_UNROLLED = 32, PTM_COMMITS_A_TICK = 1024 };
 
-PTM_API PTM_COLD void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared,
-                                            size_t size, uint32_t kind, const char *site);
-PTM_API PTM_COLD uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
+PTM_API void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, size_t size,
+                                   uint32_t kind, const char *site);
+PTM_API uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
 PTM_API ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t guard_count,
                                    const ptm_word *words, size_t count, const char *site);
 
