@@ -14,9 +14,9 @@ enum {
 
 /* Parallel scales and serial does not, so serial must win clearly. */
 static const double SERIAL_HANDICAP = 1.05;
-static const double CLEAR_LOSS = 0.8, TREND = 1.03;
+static const double CLEAR_LOSS = 0.8;
 /* Of perfect scaling: beyond this, parallel has so little to lose that serial cannot catch up. */
-static const double GOOD_SCALING = 0.85;
+static const double GOOD_SCALING = 0.8;
 
 static bool serial_may_win(const mode_window *window)
 {
@@ -27,15 +27,18 @@ static bool serial_may_win(const mode_window *window)
 
 static bool trial_goes_on(const mode_memory *memory, run_mode tried, double rate, uint32_t threads)
 {
-    const bool wins = rate > memory->rate_to_beat;
-    const double speed_up =
-        tried == MODE_PARALLEL ? rate / memory->rate_to_beat : memory->rate_to_beat / rate;
-    /* Serial only gains as the caches settle, and parallel only loses. */
-    if (wins == (tried == MODE_SERIAL) || memory->trial_windows == MOST_TRIAL_WINDOWS ||
-        speed_up > GOOD_SCALING * threads)
+    const double gap = memory->rate_to_beat - rate;
+    if (memory->trial_windows == MOST_TRIAL_WINDOWS)
         return false;
-    return memory->trial_windows == 1 || (tried == MODE_SERIAL ? rate > TREND * memory->last_rate
-                                                               : rate * TREND < memory->last_rate);
+    /* The next window is twice as long, so it may close twice what the last one did. */
+    if (memory->trial_windows > 1)
+        return gap > 0 ? 2 * (rate - memory->last_rate) > gap
+                       : tried == MODE_PARALLEL && 2 * (rate - memory->last_rate) < gap;
+    if (tried == MODE_SERIAL)
+        return gap > 0 && memory->rate_to_beat < GOOD_SCALING * threads * rate;
+    /* The other threads have to wake, and the owner's cache has yet to lose its lines to them. */
+    return rate > CLEAR_LOSS * memory->rate_to_beat &&
+           rate < GOOD_SCALING * threads * memory->rate_to_beat;
 }
 
 /* A trial that took longer or lost by more was dearer, so the next waits longer. */
@@ -71,7 +74,8 @@ run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window 
             lose_trial(memory, rate < CLEAR_LOSS * memory->rate_to_beat);
             return other;
         }
-        *memory = (mode_memory){.doublings = 1 + window_doublings(memory)};
+        /* The work itself may have got faster meanwhile, so the other mode soon gets its trial. */
+        *memory = (mode_memory){.doublings = current == MODE_PARALLEL ? 3 : 0};
         return current;
     }
     if (memory->windows < (uint32_t)FIRST_WAIT_WINDOWS << memory->doublings) {
