@@ -115,6 +115,19 @@ TEST(the_mode_follows_whichever_measures_faster)
         MODE_SOLE_THREAD);
 }
 
+TEST(heavier_work_ends_a_serial_mode_at_once)
+{
+    mode_memory memory = {0};
+    run_mode current = MODE_PARALLEL;
+    serial_share(&memory, &current, 3);
+    while (current != MODE_SERIAL || memory.windows != 4)
+        current = ptm_mode_next(
+            &memory, current,
+            &(mode_window){1000000, current == MODE_SERIAL ? 30000 : 10000, 0, 3000, 2});
+    assert_int_equal(ptm_mode_next(&memory, current, &(mode_window){1000000, 300, 0, 0, 2}),
+                     MODE_PARALLEL);
+}
+
 int main(void)
 {
     const struct CMUnitTest software[] = {
@@ -126,6 +139,7 @@ int main(void)
         DOMAIN_TEST(auto_is_serial_until_a_second_thread_appears),
         DOMAIN_TEST(no_update_is_lost_across_changes_of_mode),
         cmocka_unit_test(the_mode_follows_whichever_measures_faster),
+        cmocka_unit_test(heavier_work_ends_a_serial_mode_at_once),
     };
     return run_under(PTM_POLICY_STM, software, COUNT_OF(software)) +
            run_under(PTM_POLICY_AUTO, adaptive, COUNT_OF(adaptive));

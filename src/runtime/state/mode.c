@@ -5,6 +5,7 @@
 enum {
     FIRST_WAIT_WINDOWS = 2,
     MOST_DOUBLINGS = 9,
+    MOST_SERIAL_DOUBLINGS = 6, /* To stay serial wrongly costs all the other cores. */
     MOST_TRIAL_WINDOWS = 4,
     /* With more time than this for each piece of work, synchronization is not what costs. */
     LONG_WORK_NANOSECONDS = 1000,
@@ -14,7 +15,7 @@ enum {
 
 /* Parallel scales and serial does not, so serial must win clearly. */
 static const double SERIAL_HANDICAP = 1.05;
-static const double CLEAR_LOSS = 0.8;
+static const double CLEAR_LOSS = 0.8, NEW_WORK = 3;
 /* Of perfect scaling: beyond this, parallel has so little to lose that serial cannot catch up. */
 static const double GOOD_SCALING = 0.8;
 
@@ -78,7 +79,15 @@ run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window 
         *memory = (mode_memory){.doublings = current == MODE_PARALLEL ? 3 : 0};
         return current;
     }
-    if (memory->windows < (uint32_t)FIRST_WAIT_WINDOWS << memory->doublings) {
+    if (memory->windows <= FIRST_WAIT_WINDOWS)
+        memory->last_rate = rate;
+    /* The program has gone on to other work, of which the last trial says nothing. */
+    if (rate > NEW_WORK * memory->last_rate || rate * NEW_WORK < memory->last_rate)
+        memory->doublings = 0;
+    const uint32_t doublings = current == MODE_SERIAL
+                                   ? LESSER(memory->doublings, (uint32_t)MOST_SERIAL_DOUBLINGS)
+                                   : memory->doublings;
+    if (memory->windows < (uint32_t)FIRST_WAIT_WINDOWS << doublings) {
         memory->windows++;
         return current;
     }
