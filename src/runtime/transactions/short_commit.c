@@ -174,7 +174,8 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
     if (self->checker)
         write_set_clear(&self->checker->peeks);
     if (status == PTM_CHANGED)
-        return ptm_section_differed(section, guard_count ? job.guards->address : job.words->address);
+        return ptm_section_differed(section,
+                                    guard_count ? job.guards->address : job.words->address);
     if (status != PTM_OK)
         return note_section_failure(self, status);
     if (counter_read(&self->counters.work) >= self->next_review)
