@@ -10,6 +10,7 @@ enum {
     IDLE_NANOSECONDS = 100000,
     TURN_NAP_MICROSECONDS = 100,
     BRIEF_DRAIN_NANOSECONDS = 200000,
+    CROWDED_DRAIN_NANOSECONDS = 10000000, /* Each must first get a CPU. */
     PATIENCE_NANOSECONDS = 80000000,
     LOOP_NAP_MICROSECONDS = 10000,
     CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
@@ -315,7 +316,8 @@ static bool try_to_shut(const thread_record *self, uint64_t state, uint64_t flag
     set_gate(domain, state | (flags & PRESENCE_PEEKING ? SHUT : GATE_CLOSED));
     if (!(state & GATE_FENCED))
         ptm_fence_others(self);
-    if (ptm_drain(self, flags, BRIEF_DRAIN_NANOSECONDS))
+    if (ptm_drain(self, flags,
+                  ptm_is_crowded(domain) ? CROWDED_DRAIN_NANOSECONDS : BRIEF_DRAIN_NANOSECONDS))
         return true;
     set_gate(domain, state);
     return false;
@@ -330,7 +332,10 @@ bool ptm_gate_set_mode(thread_record *self, run_mode next)
         ptm_wake_all(&domain->takes_turns);
         return true;
     }
-    if (!lock_overtake(&domain->lock))
+    /* Invariant 4: a thread that reviews from inside a section cannot queue. */
+    if (!(own_presence(self) & PRESENCE_ACTIVITIES))
+        acquire(self, false);
+    else if (!lock_overtake(&domain->lock))
         return false;
     const bool shut =
         try_to_shut(self, gate_state(domain), PRESENCE_TRANSACTING | PRESENCE_PEEKING);

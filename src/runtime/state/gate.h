@@ -52,7 +52,8 @@ void ptm_gate_exclude_peekers(thread_record *self);
 ptm_status ptm_gate_begin_loop(thread_record *self);
 void ptm_gate_end_loop(thread_record *self);
 
-/* These two are for a review, and give up rather than wait long. They are false if they did. */
+/* These two are for a review, and give up rather than wait long for a drain. They are false if they
+ * did. */
 bool ptm_gate_set_mode(thread_record *self, run_mode next);
 
 /* Calls `change` while no transaction is running. */

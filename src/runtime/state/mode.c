@@ -8,7 +8,7 @@ enum {
     MOST_SERIAL_DOUBLINGS = 6, /* To stay serial wrongly costs all the other cores. */
     MOST_TRIAL_WINDOWS = 4,
     /* With more time than this for each piece of work, synchronization is not what costs. */
-    LONG_WORK_NANOSECONDS = 1000,
+    LONG_WORK_NANOSECONDS = 2000,
     /* A thread whose calls take longer would keep the others waiting beyond its turn. */
     LONGEST_CALL_NANOSECONDS = 50000,
 };
@@ -50,10 +50,12 @@ static void lose_trial(mode_memory *memory, bool clearly)
     memory->trial_windows = memory->windows = 0;
 }
 
-void ptm_mode_forfeit_trial(mode_memory *memory)
+void ptm_mode_note_refusal(mode_memory *memory)
 {
     if (memory->trial_windows != 0)
         lose_trial(memory, true);
+    else
+        memory->doublings = 0;
 }
 
 run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window *window)

@@ -40,8 +40,8 @@ typedef struct mode_memory {
 
 run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window *window);
 
-/* For a trial that could not even start. */
-void ptm_mode_forfeit_trial(mode_memory *memory);
+/* The change could not be made. A trial then counts as lost, and a way back is soon tried again. */
+void ptm_mode_note_refusal(mode_memory *memory);
 
 /* The next window is the usual length, doubled this often. */
 static inline uint32_t window_doublings(const mode_memory *memory)

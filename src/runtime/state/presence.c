@@ -1,5 +1,7 @@
 #include "runtime/state/presence.h"
 
+#include "platform/cpu.h"
+
 static bool others_may_lag(const thread_record *self, uint64_t ended)
 {
     FOR_LIVE_RECORDS (other, domain_of(self))
@@ -26,6 +28,14 @@ void ptm_fence_stragglers(const thread_record *self, uint64_t ended)
 void ptm_fence_others(const thread_record *self)
 {
     ptm_fence_stragglers(self, UINT64_MAX);
+}
+
+bool ptm_is_crowded(const ptm_domain *domain)
+{
+    uint32_t threads = 0;
+    FOR_LIVE_RECORDS (other, domain)
+        threads += occupancy_of(other) != RECORD_FREE;
+    return threads > 1 && threads > ptm_affinity_cpus();
 }
 
 static bool is_busy(const thread_record *other, uint64_t flags)

@@ -1,5 +1,6 @@
 #include "runtime/transactions/review.h"
 
+#include "platform/cpu.h"
 #include "runtime/state/counters.h"
 #include "runtime/state/detours.h"
 #include "runtime/state/gate.h"
@@ -28,6 +29,12 @@ static mode_window measure(const ptm_domain *domain, uint32_t *threads)
             continue;
         window.active_threads++;
         window.least_work = LESSER(window.least_work, work);
+    }
+    /* Threads that take turns at a CPU do not add up, and one that did little may have had none. */
+    const uint32_t cpus = window.active_threads > 1 ? ptm_affinity_cpus() : 1;
+    if (window.active_threads > cpus) {
+        window.active_threads = GREATER(cpus, 2U);
+        window.least_work = window.work;
     }
     return window;
 }
@@ -58,7 +65,7 @@ static void choose_mode(thread_record *self, const mode_window *window, uint32_t
     if (next == current || (next == MODE_SOLE_THREAD && threads > 1 && calls_are_long))
         return;
     if (!ptm_gate_set_mode(self, next))
-        ptm_mode_forfeit_trial(memory);
+        ptm_mode_note_refusal(memory);
 }
 
 static void sweep(thread_record *self, uint64_t now)

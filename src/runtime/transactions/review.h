@@ -5,7 +5,7 @@
 
 #include "runtime/state/reclaim.h"
 
-/* Outside any transaction. It never waits for long, and runs none of the user's code. */
+/* Outside any transaction. It runs none of the user's code. */
 void ptm_review(thread_record *self);
 
 /* Outside any transaction, and with no admitted section. */
