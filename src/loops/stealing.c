@@ -55,7 +55,7 @@ static NO_INLINE void run_quickly(ptm_worker *worker)
         const ptm_status status =
             tasks.run(worker, tasks.items ? tasks.items[position] : position, tasks.arg);
         if (!PTM_LIKELY(status == PTM_OK) || worker->needs_attention) {
-            note_outcome(worker, status, 1);
+            note_outcome(worker, status);
             break;
         }
         done++;

@@ -121,7 +121,7 @@ void ptm_worker_follow_up(ptm_worker *worker, ptm_status status)
     const submission done = worker->submitted;
     worker->submitted.steps = NULL;
     ptm_explained_status = status == PTM_OK ? PTM_OK : ptm_explained_status;
-    note_outcome(worker, done.then ? done.then(worker, status, done.arg) : status, 1);
+    note_outcome(worker, done.then ? done.then(worker, status, done.arg) : status);
 }
 
 static bool take_given(ptm_worker *worker, assignment *next)

@@ -86,7 +86,7 @@ static inline bool loop_is_over(const task_loop *loop)
     return atomic_load_explicit(&loop->over, memory_order_relaxed) != 0;
 }
 
-ALWAYS_INLINE void note_outcome(ptm_worker *worker, ptm_status status, uint64_t tasks)
+ALWAYS_INLINE void note_outcome(ptm_worker *worker, ptm_status status)
 {
     if (!PTM_LIKELY(status == PTM_OK))
         ptm_loop_fail(worker->loop, status);
@@ -94,17 +94,15 @@ ALWAYS_INLINE void note_outcome(ptm_worker *worker, ptm_status status, uint64_t 
     if (loop_is_over(worker->loop))
         worker->submitted.steps = NULL;
     else if (!worker->submitted.steps)
-        counter_add(&worker->done, tasks);
+        counter_add(&worker->done, 1);
 }
 
 ALWAYS_INLINE void run_task(ptm_worker *worker, const task_loop *loop, uint64_t task)
 {
     ptm_explained_status = PTM_OK;
-    note_outcome(worker,
-                 ptm_stop_requested(loop->options.stop)
-                     ? PTM_STOPPED
-                     : loop->tasks.run(worker, task, loop->tasks.arg),
-                 1);
+    note_outcome(worker, ptm_stop_requested(loop->options.stop)
+                             ? PTM_STOPPED
+                             : loop->tasks.run(worker, task, loop->tasks.arg));
 }
 
 static inline void run_assignment(ptm_worker *worker, assignment next)
@@ -116,7 +114,7 @@ static inline void run_assignment(ptm_worker *worker, assignment next)
     /* What it submits counts as its last item. */
     const ptm_status status = ptm_worker_run_range(worker, next);
     counter_add(&worker->done, status == PTM_OK ? next.end - next.begin - 1 : 0);
-    note_outcome(worker, status, 1);
+    note_outcome(worker, status);
 }
 
 #endif

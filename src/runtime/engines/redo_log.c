@@ -34,6 +34,12 @@ static verdict read_plainly(thread_record *self, const void *address, size_t siz
     return VERDICT_OK;
 }
 
+static uint64_t combine(uint64_t old, reduction with)
+{
+    return ptm_combine(old, with.operand, with.size, (ptm_number)with.number,
+                       (ptm_operator)with.operation);
+}
+
 /* Turns a copy of a marker into the bytes that its reductions give. */
 ALWAYS_INLINE verdict apply_reductions(thread_record *self, memory_reader *read, ptm_write *image)
 {
@@ -53,9 +59,7 @@ ALWAYS_INLINE verdict apply_reductions(thread_record *self, memory_reader *read,
             image->value |= old << 8 * one.offset & ~image->mask;
             image->mask |= mask;
         }
-        const uint64_t value =
-            ptm_combine((image->value & mask) >> 8 * one.offset, one.operand, one.size,
-                        (ptm_number)one.number, (ptm_operator)one.operation);
+        const uint64_t value = combine((image->value & mask) >> 8 * one.offset, one);
         image->value = (image->value & ~mask) | value << 8 * one.offset;
     }
     return VERDICT_OK;
@@ -109,12 +113,6 @@ static bool are_alike(reduction one, reduction other)
 {
     return one.offset == other.offset && one.size == other.size && one.number == other.number &&
            one.operation == other.operation;
-}
-
-static uint64_t combine(uint64_t old, reduction with)
-{
-    return ptm_combine(old, with.operand, with.size, (ptm_number)with.number,
-                       (ptm_operator)with.operation);
 }
 
 verdict ptm_redo_reduce(thread_record *self, memory_reader *read, access_request at,

@@ -125,19 +125,13 @@ static NO_INLINE void set_guard_locks(thread_record *self, bool locked)
         __atomic_fetch_or(&self->section.visible.committing, 1, __ATOMIC_SEQ_CST);
 }
 
-/* Release: pairs with ptm_drain. */
-static void set_committing(thread_record *self, bool committing)
-{
-    __atomic_store_n(&self->section.visible.committing, committing, __ATOMIC_RELEASE);
-}
-
 static NO_INLINE verdict give_up(thread_record *self, size_t held, const uint64_t *obstacle)
 {
     const held_stripe *const locks = self->software.held;
     /* Release: passes on the previous unlock to whoever acquires this one. */
     for (size_t i = 0; i < held; i++)
         __atomic_store_n(locks[i].stripe, locks[i].before, __ATOMIC_RELEASE);
-    set_committing(self, false);
+    ptm_set_committing(&self->section.visible, false);
     /* Its holder may not be running, and retrying before it has would only use up our retries. */
     if (obstacle)
         ptm_stripe_await(obstacle);
@@ -208,7 +202,7 @@ verdict ptm_software_commit(thread_record *self)
     software_state *const own = &self->software;
     if (!RESERVE(own->held, own->held_capacity, self->tx.writes.count))
         return VERDICT_NO_MEMORY;
-    set_committing(self, true);
+    ptm_set_committing(&self->section.visible, true);
     size_t held = 0;
     const uint64_t *const obstacle = lock_write_set(self, &held);
     if (obstacle)
@@ -237,6 +231,6 @@ verdict ptm_software_commit(thread_record *self)
     for (size_t i = 0; i < held; i++)
         __atomic_store_n(locks[i].stripe, ptm_next_version(locks[i].before, time, tag),
                          __ATOMIC_RELEASE);
-    set_committing(self, false);
+    ptm_set_committing(&self->section.visible, false);
     return VERDICT_OK;
 }

@@ -27,7 +27,7 @@ void ptm_limbo_truncate(limbo *waiting, size_t count);
 
 /*
  * Destroys what no reader can reach: the garbage of this thread and of those that have left, or
- * `everyones`. Call it outside any transaction, and with no admitted section.
+ * `everyones`. Call it outside any transaction.
  */
 void ptm_reclaim(thread_record *self, bool everyones);
 
@@ -42,11 +42,6 @@ uint64_t ptm_epoch_advance(ptm_domain *domain);
 
 /* Whether no thread can hold that epoch any more. `self` may be NULL. */
 bool ptm_epoch_is_over(ptm_domain *domain, const thread_record *self, uint64_t ended);
-
-static inline bool limbo_has_news(const limbo *waiting)
-{
-    return waiting->count != atomic_load_explicit(&waiting->published, memory_order_relaxed);
-}
 
 /* Release: pairs with the stamping, which must follow the commit. */
 static inline void limbo_publish(limbo *waiting)

@@ -213,7 +213,7 @@ struct ptm_domain {
     uint64_t turn_started, state_before_loop;
     bool owner_is_worker;
 
-    /* Kept only beside hardware. See engines/hardware.h. */
+    /* Counts snapshots, and beside hardware (engines/hardware.h) software transactions. */
     _Alignas(UNSHARED) _Atomic uint32_t in_software;
     _Alignas(UNSHARED) uint64_t clock;
     _Alignas(UNSHARED) _Atomic uint64_t epoch;
