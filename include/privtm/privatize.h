@@ -20,7 +20,7 @@
 #ifndef PRIVTM_PRIVATIZE_H
 #define PRIVTM_PRIVATIZE_H
 
-#include <privtm/short_path.h>
+#include <privtm/detail/short_path.h>
 #include <privtm/tx.h>
 
 #include <setjmp.h>

@@ -10,8 +10,8 @@
 #ifndef PRIVTM_TX_H
 #define PRIVTM_TX_H
 
+#include <privtm/detail/fast_path.h>
 #include <privtm/domain.h>
-#include <privtm/fast_path.h>
 
 PTM_BEGIN_DECLS
 

@@ -24,7 +24,7 @@
 #ifndef PRIVTM_UNWIND_H
 #define PRIVTM_UNWIND_H
 
-#include <privtm/fast_path.h>
+#include <privtm/detail/fast_path.h>
 
 PTM_BEGIN_DECLS
 

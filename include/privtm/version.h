@@ -4,7 +4,7 @@
 
 #include <privtm/api.h>
 
-#define PTM_VERSION "0.3.0"
+#define PTM_VERSION "0.4.0"
 
 PTM_BEGIN_DECLS
 

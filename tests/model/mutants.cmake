@@ -22,7 +22,7 @@ endfunction()
 set(state src/runtime/state)
 set(engines src/runtime/engines)
 set(transactions src/runtime/transactions)
-set(short_path include/privtm/short_path.h)
+set(short_path include/privtm/detail/short_path.h)
 
 mutant(no_watch_validation explore ${transactions}/privatize.c
   "if (value != watched->value)" "if (0 && value != watched->value)")

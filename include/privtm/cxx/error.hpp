@@ -2,7 +2,7 @@
 #ifndef PRIVTM_CXX_ERROR_HPP
 #define PRIVTM_CXX_ERROR_HPP
 
-#include <privtm/fast_path.h>
+#include <privtm/detail/fast_path.h>
 #include <privtm/status.h>
 
 #include <new>

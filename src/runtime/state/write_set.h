@@ -10,7 +10,7 @@
 #ifndef PRIVTM_RUNTIME_WRITE_SET_H
 #define PRIVTM_RUNTIME_WRITE_SET_H
 
-#include <privtm/fast_path.h>
+#include <privtm/detail/fast_path.h>
 
 enum { SLOTS_PER_WRITE = 4 };
 
