@@ -117,6 +117,9 @@ PTM_API ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t e
  */
 PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
 
+/* As ptm_push, with a hint: a task with a lower `priority` should run sooner. */
+PTM_API void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority);
+
 /* Gets the transaction's status. As with a task, anything but PTM_OK stops the loop. */
 typedef ptm_status ptm_then_fn(ptm_worker *worker, ptm_status status, void *arg);
 

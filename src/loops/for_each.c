@@ -1,4 +1,6 @@
 /* ptm_for_each and ptm_for_ranges: their options, and the beginning and the end of a loop. */
+#include "loops/for_each.h"
+
 #include "loops/lanes.h"
 #include "loops/stealing.h"
 #include "platform/cpu.h"
@@ -20,17 +22,17 @@ static void deal(task_loop *loop)
         ptm_worker *const worker = &loop->workers[i];
         worker->loop = loop;
         worker->index = i;
-        worker->range_length = loop->run_range ? GREATER(loop->options.grain, 1U) : 1;
+        worker->range_length = has_ranges(loop) ? GREATER(loop->options.grain, 1U) : 1;
         queue_move_to(&worker->queue, next);
         const uint64_t share = dealt / workers + (i < dealt % workers);
         worker->queue.run_end = next += share;
         atomic_init(&worker->queue.stocked, share != 0);
     }
     atomic_init(&loop->cursor, dealt);
-    loop->kept_from_quick = loop->run_range || loop->options.lanes ? UINT64_MAX
-                            : workers == 1                         ? 0
-                            : ptm_heavy_fence_works()              ? KEPT_FROM_QUICK
-                                                                   : UINT64_MAX;
+    loop->kept_from_quick = has_ranges(loop) || loop->options.lanes ? UINT64_MAX
+                            : workers == 1                          ? 0
+                            : ptm_heavy_fence_works()               ? KEPT_FROM_QUICK
+                                                                    : UINT64_MAX;
 }
 
 static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
@@ -52,18 +54,15 @@ static ptm_status read_options(task_loop *loop, const ptm_for_each_options *opti
     else
         loop->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
     if (chosen->grain == 0)
-        chosen->grain = !loop->run_range ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;
+        chosen->grain = !has_ranges(loop) ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;
     return PTM_OK;
 }
 
 static void release_workers(task_loop *const *finished)
 {
     const task_loop *const loop = *finished;
-    for (uint32_t i = 0; i < loop->worker_count; i++) {
-        ptm_reducers_apply_and_release(&loop->workers[i].reducers);
-        free(loop->workers[i].queue.ring);
-        free(loop->workers[i].staged);
-    }
+    for (uint32_t i = 0; i < loop->worker_count; i++)
+        ptm_worker_release(&loop->workers[i]);
     free(loop->workers);
 }
 
@@ -123,6 +122,15 @@ ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_
         return ptm_fail(PTM_INVALID, "ptm_for_ranges needs a function to run");
     return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
                                  .run_range = run,
+                                 .first_item = begin},
+                    domain, options);
+}
+
+ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
+                           void *arg, const ptm_for_each_options *options)
+{
+    return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
+                                 .run_batch = run,
                                  .first_item = begin},
                     domain, options);
 }

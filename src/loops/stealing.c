@@ -67,7 +67,7 @@ static void run_own_tasks(ptm_worker *worker)
 {
     const task_loop *const loop = worker->loop;
     const bool keeps_time = loop->crowded || (worker->index == 0 && loop->options.progress);
-    const bool is_unwatched = !loop->crowded && !loop->options.progress && !loop->run_range;
+    const bool is_unwatched = !loop->crowded && !loop->options.progress && !has_ranges(loop);
     const uint64_t *const items = loop->tasks.items;
     while (!loop_is_over(loop)) {
         uint64_t position;

@@ -52,6 +52,13 @@ void ptm_loop_report_if_due(task_loop *loop)
     }
 }
 
+void ptm_worker_release(ptm_worker *worker)
+{
+    ptm_reducers_apply_and_release(&worker->reducers);
+    free(worker->queue.ring);
+    free(worker->staged);
+}
+
 /* An abort handler has a frame, but nothing to roll back. */
 static thread_record *undoable_record(void)
 {
@@ -81,6 +88,12 @@ void ptm_push(ptm_worker *worker, uint64_t task)
     worker->needs_attention = true;
     if (undoable_record())
         ptm_on_abort(&undoable_record()->tx, unstage, worker);
+}
+
+void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
+{
+    (void)priority;
+    ptm_push(worker, task);
 }
 
 void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
@@ -131,7 +144,7 @@ static bool take_given(ptm_worker *worker, assignment *next)
     if (queue_position(queue) >= queue->run_end) {
         if (counter_read(&loop->cursor) >= loop->tasks.count)
             return false;
-        const uint64_t grain = loop->run_range ? worker->range_length : loop->options.grain;
+        const uint64_t grain = has_ranges(loop) ? worker->range_length : loop->options.grain;
         const uint64_t first =
             atomic_fetch_add_explicit(&loop->cursor, grain, memory_order_relaxed);
         if (first >= loop->tasks.count)
@@ -144,12 +157,13 @@ static bool take_given(ptm_worker *worker, assignment *next)
     queue_move_to(queue, position + length);
     next->begin = loop->tasks.items ? loop->tasks.items[position] : loop->first_item + position;
     next->end = next->begin + length;
+    next->items = NULL;
     return true;
 }
 
 static assignment just(uint64_t task)
 {
-    return (assignment){task, task + 1};
+    return (assignment){task, task + 1, NULL};
 }
 
 bool ptm_worker_take(ptm_worker *worker, assignment *next)
@@ -212,7 +226,10 @@ ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range)
     if (status != PTM_OK)
         return status;
     const uint64_t started = adapts ? now_nanoseconds() : 0;
-    status = loop->run_range(worker, section, range.begin, range.end, loop->tasks.arg);
+    status =
+        loop->run_batch
+            ? loop->run_batch(worker, section, range.items, range.begin, range.end, loop->tasks.arg)
+            : loop->run_range(worker, section, range.begin, range.end, loop->tasks.arg);
     if (adapts)
         adapt_range_length(worker, range.end - range.begin, now_nanoseconds() - started);
     ptm_section *const ending = section;

@@ -2,6 +2,7 @@
 #ifndef PRIVTM_LOOPS_WORKER_H
 #define PRIVTM_LOOPS_WORKER_H
 
+#include "loops/for_each.h"
 #include "loops/pool.h"
 #include "loops/reducers.h"
 #include "loops/task_queue.h"
@@ -39,6 +40,7 @@ struct ptm_worker {
 struct task_loop {
     ptm_tasks tasks;
     ptm_range_fn *run_range; /* If given, it runs in place of the tasks' function. */
+    ptm_batch_fn *run_batch; /* Likewise. */
     uint64_t first_item;
     ptm_for_each_options options;
     ptm_domain *domain;
@@ -57,10 +59,14 @@ struct task_loop {
     team helpers;
 };
 
-/* The tasks or items from `begin` to before `end`. */
+/* The tasks or items from `begin` to before `end`, or if there are `items`, those places in it. */
 typedef struct assignment {
     uint64_t begin, end;
+    const uint64_t *items;
 } assignment;
+
+/* Applies its reducers, and frees what it has. */
+void ptm_worker_release(ptm_worker *worker);
 
 void ptm_loop_end(task_loop *loop);
 
@@ -80,6 +86,11 @@ ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range);
 
 /* Hands on the status of what the worker submitted. */
 void ptm_worker_follow_up(ptm_worker *worker, ptm_status status);
+
+static inline bool has_ranges(const task_loop *loop)
+{
+    return !loop->tasks.run;
+}
 
 static inline bool loop_is_over(const task_loop *loop)
 {
@@ -107,7 +118,7 @@ ALWAYS_INLINE void run_task(ptm_worker *worker, const task_loop *loop, uint64_t 
 
 static inline void run_assignment(ptm_worker *worker, assignment next)
 {
-    if (!worker->loop->run_range) {
+    if (!has_ranges(worker->loop)) {
         run_task(worker, worker->loop, next.begin);
         return;
     }

@@ -1,0 +1,19 @@
+/* The loop under ptm_for_ranges, for other loops that go through the items of a batch themselves.
+ */
+#ifndef PRIVTM_LOOPS_FOR_EACH_H
+#define PRIVTM_LOOPS_FOR_EACH_H
+
+#include <privtm/tasks.h>
+
+/*
+ * As ptm_range_fn, but if `items` is not NULL the batch is of pushed numbers: from items[begin] to
+ * items[end - 1]. They stay where they are while the function pushes more.
+ */
+typedef ptm_status ptm_batch_fn(ptm_worker *worker, ptm_section *section, const uint64_t *items,
+                                uint64_t begin, uint64_t end, void *arg);
+
+/* As ptm_for_ranges. A batch, like a range, may submit only once. */
+ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
+                           void *arg, const ptm_for_each_options *options);
+
+#endif
