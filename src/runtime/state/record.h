@@ -12,6 +12,7 @@
 
 typedef struct chunk_worker chunk_worker;   /* engines/chunk.h */
 typedef struct checker checker;             /* checker.h */
+typedef struct loop_table loop_table;       /* loops/loop_memory.c */
 typedef struct old_value old_value;         /* history.h */
 typedef struct sleeper_table sleeper_table; /* sleepers.c */
 
@@ -200,6 +201,7 @@ struct thread_record {
     hardware_state hardware;
     wait_limits limits;             /* If the plan has any. */
     section_handle prepare_section; /* The one that ptm_prep_section lends. */
+    loop_table *loops;              /* NULL until a loop has something to remember. */
 
     /* Other threads read what follows. */
     _Alignas(UNSHARED) _Atomic uint64_t presence; /* See presence.h. */

@@ -50,6 +50,8 @@ static void release_logs(thread_record *self)
     free(self->reductions.items);
     free(self->actions.items);
     free(self->sleeper.words);
+    free(self->loops);
+    self->loops = NULL;
     self->sleeper.words = NULL;
     self->sleeper.capacity = 0;
     self->checker = NULL;
