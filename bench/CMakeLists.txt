@@ -28,3 +28,12 @@ add_executable(cxx_forms cxx/main.cpp cxx/c_forms.c loops/measure.c)
 target_include_directories(cxx_forms PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_compile_options(cxx_forms PRIVATE -Wall -Wextra)
 target_link_libraries(cxx_forms privtm_static)
+
+# Users' loops, each beside its OpenMP version. Each file's first lines say how to run it.
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+file(GLOB programs CONFIGURE_DEPENDS programs/*.cpp)
+foreach(source ${programs})
+  get_filename_component(program ${source} NAME_WE)
+  add_executable(${program} ${source})
+  target_link_libraries(${program} privtm_static OpenMP::OpenMP_CXX)
+endforeach()
