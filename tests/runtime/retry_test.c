@@ -1,7 +1,7 @@
 /* Waiting. A lost wake-up is a hang. */
-#include "runtime/state/record.h"
 #include "support/garbage.h"
 #include "support/loops.h"
+#include "support/sleepers.h"
 #include "support/turns.h"
 
 #include <sched.h>
@@ -21,11 +21,8 @@ static int set_up(void **state)
 
 static void await_sleepers(size_t count)
 {
-    for (size_t listed = 0; listed != count; sched_yield()) {
-        spin_lock_take(&domain->sleepers.lock);
-        listed = domain->sleepers.count;
-        spin_lock_release(&domain->sleepers.lock);
-    }
+    while (count_sleepers(domain) != count)
+        sched_yield();
 }
 
 static void take(ptm_tx *tx, void *word)
