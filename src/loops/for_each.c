@@ -2,6 +2,7 @@
 #include "loops/for_each.h"
 
 #include "loops/lanes.h"
+#include "loops/loop_memory.h"
 #include "loops/stealing.h"
 #include "platform/cpu.h"
 #include "runtime/state/domain.h"
@@ -13,7 +14,13 @@ enum {
     RANGE_IN_LANES = 256,
 };
 
-static void deal(task_loop *loop)
+/* Lanes have a grain, so nothing that is remembered can change their order. */
+static bool adapts_ranges(const task_loop *loop)
+{
+    return loop->options.grain == 0;
+}
+
+static void deal(task_loop *loop, const loop_memory *known)
 {
     const uint32_t workers = loop->worker_count;
     const uint64_t dealt = loop->options.order == PTM_ORDER_BLOCKS ? loop->tasks.count : 0;
@@ -23,6 +30,7 @@ static void deal(task_loop *loop)
         worker->loop = loop;
         worker->index = i;
         worker->range_length = has_ranges(loop) ? GREATER(loop->options.grain, 1U) : 1;
+        worker->recalled_length = known->range_length;
         queue_move_to(&worker->queue, next);
         const uint64_t share = dealt / workers + (i < dealt % workers);
         worker->queue.run_end = next += share;
@@ -77,11 +85,19 @@ static void report_at_end(task_loop *loop)
 static void run_workers(task_loop *loop)
 {
     ON_EXIT(release_workers) task_loop *const running = loop;
-    deal(running);
+    loop_memory known =
+        adapts_ranges(loop) ? ptm_loop_recall(loop->domain, loop->body) : (loop_memory){0};
+    deal(running, &known);
     if (loop->options.lanes)
         ptm_run_lanes(loop);
     else
         ptm_run_stealing(loop);
+    const ptm_worker *const first = &loop->workers[0];
+    if (adapts_ranges(loop) && !first->recalled_length &&
+        first->range_length != known.range_length) {
+        known.range_length = first->range_length;
+        ptm_loop_remember(loop->domain, loop->body, &known);
+    }
     if (loop->options.progress)
         report_at_end(loop);
 }
@@ -112,7 +128,7 @@ ptm_status ptm_for_each(ptm_domain *domain, const ptm_tasks *tasks,
 {
     if (!tasks || !tasks->run)
         return ptm_fail(PTM_INVALID, "ptm_for_each needs a function to run");
-    return run_loop(&(task_loop){.tasks = *tasks}, domain, options);
+    return run_loop(&(task_loop){.tasks = *tasks, .body = (uintptr_t)tasks->run}, domain, options);
 }
 
 ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_range_fn *run,
@@ -122,6 +138,7 @@ ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_
         return ptm_fail(PTM_INVALID, "ptm_for_ranges needs a function to run");
     return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
                                  .run_range = run,
+                                 .body = (uintptr_t)run,
                                  .first_item = begin},
                     domain, options);
 }
@@ -129,8 +146,15 @@ ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_
 ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
                            void *arg, const ptm_for_each_options *options)
 {
+    return ptm_for_batches_of((uintptr_t)run, domain, begin, end, run, arg, options);
+}
+
+ptm_status ptm_for_batches_of(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
+                              ptm_batch_fn *run, void *arg, const ptm_for_each_options *options)
+{
     return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
                                  .run_batch = run,
+                                 .body = body,
                                  .first_item = begin},
                     domain, options);
 }

@@ -16,4 +16,8 @@ typedef ptm_status ptm_batch_fn(ptm_worker *worker, ptm_section *section, const 
 ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
                            void *arg, const ptm_for_each_options *options);
 
+/* If `run` serves many of the user's functions, `body` is this one's address (loop_memory.h). */
+ptm_status ptm_for_batches_of(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
+                              ptm_batch_fn *run, void *arg, const ptm_for_each_options *options);
+
 #endif

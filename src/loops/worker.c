@@ -141,10 +141,17 @@ static bool take_given(ptm_worker *worker, assignment *next)
 {
     task_loop *const loop = worker->loop;
     task_queue *const queue = &worker->queue;
+    uint64_t longest = worker->range_length;
+    if (worker->recalled_length) {
+        /* The items may have become slower, so the first range leaves something to steal. */
+        longest = LESSER(worker->recalled_length, loop->tasks.count / loop->worker_count / 4 + 1);
+        worker->range_length = worker->recalled_length;
+        worker->recalled_length = 0;
+    }
     if (queue_position(queue) >= queue->run_end) {
         if (counter_read(&loop->cursor) >= loop->tasks.count)
             return false;
-        const uint64_t grain = has_ranges(loop) ? worker->range_length : loop->options.grain;
+        const uint64_t grain = has_ranges(loop) ? longest : loop->options.grain;
         const uint64_t first =
             atomic_fetch_add_explicit(&loop->cursor, grain, memory_order_relaxed);
         if (first >= loop->tasks.count)
@@ -153,7 +160,7 @@ static bool take_given(ptm_worker *worker, assignment *next)
         queue->run_end = first + LESSER(grain, loop->tasks.count - first);
     }
     const uint64_t position = queue_position(queue);
-    const uint64_t length = LESSER(worker->range_length, queue->run_end - position);
+    const uint64_t length = LESSER(longest, queue->run_end - position);
     queue_move_to(queue, position + length);
     next->begin = loop->tasks.items ? loop->tasks.items[position] : loop->first_item + position;
     next->end = next->begin + length;
@@ -209,8 +216,8 @@ static void end_section(ptm_section *const *section)
 static void adapt_range_length(ptm_worker *worker, uint64_t items, uint64_t nanoseconds)
 {
     if (nanoseconds > 2 * RANGE_NANOSECONDS)
-        worker->range_length = (worker->range_length + 1) / 2;
-    else if (nanoseconds < RANGE_NANOSECONDS / 2 && items == worker->range_length)
+        worker->range_length = items * RANGE_NANOSECONDS / nanoseconds + 1;
+    else if (nanoseconds < RANGE_NANOSECONDS / 2 && 2 * items > worker->range_length)
         worker->range_length = LESSER(2 * items, (uint64_t)LONGEST_RANGE);
 }
 

@@ -31,7 +31,8 @@ struct ptm_worker {
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
     uint64_t range_length;
-    uint64_t last_look; /* At the time. */
+    uint64_t recalled_length; /* From an earlier call, until the first range has been taken. */
+    uint64_t last_look;       /* At the time. */
     uint64_t slice_started;
     uint32_t tasks_between_looks;
     uint32_t until_look;
@@ -41,6 +42,7 @@ struct task_loop {
     ptm_tasks tasks;
     ptm_range_fn *run_range; /* If given, it runs in place of the tasks' function. */
     ptm_batch_fn *run_batch; /* Likewise. */
+    uintptr_t body;          /* The key for loop_memory.h. */
     uint64_t first_item;
     ptm_for_each_options options;
     ptm_domain *domain;
