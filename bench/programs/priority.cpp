@@ -1,7 +1,9 @@
 // Shortest paths on a weighted grid: a loop that needs priorities.
 // priority VARIANT THREADS [SIDE]
 //   plain     Dijkstra with a binary heap
-//   ptm       tasks that push tasks, oldest first: the nearest that the library has to priorities
+//   new       tasks that push tasks with priorities
+//   new_det   the same in lanes, so that the order is the same on any number of threads
+//   ptm       tasks that push tasks, oldest first
 //   ptm_lifo  the same with the default push order (use a SIDE of 40 or less)
 //   ptm_map   privtm::map as the queue
 //   ptm_bins  buckets by hand, and one loop for each round
@@ -134,6 +136,16 @@ int main(int argc, char **argv)
     stopwatch time;
     if (v == "plain")
         dijkstra();
+    if (v == "new" || v == "new_det") {
+        options.lanes = v == "new_det" ? 8 : 0;
+        privtm::for_ranges(
+            0, 1,
+            [&](privtm::worker &w, privtm::section &s, uint64_t it, uint64_t) {
+                w.accumulate(&visits, PTM_ADD,
+                             relax(s, it, [&](uint64_t next) { w.push(next, next >> 32); }));
+            },
+            options);
+    }
     if (v == "ptm" || v == "ptm_lifo") {
         options.push_order = v == "ptm" ? PTM_PUSHED_LAST : PTM_PUSHED_FIRST;
         privtm::for_ranges(

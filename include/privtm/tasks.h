@@ -53,7 +53,7 @@ typedef struct ptm_tasks {
 /* How the given tasks are handed out. These are hints: no result may depend on them. */
 typedef enum ptm_task_order {
     PTM_ORDER_BLOCKS = 0,    /* A contiguous run for each worker: best for locality. */
-    PTM_ORDER_ASCENDING = 1, /* From the front, across all workers: best for priorities. */
+    PTM_ORDER_ASCENDING = 1, /* From the front, across all workers: best for sorted tasks. */
 } ptm_task_order;
 
 typedef enum ptm_push_order {
@@ -68,7 +68,8 @@ typedef struct ptm_for_each_options {
     uint32_t threads; /* The caller's is one of them. Default: ptm_cpu_count(). */
     /*
      * For PTM_ORDER_ASCENDING: tasks that a worker takes at once; by default 1. For ptm_for_ranges:
-     * the longest range; by default their length adapts, to some tens of microseconds.
+     * the longest range; by default their length adapts, to some tens of microseconds. It is also
+     * the longest batch of ptm_push_at.
      */
     uint32_t grain;
     ptm_task_order order;
@@ -117,8 +118,26 @@ PTM_API ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t e
  */
 PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
 
-/* As ptm_push, with a hint: a task with a lower `priority` should run sooner. */
+/*
+ * As ptm_push, with a hint: a task with a lower `priority` should run sooner. Any scale will do.
+ * Given tasks, and those of ptm_push, go before all that have a priority.
+ *
+ * Workers take these tasks in batches, of some tens of microseconds or at most `grain`, and keep
+ * only roughly in step. So the result must not depend on the order, except in lanes, where that is
+ * the same in every run. With one thread and a `grain` of 1, the next is always the lowest, and the
+ * oldest of equals.
+ */
 PTM_API void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority);
+
+/* Priorities in the order of the values, with NaN last. For the highest first, negate them. */
+static inline uint64_t ptm_priority_of_double(double value)
+{
+    const uint64_t sign = UINT64_C(1) << 63, infinity = UINT64_C(0x7FF) << 52;
+    uint64_t bits;
+    __builtin_memcpy(&bits, &value, sizeof bits);
+    const uint64_t magnitude = bits & ~sign;
+    return magnitude > infinity ? UINT64_MAX : bits & sign ? sign - magnitude : sign + magnitude;
+}
 
 /* Gets the transaction's status. As with a task, anything but PTM_OK stops the loop. */
 typedef ptm_status ptm_then_fn(ptm_worker *worker, ptm_status status, void *arg);

@@ -61,6 +61,8 @@ static ptm_status read_options(task_loop *loop, const ptm_for_each_options *opti
         chosen->threads = ptm_cpu_count();
     else
         loop->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
+    loop->longest_batch =
+        chosen->grain ? LESSER(chosen->grain, (uint32_t)LONGEST_BATCH) : LONGEST_BATCH;
     if (chosen->grain == 0)
         chosen->grain = !has_ranges(loop) ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;
     return PTM_OK;

@@ -102,13 +102,16 @@ static void finish_submission(lane *own)
     ptm_worker_follow_up(own->worker, status);
 }
 
-/* Runs one task, its own or another lane's. False if there is none, or the loop is over. */
+/* Runs one task or batch, its own or another lane's. False if there is none, or the loop is over.
+ */
 static bool start_task(ptm_worker *worker)
 {
     task_loop *const loop = worker->loop;
     assignment next;
     if (worker->staged_count != 0 && loop->lanes_are_dry)
         loop->lanes_are_dry = false;
+    if (worker->prioritized.count != 0)
+        ptm_priorities_publish(worker);
     for (uint32_t step = 1; !loop_is_over(loop);) {
         if (ptm_worker_take(worker, &next)) {
             run_assignment(worker, next);
@@ -125,7 +128,7 @@ static bool start_task(ptm_worker *worker)
             /* Until some lane pushes, the next need not search them all again. */
             if (!loop->lanes_are_dry)
                 loop->lanes_are_dry = true;
-            break;
+            return !loop_is_over(loop) && ptm_priorities_run_in_lane(worker);
         }
     }
     return false;

@@ -11,8 +11,7 @@ static bool are_alike(const reducer *one, const reducer *other)
 
 static size_t *slot_for(const reducer_set *set, const reducer *wanted)
 {
-    size_t at = (uintptr_t)wanted->address * UINT64_C(0x9E3779B97F4A7C15) >> 32;
-    for (;; at++) {
+    for (size_t at = reducer_hash(wanted->address);; at++) {
         size_t *const slot = &set->slots[at & (set->slot_count - 1)];
         if (*slot == 0 || are_alike(&set->items[*slot - 1], wanted))
             return slot;

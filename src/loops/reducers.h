@@ -34,4 +34,16 @@ void ptm_reducers_undo(void *arg);
 /* Applies each part to its total, atomically, since an outer loop's other tasks may be doing so. */
 void ptm_reducers_apply_and_release(reducer_set *set);
 
+static inline size_t reducer_hash(const void *address)
+{
+    return (uintptr_t)address * UINT64_C(0x9E3779B97F4A7C15) >> 32;
+}
+
+/* The part in the first slot that `address` could have, which is usually its own; or NULL. */
+static inline reducer *likely_reducer(const reducer_set *set, const void *address)
+{
+    const size_t slot = set->slots ? set->slots[reducer_hash(address) & (set->slot_count - 1)] : 0;
+    return slot ? &set->items[slot - 1] : NULL;
+}
+
 #endif

@@ -12,6 +12,8 @@ enum {
     LOOK_NANOSECONDS = 20000,
     IDLE_MICROSECONDS = 200,
     MOST_TASKS_BETWEEN_LOOKS = 256,
+    /* Each may cost a cache miss for each batch. */
+    MOST_RIVALS = 8,
 };
 
 static void report_if_first(const ptm_worker *worker)
@@ -63,35 +65,125 @@ static NO_INLINE void run_quickly(ptm_worker *worker)
     counter_add(&worker->done, done);
 }
 
-static void run_own_tasks(ptm_worker *worker)
+static void stop_being_busy(task_loop *loop)
+{
+    if (atomic_fetch_sub_explicit(&loop->busy, 1, memory_order_relaxed) == 1)
+        ptm_loop_end(loop);
+}
+
+static bool is_stocked(const ptm_worker *victim)
+{
+    return atomic_load_explicit(&victim->queue.stocked, memory_order_relaxed);
+}
+
+/* Tasks without a priority. The thief counts as busy. */
+static bool steal_from(ptm_worker *thief, ptm_worker *victim)
+{
+    bool adopted;
+    const bool stolen = ptm_worker_steal(thief, victim, &adopted);
+    if (adopted)
+        stop_being_busy(thief->loop);
+    return stolen;
+}
+
+/*
+ * Of the next few workers, one that has tasks without a priority, or else the most urgent one. That
+ * is looked at again next time, so that one who has fallen behind is helped until it is level.
+ */
+static ptm_worker *choose_rival(ptm_worker *worker)
 {
     const task_loop *const loop = worker->loop;
-    const bool keeps_time = loop->crowded || (worker->index == 0 && loop->options.progress);
+    const uint32_t others = loop->worker_count - 1;
+    ptm_worker *rival = NULL;
+    uint64_t highest = 0;
+    for (uint32_t look = 0; look < LESSER(others, (uint32_t)MOST_RIVALS); look++) {
+        ptm_worker *other = &loop->workers[worker->rival];
+        if (look != 0 || other == worker) {
+            worker->next_look = (worker->next_look + 1) % others;
+            other = &loop->workers[(worker->index + 1 + worker->next_look) % loop->worker_count];
+        }
+        if (is_stocked(other))
+            return other;
+        const uint64_t urgency = urgency_of(&other->by_priority);
+        if (urgency > highest) {
+            highest = urgency;
+            rival = other;
+        }
+    }
+    worker->rival = rival ? rival->index : worker->index;
+    return rival;
+}
+
+static bool has_priorities(const task_loop *loop)
+{
+    return atomic_load_explicit(&loop->has_priorities, memory_order_relaxed);
+}
+
+static void follow_up(ptm_worker *worker)
+{
+    const task_loop *const loop = worker->loop;
+    while (worker->submitted.steps)
+        ptm_worker_follow_up(
+            worker, ptm_privatize(loop->domain, worker->submitted.steps, worker->submitted.arg));
+    if ((loop->crowded || (worker->index == 0 && loop->options.progress)) &&
+        worker->until_look-- == 0)
+        look_at_time(worker);
+}
+
+static void finish_batch(ptm_worker *worker)
+{
+    while (batch_has_tasks(&worker->batch) && !loop_is_over(worker->loop)) {
+        ptm_batch_run(worker, &worker->batch);
+        follow_up(worker);
+    }
+}
+
+/* Until it has no task without a priority. */
+static void run_plain_tasks(ptm_worker *worker)
+{
+    const task_loop *const loop = worker->loop;
     const bool is_unwatched = !loop->crowded && !loop->options.progress && !has_ranges(loop);
     const uint64_t *const items = loop->tasks.items;
     while (!loop_is_over(loop)) {
         uint64_t position;
         assignment next;
+        if (worker->prioritized.count != 0)
+            ptm_priorities_publish(worker);
         if (PTM_LIKELY(worker->staged_count == 0 && queue_take_quickly(&worker->queue, &position)))
             run_task(worker, loop, items ? items[position] : position);
         else if (ptm_worker_take(worker, &next))
             run_assignment(worker, next);
         else
             break;
-        if (is_unwatched && !worker->submitted.steps && worker->staged_count == 0)
+        if (is_unwatched && !worker->submitted.steps && worker->staged_count == 0 &&
+            worker->prioritized.count == 0)
             run_quickly(worker);
-        while (worker->submitted.steps)
-            ptm_worker_follow_up(worker, ptm_privatize(loop->domain, worker->submitted.steps,
-                                                       worker->submitted.arg));
-        if (keeps_time && worker->until_look-- == 0)
-            look_at_time(worker);
+        follow_up(worker);
+        finish_batch(worker);
     }
 }
 
-static void stop_being_busy(task_loop *loop)
+/* True if it has stopped for tasks without a priority, and false if it has nothing left. */
+static bool run_by_priority(ptm_worker *worker)
 {
-    if (atomic_fetch_sub_explicit(&loop->busy, 1, memory_order_relaxed) == 1)
-        ptm_loop_end(loop);
+    while (worker->staged_count == 0 && !loop_is_over(worker->loop)) {
+        ptm_worker *const rival = choose_rival(worker);
+        if (rival && is_stocked(rival) && steal_from(worker, rival))
+            return true;
+        if (!ptm_priorities_take(worker, rival))
+            return false;
+        finish_batch(worker);
+    }
+    return !loop_is_over(worker->loop);
+}
+
+static void run_own_tasks(ptm_worker *worker)
+{
+    finish_batch(worker);
+    do
+        run_plain_tasks(worker);
+    while (has_priorities(worker->loop) && run_by_priority(worker));
+    worker->batch.started = 0;
 }
 
 static bool steal(ptm_worker *thief)
@@ -99,14 +191,11 @@ static bool steal(ptm_worker *thief)
     task_loop *const loop = thief->loop;
     for (uint32_t step = 1; step < loop->worker_count; step++) {
         ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
-        if (!atomic_load_explicit(&victim->queue.stocked, memory_order_relaxed))
+        const bool plain = is_stocked(victim);
+        if (!plain && !(has_priorities(loop) && urgency_of(&victim->by_priority) != 0))
             continue;
-        bool adopted;
         atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
-        const bool stolen = ptm_worker_steal(thief, victim, &adopted);
-        if (adopted)
-            stop_being_busy(loop);
-        if (stolen)
+        if (plain ? steal_from(thief, victim) : ptm_priorities_steal(thief, victim))
             return true;
         stop_being_busy(loop);
     }

@@ -1,14 +1,11 @@
 #include "loops/worker.h"
 
 #include "runtime/transactions/attempt.h"
-#include "support/grow.h"
 
 #include <stdio.h>
 
 enum {
     REPORT_NANOSECONDS = 50000000,
-    /* Long enough to hide a range's fixed cost, and short enough not to hold up the gate. */
-    RANGE_NANOSECONDS = 25000,
     LONGEST_RANGE = 1 << 14,
 };
 
@@ -57,6 +54,9 @@ void ptm_worker_release(ptm_worker *worker)
     ptm_reducers_apply_and_release(&worker->reducers);
     free(worker->queue.ring);
     free(worker->staged);
+    free(worker->prioritized.items);
+    free(worker->batch.tasks);
+    ptm_ladder_release(&worker->by_priority.ladder);
 }
 
 /* An abort handler has a frame, but nothing to roll back. */
@@ -90,14 +90,37 @@ void ptm_push(ptm_worker *worker, uint64_t task)
         ptm_on_abort(&undoable_record()->tx, unstage, worker);
 }
 
-void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
+static void unstage_prioritized(void *worker)
 {
-    (void)priority;
-    ptm_push(worker, task);
+    ((ptm_worker *)worker)->prioritized.count--;
 }
 
-void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
-                    ptm_number number, ptm_operator operation)
+static NO_INLINE void push_at_slowly(ptm_worker *worker, ladder_entry entry)
+{
+    _Atomic bool *const has_priorities = &worker->loop->has_priorities;
+    if (!atomic_load_explicit(has_priorities, memory_order_relaxed))
+        atomic_store_explicit(has_priorities, true, memory_order_relaxed);
+    worker->needs_attention = true;
+    if (!APPEND(worker->prioritized, entry))
+        fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
+    else if (undoable_record())
+        ptm_on_abort(&undoable_record()->tx, unstage_prioritized, worker);
+}
+
+void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
+{
+    const size_t count = worker->prioritized.count;
+    if (!PTM_LIKELY(count < worker->prioritized.capacity && !running_record())) {
+        push_at_slowly(worker, (ladder_entry){task, priority});
+        return;
+    }
+    worker->prioritized.items[count] = (ladder_entry){task, priority};
+    worker->prioritized.count = count + 1;
+    worker->needs_attention = true;
+}
+
+static NO_INLINE void accumulate_slowly(ptm_worker *worker, void *address, uint64_t operand,
+                                        size_t size, ptm_number number, ptm_operator operation)
 {
     thread_record *const self = undoable_record();
     const reducer added = {address, operand, (uint8_t)size, (uint8_t)number, (uint8_t)operation};
@@ -111,6 +134,20 @@ void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t 
         worker->needs_attention = true;
         ptm_on_abort(&self->tx, ptm_reducers_undo, &worker->reducers);
     }
+}
+
+/* The arguments were checked when the part was made. */
+void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
+                    ptm_number number, ptm_operator operation)
+{
+    reducer *const part = likely_reducer(&worker->reducers, address);
+    if (!PTM_LIKELY(part && part->address == address && part->size == size &&
+                    part->number == number && part->operation == operation && !running_record()))
+        accumulate_slowly(worker, address, operand, size, number, operation);
+    else if (PTM_LIKELY(operation == PTM_ADD && number != PTM_FLOATING && size == sizeof operand))
+        part->value += operand;
+    else
+        part->value = ptm_combine(part->value, operand, size, number, operation);
 }
 
 void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then)
@@ -164,34 +201,72 @@ static bool take_given(ptm_worker *worker, assignment *next)
     queue_move_to(queue, position + length);
     next->begin = loop->tasks.items ? loop->tasks.items[position] : loop->first_item + position;
     next->end = next->begin + length;
-    next->items = NULL;
+    next->kind = ASSIGNED_RANGE;
     return true;
 }
 
-static assignment just(uint64_t task)
+static bool lock_and_publish(ptm_worker *worker)
 {
-    return (assignment){task, task + 1, NULL};
+    queue_lock(&worker->queue);
+    return queue_append(&worker->queue, worker->staged, worker->staged_count);
+}
+
+/* Returns `published`. */
+static bool unlock_after_publishing(ptm_worker *worker, bool published)
+{
+    queue_unlock(&worker->queue);
+    counter_add(&worker->pushed, worker->staged_count);
+    worker->staged_count = 0;
+    if (!published)
+        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
+    return published;
+}
+
+/*
+ * Tasks, and anything in lanes, are taken one at a time, since each may be long or may push what
+ * goes before the next. False if there is no memory for a batch.
+ */
+static bool take_pushed(ptm_worker *worker, bool newest, assignment *next)
+{
+    const task_loop *const loop = worker->loop;
+    task_queue *const queue = &worker->queue;
+    const bool singly = !has_ranges(loop) || loop->options.lanes;
+    if (singly || (newest && loop->run_range)) {
+        const uint64_t task = newest ? queue_take_newest(queue) : queue_take_oldest(queue);
+        *next = (assignment){task, task + 1, singly ? ASSIGNED_RANGE : ASSIGNED_NEWEST};
+        return true;
+    }
+    const size_t longest = ptm_batch_prepare(worker, &worker->batch);
+    /* The other half is for thieves. */
+    const size_t length = LESSER(longest, (queue->count + 1) / 2);
+    for (size_t i = 0; i < length; i++)
+        worker->batch.tasks[i] = newest ? queue_take_newest(queue) : queue_take_oldest(queue);
+    batch_fill(&worker->batch, length);
+    *next = (assignment){.kind = ASSIGNED_BATCH};
+    return length != 0;
 }
 
 bool ptm_worker_take(ptm_worker *worker, assignment *next)
 {
     task_queue *const queue = &worker->queue;
     const bool pushed_first = worker->loop->options.push_order == PTM_PUSHED_FIRST;
-    bool found = true;
-    queue_lock(queue);
-    const bool published = queue_append(queue, worker->staged, worker->staged_count);
-    if (pushed_first && queue->count != 0)
-        *next = just(queue_take_newest(queue));
-    else if (!take_given(worker, next) && (found = queue->count != 0))
-        *next = just(queue_take_oldest(queue));
+    const bool published = lock_and_publish(worker);
+    const bool found =
+        pushed_first && queue->count != 0
+            ? take_pushed(worker, true, next)
+            : take_given(worker, next) || (queue->count != 0 && take_pushed(worker, false, next));
     queue_allow_quick(queue, pushed_first && queue->count != 0 ? UINT64_MAX
                                                                : worker->loop->kept_from_quick);
-    queue_unlock(queue);
-    counter_add(&worker->pushed, worker->staged_count);
-    worker->staged_count = 0;
-    if (!published)
-        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
-    return found && published;
+    return unlock_after_publishing(worker, published) && found;
+}
+
+bool ptm_worker_take_newest(ptm_worker *worker, uint64_t *task)
+{
+    const bool published = lock_and_publish(worker);
+    const bool found = worker->queue.count != 0;
+    if (found)
+        *task = queue_take_newest(&worker->queue);
+    return unlock_after_publishing(worker, published) && found;
 }
 
 bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted)
@@ -213,18 +288,10 @@ static void end_section(ptm_section *const *section)
     (void)ptm_section_end(*section);
 }
 
-static void adapt_range_length(ptm_worker *worker, uint64_t items, uint64_t nanoseconds)
-{
-    if (nanoseconds > 2 * RANGE_NANOSECONDS)
-        worker->range_length = items * RANGE_NANOSECONDS / nanoseconds + 1;
-    else if (nanoseconds < RANGE_NANOSECONDS / 2 && 2 * items > worker->range_length)
-        worker->range_length = LESSER(2 * items, (uint64_t)LONGEST_RANGE);
-}
-
-ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range)
+ALWAYS_INLINE ptm_status run_in_section(ptm_worker *worker, section_fn *run, void *arg,
+                                        uint64_t *ran)
 {
     const task_loop *const loop = worker->loop;
-    const bool adapts = loop->options.grain == 0;
     ptm_explained_status = PTM_OK;
     if (ptm_stop_requested(loop->options.stop))
         return PTM_STOPPED;
@@ -232,16 +299,44 @@ ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range)
     ptm_status status = ptm_section_begin(loop->domain, &section);
     if (status != PTM_OK)
         return status;
-    const uint64_t started = adapts ? now_nanoseconds() : 0;
-    status =
-        loop->run_batch
-            ? loop->run_batch(worker, section, range.items, range.begin, range.end, loop->tasks.arg)
-            : loop->run_range(worker, section, range.begin, range.end, loop->tasks.arg);
-    if (adapts)
-        adapt_range_length(worker, range.end - range.begin, now_nanoseconds() - started);
+    status = run(worker, section, arg, ran);
     ptm_section *const ending = section;
-    counter_add(&record_of_section(ending)->counters.work, range.end - range.begin);
+    counter_add(&record_of_section(ending)->counters.work, *ran);
     section = NULL;
     const ptm_status ended = ptm_section_end(ending);
     return status != PTM_OK ? status : ended;
+}
+
+uint64_t ptm_worker_run_section(ptm_worker *worker, section_fn *run, void *arg)
+{
+    uint64_t ran = 0;
+    const ptm_status status = run_in_section(worker, run, arg, &ran);
+    /* What it submits counts as its last item. */
+    counter_add(&worker->done, status == PTM_OK ? ran - 1 : 0);
+    note_outcome(worker, status);
+    return ran;
+}
+
+static ptm_status run_range(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
+{
+    const task_loop *const loop = worker->loop;
+    const assignment *const range = arg;
+    const bool adapts = loop->options.grain == 0;
+    const uint64_t started = adapts ? now_nanoseconds() : 0;
+    const ptm_status status =
+        loop->run_batch
+            ? loop->run_batch(worker, section, NULL, range->begin, range->end, loop->tasks.arg)
+            : loop->run_range(worker, section, range->begin, range->end, loop->tasks.arg);
+    *ran = range->end - range->begin;
+    if (adapts) {
+        const uint64_t length =
+            adapted_length(worker->range_length, *ran, now_nanoseconds() - started);
+        worker->range_length = LESSER(length, (uint64_t)LONGEST_RANGE);
+    }
+    return status;
+}
+
+void ptm_worker_run_range(ptm_worker *worker, assignment range)
+{
+    ptm_worker_run_section(worker, run_range, &range);
 }

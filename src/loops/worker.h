@@ -2,10 +2,13 @@
 #ifndef PRIVTM_LOOPS_WORKER_H
 #define PRIVTM_LOOPS_WORKER_H
 
+#include "loops/batch.h"
 #include "loops/for_each.h"
 #include "loops/pool.h"
+#include "loops/priorities.h"
 #include "loops/reducers.h"
 #include "loops/task_queue.h"
+#include "support/grow.h"
 
 #include <privtm/tasks.h>
 
@@ -27,6 +30,9 @@ struct ptm_worker {
     uint64_t *staged; /* Pushed by the running task. */
     size_t staged_count;
     size_t staged_capacity;
+    LIST_OF(ladder_entry) prioritized; /* Likewise, with a priority. */
+    task_batch batch;
+    uint32_t rival, next_look; /* See choose_rival in stealing.c. */
     reducer_set reducers;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
@@ -36,6 +42,7 @@ struct ptm_worker {
     uint64_t slice_started;
     uint32_t tasks_between_looks;
     uint32_t until_look;
+    priority_queue by_priority;
 };
 
 struct task_loop {
@@ -50,6 +57,8 @@ struct task_loop {
     uint32_t worker_count;
     uint64_t kept_from_quick; /* See queue_allow_quick. */
     bool crowded;             /* More threads than CPUs. */
+    size_t longest_batch;
+    _Atomic bool has_priorities; /* A hint, which spares idle workers a look at more queues. */
     _Atomic uint32_t over;
     _Alignas(UNSHARED) _Atomic uint64_t cursor; /* For PTM_ORDER_ASCENDING. */
     _Alignas(UNSHARED) _Atomic uint32_t busy;
@@ -61,11 +70,19 @@ struct task_loop {
     team helpers;
 };
 
-/* The tasks or items from `begin` to before `end`, or if there are `items`, those places in it. */
+typedef enum assignment_kind {
+    ASSIGNED_RANGE,  /* The task `begin`, or the items from there to before `end`. */
+    ASSIGNED_NEWEST, /* The pushed number `begin`, for ptm_batch_run_newest. */
+    ASSIGNED_BATCH,  /* What is in the worker's batch. */
+} assignment_kind;
+
 typedef struct assignment {
     uint64_t begin, end;
-    const uint64_t *items;
+    assignment_kind kind;
 } assignment;
+
+/* Runs at least one item in the section, and adds their number to `ran`. */
+typedef ptm_status section_fn(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran);
 
 /* Applies its reducers, and frees what it has. */
 void ptm_worker_release(ptm_worker *worker);
@@ -81,10 +98,16 @@ void ptm_loop_report_if_due(task_loop *loop);
 /* Publishes what the last task pushed, and takes the next from the worker's own queue. */
 bool ptm_worker_take(ptm_worker *worker, assignment *next);
 
+/* Likewise, but only a pushed task. */
+bool ptm_worker_take_newest(ptm_worker *worker, uint64_t *task);
+
 /* The thief's queue is empty. If the victim was awaited, it no longer is, and `adopted` says so. */
 bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted);
 
-ptm_status ptm_worker_run_range(ptm_worker *worker, assignment range);
+/* Opens a section for `run`, and notes the outcome. Returns how many items have run. */
+uint64_t ptm_worker_run_section(ptm_worker *worker, section_fn *run, void *arg);
+
+void ptm_worker_run_range(ptm_worker *worker, assignment range);
 
 /* Hands on the status of what the worker submitted. */
 void ptm_worker_follow_up(ptm_worker *worker, ptm_status status);
@@ -97,6 +120,16 @@ static inline bool has_ranges(const task_loop *loop)
 static inline bool loop_is_over(const task_loop *loop)
 {
     return atomic_load_explicit(&loop->over, memory_order_relaxed) != 0;
+}
+
+/* The length for the next range or batch, given how long the last `items` took. */
+static inline uint64_t adapted_length(uint64_t length, uint64_t items, uint64_t nanoseconds)
+{
+    /* Long enough to hide a range's fixed cost, and short enough not to hold up the gate. */
+    const uint64_t goal = 25000;
+    if (nanoseconds > 2 * goal)
+        return items * goal / nanoseconds + 1;
+    return nanoseconds < goal / 2 ? GREATER(2 * items, length) : length;
 }
 
 ALWAYS_INLINE void note_outcome(ptm_worker *worker, ptm_status status)
@@ -120,14 +153,14 @@ ALWAYS_INLINE void run_task(ptm_worker *worker, const task_loop *loop, uint64_t 
 
 static inline void run_assignment(ptm_worker *worker, assignment next)
 {
-    if (!has_ranges(worker->loop)) {
+    if (!has_ranges(worker->loop))
         run_task(worker, worker->loop, next.begin);
-        return;
-    }
-    /* What it submits counts as its last item. */
-    const ptm_status status = ptm_worker_run_range(worker, next);
-    counter_add(&worker->done, status == PTM_OK ? next.end - next.begin - 1 : 0);
-    note_outcome(worker, status);
+    else if (next.kind == ASSIGNED_RANGE)
+        ptm_worker_run_range(worker, next);
+    else if (next.kind == ASSIGNED_NEWEST)
+        ptm_batch_run_newest(worker, next.begin);
+    else
+        ptm_batch_run(worker, &worker->batch);
 }
 
 #endif

@@ -40,6 +40,33 @@ template <typename Prepare, typename Validate, typename Update> struct steps {
 template <typename Prepare, typename Update>
 steps(Prepare, Update) -> steps<Prepare, detail::no_validation, Update>;
 
+namespace detail
+{
+
+/*
+ * Integers of every type share one scale, so that a literal 0 is below a size_t of 1. The negative
+ * ones take half of it, so those from 2^62 up lose their last two bits.
+ */
+template <typename Number> PTM_CXX_INLINE uint64_t priority_of(Number value) noexcept
+{
+    static_assert(std::is_arithmetic_v<Number> || std::is_enum_v<Number>, "a priority is a number");
+    if constexpr (std::is_floating_point_v<Number>) {
+        return ptm_priority_of_double(static_cast<double>(value));
+    } else if constexpr (std::is_enum_v<Number>) {
+        return priority_of(static_cast<std::underlying_type_t<Number>>(value));
+    } else {
+        static_assert(sizeof value <= 8, "a priority has at most 64 bits");
+        constexpr uint64_t zero = UINT64_C(1) << 63, exact = UINT64_C(1) << 62;
+        /* NOLINTNEXTLINE(bugprone-signed-char-misuse): an int8_t is a number here. */
+        const auto bits = static_cast<uint64_t>(value);
+        if (sizeof value < 8 || bits < exact || (std::is_signed_v<Number> && bits >= zero))
+            return zero + bits;
+        return zero + exact + (bits - exact) / 4;
+    }
+}
+
+} // namespace detail
+
 class worker
 {
   public:
@@ -60,6 +87,15 @@ class worker
     void push(uint64_t task) const
     {
         ptm_push(worker_, task);
+    }
+
+    /*
+     * As ptm_push_at: a lower priority should run sooner. One loop's are all integers, of any
+     * types, or all floating-point values.
+     */
+    template <typename Number> PTM_CXX_INLINE void push(uint64_t task, Number priority) const
+    {
+        ptm_push_at(worker_, task, detail::priority_of(priority));
     }
 
     /* As PTM_ACCUMULATE, for a total that nobody reads until the loop ends. */

@@ -22,6 +22,14 @@ ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
     section->shared = inline_peeks ? GATE_OPEN : NO_GATE_STATE;
 }
 
+/* The workers of a loop that has the domain commit one at a time, as the gate's owner does. */
+static void activate_after_gate(thread_record *self, bool inline_peeks)
+{
+    activate(self, inline_peeks);
+    if (inline_peeks && self->unusual & UNUSUAL_LOOP)
+        self->section.visible.alone = gate_state(domain_of(self));
+}
+
 static bool enter(thread_record *self, gate_request request)
 {
     ptm_status status = PTM_MISUSE;
@@ -31,7 +39,7 @@ static bool enter(thread_record *self, gate_request request)
     else if ((status = ptm_domain_enter(domain_of(self), &self)) == PTM_OK)
         status = ptm_gate_enter(self, request, false);
     if (status == PTM_OK)
-        activate(self, !self->checker && request == GATE_TO_PEEK);
+        activate_after_gate(self, !self->checker && request == GATE_TO_PEEK);
     return status == PTM_OK || note_section_failure(self, status) == PTM_OK;
 }
 
@@ -70,7 +78,7 @@ static NO_INLINE ptm_status begin_slowly(ptm_domain *domain, ptm_section **secti
     if (self->checker && self->section_state.depth == 0)
         write_set_clear(&self->checker->peeks);
     open_section(self, section);
-    activate(self, !self->checker);
+    activate_after_gate(self, !self->checker);
     return PTM_OK;
 }
 

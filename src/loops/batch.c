@@ -1,0 +1,119 @@
+#include "loops/batch.h"
+
+#include "loops/worker.h"
+
+/* In lanes the length must not depend on time. Tasks that submit are known to be long. */
+static size_t length_by_counts(const task_batch *batch)
+{
+    return batch->has_submitted ? 1 : GREATER(2 * batch->ran, batch->length);
+}
+
+static size_t length_by_time(task_batch *batch)
+{
+    const uint64_t before = batch->started;
+    batch->started = now_nanoseconds();
+    return before && batch->ran ? adapted_length(batch->length, batch->ran, batch->started - before)
+                                : batch->length;
+}
+
+static size_t next_length(const task_loop *loop, task_batch *batch)
+{
+    const size_t length = loop->options.lanes ? length_by_counts(batch) : length_by_time(batch);
+    batch->ran = 0;
+    batch->has_submitted = false;
+    return batch->length = GREATER(LESSER(length, loop->longest_batch), 1U);
+}
+
+size_t ptm_batch_prepare(ptm_worker *worker, task_batch *batch)
+{
+    task_loop *const loop = worker->loop;
+    if (batch->tasks || (batch->tasks = malloc(loop->longest_batch * sizeof *batch->tasks)))
+        return next_length(loop, batch);
+    ptm_loop_fail(loop, ptm_fail_plainly(PTM_NO_MEMORY));
+    return 0;
+}
+
+/* Whether the next number may share the section, in which the last one has returned PTM_OK. */
+ALWAYS_INLINE bool may_go_on(const ptm_worker *worker, const task_loop *loop,
+                             const thread_record *self)
+{
+    /* The checker would take one number's peeks for the next one's. */
+    return !worker->submitted.steps && !loop_is_over(loop) &&
+           !ptm_stop_requested(loop->options.stop) && self->section_state.status == PTM_OK &&
+           !self->checker;
+}
+
+ALWAYS_INLINE ptm_status run_number(ptm_worker *worker, const task_loop *loop, ptm_section *section,
+                                    uint64_t number)
+{
+    ptm_explained_status = PTM_OK;
+    worker->reducers.undo_count = 0;
+    return loop->run_range(worker, section, number, number + 1, loop->tasks.arg);
+}
+
+static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
+{
+    task_batch *const batch = arg;
+    const task_loop *const loop = worker->loop;
+    const thread_record *const self = record_of_section(section);
+    const uint64_t *const first = batch->tasks + batch->next, *const end =
+                                                                  batch->tasks + batch->end;
+    const uint64_t *number = first;
+    ptm_status status;
+    do
+        status = run_number(worker, loop, section, *number++);
+    while (status == PTM_OK && number != end && may_go_on(worker, loop, self));
+    *ran = (uint64_t)(number - first);
+    return status;
+}
+
+static ptm_status run_as_array(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
+{
+    const task_batch *const batch = arg;
+    const task_loop *const loop = worker->loop;
+    *ran = batch->end - batch->next;
+    return loop->run_batch(worker, section, batch->tasks, batch->next, batch->end, loop->tasks.arg);
+}
+
+static size_t run_tasks(ptm_worker *worker, const task_batch *batch)
+{
+    const task_loop *const loop = worker->loop;
+    const uint64_t *const first = batch->tasks + batch->next, *const end =
+                                                                  batch->tasks + batch->end;
+    const uint64_t *task = first;
+    do
+        run_task(worker, loop, *task++);
+    while (task != end && !worker->submitted.steps && !loop_is_over(loop));
+    return (size_t)(task - first);
+}
+
+void ptm_batch_run(ptm_worker *worker, task_batch *batch)
+{
+    const task_loop *const loop = worker->loop;
+    const size_t ran =
+        has_ranges(loop)
+            ? ptm_worker_run_section(worker, loop->run_batch ? run_as_array : run_numbers, batch)
+            : run_tasks(worker, batch);
+    batch->next += ran;
+    batch->ran += ran;
+    batch->has_submitted |= worker->submitted.steps != NULL;
+}
+
+static ptm_status run_newest(ptm_worker *worker, ptm_section *section, void *first, uint64_t *ran)
+{
+    const task_loop *const loop = worker->loop;
+    const thread_record *const self = record_of_section(section);
+    uint64_t number = *(const uint64_t *)first;
+    ptm_status status;
+    do
+        status = run_number(worker, loop, section, number);
+    while (++*ran < worker->batch.length && status == PTM_OK && may_go_on(worker, loop, self) &&
+           ptm_worker_take_newest(worker, &number));
+    return status;
+}
+
+void ptm_batch_run_newest(ptm_worker *worker, uint64_t first)
+{
+    next_length(worker->loop, &worker->batch);
+    worker->batch.ran = ptm_worker_run_section(worker, run_newest, &first);
+}
