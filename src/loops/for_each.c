@@ -24,6 +24,7 @@ static void deal(task_loop *loop, const loop_memory *known)
 {
     const uint32_t workers = loop->worker_count;
     const uint64_t dealt = loop->options.order == PTM_ORDER_BLOCKS ? loop->tasks.count : 0;
+    const uint32_t shares = loop->dealt_to;
     uint64_t next = 0;
     for (uint32_t i = 0; i < workers; i++) {
         ptm_worker *const worker = &loop->workers[i];
@@ -32,7 +33,7 @@ static void deal(task_loop *loop, const loop_memory *known)
         worker->range_length = has_ranges(loop) ? GREATER(loop->options.grain, 1U) : 1;
         worker->recalled_length = known->range_length;
         queue_move_to(&worker->queue, next);
-        const uint64_t share = dealt / workers + (i < dealt % workers);
+        const uint64_t share = i < shares ? dealt / shares + (i < dealt % shares) : 0;
         worker->queue.run_end = next += share;
         atomic_init(&worker->queue.stocked, share != 0);
     }
@@ -41,6 +42,15 @@ static void deal(task_loop *loop, const loop_memory *known)
                             : workers == 1                          ? 0
                             : ptm_heavy_fence_works()               ? KEPT_FROM_QUICK
                                                                     : UINT64_MAX;
+}
+
+static void count_threads(task_loop *loop)
+{
+    cpu_mask *const allowed = &loop->helpers.settings.allowed;
+    (void)ptm_affinity_read(allowed);
+    if (loop->options.threads == 0)
+        loop->options.threads = ptm_usable_cpus(allowed);
+    loop->crowded = loop->options.threads > ptm_cpus_in(allowed);
 }
 
 static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
@@ -57,10 +67,8 @@ static ptm_status read_options(task_loop *loop, const ptm_for_each_options *opti
         return ptm_fail(PTM_INVALID, "unknown task order");
     if (ptm_must_run_alone())
         chosen->threads = 1;
-    else if (chosen->threads == 0)
-        chosen->threads = ptm_cpu_count();
-    else
-        loop->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
+    else if (chosen->threads != 1)
+        count_threads(loop);
     if (chosen->grain == 0)
         chosen->grain = !has_ranges(loop) ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;
     return PTM_OK;
@@ -115,6 +123,9 @@ static ptm_status run_loop(task_loop *loop, ptm_domain *domain, const ptm_for_ea
     loop->worker_count = loop->tasks.count == 0 ? 1
                          : loop->options.lanes  ? (uint32_t)loop->options.lanes
                                                 : loop->options.threads;
+    loop->dealt_to = loop->crowded && !loop->options.lanes
+                         ? LESSER(loop->worker_count, ptm_cpus_in(&loop->helpers.settings.allowed))
+                         : loop->worker_count;
     loop->workers = calloc_unshared(loop->worker_count, sizeof *loop->workers);
     if (!loop->workers)
         return ptm_fail_plainly(PTM_NO_MEMORY);

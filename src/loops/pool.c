@@ -1,25 +1,28 @@
 #include "loops/pool.h"
 
+#include "loops/mailbox.h"
+#include "platform/cpu.h"
 #include "runtime/state/domain.h"
 
-enum {
-    EAGER_NANOSECONDS = 20000,
-    AWAKE_NANOSECONDS = 200000,
-    IDLE_MICROSECONDS = 1000000,
-    DISMISS_NAP_MICROSECONDS = 100000,
-    CALLER_SLEEPS = 1 << 30, /* In a team's `working`. */
+/* All but the mailbox is under the pool's lock. An offer of no work tells the thread to end. */
+struct pool_thread {
+    mailbox box;
+    pool_thread *next;       /* In the pool. */
+    pool_thread *next_hired; /* In its team. */
+    bool hired;
+    bool deferred;   /* Its offer is left to the thread that has the delayed one. */
+    bool needs_wake; /* This belongs to whoever made its offer. */
+    bool lost;       /* It has ended in a task, so the team's caller frees this. */
 };
 
 static struct pool {
     _Alignas(UNSHARED) spin_lock lock;
     team *teams;
+    pool_thread *threads; /* Oldest first. */
     uint32_t size;
-    uint32_t available; /* Idle, and not needed for a place on offer. */
-    uint32_t sleeping;
-    uint32_t stopping;
+    uint32_t stopping; /* Threads that have been told to end. */
     bool has_ended_thread;
     pthread_t last_ended; /* Each thread that ends joins the one before. */
-    _Alignas(UNSHARED) _Atomic uint32_t news;
     _Alignas(UNSHARED) _Atomic uint32_t spare_places;
 } pool;
 
@@ -30,9 +33,10 @@ void ptm_team_open(team *own, const ptm_domain *domain, uint32_t kinds, team_fn 
     own->run = run;
     own->arg = arg;
     own->outer = current_team;
-    own->places = own->spare_places = own->arrivals = 0;
+    own->hired = NULL;
+    own->spare_places = 0;
     own->listed = false;
-    atomic_init(&own->working, 0);
+    atomic_init(&own->guests, 0);
     ptm_holdings_gather(&own->held);
     ptm_holdings_add(&own->held, domain, kinds | HOLDS_CALL);
     ptm_inherited = &own->held;
@@ -50,77 +54,73 @@ bool ptm_must_run_alone(void)
     return ptm_holdings_include(ptm_inherited, NULL, HOLDS_DOMAIN);
 }
 
-/* Under the pool's lock. */
-static uint32_t join_team(team *one)
+/* Under the pool's lock. The link that leads to the thread, or else the last. */
+static pool_thread **link_to(const pool_thread *thread)
 {
-    atomic_fetch_add_explicit(&one->working, 1, memory_order_relaxed);
-    return ++one->arrivals;
+    pool_thread **link = &pool.threads;
+    while (*link && *link != thread)
+        link = &(*link)->next;
+    return link;
 }
 
-/* The team may be gone as soon as the count falls. Release: pairs with ptm_team_dismiss. */
-static void quit_team(team *one)
+/* Likewise. After a fork in one of its tasks, the child's pool does not know the thread. */
+static void remove_thread(const pool_thread *thread)
 {
-    if (atomic_fetch_sub_explicit(&one->working, 1, memory_order_release) == CALLER_SLEEPS + 1)
-        ptm_wake_all(&one->working);
+    pool_thread **const link = link_to(thread);
+    if (!*link)
+        return;
+    *link = thread->next;
+    pool.size--;
 }
 
 /* A thread that ends in a task is no longer the pool's. */
-static void forget_if_unwinding(team *const *serving)
+static void forget_if_unwinding(pool_thread *const *serving)
 {
     if (!*serving)
         return;
     ptm_leave_all_domains();
     spin_lock_take(&pool.lock);
-    pool.size--;
+    remove_thread(*serving);
+    (*serving)->lost = true;
     spin_lock_release(&pool.lock);
     pthread_detach(pthread_self());
-    quit_team(*serving);
+    ptm_mailbox_finish(&(*serving)->box);
 }
 
-static void serve(team *one, uint32_t index, cpu_mask *allowed)
+/* The team has lasted, so its workers may be blocked: it gets all the threads that it asked for. */
+static void call_in_deferred(const team *one)
 {
-    ON_EXIT(forget_if_unwinding) team *serving = one;
+    for (pool_thread *other = NULL;;) {
+        spin_lock_take(&pool.lock);
+        other = !one->listed ? NULL : other ? other->next_hired : one->hired;
+        const bool wakes =
+            other && other->deferred && ptm_mailbox_offer(&other->box, OFFER_SURPLUS);
+        spin_lock_release(&pool.lock);
+        if (!other)
+            return;
+        if (wakes)
+            ptm_mailbox_wake(&other->box);
+    }
+}
+
+static void serve(pool_thread *self, const team *one, cpu_mask *allowed)
+{
+    ON_EXIT(forget_if_unwinding) pool_thread *serving = self;
+    const uint32_t index = self->box.index;
+    if (mailbox_kind(&self->box) == OFFER_DELAYED)
+        call_in_deferred(one);
     ptm_thread_adopt(&one->settings, index, allowed);
+    ptm_resume_in_domains();
     ptm_inherited = &one->held;
     current_team = one;
     one->run(one->arg, index);
     ptm_inherited = NULL;
     current_team = NULL;
-    ptm_leave_all_domains();
+    ptm_idle_in_domains();
     /* A signal that the program has since blocked on its own threads must not arrive here. */
     ptm_thread_block_signals();
-    spin_lock_take(&pool.lock);
-    pool.available++;
-    spin_lock_release(&pool.lock);
     serving = NULL;
-    quit_team(one);
-}
-
-static uint32_t latest_news(void)
-{
-    return atomic_load_explicit(&pool.news, memory_order_relaxed);
-}
-
-/* False if a second passed without any. */
-static bool await_news(uint32_t seen)
-{
-    const uint64_t started = now_nanoseconds();
-    for (uint64_t waited = 0; waited < AWAKE_NANOSECONDS; waited = now_nanoseconds() - started) {
-        if (latest_news() != seen)
-            return true;
-        if (waited < EAGER_NANOSECONDS)
-            ptm_spin(4);
-        else
-            sched_yield();
-    }
-    spin_lock_take(&pool.lock);
-    pool.sleeping++;
-    spin_lock_release(&pool.lock);
-    ptm_sleep_while(&pool.news, seen, IDLE_MICROSECONDS);
-    spin_lock_take(&pool.lock);
-    pool.sleeping--;
-    spin_lock_release(&pool.lock);
-    return now_nanoseconds() - started < (uint64_t)IDLE_MICROSECONDS * 1000;
+    ptm_mailbox_finish(&self->box);
 }
 
 /* Releases the pool's lock. */
@@ -136,75 +136,105 @@ static void join_last_ended(bool ends_too)
         pthread_join(last, NULL);
 }
 
-static void *live(void *unused)
+static void *live(void *arg)
 {
+    pool_thread *const self = arg;
     cpu_mask allowed = {0};
-    for (bool wanted = true;;) {
+    for (;;) {
+        bool accepted = ptm_mailbox_accept_soon(&self->box);
+        if (!accepted) {
+            ptm_leave_all_domains();
+            accepted = ptm_mailbox_accept(&self->box);
+        }
+        if (accepted && mailbox_work(&self->box)) {
+            serve(self, mailbox_work(&self->box), &allowed);
+            continue;
+        }
+        ptm_leave_all_domains();
         spin_lock_take(&pool.lock);
-        const uint32_t seen = latest_news();
-        team *one = pool.teams;
-        while (one && one->places == 0)
-            one = one->next;
-        if (!one && (!wanted || pool.stopping) && pool.available != 0)
+        pool.stopping -= accepted;
+        if (accepted || !self->hired)
             break;
-        const uint32_t index = one ? join_team(one) : 0;
-        if (one)
-            one->places--;
         spin_lock_release(&pool.lock);
-        if (one)
-            serve(one, index, &allowed);
-        wanted = one || await_news(seen);
     }
-    pool.available--;
-    pool.size--;
+    remove_thread(self);
     join_last_ended(true);
-    return unused;
+    free(self);
+    return NULL;
 }
 
-/* Under the pool's lock, so that no thread can miss it on its way to sleep. */
-static void publish_news(void)
+/* Under the pool's lock. */
+static void enlist(team *own, pool_thread *thread, uint32_t index, uint64_t now)
 {
-    atomic_fetch_add_explicit(&pool.news, 1, memory_order_relaxed);
+    mailbox_reserve(&thread->box, own, index, now);
+    thread->hired = true;
+    thread->next_hired = own->hired;
+    own->hired = thread;
 }
 
-/* A new thread finds its place on offer, or else is idle like any other. */
-static bool add_thread(team *own, uint32_t distance)
+/* Likewise. Those after the first `prompt` would only take a CPU from another. */
+static uint32_t hire_idle_threads(team *own, uint32_t wanted, uint32_t prompt, uint64_t now)
 {
-    if (!ptm_thread_start(&own->settings, distance, live))
+    uint32_t hired = 0;
+    for (pool_thread *one = pool.threads; one && hired < wanted; one = one->next) {
+        if (one->hired)
+            continue;
+        enlist(own, one, ++hired, now);
+        one->deferred = hired > prompt + 1;
+        one->needs_wake =
+            !one->deferred &&
+            ptm_mailbox_offer(&one->box, hired <= prompt ? OFFER_PROMPT : OFFER_DELAYED);
+    }
+    return hired;
+}
+
+static bool add_thread(team *own, uint32_t index, offer_kind kind)
+{
+    pool_thread *const added = calloc_unshared(1, sizeof *added);
+    if (!added)
         return false;
     spin_lock_take(&pool.lock);
-    own->places++;
-    publish_news();
-    const bool wakes = pool.sleeping > pool.available;
+    *link_to(NULL) = added;
+    enlist(own, added, index, now_nanoseconds());
+    (void)ptm_mailbox_offer(&added->box, kind);
     spin_lock_release(&pool.lock);
-    if (wakes)
-        ptm_wake_all(&pool.news);
-    return true;
+    if (ptm_thread_start(&own->settings, index, live, added))
+        return true;
+    /* The team frees it, since another of its threads may be looking at it. */
+    spin_lock_take(&pool.lock);
+    *link_to(added) = added->next;
+    added->lost = true;
+    spin_lock_release(&pool.lock);
+    return false;
 }
 
 uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible)
 {
     if (wanted == 0)
         return 0;
+    if (!flexible)
+        (void)ptm_affinity_read(&own->settings.allowed);
     ptm_thread_read_settings(&own->settings);
+    const uint32_t prompt =
+        flexible ? LESSER(wanted, ptm_cpus_in(&own->settings.allowed) - 1) : wanted;
+    const uint64_t now = now_nanoseconds();
     spin_lock_take(&pool.lock);
-    uint32_t hired = own->places = LESSER(wanted, pool.available);
-    pool.available -= hired;
+    uint32_t hired = hire_idle_threads(own, wanted, prompt, now);
     const uint32_t room = !own->outer ? wanted : wanted > pool.size ? wanted - pool.size : 0;
-    const uint32_t most = LESSER(wanted, hired + room);
+    const uint32_t most = own->last_index = LESSER(wanted, hired + room);
     /* Counted before they start, or the first one's inner loop would add the rest again. */
     pool.size += most - hired;
     own->spare_places = flexible ? wanted - most : 0;
-    atomic_fetch_add_explicit(&pool.spare_places, own->spare_places, memory_order_relaxed);
+    if (own->spare_places != 0)
+        atomic_fetch_add_explicit(&pool.spare_places, own->spare_places, memory_order_relaxed);
     own->next = pool.teams;
     pool.teams = own;
     own->listed = true;
-    const uint32_t woken = pool.sleeping > pool.available ? pool.sleeping - pool.available : 0;
-    publish_news();
     spin_lock_release(&pool.lock);
-    if (woken != 0)
-        ptm_wake_some(&pool.news, woken);
-    while (hired < most && add_thread(own, hired + 1))
+    for (pool_thread *one = own->hired; one; one = one->next_hired)
+        if (one->needs_wake)
+            ptm_mailbox_wake(&one->box);
+    while (hired < most && add_thread(own, hired + 1, hired < prompt ? OFFER_PROMPT : OFFER_SURPLUS))
         hired++;
     if (hired < most) {
         spin_lock_take(&pool.lock);
@@ -220,13 +250,18 @@ static void withdraw_places(team *own)
     team **link = &pool.teams;
     while (*link && *link != own)
         link = &(*link)->next;
-    /* After a fork in one of its tasks, the child's pool does not know the team. */
-    if (*link) {
+    /* After a fork in one of its tasks, the child has neither the team nor its threads. */
+    if (!*link) {
+        own->hired = NULL;
+    } else {
         *link = own->next;
-        pool.available += own->places;
-        atomic_fetch_sub_explicit(&pool.spare_places, own->spare_places, memory_order_relaxed);
+        if (own->spare_places != 0)
+            atomic_fetch_sub_explicit(&pool.spare_places, own->spare_places, memory_order_relaxed);
     }
-    own->places = own->spare_places = 0;
+    for (pool_thread *one = own->hired; one; one = one->next_hired)
+        ptm_mailbox_withdraw(&one->box);
+    own->spare_places = 0;
+    own->listed = false;
     spin_lock_release(&pool.lock);
 }
 
@@ -236,18 +271,17 @@ void ptm_team_dismiss(team *own)
         return;
     pause_section(ptm_recent_record);
     withdraw_places(own);
-    own->listed = false;
-    backoff wait = {0};
-    uint32_t working;
-    /* Acquire: pairs with quit_team. */
-    while ((working = atomic_load_explicit(&own->working, memory_order_acquire)) % CALLER_SLEEPS) {
-        if (!ptm_backoff_is_long(&wait))
-            ptm_back_off(&wait);
-        else if (working & CALLER_SLEEPS)
-            ptm_sleep_while(&own->working, working, DISMISS_NAP_MICROSECONDS);
-        else
-            atomic_fetch_or_explicit(&own->working, CALLER_SLEEPS, memory_order_relaxed);
+    for (pool_thread *one = own->hired; one; one = one->next_hired)
+        ptm_mailbox_await_finish(&one->box);
+    ptm_await_zero(&own->guests);
+    spin_lock_take(&pool.lock);
+    for (pool_thread *one; (one = own->hired);) {
+        own->hired = one->next_hired;
+        one->hired = false;
+        if (one->lost)
+            free(one);
     }
+    spin_lock_release(&pool.lock);
 }
 
 static bool is_inside(const team *inner, const team *outer)
@@ -266,7 +300,7 @@ static void end_inner_work(const inner_work *done)
 {
     ptm_inherited = &done->own->held;
     current_team = done->own;
-    quit_team(done->helped);
+    ptm_count_down(&done->helped->guests);
 }
 
 bool ptm_team_help_inner(const team *own)
@@ -277,8 +311,9 @@ bool ptm_team_help_inner(const team *own)
     team *inner = pool.teams;
     while (inner && !(inner->spare_places != 0 && is_inside(inner, own)))
         inner = inner->next;
-    const uint32_t index = inner ? join_team(inner) : 0;
+    const uint32_t index = inner ? ++inner->last_index : 0;
     if (inner) {
+        atomic_fetch_add_explicit(&inner->guests, 1, memory_order_relaxed);
         inner->spare_places--;
         atomic_fetch_sub_explicit(&pool.spare_places, 1, memory_order_relaxed);
     }
@@ -297,15 +332,20 @@ __attribute__((destructor)) void ptm_pool_stop(void)
 {
     backoff wait = {0};
     spin_lock_take(&pool.lock);
-    pool.stopping++;
-    while (pool.available != 0) {
-        publish_news();
+    for (pool_thread *one = pool.threads; one; one = one->next) {
+        if (one->hired)
+            continue;
+        one->hired = true;
+        pool.stopping++;
+        mailbox_reserve(&one->box, NULL, 0, now_nanoseconds());
+        if (ptm_mailbox_offer(&one->box, OFFER_SURPLUS))
+            ptm_mailbox_wake(&one->box);
+    }
+    while (pool.stopping != 0) {
         spin_lock_release(&pool.lock);
-        ptm_wake_all(&pool.news);
         ptm_back_off(&wait);
         spin_lock_take(&pool.lock);
     }
-    pool.stopping--;
     join_last_ended(false);
 }
 
@@ -324,6 +364,12 @@ static void unlock_after_fork(void)
 
 static void forget_threads(void)
 {
+    for (pool_thread *one; (one = pool.threads);) {
+        pool.threads = one->next;
+        /* A task on that thread may have been the one that forked. */
+        if (!one->hired)
+            free(one);
+    }
     memset(&pool, 0, sizeof pool);
 }
 

@@ -1,7 +1,9 @@
 /*
- * The threads that all loops share. A loop forms a team, and offers places in it. A thread of the
- * pool takes a place, works, leaves every domain, and waits for the next offer, or after a second
- * ends. The pool allocates nothing, so there is nothing to repair after fork.
+ * The threads that all loops share. A loop forms a team, and hires idle threads for it, oldest
+ * first. So in loops that follow one another, a thread has the same index and hence the same data.
+ *
+ * A thread that has finished stays in its domains while it spins for the next offer. It leaves them
+ * before it sleeps, and after a second it ends.
  */
 #ifndef PRIVTM_LOOPS_POOL_H
 #define PRIVTM_LOOPS_POOL_H
@@ -9,29 +11,35 @@
 #include "platform/thread.h"
 #include "runtime/state/holdings.h"
 
-/* `index` counts from 1, in order of arrival. The caller is 0. */
+typedef struct pool_thread pool_thread;
+
+/* `index` counts from 1. The caller is 0. */
 typedef void team_fn(void *arg, uint32_t index);
 
 typedef struct team {
     team_fn *run;
     void *arg;
-    holdings held;
     const struct team *outer; /* The one whose task started this loop. */
     thread_settings settings;
-    /* These four are under the pool's lock. */
-    uint32_t places;       /* For each of which a thread is on its way. */
+    holdings held;
+    /* These five are under the pool's lock. */
+    pool_thread *hired;
     uint32_t spare_places; /* For the idle workers of outer loops. */
-    uint32_t arrivals;
+    uint32_t last_index;
     struct team *next;
     bool listed;
-    _Atomic uint32_t working;
+    _Atomic uint32_t guests; /* Workers of outer loops, in spare places. */
 } team;
 
 /* From here to ptm_team_close, this thread counts as one of the team's, which holds `kinds`. */
 void ptm_team_open(team *own, const ptm_domain *domain, uint32_t kinds, team_fn *run, void *arg);
 void ptm_team_close(const team *own);
 
-/* Returns how many threads will come. With `flexible`, others may come later, up to `wanted`. */
+/*
+ * Returns how many threads will come. With `flexible`, the team can do without any of them: those
+ * beyond the CPUs come only if it lasts, and others may come later, up to `wanted`. The caller has
+ * then read its affinity into the team's settings already.
+ */
 uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible);
 
 /* Withdraws the places that nobody has taken yet, and waits for the threads that did come. */

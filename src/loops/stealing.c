@@ -176,12 +176,12 @@ static void work(void *arg, uint32_t index)
 
 void ptm_run_stealing(task_loop *loop)
 {
-    for (uint32_t i = 0; i < loop->worker_count; i++) {
+    for (uint32_t i = 0; i < loop->dealt_to; i++) {
         loop->workers[i].awaited = true;
         /* Nobody adopts the tasks of the caller, which is sure to come. */
         atomic_init(&loop->workers[i].queue.stocked, i != 0);
     }
-    atomic_init(&loop->busy, loop->worker_count);
+    atomic_init(&loop->busy, loop->dealt_to);
 
     ON_EXIT(disband) team *const helpers = &loop->helpers;
     ptm_team_open(helpers, loop->domain, 0, work, loop);

@@ -144,7 +144,7 @@ static bool take_given(ptm_worker *worker, assignment *next)
     uint64_t longest = worker->range_length;
     if (worker->recalled_length) {
         /* The items may have become slower, so the first range leaves something to steal. */
-        longest = LESSER(worker->recalled_length, loop->tasks.count / loop->worker_count / 4 + 1);
+        longest = LESSER(worker->recalled_length, loop->tasks.count / loop->dealt_to / 4 + 1);
         worker->range_length = worker->recalled_length;
         worker->recalled_length = 0;
     }

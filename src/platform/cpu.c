@@ -1,18 +1,22 @@
 #include "platform/cpu.h"
 
-#include "platform/affinity.h"
 #include "platform/cgroup.h"
 #include "support/basics.h"
 
 #include <stdatomic.h>
 #include <unistd.h>
 
+uint32_t ptm_cpus_in(const cpu_mask *mask)
+{
+    const long allowed = mask->size != 0 ? cpu_mask_count(mask) : sysconf(_SC_NPROCESSORS_ONLN);
+    return allowed < 1 ? 1 : (uint32_t)allowed;
+}
+
 uint32_t ptm_affinity_cpus(void)
 {
     cpu_mask mask;
-    const long allowed =
-        ptm_affinity_read(&mask) ? cpu_mask_count(&mask) : sysconf(_SC_NPROCESSORS_ONLN);
-    return allowed < 1 ? 1 : (uint32_t)allowed;
+    (void)ptm_affinity_read(&mask);
+    return ptm_cpus_in(&mask);
 }
 
 /* Reading the files takes longer than a short loop, so an answer serves for up to a second. */
@@ -28,11 +32,18 @@ static uint32_t recent_quota(void)
     return (uint32_t)answer;
 }
 
-uint32_t ptm_cpu_count(void)
+uint32_t ptm_usable_cpus(const cpu_mask *mask)
 {
-    const uint32_t allowed = ptm_affinity_cpus();
+    const uint32_t allowed = ptm_cpus_in(mask);
     const uint32_t quota = recent_quota();
     return LESSER(allowed, quota);
+}
+
+uint32_t ptm_cpu_count(void)
+{
+    cpu_mask mask;
+    (void)ptm_affinity_read(&mask);
+    return ptm_usable_cpus(&mask);
 }
 
 bool ptm_has_avx2(void)

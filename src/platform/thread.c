@@ -40,7 +40,6 @@ static void set_floating_point_mode(uint64_t mode)
 
 void ptm_thread_read_settings(thread_settings *own)
 {
-    (void)ptm_affinity_read(&own->allowed);
     pthread_sigmask(SIG_BLOCK, NULL, &own->blocked);
     own->floating_point = floating_point_mode();
     own->cpu = sched_getcpu();
@@ -73,24 +72,24 @@ static bool set_attributes(pthread_attr_t *attributes, const thread_settings *cr
 #endif
 
 static bool start_with_attributes(const thread_settings *creator, uint32_t distance,
-                                  void *(*run)(void *))
+                                  void *(*run)(void *), void *arg)
 {
     pthread_t handle;
     pthread_attr_t attributes;
     if (pthread_attr_init(&attributes) != 0)
         return false;
     const bool started = set_attributes(&attributes, creator, distance) &&
-                         pthread_create(&handle, &attributes, run, NULL) == 0;
+                         pthread_create(&handle, &attributes, run, arg) == 0;
     pthread_attr_destroy(&attributes);
     return started;
 }
 
-bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *))
+bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *), void *arg)
 {
     pthread_t handle;
     ptm_thread_block_signals();
-    const bool started = start_with_attributes(creator, distance, run) ||
-                         pthread_create(&handle, NULL, run, NULL) == 0;
+    const bool started = start_with_attributes(creator, distance, run, arg) ||
+                         pthread_create(&handle, NULL, run, arg) == 0;
     pthread_sigmask(SIG_SETMASK, &creator->blocked, NULL);
     return started;
 }

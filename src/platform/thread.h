@@ -11,12 +11,13 @@
 
 /* What a new thread inherits from its creator, and where that is running. */
 typedef struct thread_settings {
-    cpu_mask allowed; /* Empty if unknown. */
-    sigset_t blocked;
     uint64_t floating_point;
     int cpu;
+    sigset_t blocked;
+    cpu_mask allowed; /* Empty if unknown. */
 } thread_settings;
 
+/* All but `allowed`, which the caller often needs sooner. */
 void ptm_thread_read_settings(thread_settings *own);
 
 /*
@@ -25,7 +26,7 @@ void ptm_thread_read_settings(thread_settings *own);
  * to ten milliseconds to part them, which is all the time that a short loop has. Only glibc can
  * start a thread so; elsewhere it moves away in ptm_thread_adopt.
  */
-bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *));
+bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *), void *arg);
 
 /*
  * Takes on the settings, and moves away if it shares that thread's CPU. `allowed` is this thread's

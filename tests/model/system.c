@@ -111,6 +111,11 @@ uint32_t __wrap_ptm_affinity_cpus(void)
     return UINT32_MAX;
 }
 
+uint32_t __wrap_ptm_cpus_in(void)
+{
+    return UINT32_MAX;
+}
+
 void __wrap_ptm_spin(uint32_t count)
 {
     current->clock += 4 * (uint64_t)count;

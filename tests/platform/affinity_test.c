@@ -66,6 +66,7 @@ TEST(a_worker_takes_on_the_callers_cpus_and_leaves_the_one_that_it_shares)
         allow(possible_cpus - 4, possible_cpus);
         current_cpu = (int)possible_cpus - 2;
         thread_settings caller;
+        assert_true(ptm_affinity_read(&caller.allowed));
         ptm_thread_read_settings(&caller);
 
         allow(0, possible_cpus);

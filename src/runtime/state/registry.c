@@ -221,6 +221,25 @@ void ptm_leave_all_domains(void)
     unlock_registry();
 }
 
+void ptm_idle_in_domains(void)
+{
+    for (thread_record *self = ptm_thread_records; self; self = self->next_of_thread) {
+        /* Only leaving ends a pin or a section that was left open. */
+        if (holds_of(self) != 0) {
+            ptm_leave_all_domains();
+            return;
+        }
+        /* Release: whoever takes the gate over sees all that the thread did as its owner. */
+        atomic_store_explicit(&self->occupancy, RECORD_WAITING, memory_order_release);
+    }
+}
+
+void ptm_resume_in_domains(void)
+{
+    for (thread_record *self = ptm_thread_records; self; self = self->next_of_thread)
+        set_occupancy(self, RECORD_RUNNING);
+}
+
 static void on_thread_exit(void *unused)
 {
     (void)unused;

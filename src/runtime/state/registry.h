@@ -24,6 +24,13 @@ thread_record *ptm_record_of_thread(ptm_domain *domain);
 /* As when the thread exits. */
 void ptm_leave_all_domains(void);
 
+/*
+ * Between these two the thread makes no call but ptm_leave_all_domains. It keeps its records, and
+ * nobody waits for it or fences it.
+ */
+void ptm_idle_in_domains(void);
+void ptm_resume_in_domains(void);
+
 /* Makes a record spare, if it still has neither a thread nor garbage. */
 void ptm_record_shelve(thread_record *other);
 
