@@ -18,7 +18,7 @@
 namespace
 {
 
-constexpr int ROUNDS = 15, SWEEPS = 1000, WARMING_SWEEPS = 300, STEPS_AN_ITEM = 32;
+constexpr int ROUNDS = 31, SWEEPS = 1000, WARMING_SWEEPS = 300, STEPS_AN_ITEM = 32;
 // Longer than either runtime's idle threads spin, so that they take no CPU from the other's batch.
 constexpr std::chrono::milliseconds PAUSE{12};
 

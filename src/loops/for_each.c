@@ -11,6 +11,9 @@
 enum {
     /* To steal fewer is not worth the risk of a heavy fence. */
     KEPT_FROM_QUICK = 256,
+    /* There is little risk if tasks are shorter than this, and a lock for each would show. */
+    TINY_TASK_NANOSECONDS = 500,
+    FEWEST_TASKS_TIMED = 32,
     RANGE_IN_LANES = 256,
 };
 
@@ -18,6 +21,21 @@ enum {
 static bool adapts_ranges(const task_loop *loop)
 {
     return loop->options.grain == 0;
+}
+
+static bool times_tasks(const task_loop *loop)
+{
+    return !has_ranges(loop) && !loop->options.lanes && loop->worker_count > 1 &&
+           loop->tasks.count >= FEWEST_TASKS_TIMED;
+}
+
+static void remember_task_time(const task_loop *loop, loop_memory *known, uint64_t nanoseconds)
+{
+    const bool tiny = nanoseconds * loop->dealt_to / loop->tasks.count < TINY_TASK_NANOSECONDS;
+    if (tiny == known->has_tiny_tasks)
+        return;
+    known->has_tiny_tasks = tiny;
+    ptm_loop_remember(loop->domain, loop->body, known);
 }
 
 static void deal(task_loop *loop, const loop_memory *known)
@@ -40,8 +58,9 @@ static void deal(task_loop *loop, const loop_memory *known)
     atomic_init(&loop->cursor, dealt);
     loop->kept_from_quick = has_ranges(loop) || loop->options.lanes ? UINT64_MAX
                             : workers == 1                          ? 0
-                            : ptm_heavy_fence_works()               ? KEPT_FROM_QUICK
-                                                                    : UINT64_MAX;
+                            : !ptm_heavy_fence_works()              ? UINT64_MAX
+                            : known->has_tiny_tasks                 ? 0
+                                                                    : KEPT_FROM_QUICK;
 }
 
 static void count_threads(task_loop *loop)
@@ -93,13 +112,17 @@ static void report_at_end(task_loop *loop)
 static void run_workers(task_loop *loop)
 {
     ON_EXIT(release_workers) task_loop *const running = loop;
-    loop_memory known =
-        adapts_ranges(loop) ? ptm_loop_recall(loop->domain, loop->body) : (loop_memory){0};
+    loop_memory known = adapts_ranges(loop) || times_tasks(loop)
+                            ? ptm_loop_recall(loop->domain, loop->body)
+                            : (loop_memory){0};
+    const uint64_t started = times_tasks(loop) ? now_nanoseconds() : 0;
     deal(running, &known);
     if (loop->options.lanes)
         ptm_run_lanes(loop);
     else
         ptm_run_stealing(loop);
+    if (times_tasks(loop))
+        remember_task_time(loop, &known, now_nanoseconds() - started);
     const ptm_worker *const first = &loop->workers[0];
     if (adapts_ranges(loop) && !first->recalled_length &&
         first->range_length != known.range_length) {

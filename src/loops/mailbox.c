@@ -103,8 +103,10 @@ static uint64_t wanted_at(const mailbox *box)
 
 static bool try_to_accept(mailbox *box, uint32_t seen)
 {
-    return seen & OFFERED &&
-           (mailbox_kind(box) != OFFER_DELAYED ||
+    if (!(seen & OFFERED))
+        return false;
+    prefetch_bytes(mailbox_work(box), WORK_PREFETCHED_BYTES);
+    return (mailbox_kind(box) != OFFER_DELAYED ||
             time_since(wanted_at(box)) >= DELAY_NANOSECONDS) &&
            change_state(box, &seen, WORKING);
 }

@@ -15,6 +15,9 @@ typedef enum offer_kind {
     OFFER_DELAYED, /* Likewise, and it accepts only if the offer stands for a millisecond. */
 } offer_kind;
 
+/* The thread starts to fetch this much of the work as soon as it sees an offer. */
+enum { WORK_PREFETCHED_BYTES = 384 };
+
 typedef struct mailbox {
     _Alignas(UNSHARED) _Atomic uint32_t state;
     _Atomic(offer_kind) kind;   /* Of the latest offer. */

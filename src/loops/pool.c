@@ -32,6 +32,8 @@ void ptm_team_open(team *own, const ptm_domain *domain, uint32_t kinds, team_fn 
 {
     own->run = run;
     own->arg = arg;
+    own->parts = NULL;
+    own->part_size = 0;
     own->outer = current_team;
     own->hired = NULL;
     own->spare_places = 0;
@@ -107,6 +109,8 @@ static void serve(pool_thread *self, const team *one, cpu_mask *allowed)
 {
     ON_EXIT(forget_if_unwinding) pool_thread *serving = self;
     const uint32_t index = self->box.index;
+    prefetch_bytes(one->arg, WORK_PREFETCHED_BYTES);
+    prefetch_bytes((const void *)((uintptr_t)one->parts + index * one->part_size), one->part_size);
     if (mailbox_kind(&self->box) == OFFER_DELAYED)
         call_in_deferred(one);
     ptm_thread_adopt(&one->settings, index, allowed);
@@ -234,7 +238,8 @@ uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible)
     for (pool_thread *one = own->hired; one; one = one->next_hired)
         if (one->needs_wake)
             ptm_mailbox_wake(&one->box);
-    while (hired < most && add_thread(own, hired + 1, hired < prompt ? OFFER_PROMPT : OFFER_SURPLUS))
+    while (hired < most &&
+           add_thread(own, hired + 1, hired < prompt ? OFFER_PROMPT : OFFER_SURPLUS))
         hired++;
     if (hired < most) {
         spin_lock_take(&pool.lock);

@@ -19,6 +19,9 @@ typedef void team_fn(void *arg, uint32_t index);
 typedef struct team {
     team_fn *run;
     void *arg;
+    /* Optional: `arg` and its part of this array are what a thread should fetch first. */
+    const void *parts;
+    size_t part_size;
     const struct team *outer; /* The one whose task started this loop. */
     thread_settings settings;
     holdings held;

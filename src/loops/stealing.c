@@ -12,6 +12,10 @@ enum {
     LOOK_NANOSECONDS = 20000,
     IDLE_MICROSECONDS = 200,
     MOST_TASKS_BETWEEN_LOOKS = 256,
+    /* A steal takes a microsecond or two, and moves the tasks' data to another cache. */
+    SPINS_BEFORE_FIRST_STEAL = 160,
+    SPINS_BETWEEN_STEALS = 32,
+    STEALS_BEFORE_BACKING_OFF = 32,
 };
 
 static void report_if_first(const ptm_worker *worker)
@@ -121,16 +125,25 @@ static void nap(task_loop *loop)
     atomic_fetch_sub_explicit(&loop->sleepers, 1, memory_order_relaxed);
 }
 
+static void spin_unless_over(const task_loop *loop, uint32_t spins)
+{
+    for (uint32_t i = 0; i < spins && !loop_is_over(loop); i++)
+        ptm_spin(1);
+}
+
 static bool wait_for_work(ptm_worker *worker)
 {
     task_loop *const loop = worker->loop;
-    for (backoff wait = {0}; !loop_is_over(loop);) {
+    uint32_t tries = worker->index >= loop->dealt_to ? STEALS_BEFORE_BACKING_OFF : 0;
+    for (backoff wait = {0}; !loop_is_over(loop); tries += tries < STEALS_BEFORE_BACKING_OFF) {
         if (steal(worker))
             return true;
         report_if_first(worker);
         pause_section(ptm_recent_record);
         if (ptm_team_help_inner(&loop->helpers))
             wait = (backoff){0};
+        else if (tries < STEALS_BEFORE_BACKING_OFF)
+            spin_unless_over(loop, SPINS_BETWEEN_STEALS);
         else if (ptm_backoff_is_long(&wait))
             nap(loop);
         else
@@ -168,7 +181,14 @@ static void work(void *arg, uint32_t index)
     ptm_worker *const worker = &loop->workers[index];
     ON_EXIT(restore_patience) const ptm_domain *const before = ptm_patient_in;
     ptm_patient_in = index != 0 || !loop->options.progress ? loop->domain : NULL;
-    for (bool busy = arrive(worker); busy || wait_for_work(worker); busy = false) {
+    __builtin_prefetch(loop->tasks.arg);
+    if (arrive(worker)) {
+        run_own_tasks(worker);
+        stop_being_busy(loop);
+        /* If the shares were even, the others are about to finish theirs. */
+        spin_unless_over(loop, SPINS_BEFORE_FIRST_STEAL);
+    }
+    while (wait_for_work(worker)) {
         run_own_tasks(worker);
         stop_being_busy(loop);
     }
@@ -185,6 +205,9 @@ void ptm_run_stealing(task_loop *loop)
 
     ON_EXIT(disband) team *const helpers = &loop->helpers;
     ptm_team_open(helpers, loop->domain, 0, work, loop);
+    helpers->parts = loop->workers;
+    helpers->part_size = sizeof *loop->workers;
     ptm_team_hire(helpers, loop->worker_count - 1, true);
     work(loop, 0);
+    prefetch_bytes(loop->workers, loop->dealt_to * sizeof *loop->workers);
 }

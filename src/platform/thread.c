@@ -84,7 +84,8 @@ static bool start_with_attributes(const thread_settings *creator, uint32_t dista
     return started;
 }
 
-bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *), void *arg)
+bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *),
+                      void *arg)
 {
     pthread_t handle;
     ptm_thread_block_signals();

@@ -26,7 +26,8 @@ void ptm_thread_read_settings(thread_settings *own);
  * to ten milliseconds to part them, which is all the time that a short loop has. Only glibc can
  * start a thread so; elsewhere it moves away in ptm_thread_adopt.
  */
-bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *), void *arg);
+bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(*run)(void *),
+                      void *arg);
 
 /*
  * Takes on the settings, and moves away if it shares that thread's CPU. `allowed` is this thread's

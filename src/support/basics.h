@@ -32,6 +32,13 @@ static inline void *calloc_unshared(size_t count, size_t size)
     return block ? memset(block, 0, bytes) : NULL;
 }
 
+/* For lines that another core has written: their misses then overlap. */
+ALWAYS_INLINE void prefetch_bytes(const void *first, size_t bytes)
+{
+    for (size_t at = 0; at < bytes; at += UNSHARED / 2)
+        __builtin_prefetch((const void *)((uintptr_t)first + at));
+}
+
 static inline uint64_t now_nanoseconds(void)
 {
     struct timespec now;
