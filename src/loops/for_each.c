@@ -11,6 +11,9 @@
 enum {
     /* To steal fewer is not worth the risk of a heavy fence. */
     KEPT_FROM_QUICK = 256,
+    /* There is little risk if tasks are shorter than this, and a lock for each would show. */
+    TINY_TASK_NANOSECONDS = 500,
+    FEWEST_TASKS_TIMED = 32,
     RANGE_IN_LANES = 256,
 };
 
@@ -20,10 +23,26 @@ static bool adapts_ranges(const task_loop *loop)
     return loop->options.grain == 0;
 }
 
+static bool times_tasks(const task_loop *loop)
+{
+    return !has_ranges(loop) && !loop->options.lanes && loop->worker_count > 1 &&
+           loop->tasks.count >= FEWEST_TASKS_TIMED;
+}
+
+static void remember_task_time(const task_loop *loop, loop_memory *known, uint64_t nanoseconds)
+{
+    const bool tiny = nanoseconds * loop->dealt_to / loop->tasks.count < TINY_TASK_NANOSECONDS;
+    if (tiny == known->has_tiny_tasks)
+        return;
+    known->has_tiny_tasks = tiny;
+    ptm_loop_remember(loop->domain, loop->body, known);
+}
+
 static void deal(task_loop *loop, const loop_memory *known)
 {
     const uint32_t workers = loop->worker_count;
     const uint64_t dealt = loop->options.order == PTM_ORDER_BLOCKS ? loop->tasks.count : 0;
+    const uint32_t shares = loop->dealt_to;
     uint64_t next = 0;
     for (uint32_t i = 0; i < workers; i++) {
         ptm_worker *const worker = &loop->workers[i];
@@ -32,15 +51,25 @@ static void deal(task_loop *loop, const loop_memory *known)
         worker->range_length = has_ranges(loop) ? GREATER(loop->options.grain, 1U) : 1;
         worker->recalled_length = known->range_length;
         queue_move_to(&worker->queue, next);
-        const uint64_t share = dealt / workers + (i < dealt % workers);
+        const uint64_t share = i < shares ? dealt / shares + (i < dealt % shares) : 0;
         worker->queue.run_end = next += share;
         atomic_init(&worker->queue.stocked, share != 0);
     }
     atomic_init(&loop->cursor, dealt);
     loop->kept_from_quick = has_ranges(loop) || loop->options.lanes ? UINT64_MAX
                             : workers == 1                          ? 0
-                            : ptm_heavy_fence_works()               ? KEPT_FROM_QUICK
-                                                                    : UINT64_MAX;
+                            : !ptm_heavy_fence_works()              ? UINT64_MAX
+                            : known->has_tiny_tasks                 ? 0
+                                                                    : KEPT_FROM_QUICK;
+}
+
+static void count_threads(task_loop *loop)
+{
+    cpu_mask *const allowed = &loop->helpers.settings.allowed;
+    (void)ptm_affinity_read(allowed);
+    if (loop->options.threads == 0)
+        loop->options.threads = ptm_usable_cpus(allowed);
+    loop->crowded = loop->options.threads > ptm_cpus_in(allowed);
 }
 
 static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
@@ -57,10 +86,8 @@ static ptm_status read_options(task_loop *loop, const ptm_for_each_options *opti
         return ptm_fail(PTM_INVALID, "unknown task order");
     if (ptm_must_run_alone())
         chosen->threads = 1;
-    else if (chosen->threads == 0)
-        chosen->threads = ptm_cpu_count();
-    else
-        loop->crowded = chosen->threads > 1 && chosen->threads > ptm_affinity_cpus();
+    else if (chosen->threads != 1)
+        count_threads(loop);
     loop->longest_batch =
         chosen->grain ? LESSER(chosen->grain, (uint32_t)LONGEST_BATCH) : LONGEST_BATCH;
     if (chosen->grain == 0)
@@ -87,13 +114,17 @@ static void report_at_end(task_loop *loop)
 static void run_workers(task_loop *loop)
 {
     ON_EXIT(release_workers) task_loop *const running = loop;
-    loop_memory known =
-        adapts_ranges(loop) ? ptm_loop_recall(loop->domain, loop->body) : (loop_memory){0};
+    loop_memory known = adapts_ranges(loop) || times_tasks(loop)
+                            ? ptm_loop_recall(loop->domain, loop->body)
+                            : (loop_memory){0};
+    const uint64_t started = times_tasks(loop) ? now_nanoseconds() : 0;
     deal(running, &known);
     if (loop->options.lanes)
         ptm_run_lanes(loop);
     else
         ptm_run_stealing(loop);
+    if (times_tasks(loop))
+        remember_task_time(loop, &known, now_nanoseconds() - started);
     const ptm_worker *const first = &loop->workers[0];
     if (adapts_ranges(loop) && !first->recalled_length &&
         first->range_length != known.range_length) {
@@ -117,6 +148,9 @@ static ptm_status run_loop(task_loop *loop, ptm_domain *domain, const ptm_for_ea
     loop->worker_count = loop->tasks.count == 0 ? 1
                          : loop->options.lanes  ? (uint32_t)loop->options.lanes
                                                 : loop->options.threads;
+    loop->dealt_to = loop->crowded && !loop->options.lanes
+                         ? LESSER(loop->worker_count, ptm_cpus_in(&loop->helpers.settings.allowed))
+                         : loop->worker_count;
     loop->workers = calloc_unshared(loop->worker_count, sizeof *loop->workers);
     if (!loop->workers)
         return ptm_fail_plainly(PTM_NO_MEMORY);
