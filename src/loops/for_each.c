@@ -23,19 +23,37 @@ static bool adapts_ranges(const task_loop *loop)
     return loop->options.grain == 0;
 }
 
-static bool times_tasks(const task_loop *loop)
+/* A few tasks may well wait for each other, and then their time says nothing of the next call. */
+static bool is_timed(const task_loop *loop)
 {
-    return !has_ranges(loop) && !loop->options.lanes && loop->worker_count > 1 &&
-           loop->tasks.count >= FEWEST_TASKS_TIMED;
+    return !loop->options.lanes && loop->worker_count > 1 &&
+           (has_ranges(loop) || loop->tasks.count >= FEWEST_TASKS_TIMED);
 }
 
-static void remember_task_time(const task_loop *loop, loop_memory *known, uint64_t nanoseconds)
+/* Whether so many items are known to take one thread less than this. */
+static bool take_less(const loop_memory *known, uint64_t items, double nanoseconds)
 {
-    const bool tiny = nanoseconds * loop->dealt_to / loop->tasks.count < TINY_TASK_NANOSECONDS;
-    if (tiny == known->has_tiny_tasks)
-        return;
-    known->has_tiny_tasks = tiny;
-    ptm_loop_remember(loop->domain, loop->body, known);
+    return known->item_time != 0 && known->item_time * (double)items < nanoseconds;
+}
+
+/* While the domain's threads take turns, a loop that is shorter than a turn has no use for them. */
+static uint32_t count_shares(const task_loop *loop, const loop_memory *known)
+{
+    if (is_timed(loop) && gate_mode(loop->domain) == MODE_SERIAL &&
+        take_less(known, loop->tasks.count, WINDOW_NANOSECONDS))
+        return 1;
+    return loop->crowded && !loop->options.lanes
+               ? LESSER(loop->worker_count, ptm_cpus_in(&loop->helpers.settings.allowed))
+               : loop->worker_count;
+}
+
+/* False if it is no news. The system may have interrupted one call, so it at most doubles. */
+static bool note_time(const task_loop *loop, loop_memory *known, uint64_t nanoseconds)
+{
+    const double before = known->item_time;
+    const double now = (double)((nanoseconds + 1) * loop->dealt_to) / (double)loop->tasks.count;
+    known->item_time = before == 0 ? now : LESSER(now, 2 * before);
+    return now > 1.25 * before || 1.25 * now < before;
 }
 
 static void deal(task_loop *loop, const loop_memory *known)
@@ -56,11 +74,11 @@ static void deal(task_loop *loop, const loop_memory *known)
         atomic_init(&worker->queue.stocked, share != 0);
     }
     atomic_init(&loop->cursor, dealt);
-    loop->kept_from_quick = has_ranges(loop) || loop->options.lanes ? UINT64_MAX
-                            : workers == 1                          ? 0
-                            : !ptm_heavy_fence_works()              ? UINT64_MAX
-                            : known->has_tiny_tasks                 ? 0
-                                                                    : KEPT_FROM_QUICK;
+    loop->kept_from_quick = has_ranges(loop) || loop->options.lanes      ? UINT64_MAX
+                            : workers == 1                               ? 0
+                            : !ptm_heavy_fence_works()                   ? UINT64_MAX
+                            : take_less(known, 1, TINY_TASK_NANOSECONDS) ? 0
+                                                                         : KEPT_FROM_QUICK;
 }
 
 static void count_threads(task_loop *loop)
@@ -112,17 +130,18 @@ static void report_at_end(task_loop *loop)
 static void run_workers(task_loop *loop)
 {
     ON_EXIT(release_workers) task_loop *const running = loop;
-    loop_memory known = adapts_ranges(loop) || times_tasks(loop)
+    loop_memory known = adapts_ranges(loop) || is_timed(loop)
                             ? ptm_loop_recall(loop->domain, loop->body)
                             : (loop_memory){0};
-    const uint64_t started = times_tasks(loop) ? now_nanoseconds() : 0;
+    const uint64_t started = is_timed(loop) ? now_nanoseconds() : 0;
+    loop->dealt_to = count_shares(loop, &known);
     deal(running, &known);
     if (loop->options.lanes)
         ptm_run_lanes(loop);
     else
         ptm_run_stealing(loop);
-    if (times_tasks(loop))
-        remember_task_time(loop, &known, now_nanoseconds() - started);
+    if (is_timed(loop) && note_time(loop, &known, now_nanoseconds() - started))
+        ptm_loop_remember(loop->domain, loop->body, &known);
     const ptm_worker *const first = &loop->workers[0];
     if (adapts_ranges(loop) && !first->recalled_length &&
         first->range_length != known.range_length) {
@@ -146,9 +165,6 @@ static ptm_status run_loop(task_loop *loop, ptm_domain *domain, const ptm_for_ea
     loop->worker_count = loop->tasks.count == 0 ? 1
                          : loop->options.lanes  ? (uint32_t)loop->options.lanes
                                                 : loop->options.threads;
-    loop->dealt_to = loop->crowded && !loop->options.lanes
-                         ? LESSER(loop->worker_count, ptm_cpus_in(&loop->helpers.settings.allowed))
-                         : loop->worker_count;
     loop->workers = calloc_unshared(loop->worker_count, sizeof *loop->workers);
     if (!loop->workers)
         return ptm_fail_plainly(PTM_NO_MEMORY);

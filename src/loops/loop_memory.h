@@ -23,7 +23,7 @@ typedef struct ordered_figures {
 typedef struct loop_memory {
     uint64_t range_length;
     uint64_t bucket_width; /* Of priorities. */
-    bool has_tiny_tasks;   /* See for_each.c. */
+    double item_time;      /* Nanoseconds for each given task or item, over all threads. */
     ordered_figures ordered;
     uint32_t chunk;   /* Of an ordered loop. */
     uint32_t threads; /* With which the ordered loop was timed. */

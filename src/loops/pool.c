@@ -1,7 +1,6 @@
 #include "loops/pool.h"
 
 #include "loops/mailbox.h"
-#include "platform/cpu.h"
 #include "runtime/state/domain.h"
 
 /* All but the mailbox is under the pool's lock. An offer of no work tells the thread to end. */
@@ -32,6 +31,7 @@ void ptm_team_open(team *own, const ptm_domain *domain, uint32_t kinds, team_fn 
 {
     own->run = run;
     own->arg = arg;
+    own->prompt = UINT32_MAX;
     own->parts = NULL;
     own->part_size = 0;
     own->outer = current_team;
@@ -219,8 +219,7 @@ uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible)
     if (!flexible)
         (void)ptm_affinity_read(&own->settings.allowed);
     ptm_thread_read_settings(&own->settings);
-    const uint32_t prompt =
-        flexible ? LESSER(wanted, ptm_cpus_in(&own->settings.allowed) - 1) : wanted;
+    const uint32_t prompt = LESSER(wanted, own->prompt);
     const uint64_t now = now_nanoseconds();
     spin_lock_take(&pool.lock);
     uint32_t hired = hire_idle_threads(own, wanted, prompt, now);

@@ -22,6 +22,7 @@ typedef struct team {
     /* Optional: `arg` and its part of this array are what a thread should fetch first. */
     const void *parts;
     size_t part_size;
+    uint32_t prompt;          /* Optional: threads beyond so many come only if the team lasts. */
     const struct team *outer; /* The one whose task started this loop. */
     thread_settings settings;
     holdings held;
@@ -39,9 +40,8 @@ void ptm_team_open(team *own, const ptm_domain *domain, uint32_t kinds, team_fn 
 void ptm_team_close(const team *own);
 
 /*
- * Returns how many threads will come. With `flexible`, the team can do without any of them: those
- * beyond the CPUs come only if it lasts, and others may come later, up to `wanted`. The caller has
- * then read its affinity into the team's settings already.
+ * Returns how many threads will come. With `flexible`, others may come later, up to `wanted`, and
+ * the caller has read its affinity into the team's settings already.
  */
 uint32_t ptm_team_hire(team *own, uint32_t wanted, bool flexible);
 

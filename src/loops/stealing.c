@@ -140,6 +140,7 @@ static bool wait_for_work(ptm_worker *worker)
             return true;
         report_if_first(worker);
         pause_section(ptm_recent_record);
+        ptm_gate_end_turn(loop->domain, ptm_recent_record);
         if (ptm_team_help_inner(&loop->helpers))
             wait = (backoff){0};
         else if (tries < STEALS_BEFORE_BACKING_OFF)
@@ -205,6 +206,7 @@ void ptm_run_stealing(task_loop *loop)
 
     ON_EXIT(disband) team *const helpers = &loop->helpers;
     ptm_team_open(helpers, loop->domain, 0, work, loop);
+    helpers->prompt = loop->dealt_to - 1;
     helpers->parts = loop->workers;
     helpers->part_size = sizeof *loop->workers;
     ptm_team_hire(helpers, loop->worker_count - 1, true);

@@ -48,7 +48,7 @@ struct task_loop {
     ptm_domain *domain;
     ptm_worker *workers;
     uint32_t worker_count;
-    uint32_t dealt_to;        /* The workers that have CPUs. Others come late, and steal. */
+    uint32_t dealt_to;        /* The first so many workers. The others come late, and steal. */
     uint64_t kept_from_quick; /* See queue_allow_quick. */
     bool crowded;             /* More threads than CPUs. */
     _Atomic uint32_t over;

@@ -104,7 +104,7 @@ static void await_end_of_turn(ptm_domain *domain, const thread_record *owner)
     if (occupancy_of(owner) != RECORD_RUNNING)
         return;
     uint64_t work = work_of(owner), now = now_nanoseconds(), worked_at = now;
-    while (takes_turns(domain) && now - domain->turn_started < turn_length(domain) &&
+    while (takes_turns(domain) && now - counter_read(&domain->turn_started) < turn_length(domain) &&
            occupancy_of(owner) == RECORD_RUNNING &&
            now - worked_at <
                (presence_of(owner) & PRESENCE_ACTIVITIES ? TURN_NANOSECONDS : IDLE_NANOSECONDS)) {
@@ -116,9 +116,16 @@ static void await_end_of_turn(ptm_domain *domain, const thread_record *owner)
     }
 }
 
+void ptm_gate_end_turn(ptm_domain *domain, const thread_record *self)
+{
+    if (self && owner_in(gate_state(domain)) == self && takes_turns(domain) &&
+        atomic_exchange_explicit(&domain->turn_started, 0, memory_order_relaxed) != 0)
+        ptm_wake_all(&domain->takes_turns);
+}
+
 static void become_owner(thread_record *self)
 {
-    domain_of(self)->turn_started = now_nanoseconds();
+    atomic_store_explicit(&domain_of(self)->turn_started, now_nanoseconds(), memory_order_relaxed);
     domain_of(self)->owner_is_worker = ptm_inherited != NULL;
     atomic_store_explicit(&domain_of(self)->review.last_owner, self, memory_order_relaxed);
     note_company(self, ptm_threads_in(domain_of(self)));

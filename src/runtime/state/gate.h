@@ -60,6 +60,9 @@ bool ptm_gate_set_mode(thread_record *self, run_mode next);
 /* Calls `change` while no transaction is running. */
 bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domain *domain));
 
+/* For a worker with nothing to do, in case it is the owner: the others need not wait their turn. */
+void ptm_gate_end_turn(ptm_domain *domain, const thread_record *self);
+
 /* Stops asking threads for fences, if the gate has not closed since the last call. */
 void ptm_gate_relax(thread_record *self);
 

@@ -228,6 +228,7 @@ typedef struct mode_review {
     _Atomic uint64_t ends; /* The current window. */
     _Atomic(const thread_record *) last_owner;
     uint64_t started, swept;
+    bool overran; /* The last window. */
     mode_memory memory;
 } mode_review;
 
@@ -268,8 +269,9 @@ struct ptm_domain {
     _Alignas(UNSHARED) _Atomic uint32_t takes_turns;
     _Atomic uint32_t loops_ended;
     _Atomic uint32_t waiting_calls, waiting_loops, queued_in_haste;
-    _Atomic uint32_t closings; /* Since the last review. */
-    uint64_t turn_started, state_before_loop;
+    _Atomic uint32_t closings;     /* Since the last review. */
+    _Atomic uint64_t turn_started; /* 0 once the owner has no more use for its turn. */
+    uint64_t state_before_loop;
     bool owner_is_worker;
 
     /* Counts snapshots, and beside hardware (engines/hardware.h) software transactions. */

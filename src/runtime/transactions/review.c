@@ -12,6 +12,7 @@ enum {
     REVIEW_PERIOD = 256,
     SWEEP_NANOSECONDS = 10000000,
     LEAST_WORK = 32,
+    OVERRUN = 3, /* Times a window's planned length. */
     /* A thread that arrives would wait for the owner's call to end. */
     LONGEST_OWNED_CALL_NANOSECONDS = 500000,
 };
@@ -91,7 +92,13 @@ static void end_window(thread_record *self, uint64_t now)
     ptm_gate_relax(self);
     if (now - domain->review.swept >= SWEEP_NANOSECONDS)
         sweep(self, now);
-    if (domain->rules->biased)
+    /* One long window among short ones has a pause in it, so its rate says nothing. */
+    mode_review *const review = &domain->review;
+    const bool overran =
+        window.nanoseconds > OVERRUN * (counter_read(&review->ends) - review->started);
+    const bool has_pause = overran && !review->overran && window.active_threads > 1;
+    review->overran = overran;
+    if (domain->rules->biased && !has_pause)
         choose_mode(self, &window, threads);
     /* A change of mode belongs to neither window. */
     start_window(domain);
