@@ -139,6 +139,12 @@ static inline uint64_t ptm_priority_of_double(double value)
     return magnitude > infinity ? UINT64_MAX : bits & sign ? sign - magnitude : sign + magnitude;
 }
 
+/*
+ * For prefetching: the task that this worker expects to run once `distance` others have followed
+ * the running one. False if it does not know, as at the end of a batch of ptm_push_at.
+ */
+PTM_API bool ptm_upcoming(const ptm_worker *worker, size_t distance, uint64_t *task);
+
 /* Gets the transaction's status. As with a task, anything but PTM_OK stops the loop. */
 typedef ptm_status ptm_then_fn(ptm_worker *worker, ptm_status status, void *arg);
 

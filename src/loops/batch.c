@@ -60,9 +60,11 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
                                                                   batch->tasks + batch->end;
     const uint64_t *number = first;
     ptm_status status;
-    do
+    worker->upcoming_end = end;
+    do {
+        worker->upcoming = number + 1;
         status = run_number(worker, loop, section, *number++);
-    while (status == PTM_OK && number != end && may_go_on(worker, loop, self));
+    } while (status == PTM_OK && number != end && may_go_on(worker, loop, self));
     *ran = (uint64_t)(number - first);
     return status;
 }
@@ -81,9 +83,11 @@ static size_t run_tasks(ptm_worker *worker, const task_batch *batch)
     const uint64_t *const first = batch->tasks + batch->next, *const end =
                                                                   batch->tasks + batch->end;
     const uint64_t *task = first;
-    do
+    worker->upcoming_end = end;
+    do {
+        worker->upcoming = task + 1;
         run_task(worker, loop, *task++);
-    while (task != end && !worker->submitted.steps && !loop_is_over(loop));
+    } while (task != end && !worker->submitted.steps && !loop_is_over(loop));
     return (size_t)(task - first);
 }
 
@@ -94,6 +98,7 @@ void ptm_batch_run(ptm_worker *worker, task_batch *batch)
         has_ranges(loop)
             ? ptm_worker_run_section(worker, loop->run_batch ? run_as_array : run_numbers, batch)
             : run_tasks(worker, batch);
+    worker->upcoming = NULL;
     batch->next += ran;
     batch->ran += ran;
     batch->has_submitted |= worker->submitted.steps != NULL;
@@ -116,4 +121,12 @@ void ptm_batch_run_newest(ptm_worker *worker, uint64_t first)
 {
     next_length(worker->loop, &worker->batch);
     worker->batch.ran = ptm_worker_run_section(worker, run_newest, &first);
+}
+
+bool ptm_upcoming(const ptm_worker *worker, size_t distance, uint64_t *task)
+{
+    if (!worker->upcoming || distance >= (size_t)(worker->upcoming_end - worker->upcoming))
+        return false;
+    *task = worker->upcoming[distance];
+    return true;
 }

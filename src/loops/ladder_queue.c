@@ -105,6 +105,13 @@ static void seal(ladder_bucket *bucket)
     last->end = (uint32_t)(bucket->tail - last->entries);
 }
 
+/* A long queue's blocks have left the cache, and the processor cannot guess the next. */
+static void prefetch_block(const ladder_block *block)
+{
+    if (block)
+        prefetch_bytes(block, sizeof *block);
+}
+
 /* The first occupied bucket that is not before `from`, or RUNG_BUCKETS. */
 static size_t next_occupied(const ladder_rung *rung, size_t from)
 {
@@ -221,6 +228,7 @@ static void choose_width(ladder_rung *rung, const ladder_block *blocks, size_t c
 {
     uint64_t lowest = UINT64_MAX, highest = 0;
     for (const ladder_block *block = blocks; block; block = block->next) {
+        prefetch_block(block->next);
         for (uint32_t i = block->begin; i < block->end; i++) {
             lowest = LESSER(lowest, block->entries[i].priority);
             highest = GREATER(highest, block->entries[i].priority);
@@ -272,6 +280,7 @@ static void take_oldest(ladder_queue *queue, ladder_bucket *bucket, request *bat
     batch->satisfied = batch->taken == batch->wanted;
     while (left != 0) {
         ladder_block *const block = bucket->head;
+        prefetch_block(block->next);
         const ladder_entry *const entries = block->entries + block->begin;
         const size_t count = LESSER(left, (size_t)(block->end - block->begin));
         for (size_t i = 0; i < count; i++)

@@ -32,7 +32,8 @@ struct ptm_worker {
     size_t staged_capacity;
     LIST_OF(ladder_entry) prioritized; /* Likewise, with a priority. */
     task_batch batch;
-    uint32_t rival, next_look; /* See choose_rival in stealing.c. */
+    const uint64_t *upcoming, *upcoming_end; /* The rest of the batch, while it runs one. */
+    uint32_t rival, next_look;               /* See choose_rival in stealing.c. */
     reducer_set reducers;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;

@@ -11,6 +11,7 @@
 #include <privtm/cxx/submission.hpp>
 #include <privtm/tasks.h>
 
+#include <optional>
 #include <vector>
 
 namespace privtm
@@ -96,6 +97,13 @@ class worker
     template <typename Number> PTM_CXX_INLINE void push(uint64_t task, Number priority) const
     {
         ptm_push_at(worker_, task, detail::priority_of(priority));
+    }
+
+    /* As ptm_upcoming: a task that it expects to run soon, whose data is worth a prefetch. */
+    PTM_CXX_INLINE std::optional<uint64_t> upcoming(size_t distance) const noexcept
+    {
+        uint64_t task;
+        return ptm_upcoming(worker_, distance, &task) ? std::optional(task) : std::nullopt;
     }
 
     /* As PTM_ACCUMULATE, for a total that nobody reads until the loop ends. */
