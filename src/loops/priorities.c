@@ -33,7 +33,7 @@ static bool add_staged(ptm_worker *worker, priority_queue *queue)
     return ptm_ladder_push(&queue->ladder, worker->prioritized.items, count);
 }
 
-static bool fill(task_batch *batch, priority_queue *queue, size_t longest)
+static bool fill(pushed_batch *batch, priority_queue *queue, size_t longest)
 {
     size_t taken;
     const bool succeeded =
@@ -87,7 +87,7 @@ bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
 {
     priority_queue *const own = &worker->by_priority;
     const uint64_t rival_urgency = rival ? urgency_of(&rival->by_priority) : 0;
-    const size_t longest = ptm_batch_prepare(worker, &worker->batch);
+    const size_t longest = ptm_pushed_prepare(worker, &worker->batch);
     if (longest == 0)
         return false;
     spin_lock_take(&own->lock);
@@ -103,7 +103,7 @@ bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
 
 bool ptm_priorities_steal(ptm_worker *thief, ptm_worker *victim)
 {
-    const size_t longest = ptm_batch_prepare(thief, &thief->batch);
+    const size_t longest = ptm_pushed_prepare(thief, &thief->batch);
     return longest != 0 && take_from(thief, victim, longest);
 }
 
@@ -113,11 +113,11 @@ bool ptm_priorities_run_in_lane(ptm_worker *worker)
     if (!batch_has_tasks(&first->batch)) {
         if (ladder_count(&first->by_priority.ladder) == 0)
             return false;
-        const size_t longest = ptm_batch_prepare(worker, &first->batch);
+        const size_t longest = ptm_pushed_prepare(worker, &first->batch);
         if (longest == 0 ||
             !check_memory(worker, fill(&first->batch, &first->by_priority, longest)))
             return false;
     }
-    ptm_batch_run(worker, &first->batch);
+    ptm_pushed_run(worker, &first->batch);
     return true;
 }

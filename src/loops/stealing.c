@@ -137,7 +137,7 @@ static void follow_up(ptm_worker *worker)
 static void finish_batch(ptm_worker *worker)
 {
     while (batch_has_tasks(&worker->batch) && !loop_is_over(worker->loop)) {
-        ptm_batch_run(worker, &worker->batch);
+        ptm_pushed_run(worker, &worker->batch);
         follow_up(worker);
     }
 }

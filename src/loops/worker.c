@@ -236,7 +236,7 @@ static bool take_pushed(ptm_worker *worker, bool newest, assignment *next)
         *next = (assignment){task, task + 1, singly ? ASSIGNED_RANGE : ASSIGNED_NEWEST};
         return true;
     }
-    const size_t longest = ptm_batch_prepare(worker, &worker->batch);
+    const size_t longest = ptm_pushed_prepare(worker, &worker->batch);
     /* The other half is for thieves. */
     const size_t length = LESSER(longest, (queue->count + 1) / 2);
     for (size_t i = 0; i < length; i++)

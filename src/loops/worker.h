@@ -2,10 +2,10 @@
 #ifndef PRIVTM_LOOPS_WORKER_H
 #define PRIVTM_LOOPS_WORKER_H
 
-#include "loops/batch.h"
 #include "loops/for_each.h"
 #include "loops/pool.h"
 #include "loops/priorities.h"
+#include "loops/pushed_batch.h"
 #include "loops/reducers.h"
 #include "loops/task_queue.h"
 #include "support/grow.h"
@@ -31,7 +31,7 @@ struct ptm_worker {
     size_t staged_count;
     size_t staged_capacity;
     LIST_OF(ladder_entry) prioritized; /* Likewise, with a priority. */
-    task_batch batch;
+    pushed_batch batch;
     const uint64_t *upcoming, *upcoming_end; /* The rest of the batch, while it runs one. */
     uint32_t rival, next_look;               /* See choose_rival in stealing.c. */
     reducer_set reducers;
@@ -74,7 +74,7 @@ struct task_loop {
 
 typedef enum assignment_kind {
     ASSIGNED_RANGE,  /* The task `begin`, or the items from there to before `end`. */
-    ASSIGNED_NEWEST, /* The pushed number `begin`, for ptm_batch_run_newest. */
+    ASSIGNED_NEWEST, /* The pushed number `begin`, for ptm_pushed_run_newest. */
     ASSIGNED_BATCH,  /* What is in the worker's batch. */
 } assignment_kind;
 
@@ -160,9 +160,9 @@ static inline void run_assignment(ptm_worker *worker, assignment next)
     else if (next.kind == ASSIGNED_RANGE)
         ptm_worker_run_range(worker, next);
     else if (next.kind == ASSIGNED_NEWEST)
-        ptm_batch_run_newest(worker, next.begin);
+        ptm_pushed_run_newest(worker, next.begin);
     else
-        ptm_batch_run(worker, &worker->batch);
+        ptm_pushed_run(worker, &worker->batch);
 }
 
 #endif

@@ -1,14 +1,14 @@
-#include "loops/batch.h"
+#include "loops/pushed_batch.h"
 
 #include "loops/worker.h"
 
 /* In lanes the length must not depend on time. Tasks that submit are known to be long. */
-static size_t length_by_counts(const task_batch *batch)
+static size_t length_by_counts(const pushed_batch *batch)
 {
     return batch->has_submitted ? 1 : GREATER(2 * batch->ran, batch->length);
 }
 
-static size_t length_by_time(task_batch *batch)
+static size_t length_by_time(pushed_batch *batch)
 {
     const uint64_t before = batch->started;
     batch->started = now_nanoseconds();
@@ -16,7 +16,7 @@ static size_t length_by_time(task_batch *batch)
                                 : batch->length;
 }
 
-static size_t next_length(const task_loop *loop, task_batch *batch)
+static size_t next_length(const task_loop *loop, pushed_batch *batch)
 {
     const size_t length = loop->options.lanes ? length_by_counts(batch) : length_by_time(batch);
     batch->ran = 0;
@@ -24,7 +24,7 @@ static size_t next_length(const task_loop *loop, task_batch *batch)
     return batch->length = GREATER(LESSER(length, loop->longest_batch), 1U);
 }
 
-size_t ptm_batch_prepare(ptm_worker *worker, task_batch *batch)
+size_t ptm_pushed_prepare(ptm_worker *worker, pushed_batch *batch)
 {
     task_loop *const loop = worker->loop;
     if (batch->tasks || (batch->tasks = malloc(loop->longest_batch * sizeof *batch->tasks)))
@@ -53,7 +53,7 @@ ALWAYS_INLINE ptm_status run_number(ptm_worker *worker, const task_loop *loop, p
 
 static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
 {
-    task_batch *const batch = arg;
+    pushed_batch *const batch = arg;
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
     const uint64_t *const first = batch->tasks + batch->next, *const end =
@@ -71,13 +71,13 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
 
 static ptm_status run_as_array(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
 {
-    const task_batch *const batch = arg;
+    const pushed_batch *const batch = arg;
     const task_loop *const loop = worker->loop;
     *ran = batch->end - batch->next;
     return loop->run_batch(worker, section, batch->tasks, batch->next, batch->end, loop->tasks.arg);
 }
 
-static size_t run_tasks(ptm_worker *worker, const task_batch *batch)
+static size_t run_tasks(ptm_worker *worker, const pushed_batch *batch)
 {
     const task_loop *const loop = worker->loop;
     const uint64_t *const first = batch->tasks + batch->next, *const end =
@@ -91,7 +91,7 @@ static size_t run_tasks(ptm_worker *worker, const task_batch *batch)
     return (size_t)(task - first);
 }
 
-void ptm_batch_run(ptm_worker *worker, task_batch *batch)
+void ptm_pushed_run(ptm_worker *worker, pushed_batch *batch)
 {
     const task_loop *const loop = worker->loop;
     const size_t ran =
@@ -117,7 +117,7 @@ static ptm_status run_newest(ptm_worker *worker, ptm_section *section, void *fir
     return status;
 }
 
-void ptm_batch_run_newest(ptm_worker *worker, uint64_t first)
+void ptm_pushed_run_newest(ptm_worker *worker, uint64_t first)
 {
     next_length(worker->loop, &worker->batch);
     worker->batch.ran = ptm_worker_run_section(worker, run_newest, &first);
