@@ -68,7 +68,7 @@ static void deal(task_loop *loop, const loop_memory *known)
         worker->loop = loop;
         worker->index = i;
         worker->range_length = has_ranges(loop) ? GREATER(loop->options.grain, 1U) : 1;
-        worker->recalled_length = known->range_length;
+        worker->recalled_length = adapts_ranges(loop) ? known->range_length : 0;
         queue_move_to(&worker->queue, next);
         const uint64_t share = i < shares ? dealt / shares + (i < dealt % shares) : 0;
         worker->queue.run_end = next += share;

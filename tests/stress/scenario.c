@@ -15,6 +15,8 @@ static bool run_short(const scenario *one, uint32_t variant, int64_t granted, bo
     status = status != PTM_OK ? status : one->run(variant);
     ptm_domain_destroy(domain);
     const bool refused = scarcity_end();
+    /* Its threads have blocks of their own. */
+    ptm_pool_stop();
     if (live_blocks() != before || (status != PTM_OK && !(refused && status == PTM_NO_MEMORY)))
         fail_msg("variant %u, %d granted: %d blocks leaked, and %s", variant, (int)granted,
                  (int)(live_blocks() - before), ptm_status_name(status));
