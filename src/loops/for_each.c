@@ -15,6 +15,7 @@ enum {
     TINY_TASK_NANOSECONDS = 500,
     FEWEST_TASKS_TIMED = 32,
     RANGE_IN_LANES = 256,
+    WORKERS_ON_STACK = 8,
 };
 
 /* Lanes have a grain, so nothing that is remembered can change their order. */
@@ -118,7 +119,8 @@ static void release_workers(task_loop *const *finished)
     const task_loop *const loop = *finished;
     for (uint32_t i = 0; i < loop->worker_count; i++)
         ptm_worker_release(&loop->workers[i]);
-    free(loop->workers);
+    if (loop->worker_count > WORKERS_ON_STACK)
+        free(loop->workers);
 }
 
 /* The progress function is still inside the call. */
@@ -137,6 +139,8 @@ static void run_workers(task_loop *loop)
                             : (loop_memory){0};
     const uint64_t started = is_timed(loop) ? now_nanoseconds() : 0;
     loop->dealt_to = count_shares(loop, &known);
+    /* The threads that would crowd a short loop never come. */
+    loop->crowded &= !take_less(&known, loop->tasks.count, WINDOW_NANOSECONDS);
     deal(running, &known);
     if (loop->options.lanes)
         ptm_run_lanes(loop);
@@ -167,10 +171,14 @@ static ptm_status run_loop(task_loop *loop, ptm_domain *domain, const ptm_for_ea
     loop->worker_count = loop->tasks.count == 0 ? 1
                          : loop->options.lanes  ? (uint32_t)loop->options.lanes
                                                 : loop->options.threads;
-    loop->workers = calloc_unshared(loop->worker_count, sizeof *loop->workers);
+    ptm_worker few[WORKERS_ON_STACK];
+    loop->workers = loop->worker_count > WORKERS_ON_STACK
+                        ? calloc_unshared(loop->worker_count, sizeof *few)
+                        : memset(few, 0, loop->worker_count * sizeof *few);
     if (!loop->workers)
         return ptm_fail_plainly(PTM_NO_MEMORY);
     run_workers(loop);
+    loop->workers = NULL;
     status = atomic_load_explicit(&loop->status, memory_order_relaxed);
     return status == PTM_OK ? PTM_OK : ptm_fail(status, "%s", loop->message);
 }

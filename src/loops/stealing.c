@@ -12,12 +12,12 @@ enum {
     LOOK_NANOSECONDS = 20000,
     IDLE_MICROSECONDS = 200,
     MOST_TASKS_BETWEEN_LOOKS = 256,
-    /* Each may cost a cache miss for each batch. */
-    MOST_RIVALS = 8,
     /* A steal takes a microsecond or two, and moves the tasks' data to another cache. */
     SPINS_BEFORE_FIRST_STEAL = 160,
     SPINS_BETWEEN_STEALS = 32,
     STEALS_BEFORE_BACKING_OFF = 32,
+    /* Each may cost a cache miss for each batch. */
+    MOST_RIVALS = 8,
 };
 
 static void report_if_first(const ptm_worker *worker)
