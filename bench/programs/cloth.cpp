@@ -1,6 +1,8 @@
 // Gauss-Seidel relaxation of a cloth's distance constraints: floating-point shared data, and many
 // short sweeps. cloth VARIANT THREADS
 //   plain        the sequential sweeps
+//   new          parallel_for, which claims two particles and runs the plain code
+//   new_det      the same as a deterministic loop
 //   ptm          ranges and short commits, a word for each coordinate
 //   ptm_ord      an ordered loop for each sweep, with `plain` given; bit for bit the plain result
 //   ptm_ord_one  one ordered loop over all sweeps, to show what each new call forgets
@@ -45,6 +47,10 @@ struct rod {
     uint32_t a, b;
     double length;
 };
+struct particle {
+    point at;
+    privtm::guard guard;
+};
 static vector<point> at;
 static vector<rod> links;
 
@@ -61,12 +67,59 @@ static void plain(uint64_t i, uint64_t end)
         project(at[links[k].a], at[links[k].b], links[k].length);
 }
 
+static void sweep_with_claims(vector<particle> &particles, const privtm::loop_options &options)
+{
+    privtm::parallel_for(
+        0, links.size(),
+        [&](privtm::task &task, uint64_t i) {
+            particle &a = particles[links[i].a], &b = particles[links[i].b];
+            if (task.claim(a, b))
+                project(a.at, b.at, links[i].length);
+        },
+        options);
+}
+
+static void sweep_with_commits(const privtm::loop_options &options)
+{
+    privtm::for_ranges(
+        0, links.size(),
+        [&](privtm::section &s, uint64_t i, uint64_t end) {
+            using privtm::change;
+            while (i < end) {
+                point *p = &at[links[i].a], *q = &at[links[i].b];
+                const point a0{s.peek(&p->x), s.peek(&p->y), s.peek(&p->z)},
+                    b0{s.peek(&q->x), s.peek(&q->y), s.peek(&q->z)};
+                point a = a0, b = b0;
+                project(a, b, links[i].length);
+                i += s.commit(change(&p->x, a0.x, a.x), change(&p->y, a0.y, a.y),
+                              change(&p->z, a0.z, a.z), change(&q->x, b0.x, b.x),
+                              change(&q->y, b0.y, b.y), change(&q->z, b0.z, b.z));
+            }
+        },
+        options);
+}
+
+static void sweep_with_locks(vector<std::atomic<bool>> &locks, int threads)
+{
+    const size_t n = links.size();
+#pragma omp parallel for num_threads(threads) schedule(static)
+    for (size_t i = 0; i < n; i++) {
+        const rod &l = links[i];
+        for (uint32_t x : {l.a, l.b})
+            while (locks[x].exchange(true, std::memory_order_acquire)) {
+            }
+        project(at[l.a], at[l.b], l.length);
+        locks[l.a].store(false, std::memory_order_release),
+            locks[l.b].store(false, std::memory_order_release);
+    }
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 3)
         return 2;
     const std::string v = argv[1];
-    const int threads = atoi(argv[2]);
+    const int threads = std::stoi(argv[2]);
     std::mt19937 random(1);
     std::uniform_real_distribution<double> jitter(-0.3, 0.3);
     for (uint32_t i = 0; i < SIDE * SIDE; i++) {
@@ -86,6 +139,9 @@ int main(int argc, char **argv)
     privtm::ordered_options ordered;
     options.threads = ordered.threads = threads, ordered.plain = plain;
     vector<std::atomic<bool>> locks(at.size());
+    vector<particle> particles(v.rfind("new", 0) == 0 ? at.size() : 0);
+    for (size_t i = 0; i < particles.size(); i++)
+        particles[i].at = at[i];
     const auto step = [&](privtm::transaction &tx, uint64_t i) {
         const rod &l = links[i % n];
         point a = tx.load(&at[l.a]), b = tx.load(&at[l.b]);
@@ -100,37 +156,16 @@ int main(int argc, char **argv)
             plain(0, n);
         if (v == "ptm_ord")
             privtm::for_ordered(0, n, step, ordered);
+        if (v == "new" || v == "new_det")
+            sweep_with_claims(particles, v == "new" ? options : privtm::deterministic(options));
         if (v == "ptm")
-            privtm::for_ranges(
-                0, n,
-                [&](privtm::section &s, uint64_t i, uint64_t end) {
-                    using privtm::change;
-                    while (i < end) {
-                        point *p = &at[links[i].a], *q = &at[links[i].b];
-                        const point a0{s.peek(&p->x), s.peek(&p->y), s.peek(&p->z)},
-                            b0{s.peek(&q->x), s.peek(&q->y), s.peek(&q->z)};
-                        point a = a0, b = b0;
-                        project(a, b, links[i].length);
-                        i += s.commit(change(&p->x, a0.x, a.x), change(&p->y, a0.y, a.y),
-                                      change(&p->z, a0.z, a.z), change(&q->x, b0.x, b.x),
-                                      change(&q->y, b0.y, b.y), change(&q->z, b0.z, b.z));
-                    }
-                },
-                options);
-        if (v == "alt") {
-#pragma omp parallel for num_threads(threads) schedule(static)
-            for (size_t i = 0; i < n; i++) {
-                const rod &l = links[i];
-                for (uint32_t x : {l.a, l.b})
-                    while (locks[x].exchange(true, std::memory_order_acquire)) {
-                    }
-                project(at[l.a], at[l.b], l.length);
-                locks[l.a].store(false, std::memory_order_release),
-                    locks[l.b].store(false, std::memory_order_release);
-            }
-        }
+            sweep_with_commits(options);
+        if (v == "alt")
+            sweep_with_locks(locks, threads);
     }
     time.stop();
+    for (size_t i = 0; i < particles.size(); i++)
+        at[i] = particles[i].at;
 
     double drift = 0;
     for (size_t i = 0; i < at.size(); i++)

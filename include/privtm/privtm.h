@@ -4,8 +4,10 @@
 
 #include <privtm/commit.h>
 #include <privtm/domain.h>
+#include <privtm/list.h>
 #include <privtm/machine.h>
 #include <privtm/map.h>
+#include <privtm/objects.h>
 #include <privtm/ordered.h>
 #include <privtm/privatize.h>
 #include <privtm/reduce.h>

@@ -15,7 +15,9 @@
 
 #include <privtm/cxx/domain.hpp>
 #include <privtm/cxx/error.hpp>
+#include <privtm/cxx/list.hpp>
 #include <privtm/cxx/map.hpp>
+#include <privtm/cxx/objects.hpp>
 #include <privtm/cxx/ordered.hpp>
 #include <privtm/cxx/privatize.hpp>
 #include <privtm/cxx/section.hpp>

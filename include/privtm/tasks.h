@@ -136,6 +136,8 @@ PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
 /* Use PTM_ACCUMULATE. */
 PTM_API void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
                             ptm_number number, ptm_operator operation);
+PTM_API void ptm_task_accumulate(ptm_task *task, void *address, uint64_t operand, size_t size,
+                                 ptm_number number, ptm_operator operation);
 
 PTM_END_DECLS
 
@@ -143,22 +145,26 @@ PTM_END_DECLS
  * A reducer, for a total that nobody reads until the loop ends. Each worker combines its own values
  * in private, and the loop applies them to `address` before it returns, even after a failure. The
  * types and operations are those of PTM_REDUCE, but floating-point values are combined in any
- * order, except in lanes. It is undone and fails as ptm_push is and does.
+ * order, except in lanes. It is undone and fails as ptm_push is and does. A ptm_task may stand for
+ * the worker.
  */
 #ifdef __cplusplus
 PTM_BEGIN_TEMPLATES
 
-template <typename Type>
-PTM_INLINE void ptm_typed_accumulate(ptm_worker *worker, Type *address, ptm_operator operation,
+template <typename Type, typename Worker>
+PTM_INLINE void ptm_typed_accumulate(Worker worker, Type *address, ptm_operator operation,
                                      std::remove_cv_t<Type> value)
 {
     static_assert(std::is_arithmetic_v<Type> && !std::is_same_v<Type, bool> && sizeof(Type) <= 8,
                   "only numbers can be accumulated");
-    ptm_accumulate(worker, address, PTM_SET(address, value).value, sizeof value,
-                   std::is_floating_point_v<Type> ? PTM_FLOATING
-                   : std::is_signed_v<Type>       ? PTM_SIGNED
-                                                  : PTM_UNSIGNED,
-                   operation);
+    constexpr ptm_number number = std::is_floating_point_v<Type> ? PTM_FLOATING
+                                  : std::is_signed_v<Type>       ? PTM_SIGNED
+                                                                 : PTM_UNSIGNED;
+    const uint64_t operand = PTM_SET(address, value).value;
+    if constexpr (std::is_same_v<Worker, ptm_task *>)
+        ptm_task_accumulate(worker, address, operand, sizeof value, number, operation);
+    else
+        ptm_accumulate(worker, address, operand, sizeof value, number, operation);
 }
 
 PTM_END_TEMPLATES
@@ -166,9 +172,12 @@ PTM_END_TEMPLATES
 #define PTM_ACCUMULATE(worker, address, operation, operand) \
     ptm_typed_accumulate(worker, address, operation, operand)
 #else
-#define PTM_ACCUMULATE(worker, address, operation, operand)                               \
-    ptm_accumulate(worker, address, PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
-                   sizeof *(address), PTM_NUMBER_AT(address), operation)
+#define PTM_ACCUMULATE(worker, address, operation, operand)                          \
+    _Generic((worker), ptm_task *                                                    \
+             : ptm_task_accumulate, default                                          \
+             : ptm_accumulate)(worker, address,                                      \
+                               PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
+                               sizeof *(address), PTM_NUMBER_AT(address), operation)
 #endif
 
 #endif

@@ -72,9 +72,8 @@ static void count_threads(task_loop *loop)
     loop->crowded = loop->options.threads > ptm_cpus_in(allowed);
 }
 
-static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
+ptm_status ptm_read_loop_options(ptm_for_each_options *chosen, const ptm_for_each_options *options)
 {
-    ptm_for_each_options *const chosen = &loop->options;
     if (sized_read(chosen, sizeof *chosen, options) != PTM_OK)
         return PTM_INVALID;
     if (chosen->lanes > PTM_MAX_WORKERS)
@@ -86,7 +85,15 @@ static ptm_status read_options(task_loop *loop, const ptm_for_each_options *opti
         return ptm_fail(PTM_INVALID, "unknown task order");
     if (ptm_must_run_alone())
         chosen->threads = 1;
-    else if (chosen->threads != 1)
+    return PTM_OK;
+}
+
+static ptm_status read_options(task_loop *loop, const ptm_for_each_options *options)
+{
+    ptm_for_each_options *const chosen = &loop->options;
+    if (ptm_read_loop_options(chosen, options) != PTM_OK)
+        return PTM_INVALID;
+    if (chosen->threads != 1)
         count_threads(loop);
     if (chosen->grain == 0)
         chosen->grain = !has_ranges(loop) ? 1 : chosen->lanes ? RANGE_IN_LANES : 0;

@@ -6,7 +6,6 @@
 #include <stdio.h>
 
 enum {
-    REPORT_NANOSECONDS = 50000000,
     /* Long enough to hide a range's fixed cost, and short enough not to hold up the gate. */
     RANGE_NANOSECONDS = 25000,
     LONGEST_RANGE = 1 << 14,

@@ -11,6 +11,7 @@
 #include <privtm/cxx/call.hpp>
 #include <privtm/cxx/domain.hpp>
 #include <privtm/cxx/shared.hpp>
+#include <privtm/objects.h>
 #include <privtm/ordered.h>
 #include <privtm/retry.h>
 
@@ -101,6 +102,24 @@ class transaction
                      const char *site = __builtin_FILE()) const
     {
         ptm_guard_store(tx_, detail::address_of(guard), value, sizeof value, site);
+    }
+
+    /* As PTM_LOAD_OBJECT, PTM_STORE_OBJECT and PTM_CLAIM_IN, for the objects of tasks. */
+    template <typename Object> Object load_object(const Object &object) const
+    {
+        return ptm_typed_load_object(tx_, __builtin_addressof(object));
+    }
+
+    template <typename Object>
+    void store_object(Object &object, const std::remove_cv_t<Object> &value,
+                      const char *site = __builtin_FILE()) const
+    {
+        ptm_typed_store_object(tx_, __builtin_addressof(object), value, site);
+    }
+
+    template <typename Object> void claim(Object &object, const char *site = __builtin_FILE()) const
+    {
+        ptm_object_claim(tx_, ptm_typed_object(__builtin_addressof(object)).guard, site);
     }
 
     /* `new`, with a `delete` if this work is rolled back. Until the commit the object is private.

@@ -23,6 +23,8 @@
 
 PTM_BEGIN_DECLS
 
+typedef struct ptm_task ptm_task; /* task_path.h */
+
 typedef struct ptm_gate {
     uint64_t state;
     uint64_t detours; /* Which commits must be ordinary transactions for now. */
@@ -151,6 +153,12 @@ PTM_INLINE void *ptm_section_peek(ptm_section *section, void *to, const void *ad
     ptm_section_peek_slow(section, &value, address, size, kind, site);
     ptm_copy_scalar(to, &value, size);
     return to;
+}
+
+PTM_INLINE void *ptm_task_peek(ptm_task *task, void *to, const void *address, size_t size,
+                               uint32_t kind, const char *site)
+{
+    return ptm_inline_peek(*(ptm_prep **)(void *)task, to, address, size, kind, site);
 }
 
 PTM_INLINE uint64_t ptm_guard_peek(ptm_section *section, const void *guard, size_t size)
@@ -466,6 +474,12 @@ PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_section *section, Type *add
     return ptm_typed_read<ptm_section_peek>(section, address, site);
 }
 
+template <typename Type>
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_task *task, Type *address, const char *site)
+{
+    return ptm_typed_read<ptm_task_peek>(task, address, site);
+}
+
 PTM_END_TEMPLATES
 
 #define PTM_TYPED_WORD(address, expected, value, kind) \
@@ -494,10 +508,11 @@ PTM_INLINE ptm_status ptm_listed_commit(ptm_section *section, size_t guard_count
 #define PTM_TYPED_COMMIT(section, guard_count, ...)                          \
     ptm_listed_commit(section, guard_count, (const ptm_word[]){__VA_ARGS__}, \
                       sizeof((const ptm_word[]){__VA_ARGS__}) / sizeof(ptm_word), PTM_SITE)
-#define PTM_TYPED_PEEK(context, address)                \
-    PTM_TYPED_READ(_Generic((context), ptm_section *    \
-                            : ptm_section_peek, default \
-                            : ptm_inline_peek),         \
+#define PTM_TYPED_PEEK(context, address)                   \
+    PTM_TYPED_READ(_Generic((context), ptm_section *       \
+                            : ptm_section_peek, ptm_task * \
+                            : ptm_task_peek, default       \
+                            : ptm_inline_peek),            \
                    context, address)
 #define PTM_ANY_VALUE 0
 #define PTM_GUARD_TYPE(guard) PTM_TYPE_AT(guard)

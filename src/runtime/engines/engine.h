@@ -10,6 +10,7 @@
 #include "runtime/engines/chunk.h"
 #include "runtime/engines/hardware.h"
 #include "runtime/engines/in_place.h"
+#include "runtime/engines/objects.h"
 #include "runtime/engines/snapshot.h"
 #include "runtime/engines/software.h"
 #include "runtime/engines/write_through.h"
@@ -135,7 +136,8 @@ ALWAYS_INLINE verdict engine_commit(engine_kind engine, thread_record *self)
     }
 }
 
-/* Undoes the stores since the marks. `cause` is for the hardware, which can only undo all. */
+/* Undoes the stores since the marks. A `cause` of PTM_CAUSE_UNSUPPORTED means that the
+ * attempt will not run again. The hardware can only undo all. */
 static inline void engine_roll_back(engine_kind engine, thread_record *self,
                                     const log_marks *back_to, ptm_cause cause)
 {
@@ -145,6 +147,8 @@ static inline void engine_roll_back(engine_kind engine, thread_record *self,
         in_place_roll_back(self, back_to);
     else if (engine == ENGINE_HARDWARE)
         htm_roll_back(self, cause);
+    else if (engine == ENGINE_OBJECTS)
+        ptm_objects_roll_back(self->task, cause != PTM_CAUSE_UNSUPPORTED);
 }
 
 /* Follows the commit, or the rollback of all. */
@@ -152,6 +156,8 @@ ALWAYS_INLINE void engine_end(engine_kind engine, thread_record *self)
 {
     if (engine == ENGINE_SNAPSHOT)
         ptm_snapshot_end(self);
+    if (engine == ENGINE_OBJECTS)
+        ptm_set_committing(&self->section.visible, false);
     if (engine_writes_through(engine))
         write_through_end(self);
     /* An undo log has no index to go stale. */

@@ -399,6 +399,15 @@ bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domai
     return shut;
 }
 
+void ptm_gate_disown(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    acquire(self, true);
+    if (owner_in(gate_state(domain)) == self && !takes_turns(domain))
+        set_gate(domain, shared_state(domain));
+    lock_release(&domain->lock);
+}
+
 void ptm_gate_relax(thread_record *self)
 {
     ptm_domain *const domain = domain_of(self);

@@ -60,6 +60,9 @@ bool ptm_gate_set_mode(thread_record *self, run_mode next);
 /* Calls `change` while no transaction is running. */
 bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domain *domain));
 
+/* For a thread with no activity that expects company: gives up the gate, if it owns that. */
+void ptm_gate_disown(thread_record *self);
+
 /* Stops asking threads for fences, if the gate has not closed since the last call. */
 void ptm_gate_relax(thread_record *self);
 

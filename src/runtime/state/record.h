@@ -15,6 +15,7 @@ typedef struct checker checker;             /* checker.h */
 typedef struct loop_table loop_table;       /* loops/loop_memory.c */
 typedef struct old_value old_value;         /* history.h */
 typedef struct sleeper_table sleeper_table; /* sleepers.c */
+typedef struct task_state task_state;       /* task_state.h */
 
 typedef enum SMALL_ENUM activity { ACTIVITY_NONE, ACTIVITY_PREPARE, ACTIVITY_TRANSACTION } activity;
 
@@ -29,6 +30,7 @@ typedef enum SMALL_ENUM engine_kind {
     ENGINE_SNAPSHOT,
     ENGINE_WRITE_THROUGH,
     ENGINE_SOLE_WRITER,
+    ENGINE_OBJECTS,
 } engine_kind;
 
 /* By what right a thread commits. See gate.h. */
@@ -195,6 +197,7 @@ struct thread_record {
     snapshot_state snapshot;
     chunk_worker *chunk; /* While it runs chunks of an ordered loop. */
     checker *checker;    /* NULL outside checking mode. */
+    task_state *task;    /* NULL until its first task. */
     section_state section_state;
     section_handle nested_section; /* The one that is a part of a transaction. */
     thread_record *next_of_thread;

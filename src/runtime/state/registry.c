@@ -8,6 +8,7 @@
 #include "runtime/state/gate_word.h"
 #include "runtime/state/presence.h"
 #include "runtime/state/sleepers.h"
+#include "runtime/state/task_state.h"
 #include "support/grow.h"
 
 #include <pthread.h>
@@ -42,6 +43,7 @@ static void release_logs(thread_record *self)
 {
     ptm_write_set_release(&self->tx.writes);
     ptm_checker_destroy(self->checker);
+    ptm_task_state_destroy(self->task);
     free((void *)self->reads.items);
     free(self->watches.items);
     free(self->software.held);
@@ -55,6 +57,7 @@ static void release_logs(thread_record *self)
     self->sleeper.words = NULL;
     self->sleeper.capacity = 0;
     self->checker = NULL;
+    self->task = NULL;
     self->reads = (read_log){0};
     self->watches = (watch_log){0};
     self->software = (software_state){0};

@@ -1,0 +1,28 @@
+/* Carrying out what tasks (<privtm/objects.h>) have put off until after their commits. */
+#ifndef PRIVTM_LOOPS_EFFECTS_H
+#define PRIVTM_LOOPS_EFFECTS_H
+
+#include "loops/reducers.h"
+#include "runtime/state/task_state.h"
+
+/* False if there is no memory. */
+typedef bool push_fn(void *queue, uint64_t item, uint64_t priority);
+
+typedef struct effect_pass {
+    effect_log *log;
+    size_t next;
+    ptm_section *section;
+    reducer_set *totals;
+    push_fn *push;
+    void *queue;
+    bool lacks_memory;
+    bool may_free; /* It has run a handler, or retired something. */
+} effect_pass;
+
+/* Empties the log. If an exception leaves a handler, the other effects still take place. */
+void ptm_effects_apply(effect_pass *pass);
+
+/* Takes only the accumulations out of the log, which runs none of the user's code. */
+bool ptm_effects_accumulate(effect_log *log, reducer_set *totals);
+
+#endif

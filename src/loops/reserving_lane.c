@@ -1,0 +1,161 @@
+#include "loops/reserving_lane.h"
+
+#include "loops/effects.h"
+#include "runtime/transactions/task_batch.h"
+
+void ptm_deferred_drop_plans(deferred_tasks *tasks)
+{
+    while (tasks->plans.count != 0)
+        release_plan(&tasks->plans.items[--tasks->plans.count]);
+    tasks->next_plan = 0;
+}
+
+static void empty(deferred_tasks *tasks)
+{
+    ptm_deferred_drop_plans(tasks);
+    tasks->items.count = 0;
+}
+
+void ptm_deferred_release(deferred_tasks *tasks)
+{
+    ptm_deferred_drop_plans(tasks);
+    free(tasks->items.items);
+    free(tasks->plans.items);
+}
+
+bool ptm_deferred_move(deferred_tasks *to, deferred_tasks *from)
+{
+    if (from->items.count == 0)
+        return true;
+    if (!RESERVE(to->items.items, to->items.capacity, to->items.count + from->items.count) ||
+        !RESERVE(to->plans.items, to->plans.capacity, to->plans.count + from->plans.count))
+        return false;
+    FOR_EACH (plan, from->plans.items, from->plans.count) {
+        plan->position += to->items.count;
+        to->plans.items[to->plans.count++] = *plan;
+    }
+    memcpy(to->items.items + to->items.count, from->items.items,
+           from->items.count * sizeof *from->items.items);
+    to->items.count += from->items.count;
+    from->items.count = from->plans.count = 0;
+    return true;
+}
+
+/* The message is this thread's, and another may be the one to report it. */
+static void fail(reserving_lane *own, ptm_status status)
+{
+    if (own->status != PTM_OK)
+        return;
+    own->status = status;
+    own->message = strndup(ptm_last_error(), MESSAGE_SIZE);
+}
+
+static void run_batch(reserving_lane *own, thread_record *self, task_batch *batch,
+                      const uint64_t *items, uint64_t begin, uint64_t end)
+{
+    if (begin == end || own->status != PTM_OK)
+        return;
+    batch->items = items;
+    batch->next = begin;
+    batch->end = end;
+    const ptm_status status = ptm_batch_run(self, batch);
+    if (status != PTM_OK)
+        fail(own, status);
+}
+
+static void resume(reserving_lane *own, thread_record *self, task_batch *batch,
+                   deferred_tasks *resumed)
+{
+    batch->resumed = resumed;
+    run_batch(own, self, batch, resumed->items.items, 0, resumed->items.count);
+    batch->resumed = NULL;
+    empty(resumed);
+}
+
+static void start(reserving_lane *own, thread_record *self, task_batch *batch,
+                  const lane_input *input, deferred_tasks *resumed)
+{
+    if (resumed)
+        resume(own, self, batch, resumed);
+    run_batch(own, self, batch, input->pushed, 0, input->pushed_count);
+    run_batch(own, self, batch, NULL, input->begin, input->end);
+    own->has_read = batch->has_read;
+}
+
+static task_batch batch_for(reserving_lane *own, const round_rules *rules)
+{
+    return (task_batch){.run = rules->loop->run,
+                        .arg = rules->loop->arg,
+                        .index = own->index,
+                        .in_loop = true,
+                        .has_company = rules->has_company,
+                        .effects = &own->effects};
+}
+
+static void defer_to(reserving_lane *own, task_batch *batch, ptm_task_mode phase,
+                     deferred_tasks *deferred, size_t most)
+{
+    batch->lane = &own->reservations;
+    batch->phase = phase;
+    batch->deferred = deferred;
+    if (!RESERVE(deferred->items.items, deferred->items.capacity, most))
+        fail(own, ptm_fail_plainly(PTM_NO_MEMORY));
+}
+
+/* This spares the serial step most of its work. */
+static void accumulate(reserving_lane *own)
+{
+    if (own->effects.count != 0 && !ptm_effects_accumulate(&own->effects, &own->totals))
+        fail(own, ptm_fail_plainly(PTM_NO_MEMORY));
+}
+
+void ptm_lane_reserve(reserving_lane *own, thread_record *self, const round_rules *rules,
+                      const lane_input *input, deferred_tasks *resumed)
+{
+    task_batch batch = batch_for(own, rules);
+    defer_to(own, &batch, PTM_TASK_RESERVING, &own->waiting,
+             (resumed ? resumed->items.count : 0) + input->pushed_count + input->end -
+                 input->begin);
+    start(own, self, &batch, input, resumed);
+}
+
+void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules)
+{
+    task_batch batch = batch_for(own, rules);
+    defer_to(own, &batch, PTM_TASK_RESERVED, &own->refused, own->waiting.items.count);
+    own->reservations.any_has_read = rules->has_read;
+    resume(own, self, &batch, &own->waiting);
+    if (!rules->has_read)
+        ptm_lane_clear_marks(own);
+    accumulate(own);
+}
+
+/* Relaxed: to another lane of this phase, our mark and none are the same. */
+void ptm_lane_clear_marks(reserving_lane *own)
+{
+    guard_list *const marked = &own->reservations.marked;
+    const uint32_t mark = own->reservations.mark;
+    FOR_EACH (guard, marked->items, marked->count)
+        if (ptm_guard_mark(*guard) == mark)
+            __atomic_store_n(&(*guard)->mark, 0, __ATOMIC_RELAXED);
+    marked->count = 0;
+}
+
+void ptm_lane_run_alone(reserving_lane *own, thread_record *self, const round_rules *rules,
+                        const lane_input *input, deferred_tasks *resumed)
+{
+    task_batch batch = batch_for(own, rules);
+    batch.has_company = false;
+    start(own, self, &batch, input, resumed);
+    accumulate(own);
+}
+
+void ptm_reserving_lane_release(reserving_lane *own)
+{
+    ptm_deferred_release(&own->waiting);
+    ptm_deferred_release(&own->refused);
+    ptm_reducers_apply_and_release(&own->totals);
+    free(own->reservations.marked.items);
+    free(own->effects.items);
+    free(own->message);
+}

@@ -1,0 +1,160 @@
+/* What a thread keeps for the task that it is running. engines/objects.h has the protocol. */
+#ifndef PRIVTM_RUNTIME_TASK_STATE_H
+#define PRIVTM_RUNTIME_TASK_STATE_H
+
+#include "runtime/state/record.h"
+#include "support/grow.h"
+
+#include <privtm/objects.h>
+
+/* An object that the running task has named. */
+typedef struct named_object {
+    ptm_object object; /* Only its guard is known if the inline code took it. */
+    void *copy;     /* What reads and writes get, or if it is `in_place`, the state to restore. */
+    void *original; /* In checking mode, its bytes when it was first named. */
+    const char *site;
+    uint32_t version;   /* Of the copy. */
+    uint32_t lock_word; /* In checking mode, its guard's word once it was owned. */
+    bool has_lock_word;
+    bool owned; /* Locked or reserved, or the task runs alone. */
+    bool held;  /* The user's code reads it in place. */
+    bool written;
+    bool in_place; /* It is written there, and not in the copy. */
+} named_object;
+
+typedef enum SMALL_ENUM effect_kind {
+    EFFECT_PUSH,
+    EFFECT_ACCUMULATE,
+    EFFECT_HANDLER,
+    EFFECT_RETIRE,
+} effect_kind;
+
+/* Something that a task has put off until after its commit. */
+typedef struct effect {
+    effect_kind kind;
+    uint8_t size, number, operation; /* Of an accumulation. */
+    uint64_t value;                  /* The priority, the operand or the bytes. */
+    union {
+        uint64_t item;
+        void *address;
+    };
+    ptm_handler_fn *function, *dropped;
+} effect;
+
+typedef LIST_OF(effect) effect_log;
+typedef LIST_OF(ptm_guard *) guard_list;
+
+/* The result of ptm_task_prepare. */
+typedef struct task_plan {
+    void *bytes; /* NULL if there is none. */
+    ptm_handler_fn *destructor;
+    uint64_t position; /* Among the items that were deferred with it. */
+} task_plan;
+
+/* Tasks of a deterministic loop that are to run again, and the plans of those that have one. */
+typedef struct deferred_tasks {
+    LIST_OF(uint64_t) items;
+    LIST_OF(task_plan) plans;
+    size_t next_plan;
+} deferred_tasks;
+
+/* One lane's part in a round of a deterministic loop. */
+typedef struct reservation_log {
+    guard_list marked;
+    uint32_t mark;
+    bool any_has_read; /* Some lane's tasks have, in the first phase. */
+} reservation_log;
+
+/* Some tasks for one thread to run in order. */
+typedef struct task_batch {
+    ptm_runner_fn *run;
+    void *arg;
+    const uint64_t *items;
+    uint64_t next, end;
+    uint32_t index;
+    bool in_loop;
+    bool has_company; /* Other threads are about to run tasks too. */
+    bool has_read;    /* Set once a task has copied or prepared. */
+    effect_log *effects;
+
+    /* The rest is for the two phases of a round, and otherwise zero. */
+    reservation_log *lane;
+    ptm_task_mode phase;
+    deferred_tasks *resumed;  /* What `items` are, if they have run before. */
+    deferred_tasks *deferred; /* It has room for all the items. */
+} task_batch;
+
+typedef enum SMALL_ENUM refusal {
+    REFUSED_NOT,
+    REFUSED_FOR_RIVAL,
+    REFUSED_FOR_ALIAS, /* It holds an object of which it has written a private copy. */
+    REFUSED_FOR_PLAN,  /* It has asked for a new search. */
+} refusal;
+
+/* Memory for copies, which must not move while the task runs. */
+typedef struct copy_block {
+    struct copy_block *older;
+    size_t size, used;
+} copy_block;
+
+struct task_state {
+    ptm_task visible;
+    thread_record *self;
+    task_batch *batch;
+    ptm_task_mode mode; /* The true one, also while the visible one is PTM_TASK_SLOW. */
+    bool always_slow;
+    bool writes_in_place; /* The task's last run was refused for an alias. */
+    bool preparing, has_prepared;
+    bool has_failed; /* Tells a failure with PTM_CANCELLED from a cancel. */
+    refusal refused;
+    const ptm_guard *obstacle; /* Another's lock, which ended the run. */
+    uint32_t unowned;          /* The named objects that must be validated. */
+    uint64_t last_to_log;      /* The position of the last task that had an effect. */
+    size_t first_effect;       /* Of that task. */
+    task_plan plan;
+    LIST_OF(named_object) named;
+    ptm_write_set index; /* From a guard to its place in `named`, once that is long. */
+    copy_block *copies;
+    effect_log spare_effects; /* Kept between batches for its memory. */
+};
+
+/* NULL if there is no memory. */
+task_state *ptm_task_state_of(thread_record *self);
+void ptm_task_state_destroy(task_state *task);
+
+/* The last two are NULL if there is no memory. An entry moves when the next is added. */
+named_object *ptm_named_find(task_state *task, const ptm_guard *guard);
+named_object *ptm_named_add(task_state *task, ptm_object object);
+void *ptm_copy_room(task_state *task, size_t size);
+
+/* Forgets the named objects and their copies. */
+void ptm_named_clear(task_state *task);
+
+#define FOR_NAMED(one, task) FOR_EACH (one, (task)->named.items, (task)->named.count)
+
+static inline task_state *state_of_task(ptm_task *task)
+{
+    return (task_state *)(void *)task;
+}
+
+/* Makes room for one more of the running task's effects. False if there is no memory. */
+static inline bool reserve_effect(task_state *task)
+{
+    effect_log *const log = task->batch->effects;
+    if (task->last_to_log != task->visible.next) {
+        task->last_to_log = task->visible.next;
+        task->first_effect = log->count;
+    }
+    return RESERVE(log->items, log->capacity, log->count + 1);
+}
+
+static inline void release_plan(task_plan *plan)
+{
+    const task_plan gone = *plan;
+    *plan = (task_plan){0};
+    if (gone.destructor)
+        gone.destructor(gone.bytes);
+    free(gone.bytes);
+}
+
+#endif

@@ -1,0 +1,213 @@
+/* The slow halves of a task's claims and copies, and the rest of what it may call. */
+#include "runtime/transactions/task_calls.h"
+
+#include "runtime/transactions/attempt.h"
+#include "runtime/transactions/task_check.h"
+
+/* The slow path then sees the task's end, even if its code stops the unwinding. */
+static task_state *slow_task(ptm_task *visible)
+{
+    task_state *const task = state_of_task(visible);
+    ptm_objects_go_slow(task);
+    return task;
+}
+
+void ptm_task_give_up(task_state *task, ptm_status status)
+{
+    ptm_objects_go_slow(task);
+    task->has_failed = true;
+    ptm_attempt_fail(task->self, status);
+}
+
+/* A conflict is the caller's to answer. */
+static bool succeeds(task_state *task, verdict given)
+{
+    if (given == VERDICT_NO_MEMORY)
+        ptm_attempt_refuse(task->self, given);
+    return given == VERDICT_OK;
+}
+
+bool ptm_hold_slow(ptm_task *visible, ptm_guard *guard, void *start, size_t size, const char *site)
+{
+    task_state *const task = slow_task(visible);
+    const bool checks = task->self->checker != NULL;
+    if (checks)
+        ptm_check_before_naming(task, guard, site);
+    if (!succeeds(task, ptm_objects_hold(task, (ptm_object){guard, start, size}, site)))
+        return false;
+    if (checks)
+        ptm_check_note_object(task, guard);
+    return true;
+}
+
+bool ptm_claim_slow(ptm_task *visible, const char *site)
+{
+    task_state *const task = state_of_task(visible);
+    if (task->self->checker && !visible->claimed)
+        ptm_check_first_claim(task, site);
+    return succeeds(task, ptm_objects_claim(task)) && task->mode != PTM_TASK_RESERVING;
+}
+
+bool ptm_task_reserve(ptm_task *visible, ptm_guard *guard)
+{
+    return ptm_objects_reserve(state_of_task(visible), guard);
+}
+
+void *ptm_task_open(ptm_task *visible, ptm_guard *guard, void *start, size_t size, uint32_t how,
+                    const char *site)
+{
+    task_state *const task = slow_task(visible);
+    const bool checks = task->self->checker != NULL;
+    void *opened = start;
+    if (checks)
+        ptm_check_before_naming(task, guard, site);
+    obey(task->self, ptm_objects_open(task, (ptm_object){guard, start, size}, how, site, &opened));
+    if (checks)
+        ptm_check_note_object(task, guard);
+    return opened;
+}
+
+void ptm_task_copy_slow(ptm_task *visible, ptm_guard *guard, void *to, const void *from,
+                        size_t size, uint32_t how)
+{
+    task_state *const task = state_of_task(visible);
+    /* One that holds nothing may yet claim inline. */
+    if (visible->held_count != 0)
+        ptm_objects_go_slow(task);
+    if (task->self->checker)
+        ptm_check_before_naming(task, guard, "a copy");
+    const verdict copied = ptm_objects_copy(task, guard, to, from, size, how);
+    if (copied != VERDICT_OK)
+        ptm_attempt_refuse(slow_task(visible)->self, copied);
+}
+
+uint32_t ptm_task_index(const ptm_task *visible)
+{
+    return ((const task_state *)(const void *)visible)->batch->index;
+}
+
+void ptm_task_cancel(ptm_task *visible)
+{
+    ptm_attempt_fail(slow_task(visible)->self, ptm_fail_plainly(PTM_CANCELLED));
+}
+
+void ptm_task_fail(ptm_task *visible, ptm_status status)
+{
+    ptm_task_give_up(state_of_task(visible),
+                     status == PTM_OK ? ptm_fail(PTM_MISUSE, "ptm_task_fail needs a failure")
+                                      : explain_status(status));
+}
+
+void ptm_task_restart(ptm_task *visible)
+{
+    task_state *const task = slow_task(visible);
+    if (visible->claimed && task->mode != PTM_TASK_RESERVING)
+        ptm_task_give_up(task, ptm_fail(PTM_MISUSE, "a task cannot restart once it has claimed"));
+    if (task->self->plan.fallback)
+        ptm_task_give_up(task, ptm_fail(PTM_MISUSE, "a task that runs alone has asked to restart, "
+                                                    "and so would ask for ever"));
+    task->refused = REFUSED_FOR_PLAN;
+    ptm_attempt_abort(task->self, PTM_CAUSE_VALIDATION);
+}
+
+ptm_prep *ptm_task_prep(ptm_task *visible)
+{
+    return slow_task(visible)->visible.prep;
+}
+
+/* The plan with which the task was deferred, if any. */
+static task_plan earlier_plan(const task_state *task)
+{
+    deferred_tasks *const from = task->batch->resumed;
+    while (from && from->next_plan < from->plans.count) {
+        task_plan *const kept = &from->plans.items[from->next_plan];
+        if (kept->position > task->visible.next)
+            break;
+        from->next_plan++;
+        if (kept->position == task->visible.next) {
+            const task_plan found = *kept;
+            *kept = (task_plan){0};
+            return found;
+        }
+    }
+    return (task_plan){0};
+}
+
+const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search,
+                             ptm_handler_fn *destructor, void *arg)
+{
+    static const char rule[] = "a task may prepare once, and names no object before that has ended";
+    enum { ALIGNMENT = 64 };
+    task_state *const task = slow_task(visible);
+    if (task->has_prepared || task->named.count != 0)
+        ptm_task_give_up(task, ptm_fail(PTM_MISUSE, "%s", rule));
+    task->has_prepared = true;
+    visible->has_read = 1;
+    if (task->plan.bytes || (task->plan = earlier_plan(task)).bytes)
+        return task->plan.bytes;
+    if (size > SIZE_MAX / 2 ||
+        !(task->plan.bytes = aligned_alloc(ALIGNMENT, (size / ALIGNMENT + 1) * ALIGNMENT)))
+        ptm_attempt_refuse(task->self, VERDICT_NO_MEMORY);
+    task->preparing = true;
+    /* Its copies are many, and need nothing of the slow path. */
+    visible->mode = task->always_slow ? PTM_TASK_SLOW : task->mode;
+    search(visible, task->plan.bytes, arg);
+    ptm_objects_go_slow(task);
+    task->preparing = false;
+    task->plan.destructor = destructor;
+    if (task->named.count != 0)
+        ptm_task_give_up(task, ptm_fail(PTM_MISUSE, "%s", rule));
+    return task->plan.bytes;
+}
+
+static void log_effect(ptm_task *visible, effect added)
+{
+    task_state *const task = state_of_task(visible);
+    /* The inline code would defer the task, and leave its effects. */
+    if (task->mode == PTM_TASK_RESERVING)
+        ptm_objects_go_slow(task);
+    if (!PTM_LIKELY(reserve_effect(task))) {
+        if (added.dropped)
+            added.dropped(added.address);
+        ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
+    }
+    task->batch->effects->items[task->batch->effects->count++] = added;
+}
+
+void ptm_task_push(ptm_task *visible, uint64_t item, uint64_t priority)
+{
+    if (!state_of_task(visible)->batch->in_loop)
+        ptm_task_give_up(state_of_task(visible),
+                         ptm_fail(PTM_MISUSE, "only a task of a loop can push"));
+    log_effect(visible, (effect){.kind = EFFECT_PUSH, .value = priority, .item = item});
+}
+
+void ptm_task_accumulate(ptm_task *visible, void *address, uint64_t operand, size_t size,
+                         ptm_number number, ptm_operator operation)
+{
+    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) || !ptm_is_aligned(address, size))
+        ptm_task_give_up(state_of_task(visible),
+                         ptm_fail(PTM_MISUSE, "PTM_ACCUMULATE needs an aligned number, and an "
+                                              "operation that it has"));
+    log_effect(visible, (effect){.kind = EFFECT_ACCUMULATE,
+                                 .size = (uint8_t)size,
+                                 .number = (uint8_t)number,
+                                 .operation = (uint8_t)operation,
+                                 .value = operand,
+                                 .address = address});
+}
+
+void ptm_task_on_commit(ptm_task *visible, ptm_handler_fn *handler, ptm_handler_fn *dropped,
+                        void *arg)
+{
+    log_effect(
+        visible,
+        (effect){.kind = EFFECT_HANDLER, .address = arg, .function = handler, .dropped = dropped});
+}
+
+void ptm_task_retire(ptm_task *visible, ptm_handler_fn *destructor, void *object, size_t bytes)
+{
+    log_effect(
+        visible,
+        (effect){.kind = EFFECT_RETIRE, .value = bytes, .address = object, .function = destructor});
+}
