@@ -7,7 +7,7 @@
 #include "loops/round_planner.h"
 #include "platform/cpu.h"
 
-typedef enum round_phase { PHASE_RESERVE, PHASE_EXECUTE, PHASE_CLEAR } round_phase;
+typedef enum round_phase { PHASE_RESERVE, PHASE_REPAIR, PHASE_EXECUTE, PHASE_CLEAR } round_phase;
 
 typedef struct rounds {
     round_rules rules;
@@ -30,6 +30,8 @@ static void run_phase_of_lane(thread_record *self, uint32_t position, void *arg)
     if (shared->phase == PHASE_RESERVE)
         ptm_lane_reserve(lane, self, &shared->rules, input,
                          input->lane == 0 ? &shared->refused : NULL);
+    else if (shared->phase == PHASE_REPAIR)
+        ptm_lane_repair_marks(lane);
     else if (shared->phase == PHASE_EXECUTE)
         ptm_lane_execute(lane, self, &shared->rules);
     else
@@ -79,7 +81,8 @@ static bool run_lanes(rounds *shared)
     shared->planner.has_read |= shared->rules.has_read = any_has_read(shared);
     if (first_failed(shared))
         return true;
-    if (!run_phase(shared, PHASE_EXECUTE) ||
+    if ((shared->crew.threads > 1 && !run_phase(shared, PHASE_REPAIR)) ||
+        !run_phase(shared, PHASE_EXECUTE) ||
         (shared->rules.has_read && !run_phase(shared, PHASE_CLEAR)))
         return false;
     if (first->refused.items.count != 0 && !first_failed(shared))
@@ -204,7 +207,6 @@ static ptm_status run_with_crew(rounds *shared)
     ON_EXIT(end_rounds) rounds *const running = shared;
     if (options->threads != 1 && shared->planner.given_left != 0)
         ptm_crew_hire(&shared->crew, threads_for(options));
-    shared->rules.has_company = shared->crew.threads > 1;
     const ptm_status status = run_rounds(running);
     end_rounds(&running);
     if (options->progress)

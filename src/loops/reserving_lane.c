@@ -88,7 +88,6 @@ static task_batch batch_for(reserving_lane *own, const round_rules *rules)
                         .arg = rules->loop->arg,
                         .index = own->index,
                         .in_loop = true,
-                        .has_company = rules->has_company,
                         .effects = &own->effects};
 }
 
@@ -98,7 +97,9 @@ static void defer_to(reserving_lane *own, task_batch *batch, ptm_task_mode phase
     batch->lane = &own->reservations;
     batch->phase = phase;
     batch->deferred = deferred;
-    if (!RESERVE(deferred->items.items, deferred->items.capacity, most))
+    guard_list *const marked = &own->reservations.marked;
+    if (!RESERVE(deferred->items.items, deferred->items.capacity, most) ||
+        !RESERVE(marked->items, marked->capacity, most + PTM_MOST_UNROLLED))
         fail(own, ptm_fail_plainly(PTM_NO_MEMORY));
 }
 
@@ -119,6 +120,19 @@ void ptm_lane_reserve(reserving_lane *own, thread_record *self, const round_rule
     start(own, self, &batch, input, resumed);
 }
 
+/* Relaxed: barriers part the phases. */
+void ptm_lane_repair_marks(const reserving_lane *own)
+{
+    const guard_list marked = own->reservations.marked;
+    const uint32_t mark = own->reservations.mark;
+    FOR_EACH (guard, marked.items, marked.count)
+        for (uint32_t seen = ptm_guard_mark(*guard);
+             !PTM_LIKELY(seen >= mark) &&
+             !__atomic_compare_exchange_n(&(*guard)->mark, &seen, mark, true, __ATOMIC_RELAXED,
+                                          __ATOMIC_RELAXED);)
+            ;
+}
+
 void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules)
 {
     task_batch batch = batch_for(own, rules);
@@ -133,19 +147,18 @@ void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rule
 /* Relaxed: to another lane of this phase, our mark and none are the same. */
 void ptm_lane_clear_marks(reserving_lane *own)
 {
-    guard_list *const marked = &own->reservations.marked;
+    const guard_list marked = own->reservations.marked;
     const uint32_t mark = own->reservations.mark;
-    FOR_EACH (guard, marked->items, marked->count)
+    FOR_EACH (guard, marked.items, marked.count)
         if (ptm_guard_mark(*guard) == mark)
             __atomic_store_n(&(*guard)->mark, 0, __ATOMIC_RELAXED);
-    marked->count = 0;
+    own->reservations.marked.count = 0;
 }
 
 void ptm_lane_run_alone(reserving_lane *own, thread_record *self, const round_rules *rules,
                         const lane_input *input, deferred_tasks *resumed)
 {
     task_batch batch = batch_for(own, rules);
-    batch.has_company = false;
     start(own, self, &batch, input, resumed);
     accumulate(own);
 }

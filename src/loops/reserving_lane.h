@@ -37,17 +37,17 @@ typedef struct reserving_lane {
 /* What the lanes of a round have in common. */
 typedef struct round_rules {
     const item_loop *loop;
-    bool has_company;
     bool has_read; /* Some lane has, in the first phase. */
 } round_rules;
 
 /* `resumed` is NULL but for the first lane, which also gets all that the last round refused. */
 void ptm_lane_reserve(reserving_lane *own, thread_record *self, const round_rules *rules,
                       const lane_input *input, deferred_tasks *resumed);
+void ptm_lane_repair_marks(const reserving_lane *own);
 void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules);
 void ptm_lane_clear_marks(reserving_lane *own);
 
-/* In place of those three, while no other lane runs and no guard is marked. */
+/* In place of those four, while no other lane runs and no guard is marked. */
 void ptm_lane_run_alone(reserving_lane *own, thread_record *self, const round_rules *rules,
                         const lane_input *input, deferred_tasks *resumed);
 

@@ -8,7 +8,7 @@ list(TRANSFORM wrapped PREPEND LINKER:--wrap=)
 
 add_library(model_settings INTERFACE)
 target_include_directories(model_settings INTERFACE .. ${source} ${PROJECT_SOURCE_DIR}/include)
-target_compile_definitions(model_settings INTERFACE _GNU_SOURCE)
+target_compile_definitions(model_settings INTERFACE _GNU_SOURCE PTM_LOCKS_TO_COPY=0)
 target_compile_options(model_settings INTERFACE -O1 -fexceptions -U_FORTIFY_SOURCE -ffp-contract=off -Wall -Wextra -Wno-psabi)
 
 # The simulator's own copying must not come back to it through the wrappers.

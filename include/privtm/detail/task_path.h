@@ -55,7 +55,7 @@ typedef enum ptm_task_mode {
     PTM_TASK_SLOW = 4,
 } ptm_task_mode;
 
-enum { PTM_MOST_INLINE_HOLDS = 64 };
+enum { PTM_MOST_INLINE_HOLDS = 128 };
 
 struct ptm_task {
     ptm_prep *prep; /* First, for ptm_task_peek. */
@@ -68,6 +68,7 @@ struct ptm_task {
     uint32_t mark;     /* The lane's. A greater one wins. */
     uint32_t has_read; /* Set by a copy, unless the mode is PTM_TASK_LOCKING. */
     uint64_t *put_off; /* The end of a list that has room for every item. */
+    ptm_guard **marked, **marked_end; /* The room in the lane's list of those that it has marked. */
     size_t held_count;
     ptm_guard *held[PTM_MOST_INLINE_HOLDS];
 };
@@ -80,13 +81,10 @@ PTM_API ptm_status ptm_for_runner(ptm_domain *domain, uint64_t begin, uint64_t e
                                   const ptm_for_each_options *options);
 PTM_API ptm_status ptm_run_runner(ptm_domain *domain, uint64_t item, ptm_runner_fn *run, void *arg);
 
-PTM_API bool ptm_hold_slow(ptm_task *task, ptm_guard *guard, void *start, size_t size,
-                           const char *site);
-PTM_API bool ptm_claim_slow(ptm_task *task, const char *site);
+/* The task holds the objects before `first` already. */
+PTM_API bool ptm_hold_slow(ptm_task *task, const ptm_object *objects, size_t first, size_t count,
+                           bool claims, const char *site);
 PTM_API bool ptm_task_advance_slow(ptm_task *task);
-
-/* Marks a guard for the lane. False if the slow path must see it. */
-PTM_API bool ptm_task_reserve(ptm_task *task, ptm_guard *guard);
 
 enum { PTM_COPY_LOCKS = 1, PTM_COPY_WRITES = 2 };
 
@@ -135,54 +133,63 @@ PTM_INLINE uint32_t ptm_guard_mark(const ptm_guard *guard)
     return __atomic_load_n(&guard->mark, __ATOMIC_RELAXED);
 }
 
-PTM_INLINE bool ptm_take_guard(ptm_task *task, uint32_t mode, ptm_guard *guard)
+/* Relaxed: two lanes may overwrite each other, which the lane of the greater mark then repairs. */
+PTM_INLINE void ptm_mark_guard(ptm_task *task, ptm_guard *guard, uint32_t mark)
 {
-    if (PTM_LIKELY(mode == PTM_TASK_LOCKING))
-        return ptm_guard_try_lock(guard);
-    if (mode == PTM_TASK_RESERVING)
-        return ptm_guard_mark(guard) >= task->mark || ptm_task_reserve(task, guard);
-    if (mode != PTM_TASK_ALONE &&
-        (mode != PTM_TASK_RESERVED || ptm_guard_mark(guard) != task->mark))
-        return false;
-    ptm_guard_advance(guard, 1);
-    return true;
-}
-
-/* A task that holds an object must learn of its own lock, and most often it is among the last. */
-PTM_INLINE bool ptm_holds_already(const ptm_task *task, const ptm_guard *guard)
-{
-    for (size_t i = task->held_count; i-- > 0;)
-        if (task->held[i] == guard)
-            return true;
-    return false;
-}
-
-PTM_INLINE bool ptm_hold_one(ptm_task *task, ptm_object object, const char *site)
-{
-    const size_t count = task->held_count;
-    if (PTM_LIKELY(count < PTM_MOST_INLINE_HOLDS) &&
-        PTM_LIKELY(ptm_take_guard(task, task->mode, object.guard))) {
-        task->held[count] = object.guard;
-        task->held_count = count + 1;
-        return true;
+    if (ptm_guard_mark(guard) < mark) {
+        __atomic_store_n(&guard->mark, mark, __ATOMIC_RELAXED);
+        *task->marked++ = guard;
     }
-    return ptm_holds_already(task, object.guard) ||
-           ptm_hold_slow(task, object.guard, object.start, object.size, site);
+}
+
+/* Returns how many of the objects the task now holds, from the first on. The caller counts them. */
+PTM_INLINE size_t ptm_take_guards(ptm_task *task, uint32_t mode, const ptm_object *objects,
+                                  size_t count)
+{
+    ptm_guard **const held = task->held + task->held_count;
+    const uint32_t mark = task->mark;
+    size_t taken = 0;
+    if (PTM_LIKELY(mode == PTM_TASK_LOCKING)) {
+        /* Each lock would otherwise wait for its line in turn. */
+        PTM_FOR_WORDS(i, count, if (i != 0) ptm_fetch_for_writing(objects[i].guard));
+        PTM_FOR_WORDS(i, count, held[i] = objects[i].guard);
+        PTM_FOR_WORDS(i, count, if (!PTM_LIKELY(ptm_guard_try_lock(objects[i].guard))) return i);
+        return count;
+    }
+    if (mode == PTM_TASK_RESERVED) {
+        PTM_FOR_WORDS(i, count, taken += ptm_guard_mark(objects[i].guard) == mark);
+        if (!PTM_LIKELY(taken == count))
+            return 0;
+    } else if (mode == PTM_TASK_RESERVING && PTM_LIKELY(task->marked + count <= task->marked_end)) {
+        PTM_FOR_WORDS(i, count, ptm_mark_guard(task, held[i] = objects[i].guard, mark));
+        return count;
+    } else if (!PTM_LIKELY(mode == PTM_TASK_ALONE)) {
+        return 0;
+    }
+    PTM_FOR_WORDS(i, count, ptm_guard_advance(held[i] = objects[i].guard, 1));
+    return count;
 }
 
 PTM_INLINE PTM_MUST_USE bool ptm_inline_hold(ptm_task *task, const ptm_object *objects,
                                              size_t count, bool claims, const char *site)
 {
-    bool held = true;
-    /* Each lock would otherwise wait for its line in turn. */
-    PTM_FOR_WORDS(i, count, if (i != 0) ptm_fetch_for_writing(objects[i].guard));
-    PTM_FOR_WORDS(i, count, held = PTM_LIKELY(held) && ptm_hold_one(task, objects[i], site));
-    if (!PTM_LIKELY(held) || !claims)
-        return held;
-    if (!PTM_LIKELY(task->mode != PTM_TASK_SLOW))
-        return ptm_claim_slow(task, site);
-    task->claimed = 1;
-    return PTM_LIKELY(task->mode != PTM_TASK_RESERVING);
+    const uint32_t mode = task->mode;
+    const size_t before = task->held_count;
+    const size_t taken = PTM_LIKELY(before + count <= PTM_MOST_INLINE_HOLDS)
+                             ? ptm_take_guards(task, mode, objects, count)
+                             : 0;
+    task->held_count = before + taken;
+    if (PTM_LIKELY(taken == count && mode != PTM_TASK_SLOW)) {
+        if (claims)
+            task->claimed = 1;
+        return !claims || mode != PTM_TASK_RESERVING;
+    }
+    /* The slow path gets copies, so that the usual one need not put the list in memory. */
+    ptm_object copies[PTM_MOST_UNROLLED];
+    if (!__builtin_constant_p(count) || count == 0 || count > PTM_MOST_UNROLLED)
+        return ptm_hold_slow(task, objects, taken, count, claims, site);
+    PTM_FOR_WORDS(i, count, copies[i] = objects[i]);
+    return ptm_hold_slow(task, copies, taken, count, claims, site);
 }
 
 /* Each aligned value of up to 8 bytes is read whole, and before the guard is looked at again. */
@@ -205,7 +212,8 @@ PTM_INLINE void *ptm_inline_copy(ptm_task *task, const ptm_guard *guard, void *t
         if (PTM_LIKELY(seen < PTM_GUARD_LOCKED &&
                        __atomic_load_n(&guard->word, __ATOMIC_RELAXED) == seen))
             return to;
-    } else if (mode == PTM_TASK_ALONE || mode == PTM_TASK_RESERVING) {
+    } else if (mode == PTM_TASK_ALONE || mode == PTM_TASK_RESERVING ||
+               (mode == PTM_TASK_RESERVED && ptm_guard_mark(guard) == task->mark)) {
         task->has_read = 1;
         ptm_load_pieces(to, from, size, alignment);
         return to;

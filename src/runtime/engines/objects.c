@@ -29,22 +29,17 @@ void ptm_objects_go_slow(task_state *task)
     visible->held_count = 0;
 }
 
-bool ptm_objects_reserve(task_state *task, ptm_guard *guard)
+bool ptm_objects_make_room_to_mark(task_state *task)
 {
-    const uint32_t own = task->visible.mark;
-    uint32_t mark = ptm_guard_mark(guard);
-    if (mark >= own)
+    ptm_task *const visible = &task->visible;
+    guard_list *const marked = &task->batch->lane->marked;
+    if (visible->marked_end - visible->marked >= PTM_MOST_UNROLLED)
         return true;
-    if (!APPEND(task->batch->lane->marked, guard))
-        return false;
-    /* Relaxed, both: barriers part the phases. */
-    if (!task->batch->has_company)
-        __atomic_store_n(&guard->mark, own, __ATOMIC_RELAXED);
-    else
-        while (mark < own && !__atomic_compare_exchange_n(&guard->mark, &mark, own, true,
-                                                          __ATOMIC_RELAXED, __ATOMIC_RELAXED))
-            ;
-    return true;
+    marked->count = (size_t)(visible->marked - marked->items);
+    const bool has_room =
+        RESERVE(marked->items, marked->capacity, marked->count + PTM_MOST_UNROLLED);
+    show_marked(visible, marked);
+    return has_room;
 }
 
 /* Invariant 4. */
@@ -75,8 +70,11 @@ static verdict own(task_state *task, named_object *one)
         task->unowned -= one->copy != NULL;
         return lock(task, one);
     }
-    if (task->mode == PTM_TASK_RESERVING && !ptm_objects_reserve(task, one->object.guard))
-        return VERDICT_NO_MEMORY;
+    if (task->mode == PTM_TASK_RESERVING) {
+        if (!ptm_objects_make_room_to_mark(task))
+            return VERDICT_NO_MEMORY;
+        ptm_mark_guard(&task->visible, one->object.guard, task->visible.mark);
+    }
     if (task->mode == PTM_TASK_RESERVED && ptm_guard_mark(one->object.guard) != task->visible.mark)
         return refuse(task, REFUSED_FOR_RIVAL, NULL);
     one->owned = true;

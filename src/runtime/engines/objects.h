@@ -15,10 +15,11 @@
  * 6. Hence no thread can go to sleep on a guard during a batch. One that finds sleepers as it
  *    begins reports each guard that it advances.
  *
- * A deterministic loop has the domain to itself, and locks nothing. Each round has two phases.
+ * A deterministic loop has the domain to itself, and locks nothing.
  *
- * 7. While lanes reserve, nothing changes, and each guard ends with the greatest mark that any lane
- *    gave it. So the marks do not depend on timing.
+ * 7. While lanes reserve, nothing but marks changes. Each lane lists the guards that it has marked,
+ *    and afterwards restores its mark where a lesser one has overwritten it. So each guard ends
+ * with the greatest mark of any lane that named it, whatever the timing.
  * 8. Then a lane changes only objects with its own mark, and reads only those and unmarked ones. So
  *    no lane can tell how far another has got.
  */
@@ -49,7 +50,7 @@ void ptm_objects_undo(task_state *task);
 /* For a task that has been left early. What it has claimed stands, unless it is to run again. */
 void ptm_objects_roll_back(task_state *task, bool runs_again);
 
-/* Invariant 7. False if there is no memory. */
-bool ptm_objects_reserve(task_state *task, ptm_guard *guard);
+/* In the first phase of a round. False if there is no memory. */
+bool ptm_objects_make_room_to_mark(task_state *task);
 
 #endif

@@ -60,7 +60,7 @@ typedef struct deferred_tasks {
 
 /* One lane's part in a round of a deterministic loop. */
 typedef struct reservation_log {
-    guard_list marked;
+    guard_list marked; /* It has some room. */
     uint32_t mark;
     bool any_has_read; /* Some lane's tasks have, in the first phase. */
 } reservation_log;
@@ -146,6 +146,12 @@ static inline bool reserve_effect(task_state *task)
         task->first_effect = log->count;
     }
     return RESERVE(log->items, log->capacity, log->count + 1);
+}
+
+static inline void show_marked(ptm_task *visible, const guard_list *marked)
+{
+    visible->marked = marked->items + marked->count;
+    visible->marked_end = marked->items + marked->capacity;
 }
 
 static inline void release_plan(task_plan *plan)

@@ -232,8 +232,10 @@ static void end_run(batch_run *run)
     withdraw(task->self);
     release_plan(&task->plan);
     batch->has_read |= task->visible.has_read != 0;
-    if (batch->lane)
+    if (batch->lane) {
         batch->deferred->items.count = deferred_count(task);
+        batch->lane->marked.count = (size_t)(task->visible.marked - batch->lane->marked.items);
+    }
 }
 
 ptm_status ptm_batch_run(thread_record *self, task_batch *batch)
@@ -248,6 +250,7 @@ ptm_status ptm_batch_run(thread_record *self, task_batch *batch)
     task->visible.has_read = 0;
     if (batch->lane) {
         task->visible.mark = batch->lane->mark;
+        show_marked(&task->visible, &batch->lane->marked);
         task->visible.put_off = batch->deferred->items.items + batch->deferred->items.count;
     }
     ON_EXIT(end_run) batch_run run;

@@ -27,30 +27,47 @@ static bool succeeds(task_state *task, verdict given)
     return given == VERDICT_OK;
 }
 
-bool ptm_hold_slow(ptm_task *visible, ptm_guard *guard, void *start, size_t size, const char *site)
+static NO_INLINE bool hold_slowly(task_state *task, ptm_object object, const char *site)
 {
-    task_state *const task = slow_task(visible);
     const bool checks = task->self->checker != NULL;
+    ptm_objects_go_slow(task);
     if (checks)
-        ptm_check_before_naming(task, guard, site);
-    if (!succeeds(task, ptm_objects_hold(task, (ptm_object){guard, start, size}, site)))
+        ptm_check_before_naming(task, object.guard, site);
+    if (!succeeds(task, ptm_objects_hold(task, object, site)))
         return false;
     if (checks)
-        ptm_check_note_object(task, guard);
+        ptm_check_note_object(task, object.guard);
     return true;
 }
 
-bool ptm_claim_slow(ptm_task *visible, const char *site)
+/* An object that is named twice need not send the task to the slow path. */
+static bool hold_inline(ptm_task *visible, const ptm_object *object)
+{
+    for (size_t i = visible->held_count; i-- > 0;)
+        if (visible->held[i] == object->guard)
+            return true;
+    if (visible->held_count == PTM_MOST_INLINE_HOLDS ||
+        ptm_take_guards(visible, visible->mode, object, 1) == 0)
+        return false;
+    visible->held_count++;
+    return true;
+}
+
+bool ptm_hold_slow(ptm_task *visible, const ptm_object *objects, size_t first, size_t count,
+                   bool claims, const char *site)
 {
     task_state *const task = state_of_task(visible);
+    for (size_t i = first; i < count; i++) {
+        if (visible->mode == PTM_TASK_RESERVING)
+            (void)ptm_objects_make_room_to_mark(task);
+        if (!hold_inline(visible, &objects[i]) && !hold_slowly(task, objects[i], site))
+            return false;
+    }
+    if (!claims)
+        return !task->refused;
     if (task->self->checker && !visible->claimed)
         ptm_check_first_claim(task, site);
     return succeeds(task, ptm_objects_claim(task)) && task->mode != PTM_TASK_RESERVING;
-}
-
-bool ptm_task_reserve(ptm_task *visible, ptm_guard *guard)
-{
-    return ptm_objects_reserve(state_of_task(visible), guard);
 }
 
 void *ptm_task_open(ptm_task *visible, ptm_guard *guard, void *start, size_t size, uint32_t how,
@@ -160,9 +177,10 @@ const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search
     return task->plan.bytes;
 }
 
-static void log_effect(ptm_task *visible, effect added)
+ALWAYS_INLINE void log_effect(ptm_task *visible, effect added)
 {
     task_state *const task = state_of_task(visible);
+    effect_log *const log = task->batch->effects;
     /* The inline code would defer the task, and leave its effects. */
     if (task->mode == PTM_TASK_RESERVING)
         ptm_objects_go_slow(task);
@@ -171,7 +189,7 @@ static void log_effect(ptm_task *visible, effect added)
             added.dropped(added.address);
         ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
     }
-    task->batch->effects->items[task->batch->effects->count++] = added;
+    log->items[log->count++] = added;
 }
 
 void ptm_task_push(ptm_task *visible, uint64_t item, uint64_t priority)
