@@ -60,11 +60,9 @@ PTM_API ptm_status ptm_for(ptm_domain *domain, uint64_t begin, uint64_t end, ptm
 /* Runs one task on the calling thread, which may be any. It cannot push. */
 PTM_API ptm_status ptm_run_task(ptm_domain *domain, ptm_item_fn *body, uint64_t item, void *arg);
 
-/*
- * Adds an item to the loop, if the task commits. A lower `priority` runs sooner, but that is only a
- * hint, as in ptm_push_at.
- */
-PTM_API void ptm_task_push(ptm_task *task, uint64_t item, uint64_t priority);
+/* As ptm_push and ptm_push_at: they add an item to the loop, if the task commits. */
+PTM_API void ptm_task_push(ptm_task *task, uint64_t item);
+PTM_API void ptm_task_push_at(ptm_task *task, uint64_t item, uint64_t priority);
 
 /* As ptm_worker_index. It is 0 outside a loop. */
 PTM_API uint32_t ptm_task_index(const ptm_task *task);

@@ -1,6 +1,6 @@
 #include "loops/effects.h"
 
-static bool accumulate(reducer_set *totals, const effect *one)
+ALWAYS_INLINE bool accumulate(reducer_set *totals, const effect *one)
 {
     return ptm_reducers_add(
         totals, (reducer){one->address, one->value, one->size, one->number, one->operation}, false);
@@ -11,7 +11,8 @@ static bool apply(effect_pass *pass, const effect *one)
     pass->may_free |= one->function != NULL;
     switch (one->kind) {
     case EFFECT_PUSH:
-        return pass->push(pass->queue, one->item, one->value);
+    case EFFECT_PUSH_AT:
+        return pass->push(pass->queue, one);
     case EFFECT_ACCUMULATE:
         return accumulate(pass->totals, one);
     case EFFECT_RETIRE:

@@ -6,7 +6,7 @@
 #include "runtime/state/task_state.h"
 
 /* False if there is no memory. */
-typedef bool push_fn(void *queue, uint64_t item, uint64_t priority);
+typedef bool push_fn(void *queue, const effect *push);
 
 typedef struct effect_pass {
     effect_log *log;

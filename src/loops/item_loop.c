@@ -3,7 +3,7 @@
 #include "loops/reservation_rounds.h"
 #include "loops/worker.h"
 #include "runtime/state/domain.h"
-#include "runtime/transactions/task_batch.h"
+#include "runtime/transactions/item_batch.h"
 
 #include <stdio.h>
 
@@ -52,7 +52,7 @@ static NO_INLINE ptm_status apply_after_failure(effect_pass *pass, ptm_status st
     return ptm_fail(status, "%s", message);
 }
 
-static ptm_status run_with_effects(task_batch *batch, effect_pass given)
+static ptm_status run_with_effects(item_batch *batch, effect_pass given)
 {
     thread_record *self = record_of_section(given.section);
     ptm_status status = ptm_domain_enter(domain_of(self), &self);
@@ -65,7 +65,7 @@ static ptm_status run_with_effects(task_batch *batch, effect_pass given)
     task->spare_effects = (effect_log){0};
     ON_EXIT(apply_effects) effect_pass pass = given;
     pass.log = batch->effects = &borrowed.log;
-    status = ptm_batch_run(self, batch);
+    status = ptm_item_batch_run(self, batch);
     batch->effects = NULL;
     if (status != PTM_OK)
         return apply_after_failure(&pass, status);
@@ -74,9 +74,12 @@ static ptm_status run_with_effects(task_batch *batch, effect_pass given)
 }
 
 /* Lack of memory fails the loop by itself. */
-static bool push_to_worker(void *worker, uint64_t item, uint64_t priority)
+static bool push_to_worker(void *worker, const effect *push)
 {
-    ptm_push_at(worker, item, priority);
+    if (push->kind == EFFECT_PUSH)
+        ptm_push(worker, push->item);
+    else
+        ptm_push_at(worker, push->item, push->value);
     return true;
 }
 
@@ -84,7 +87,7 @@ static ptm_status run_batch(ptm_worker *worker, ptm_section *section, const uint
                             uint64_t begin, uint64_t end, void *arg)
 {
     const item_loop *const loop = arg;
-    task_batch batch = {.run = loop->run,
+    item_batch batch = {.run = loop->run,
                         .arg = loop->arg,
                         .items = items,
                         .next = begin,
@@ -143,7 +146,7 @@ ptm_status ptm_run_runner(ptm_domain *domain, uint64_t item, ptm_runner_fn *run,
     if (status != PTM_OK)
         return status;
     ON_EXIT(ptm_reducers_apply_and_release) reducer_set totals = {0};
-    task_batch batch = {.run = run, .arg = arg, .items = &item, .end = 1};
+    item_batch batch = {.run = run, .arg = arg, .items = &item, .end = 1};
     return run_with_effects(&batch, (effect_pass){.section = section, .totals = &totals});
 }
 

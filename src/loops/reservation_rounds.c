@@ -18,7 +18,7 @@ typedef struct rounds {
     round_planner planner;
     _Alignas(UNSHARED) deferred_tasks refused;
     _Alignas(UNSHARED) bool lacks_memory;
-    uint64_t pushes, last_report;
+    uint64_t last_report;
     lane_crew crew;
 } rounds;
 
@@ -90,13 +90,6 @@ static bool run_lanes(rounds *shared)
     return true;
 }
 
-static bool push(void *arg, uint64_t item, uint64_t priority)
-{
-    rounds *const shared = arg;
-    shared->pushes++;
-    return ptm_near_far_push(&shared->planner.pushed, item, priority);
-}
-
 static void end_section(ptm_section *const *section)
 {
     (void)ptm_section_end(*section);
@@ -116,8 +109,8 @@ static void apply_effects(rounds *shared)
         effect_pass pass = {.log = &lane->effects,
                             .section = section,
                             .totals = &lane->totals,
-                            .push = push,
-                            .queue = shared};
+                            .push = ptm_planner_push,
+                            .queue = &shared->planner};
         ptm_effects_apply(&pass);
         shared->lacks_memory |= pass.lacks_memory;
         if (pass.may_free)
@@ -128,10 +121,7 @@ static void apply_effects(rounds *shared)
 static void report(const rounds *shared)
 {
     const round_planner *const planner = &shared->planner;
-    const item_loop *const loop = shared->rules.loop;
-    planner->options->progress(planner->started - shared->refused.items.count,
-                               (loop->end > loop->begin ? loop->end - loop->begin : 0) +
-                                   shared->pushes,
+    planner->options->progress(planner->started - shared->refused.items.count, planner->total,
                                planner->options->progress_arg);
 }
 

@@ -1,7 +1,7 @@
 #include "loops/reserving_lane.h"
 
 #include "loops/effects.h"
-#include "runtime/transactions/task_batch.h"
+#include "runtime/transactions/item_batch.h"
 
 void ptm_deferred_drop_plans(deferred_tasks *tasks)
 {
@@ -50,7 +50,7 @@ static void fail(reserving_lane *own, ptm_status status)
     own->message = strndup(ptm_last_error(), MESSAGE_SIZE);
 }
 
-static void run_batch(reserving_lane *own, thread_record *self, task_batch *batch,
+static void run_batch(reserving_lane *own, thread_record *self, item_batch *batch,
                       const uint64_t *items, uint64_t begin, uint64_t end)
 {
     if (begin == end || own->status != PTM_OK)
@@ -58,12 +58,12 @@ static void run_batch(reserving_lane *own, thread_record *self, task_batch *batc
     batch->items = items;
     batch->next = begin;
     batch->end = end;
-    const ptm_status status = ptm_batch_run(self, batch);
+    const ptm_status status = ptm_item_batch_run(self, batch);
     if (status != PTM_OK)
         fail(own, status);
 }
 
-static void resume(reserving_lane *own, thread_record *self, task_batch *batch,
+static void resume(reserving_lane *own, thread_record *self, item_batch *batch,
                    deferred_tasks *resumed)
 {
     batch->resumed = resumed;
@@ -72,7 +72,7 @@ static void resume(reserving_lane *own, thread_record *self, task_batch *batch,
     empty(resumed);
 }
 
-static void start(reserving_lane *own, thread_record *self, task_batch *batch,
+static void start(reserving_lane *own, thread_record *self, item_batch *batch,
                   const lane_input *input, deferred_tasks *resumed)
 {
     if (resumed)
@@ -82,16 +82,16 @@ static void start(reserving_lane *own, thread_record *self, task_batch *batch,
     own->has_read = batch->has_read;
 }
 
-static task_batch batch_for(reserving_lane *own, const round_rules *rules)
+static item_batch batch_for(reserving_lane *own, const round_rules *rules)
 {
-    return (task_batch){.run = rules->loop->run,
+    return (item_batch){.run = rules->loop->run,
                         .arg = rules->loop->arg,
                         .index = own->index,
                         .in_loop = true,
                         .effects = &own->effects};
 }
 
-static void defer_to(reserving_lane *own, task_batch *batch, ptm_task_mode phase,
+static void defer_to(reserving_lane *own, item_batch *batch, ptm_task_mode phase,
                      deferred_tasks *deferred, size_t most)
 {
     batch->lane = &own->reservations;
@@ -113,7 +113,7 @@ static void accumulate(reserving_lane *own)
 void ptm_lane_reserve(reserving_lane *own, thread_record *self, const round_rules *rules,
                       const lane_input *input, deferred_tasks *resumed)
 {
-    task_batch batch = batch_for(own, rules);
+    item_batch batch = batch_for(own, rules);
     defer_to(own, &batch, PTM_TASK_RESERVING, &own->waiting,
              (resumed ? resumed->items.count : 0) + input->pushed_count + input->end -
                  input->begin);
@@ -135,7 +135,7 @@ void ptm_lane_repair_marks(const reserving_lane *own)
 
 void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules)
 {
-    task_batch batch = batch_for(own, rules);
+    item_batch batch = batch_for(own, rules);
     defer_to(own, &batch, PTM_TASK_RESERVED, &own->refused, own->waiting.items.count);
     own->reservations.any_has_read = rules->has_read;
     resume(own, self, &batch, &own->waiting);
@@ -158,7 +158,7 @@ void ptm_lane_clear_marks(reserving_lane *own)
 void ptm_lane_run_alone(reserving_lane *own, thread_record *self, const round_rules *rules,
                         const lane_input *input, deferred_tasks *resumed)
 {
-    task_batch batch = batch_for(own, rules);
+    item_batch batch = batch_for(own, rules);
     start(own, self, &batch, input, resumed);
     accumulate(own);
 }

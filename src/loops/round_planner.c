@@ -11,6 +11,8 @@ enum {
     SHRINKS_ABOVE = 4, /* One task in so many is refused. */
     GROWS_BELOW = 16,
     DONE_FOR_EACH_READER = 8,
+    /* A round that took more of the queue would blur the order of the priorities. */
+    QUEUED_FOR_EACH_TAKEN = 4,
 };
 
 static uint32_t lanes_for(const round_planner *planner, uint64_t items)
@@ -30,7 +32,7 @@ bool ptm_planner_init(round_planner *planner, const item_loop *loop,
                       const ptm_for_each_options *options)
 {
     const uint64_t count = loop->end > loop->begin ? loop->end - loop->begin : 0;
-    *planner = (round_planner){.options = options, .given_left = count};
+    *planner = (round_planner){.options = options, .total = count, .given_left = count};
     planner->block_count =
         options->order == PTM_ORDER_ASCENDING ? 1 : GREATER(lanes_for(planner, count), 1U);
     planner->blocks = malloc(planner->block_count * sizeof *planner->blocks);
@@ -49,7 +51,17 @@ void ptm_planner_release(round_planner *planner)
     free(planner->blocks);
     free(planner->inputs);
     free(planner->taken.items);
-    ptm_near_far_release(&planner->pushed);
+    free(planner->pushed.items);
+    ptm_ladder_release(&planner->by_priority);
+}
+
+bool ptm_planner_push(void *arg, const effect *push)
+{
+    round_planner *const planner = arg;
+    planner->total++;
+    return push->kind == EFFECT_PUSH ? APPEND(planner->pushed, push->item)
+                                     : ptm_ladder_push(&planner->by_priority,
+                                                       &(ladder_entry){push->item, push->value}, 1);
 }
 
 /* The first task runs by itself, to show whether tasks read. */
@@ -117,16 +129,50 @@ static void drop_idle_lanes(round_planner *planner, bool keeps_first)
     planner->input_count = kept;
 }
 
+static bool take_pushed(round_planner *planner, size_t count)
+{
+    if (count == 0)
+        return true;
+    if (!RESERVE(planner->taken.items, planner->taken.capacity, count))
+        return false;
+    uint64_t *const items = planner->pushed.items;
+    const bool newest = planner->options->push_order == PTM_PUSHED_FIRST;
+    memcpy(planner->taken.items,
+           items + (newest ? planner->pushed.count - count : planner->oldest_pushed),
+           count * sizeof *items);
+    planner->taken.count = count;
+    if (newest)
+        planner->pushed.count -= count;
+    else if ((planner->oldest_pushed += count) * 2 >= planner->pushed.count) {
+        planner->pushed.count -= planner->oldest_pushed;
+        memmove(items, items + planner->oldest_pushed, planner->pushed.count * sizeof *items);
+        planner->oldest_pushed = 0;
+    }
+    return true;
+}
+
+static bool take_by_priority(round_planner *planner, uint64_t room)
+{
+    const size_t queued = ladder_count(&planner->by_priority);
+    const size_t wanted =
+        LESSER(room, (queued + QUEUED_FOR_EACH_TAKEN - 1) / QUEUED_FOR_EACH_TAKEN);
+    return wanted == 0 || (RESERVE(planner->taken.items, planner->taken.capacity, wanted) &&
+                           ptm_ladder_take(&planner->by_priority, wanted, planner->taken.items,
+                                           &planner->taken.count));
+}
+
 bool ptm_planner_next(round_planner *planner, uint64_t resumed)
 {
     const uint64_t window = planner->window = next_window(planner, resumed);
     const uint64_t room = window > resumed ? window - resumed : 0;
     const uint64_t given_first =
         planner->options->push_order == PTM_PUSHED_LAST ? LESSER(room, planner->given_left) : 0;
-    const uint64_t wanted = LESSER(room - given_first, near_far_count(&planner->pushed));
-    if (!RESERVE(planner->taken.items, planner->taken.capacity, wanted))
+    const uint64_t pushed = planner->pushed.count - planner->oldest_pushed;
+    const uint64_t wanted = LESSER(room - given_first, pushed);
+    planner->taken.count = 0;
+    if (!(pushed + planner->given_left != 0 ? take_pushed(planner, wanted)
+                                            : take_by_priority(planner, room)))
         return false;
-    planner->taken.count = ptm_near_far_take(&planner->pushed, planner->taken.items, wanted);
     planner->input_count = 0;
     use_inputs(planner, 1);
     deal_pushed(planner);

@@ -9,7 +9,7 @@
 #ifndef PRIVTM_LOOPS_ROUND_PLANNER_H
 #define PRIVTM_LOOPS_ROUND_PLANNER_H
 
-#include "loops/near_far_queue.h"
+#include "loops/ladder_queue.h"
 #include "loops/reserving_lane.h"
 
 typedef struct item_block {
@@ -20,13 +20,15 @@ typedef struct round_planner {
     const ptm_for_each_options *options;
     uint64_t window;
     uint64_t started, last_round; /* Tasks, the second with those that were resumed. */
-    uint64_t given_left;
+    uint64_t total, given_left;
     bool has_read;
     uint32_t lanes_used;  /* No later lane has had a task. */
     uint32_t block_count; /* Of the given items. */
     item_block *blocks;
-    near_far_queue pushed;
-    LIST_OF(uint64_t) taken; /* From `pushed`, for this round. */
+    LIST_OF(uint64_t) pushed;
+    size_t oldest_pushed; /* Those before it have been taken. */
+    ladder_queue by_priority;
+    LIST_OF(uint64_t) taken; /* From those two, for this round. */
     lane_input *inputs;      /* The first is the first lane's. */
     uint32_t input_count;
 } round_planner;
@@ -37,6 +39,9 @@ bool ptm_planner_init(round_planner *planner, const item_loop *loop,
 
 /* `resumed` tasks were refused in the last round. There are no inputs once all is done. */
 bool ptm_planner_next(round_planner *planner, uint64_t resumed);
+
+/* A push_fn (effects.h). */
+bool ptm_planner_push(void *arg, const effect *push);
 
 void ptm_planner_release(round_planner *planner);
 

@@ -101,14 +101,6 @@ template <typename Object> PTM_CXX_INLINE auto *object_at(Object &&object) noexc
     }
 }
 
-template <typename Priority> PTM_CXX_INLINE uint64_t task_priority(Priority priority) noexcept
-{
-    if constexpr (std::is_signed_v<Priority>)
-        return static_cast<uint64_t>(static_cast<int64_t>(priority)) ^ UINT64_C(1) << 63;
-    else
-        return priority;
-}
-
 } // namespace detail
 
 class task
@@ -194,10 +186,15 @@ class task
             [](void *room) { static_cast<plan *>(room)->~plan(); }, &search));
     }
 
-    /* Adds an item to the loop, if the task commits. A lower priority runs sooner. */
-    template <typename Priority = uint64_t> void push(uint64_t item, Priority priority = 0) const
+    /* As those of `worker`: they add an item to the loop, if the task commits. */
+    void push(uint64_t item) const
     {
-        ptm_task_push(task_, item, detail::task_priority(priority));
+        ptm_task_push(task_, item);
+    }
+
+    template <typename Number> void push(uint64_t item, Number priority) const
+    {
+        ptm_task_push_at(task_, item, detail::priority_of(priority));
     }
 
     /* As PTM_ACCUMULATE, for a total that nobody reads until the loop ends. */

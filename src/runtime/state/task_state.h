@@ -24,6 +24,7 @@ typedef struct named_object {
 
 typedef enum SMALL_ENUM effect_kind {
     EFFECT_PUSH,
+    EFFECT_PUSH_AT,
     EFFECT_ACCUMULATE,
     EFFECT_HANDLER,
     EFFECT_RETIRE,
@@ -66,7 +67,7 @@ typedef struct reservation_log {
 } reservation_log;
 
 /* Some tasks for one thread to run in order. */
-typedef struct task_batch {
+typedef struct item_batch {
     ptm_runner_fn *run;
     void *arg;
     const uint64_t *items;
@@ -82,7 +83,7 @@ typedef struct task_batch {
     ptm_task_mode phase;
     deferred_tasks *resumed;  /* What `items` are, if they have run before. */
     deferred_tasks *deferred; /* It has room for all the items. */
-} task_batch;
+} item_batch;
 
 typedef enum SMALL_ENUM refusal {
     REFUSED_NOT,
@@ -100,7 +101,7 @@ typedef struct copy_block {
 struct task_state {
     ptm_task visible;
     thread_record *self;
-    task_batch *batch;
+    item_batch *batch;
     ptm_task_mode mode; /* The true one, also while the visible one is PTM_TASK_SLOW. */
     bool always_slow;
     bool writes_in_place; /* The task's last run was refused for an alias. */

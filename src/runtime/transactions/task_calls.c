@@ -192,12 +192,22 @@ ALWAYS_INLINE void log_effect(ptm_task *visible, effect added)
     log->items[log->count++] = added;
 }
 
-void ptm_task_push(ptm_task *visible, uint64_t item, uint64_t priority)
+ALWAYS_INLINE void push(ptm_task *visible, effect_kind kind, uint64_t item, uint64_t priority)
 {
     if (!state_of_task(visible)->batch->in_loop)
         ptm_task_give_up(state_of_task(visible),
                          ptm_fail(PTM_MISUSE, "only a task of a loop can push"));
-    log_effect(visible, (effect){.kind = EFFECT_PUSH, .value = priority, .item = item});
+    log_effect(visible, (effect){.kind = kind, .value = priority, .item = item});
+}
+
+void ptm_task_push(ptm_task *visible, uint64_t item)
+{
+    push(visible, EFFECT_PUSH, item, 0);
+}
+
+void ptm_task_push_at(ptm_task *visible, uint64_t item, uint64_t priority)
+{
+    push(visible, EFFECT_PUSH_AT, item, priority);
 }
 
 void ptm_task_accumulate(ptm_task *visible, void *address, uint64_t operand, size_t size,

@@ -1,4 +1,4 @@
-#include "runtime/transactions/task_batch.h"
+#include "runtime/transactions/item_batch.h"
 
 #include "runtime/engines/guard_lock.h"
 #include "runtime/state/detours.h"
@@ -114,7 +114,7 @@ static void begin_attempt(batch_run *run)
 {
     task_state *const task = run->task;
     thread_record *const self = task->self;
-    const task_batch *const batch = task->batch;
+    const item_batch *const batch = task->batch;
     const ptm_status status = pass_gate(task);
     if (status != PTM_OK)
         ptm_attempt_fail(self, status);
@@ -196,7 +196,7 @@ static NO_INLINE ptm_status run_attempts(batch_run *run)
 {
     task_state *const task = run->task;
     thread_record *const self = task->self;
-    task_batch *const batch = task->batch;
+    item_batch *const batch = task->batch;
     frame *const root = &run->root.own;
     const bool was_left = run->has_begun;
     count_commits(run);
@@ -226,7 +226,7 @@ static NO_INLINE ptm_status run_attempts(batch_run *run)
 static void end_run(batch_run *run)
 {
     task_state *const task = run->task;
-    task_batch *const batch = task->batch;
+    item_batch *const batch = task->batch;
     unwind_call(&run->root);
     count_commits(run);
     withdraw(task->self);
@@ -238,7 +238,7 @@ static void end_run(batch_run *run)
     }
 }
 
-ptm_status ptm_batch_run(thread_record *self, task_batch *batch)
+ptm_status ptm_item_batch_run(thread_record *self, item_batch *batch)
 {
     task_state *const task = ptm_task_state_of(self);
     if (!task)
