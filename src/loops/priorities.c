@@ -11,18 +11,18 @@ enum {
 
 /* The functions that take a queue need its lock, or in lanes the turn. */
 
-static size_t batch_length(const priority_queue *queue, size_t longest)
+static bool check_memory(ptm_worker *worker, bool sufficed)
 {
-    return LESSER(longest, ladder_count(&queue->ladder) / BATCHES_IN_QUEUE + 1);
+    if (!sufficed)
+        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
+    return sufficed;
 }
 
-static void advertise(priority_queue *queue, size_t longest)
+static bool has_queue(ptm_worker *owner)
 {
-    const size_t count = ladder_count(&queue->ladder);
-    const size_t rank = LESSER(BATCHES_OF_LEAD * (longest - 1), count / 2);
-    const uint64_t urgency = count ? GREATER(~ptm_ladder_estimate(&queue->ladder, rank), 1U) : 0;
-    if (urgency != urgency_of(queue))
-        atomic_store_explicit(&queue->urgency, urgency, memory_order_relaxed);
+    if (!owner->by_priority)
+        owner->by_priority = calloc_unshared(1, sizeof *owner->by_priority);
+    return check_memory(owner, owner->by_priority != NULL);
 }
 
 static bool add_staged(ptm_worker *worker, priority_queue *queue)
@@ -35,64 +35,69 @@ static bool add_staged(ptm_worker *worker, priority_queue *queue)
 
 static bool fill(pushed_batch *batch, priority_queue *queue, size_t longest)
 {
+    const size_t wanted = LESSER(longest, ladder_count(&queue->ladder) / BATCHES_IN_QUEUE + 1);
     size_t taken;
-    const bool succeeded =
-        ptm_ladder_take(&queue->ladder, batch_length(queue, longest), batch->tasks, &taken);
+    const bool sufficed = ptm_ladder_take(&queue->ladder, wanted, batch->tasks, &taken);
     batch_fill(batch, taken);
-    return succeeded;
+    return sufficed;
 }
 
-static bool check_memory(ptm_worker *worker, bool sufficed)
+static uint64_t measure_urgency(const ladder_queue *ladder, size_t longest)
 {
-    if (!sufficed)
-        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
-    return sufficed;
+    const size_t count = ladder_count(ladder);
+    if (count == 0)
+        return 0;
+    const uint64_t mark =
+        ptm_ladder_estimate(ladder, LESSER(BATCHES_OF_LEAD * (longest - 1), count / 2));
+    return GREATER(~mark, 1U);
 }
 
 static void unlock(ptm_worker *owner, size_t longest)
 {
-    if (owner->loop->worker_count > 1)
-        advertise(&owner->by_priority, longest);
-    spin_lock_release(&owner->by_priority.lock);
+    priority_queue *const queue = owner->by_priority;
+    const uint64_t urgency =
+        owner->loop->worker_count > 1 ? measure_urgency(&queue->ladder, longest) : 0;
+    /* Release: pairs with urgency_of. */
+    if (urgency != urgency_of(owner))
+        atomic_store_explicit(&owner->urgency, urgency, memory_order_release);
+    spin_lock_release(&queue->lock);
 }
 
-void ptm_priorities_publish(ptm_worker *worker)
+bool ptm_priorities_publish(ptm_worker *worker)
 {
-    task_loop *const loop = worker->loop;
-    if (loop->options.lanes) {
-        check_memory(worker, add_staged(worker, &loop->workers[0].by_priority));
-        return;
-    }
-    spin_lock_take(&worker->by_priority.lock);
-    const bool added = add_staged(worker, &worker->by_priority);
-    unlock(worker, GREATER(worker->batch.length, 1U));
-    check_memory(worker, added);
+    ptm_worker *const owner = worker->loop->options.lanes ? &worker->loop->workers[0] : worker;
+    if (!has_queue(owner))
+        return false;
+    spin_lock_take(&owner->by_priority->lock);
+    const bool sufficed = add_staged(worker, owner->by_priority);
+    unlock(owner, GREATER(owner->batch.length, 1U));
+    return check_memory(worker, sufficed);
 }
 
 static bool take_from(ptm_worker *worker, ptm_worker *owner, size_t longest)
 {
-    spin_lock_take(&owner->by_priority.lock);
-    const bool filled = fill(&worker->batch, &owner->by_priority, longest);
+    spin_lock_take(&owner->by_priority->lock);
+    const bool sufficed = fill(&worker->batch, owner->by_priority, longest);
     unlock(owner, longest);
-    return check_memory(worker, filled) && batch_has_tasks(&worker->batch);
+    return check_memory(worker, sufficed) && batch_has_tasks(&worker->batch);
 }
 
-static bool is_far_ahead(const priority_queue *own, uint64_t rival_urgency)
+static bool is_far_ahead(const ladder_queue *own, uint64_t rival_urgency)
 {
-    return rival_urgency != 0 && (ladder_count(&own->ladder) == 0 ||
-                                  ptm_ladder_estimate(&own->ladder, 0) > ~rival_urgency);
+    return rival_urgency != 0 &&
+           (ladder_count(own) == 0 || ptm_ladder_estimate(own, 0) > ~rival_urgency);
 }
 
 bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
 {
-    priority_queue *const own = &worker->by_priority;
-    const uint64_t rival_urgency = rival ? urgency_of(&rival->by_priority) : 0;
-    const size_t longest = ptm_pushed_prepare(worker, &worker->batch);
+    const uint64_t rival_urgency = rival ? urgency_of(rival) : 0;
+    const size_t longest = has_queue(worker) ? ptm_pushed_prepare(worker, &worker->batch) : 0;
     if (longest == 0)
         return false;
+    priority_queue *const own = worker->by_priority;
     spin_lock_take(&own->lock);
     bool sufficed = add_staged(worker, own);
-    const bool helps = is_far_ahead(own, rival_urgency);
+    const bool helps = is_far_ahead(&own->ladder, rival_urgency);
     sufficed = sufficed && (helps || fill(&worker->batch, own, longest));
     unlock(worker, longest);
     if (!check_memory(worker, sufficed))
@@ -111,13 +116,19 @@ bool ptm_priorities_run_in_lane(ptm_worker *worker)
 {
     ptm_worker *const first = &worker->loop->workers[0];
     if (!batch_has_tasks(&first->batch)) {
-        if (ladder_count(&first->by_priority.ladder) == 0)
+        if (!first->by_priority || ladder_count(&first->by_priority->ladder) == 0)
             return false;
         const size_t longest = ptm_pushed_prepare(worker, &first->batch);
-        if (longest == 0 ||
-            !check_memory(worker, fill(&first->batch, &first->by_priority, longest)))
+        if (longest == 0 || !check_memory(worker, fill(&first->batch, first->by_priority, longest)))
             return false;
     }
     ptm_pushed_run(worker, &first->batch);
     return true;
+}
+
+void ptm_priorities_release(ptm_worker *worker)
+{
+    if (worker->by_priority)
+        ptm_ladder_release(&worker->by_priority->ladder);
+    free(worker->by_priority);
 }

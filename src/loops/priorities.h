@@ -12,19 +12,17 @@
 
 #include "loops/ladder_queue.h"
 #include "platform/spin_lock.h"
-#include "support/basics.h"
 
 #include <privtm/tasks.h>
 
+/* It is made at its owner's first push, so that other loops have less state to set up. */
 typedef struct priority_queue {
     spin_lock lock;
     ladder_queue ladder;
-    /* The complement of the mark, or 0 if the queue is empty. A hint, read without the lock. */
-    _Alignas(UNSHARED) _Atomic uint64_t urgency;
 } priority_queue;
 
-/* Moves what the worker has staged with priorities into its queue. */
-void ptm_priorities_publish(ptm_worker *worker);
+/* Moves what the worker has staged with priorities into its queue. False if that fails the loop. */
+bool ptm_priorities_publish(ptm_worker *worker);
 
 /*
  * Publishes, and fills the worker's batch from its own queue or, if that is far ahead, from the
@@ -32,15 +30,12 @@ void ptm_priorities_publish(ptm_worker *worker);
  */
 bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival);
 
-/* Fills an idle worker's batch from the victim's queue. False if that is empty. */
+/* Fills an idle worker's batch from a victim that had some urgency. False if it has no task. */
 bool ptm_priorities_steal(ptm_worker *thief, ptm_worker *victim);
 
 /* For a lane in its turn: runs some of the lowest tasks. False if there is none. */
 bool ptm_priorities_run_in_lane(ptm_worker *worker);
 
-static inline uint64_t urgency_of(const priority_queue *queue)
-{
-    return atomic_load_explicit(&queue->urgency, memory_order_relaxed);
-}
+void ptm_priorities_release(ptm_worker *worker);
 
 #endif

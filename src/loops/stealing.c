@@ -108,7 +108,7 @@ static ptm_worker *choose_rival(ptm_worker *worker)
         }
         if (is_stocked(other))
             return other;
-        const uint64_t urgency = urgency_of(&other->by_priority);
+        const uint64_t urgency = urgency_of(other);
         if (urgency > highest) {
             highest = urgency;
             rival = other;
@@ -151,8 +151,8 @@ static void run_plain_tasks(ptm_worker *worker)
     while (!loop_is_over(loop)) {
         uint64_t position;
         assignment next;
-        if (worker->prioritized.count != 0)
-            ptm_priorities_publish(worker);
+        if (worker->prioritized.count != 0 && !ptm_priorities_publish(worker))
+            break;
         if (PTM_LIKELY(worker->staged_count == 0 && queue_take_quickly(&worker->queue, &position)))
             run_task(worker, loop, items ? items[position] : position);
         else if (ptm_worker_take(worker, &next))
@@ -196,7 +196,7 @@ static bool steal(ptm_worker *thief)
     for (uint32_t step = 1; step < loop->worker_count; step++) {
         ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
         const bool plain = is_stocked(victim);
-        if (!plain && !(has_priorities(loop) && urgency_of(&victim->by_priority) != 0))
+        if (!plain && urgency_of(victim) == 0)
             continue;
         atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
         if (plain ? steal_from(thief, victim) : ptm_priorities_steal(thief, victim))

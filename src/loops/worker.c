@@ -55,7 +55,7 @@ void ptm_worker_release(ptm_worker *worker)
     free(worker->staged);
     free(worker->prioritized.items);
     free(worker->batch.tasks);
-    ptm_ladder_release(&worker->by_priority.ladder);
+    ptm_priorities_release(worker);
 }
 
 /* An abort handler has a frame, but nothing to roll back. */

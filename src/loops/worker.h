@@ -23,6 +23,9 @@ typedef struct submission {
 struct ptm_worker {
     _Alignas(UNSHARED) task_queue queue;
     bool awaited; /* Its thread has yet to come. Under the queue's lock. */
+    /* The complement of its mark (priorities.h), or 0 if it has no task with a priority. */
+    _Atomic uint64_t urgency;
+    priority_queue *by_priority;
     _Alignas(UNSHARED) task_loop *loop;
     uint32_t index;
     bool needs_attention; /* The running task has pushed, submitted or logged something. */
@@ -43,7 +46,6 @@ struct ptm_worker {
     uint64_t slice_started;
     uint32_t tasks_between_looks;
     uint32_t until_look;
-    priority_queue by_priority;
 };
 
 struct task_loop {
@@ -60,7 +62,7 @@ struct task_loop {
     uint64_t kept_from_quick; /* See queue_allow_quick. */
     bool crowded;             /* More threads than CPUs. */
     size_t longest_batch;
-    _Atomic bool has_priorities; /* A hint, which spares idle workers a look at more queues. */
+    _Atomic bool has_priorities; /* A hint: some task has pushed one. */
     _Atomic uint32_t over;
     _Alignas(UNSHARED) _Atomic uint64_t cursor; /* For PTM_ORDER_ASCENDING. */
     _Alignas(UNSHARED) _Atomic uint32_t busy;
@@ -117,6 +119,12 @@ void ptm_worker_follow_up(ptm_worker *worker, ptm_status status);
 static inline bool has_ranges(const task_loop *loop)
 {
     return !loop->tasks.run;
+}
+
+/* Acquire: pairs with each change of it. If it is not 0, the worker has a priority queue. */
+static inline uint64_t urgency_of(const ptm_worker *worker)
+{
+    return atomic_load_explicit(&worker->urgency, memory_order_acquire);
 }
 
 static inline bool loop_is_over(const task_loop *loop)
