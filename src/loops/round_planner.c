@@ -8,8 +8,8 @@ enum {
     LEAST_LANES = 8,
     /* Long tasks are worth running side by side even if most of them are refused. */
     LEAST_WINDOW = 64,
-    SHRINKS_ABOVE = 4, /* One task in so many is refused. */
-    GROWS_BELOW = 16,
+    SHRINKS_ABOVE = 5, /* One task in so many is refused. */
+    GROWS_BELOW = 12,
     DONE_FOR_EACH_READER = 8,
     /* A round that took more of the queue would blur the order of the priorities. */
     QUEUED_FOR_EACH_TAKEN = 4,
@@ -71,9 +71,11 @@ static uint64_t next_window(const round_planner *planner, uint64_t refused)
     uint64_t window = planner->window;
     if (planner->started <= 1)
         window = planner->started == 0 ? 1 : most;
-    else if (refused * SHRINKS_ABOVE > planner->last_round)
-        window = GREATER(LESSER(window, planner->last_round) / 2, (uint64_t)LEAST_WINDOW);
-    else if (refused * GROWS_BELOW < planner->last_round)
+    else if (refused * SHRINKS_ABOVE > planner->exposed)
+        window =
+            GREATER(LESSER(window, planner->exposed) / (refused * 2 > planner->exposed ? 8 : 2),
+                    (uint64_t)LEAST_WINDOW);
+    else if (refused * GROWS_BELOW < planner->exposed)
         window *= 2;
     if (planner->has_read)
         window = LESSER(window, planner->started / DONE_FOR_EACH_READER + 1);
@@ -164,7 +166,8 @@ static bool take_by_priority(round_planner *planner, uint64_t room)
 bool ptm_planner_next(round_planner *planner, uint64_t resumed)
 {
     const uint64_t window = planner->window = next_window(planner, resumed);
-    const uint64_t room = window > resumed ? window - resumed : 0;
+    /* So many are better off without a first phase, which they get by running alone. */
+    const uint64_t room = resumed > window / 2 ? 0 : window;
     const uint64_t given_first =
         planner->options->push_order == PTM_PUSHED_LAST ? LESSER(room, planner->given_left) : 0;
     const uint64_t pushed = planner->pushed.count - planner->oldest_pushed;
@@ -181,6 +184,6 @@ bool ptm_planner_next(round_planner *planner, uint64_t resumed)
     planner->lanes_used = GREATER(planner->lanes_used, planner->input_count);
     drop_idle_lanes(planner, resumed != 0);
     planner->started += started;
-    planner->last_round = started + resumed;
+    planner->exposed = started;
     return true;
 }

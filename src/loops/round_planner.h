@@ -19,7 +19,8 @@ typedef struct item_block {
 typedef struct round_planner {
     const ptm_for_each_options *options;
     uint64_t window;
-    uint64_t started, last_round; /* Tasks, the second with those that were resumed. */
+    uint64_t started;
+    uint64_t exposed; /* The tasks that the last round started, and so could refuse. */
     uint64_t total, given_left;
     bool has_read;
     uint32_t lanes_used;  /* No later lane has had a task. */
