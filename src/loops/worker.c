@@ -5,7 +5,6 @@
 #include <stdio.h>
 
 enum {
-    REPORT_NANOSECONDS = 50000000,
     LONGEST_RANGE = 1 << 14,
 };
 
