@@ -14,6 +14,7 @@
 #define PRIVTM_TASKS_H
 
 #include <privtm/commit.h>
+#include <privtm/detail/worker_path.h>
 #include <privtm/reduce.h>
 
 PTM_BEGIN_DECLS
@@ -38,9 +39,7 @@ static inline bool ptm_stop_requested(const ptm_stop *stop)
 /* Called on the caller's own thread, between its tasks, about 20 times a second and at the end. */
 typedef void ptm_progress_fn(uint64_t done, uint64_t total, void *arg);
 
-typedef struct ptm_worker ptm_worker;
-
-/* Anything but PTM_OK stops the loop. */
+/* `worker` is the handle for the calls below. Anything but PTM_OK stops the loop. */
 typedef ptm_status ptm_task_fn(ptm_worker *worker, uint64_t task, void *arg);
 
 typedef struct ptm_tasks {
@@ -127,7 +126,12 @@ PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
  * the same in every run. With one thread and a `grain` of 1, the next is always the lowest, and the
  * oldest of equals.
  */
-PTM_API void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority);
+PTM_INLINE void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
+{
+    ptm_worker_path *const path = ptm_path_of(worker);
+    if (!ptm_needs_no_undo(path) || !ptm_stage_at(path, task, priority))
+        ptm_push_at_slow(worker, task, priority);
+}
 
 /* Priorities in the order of the values, with NaN last. For the highest first, negate them. */
 static inline uint64_t ptm_priority_of_double(double value)
@@ -143,7 +147,14 @@ static inline uint64_t ptm_priority_of_double(double value)
  * For prefetching: the task that this worker expects to run once `distance` others have followed
  * the running one. False if it does not know, as at the end of a batch of ptm_push_at.
  */
-PTM_API bool ptm_upcoming(const ptm_worker *worker, size_t distance, uint64_t *task);
+PTM_INLINE bool ptm_upcoming(ptm_worker *worker, size_t distance, uint64_t *task)
+{
+    const ptm_worker_path *const path = ptm_path_of(worker);
+    if (!path->upcoming || distance >= (size_t)(path->upcoming_end - path->upcoming))
+        return false;
+    *task = path->upcoming[distance];
+    return true;
+}
 
 /* Gets the transaction's status. As with a task, anything but PTM_OK stops the loop. */
 typedef ptm_status ptm_then_fn(ptm_worker *worker, ptm_status status, void *arg);
@@ -159,8 +170,6 @@ PTM_API void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, p
 PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
 
 /* Use PTM_ACCUMULATE. */
-PTM_API void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
-                            ptm_number number, ptm_operator operation);
 PTM_API void ptm_task_accumulate(ptm_task *task, void *address, uint64_t operand, size_t size,
                                  ptm_number number, ptm_operator operation);
 
@@ -189,7 +198,7 @@ PTM_INLINE void ptm_typed_accumulate(Worker worker, Type *address, ptm_operator 
     if constexpr (std::is_same_v<Worker, ptm_task *>)
         ptm_task_accumulate(worker, address, operand, sizeof value, number, operation);
     else
-        ptm_accumulate(worker, address, operand, sizeof value, number, operation);
+        ptm_inline_accumulate(worker, address, operand, sizeof value, number, operation);
 }
 
 PTM_END_TEMPLATES
@@ -197,12 +206,12 @@ PTM_END_TEMPLATES
 #define PTM_ACCUMULATE(worker, address, operation, operand) \
     ptm_typed_accumulate(worker, address, operation, operand)
 #else
-#define PTM_ACCUMULATE(worker, address, operation, operand)                          \
-    _Generic((worker), ptm_task *                                                    \
-             : ptm_task_accumulate, default                                          \
-             : ptm_accumulate)(worker, address,                                      \
-                               PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
-                               sizeof *(address), PTM_NUMBER_AT(address), operation)
+#define PTM_ACCUMULATE(worker, address, operation, operand)                                 \
+    _Generic((worker), ptm_task *                                                           \
+             : ptm_task_accumulate, default                                                 \
+             : ptm_inline_accumulate)(worker, address,                                      \
+                                      PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
+                                      sizeof *(address), PTM_NUMBER_AT(address), operation)
 #endif
 
 #endif

@@ -15,14 +15,9 @@
 #ifndef PRIVTM_LOOPS_LADDER_QUEUE_H
 #define PRIVTM_LOOPS_LADDER_QUEUE_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include <privtm/detail/worker_path.h>
 
-typedef struct ladder_entry {
-    uint64_t task, priority;
-} ladder_entry;
-
+typedef ptm_prioritized ladder_entry;
 typedef struct ladder_block ladder_block;
 typedef struct ladder_rung ladder_rung;
 

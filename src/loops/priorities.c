@@ -27,10 +27,10 @@ static bool has_queue(ptm_worker *owner)
 
 static bool add_staged(ptm_worker *worker, priority_queue *queue)
 {
-    const size_t count = worker->prioritized.count;
-    worker->prioritized.count = 0;
+    const size_t count = worker->path.prioritized.count;
+    worker->path.prioritized.count = 0;
     counter_add(&worker->pushed, count);
-    return ptm_ladder_push(&queue->ladder, worker->prioritized.items, count);
+    return ptm_ladder_push(&queue->ladder, worker->path.prioritized.items, count);
 }
 
 static bool fill(pushed_batch *batch, priority_queue *queue, size_t longest)

@@ -60,9 +60,9 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
                                                                   batch->tasks + batch->end;
     const uint64_t *number = first;
     ptm_status status;
-    worker->upcoming_end = end;
+    worker->path.upcoming_end = end;
     do {
-        worker->upcoming = number + 1;
+        worker->path.upcoming = number + 1;
         status = run_number(worker, loop, section, *number++);
     } while (status == PTM_OK && number != end && may_go_on(worker, loop, self));
     *ran = (uint64_t)(number - first);
@@ -83,9 +83,9 @@ static size_t run_tasks(ptm_worker *worker, const pushed_batch *batch)
     const uint64_t *const first = batch->tasks + batch->next, *const end =
                                                                   batch->tasks + batch->end;
     const uint64_t *task = first;
-    worker->upcoming_end = end;
+    worker->path.upcoming_end = end;
     do {
-        worker->upcoming = task + 1;
+        worker->path.upcoming = task + 1;
         run_task(worker, loop, *task++);
     } while (task != end && !worker->submitted.steps && !loop_is_over(loop));
     return (size_t)(task - first);
@@ -98,7 +98,7 @@ void ptm_pushed_run(ptm_worker *worker, pushed_batch *batch)
         has_ranges(loop)
             ? ptm_worker_run_section(worker, loop->run_batch ? run_as_array : run_numbers, batch)
             : run_tasks(worker, batch);
-    worker->upcoming = NULL;
+    worker->path.upcoming = NULL;
     batch->next += ran;
     batch->ran += ran;
     batch->has_submitted |= worker->submitted.steps != NULL;
@@ -121,12 +121,4 @@ void ptm_pushed_run_newest(ptm_worker *worker, uint64_t first)
 {
     next_length(worker->loop, &worker->batch);
     worker->batch.ran = ptm_worker_run_section(worker, run_newest, &first);
-}
-
-bool ptm_upcoming(const ptm_worker *worker, size_t distance, uint64_t *task)
-{
-    if (!worker->upcoming || distance >= (size_t)(worker->upcoming_end - worker->upcoming))
-        return false;
-    *task = worker->upcoming[distance];
-    return true;
 }

@@ -11,7 +11,8 @@ static bool are_alike(const reducer *one, const reducer *other)
 
 static size_t *slot_for(const reducer_set *set, const reducer *wanted)
 {
-    for (size_t at = reducer_hash(wanted->address);; at++) {
+    size_t at = (uintptr_t)wanted->address * UINT64_C(0x9E3779B97F4A7C15) >> 32;
+    for (;; at++) {
         size_t *const slot = &set->slots[at & (set->slot_count - 1)];
         if (*slot == 0 || are_alike(&set->items[*slot - 1], wanted))
             return slot;
@@ -43,11 +44,11 @@ static uint64_t combine(uint64_t old, const reducer *with)
 /* The position in an undo entry of an addition that made a new part. */
 static const size_t NEW_PART = SIZE_MAX;
 
-bool ptm_reducers_add(reducer_set *set, reducer added, bool undoable)
+reducer *ptm_reducers_add(reducer_set *set, reducer added, bool undoable)
 {
     if ((2 * set->count >= set->slot_count && !make_room(set)) ||
         (undoable && !RESERVE(set->undo, set->undo_capacity, set->undo_count + 1)))
-        return false;
+        return NULL;
     size_t *const slot = slot_for(set, &added);
     if (undoable)
         set->undo[set->undo_count++] = *slot
@@ -59,7 +60,7 @@ bool ptm_reducers_add(reducer_set *set, reducer added, bool undoable)
         set->items[set->count++] = added;
         *slot = set->count;
     }
-    return true;
+    return &set->items[*slot - 1];
 }
 
 /* The newest part is the last on its probe sequence, so its slot can simply be emptied. */

@@ -151,7 +151,7 @@ static void run_plain_tasks(ptm_worker *worker)
     while (!loop_is_over(loop)) {
         uint64_t position;
         assignment next;
-        if (worker->prioritized.count != 0 && !ptm_priorities_publish(worker))
+        if (worker->path.prioritized.count != 0 && !ptm_priorities_publish(worker))
             break;
         if (PTM_LIKELY(worker->staged_count == 0 && queue_take_quickly(&worker->queue, &position)))
             run_task(worker, loop, items ? items[position] : position);
@@ -160,7 +160,7 @@ static void run_plain_tasks(ptm_worker *worker)
         else
             break;
         if (is_unwatched && !worker->submitted.steps && worker->staged_count == 0 &&
-            worker->prioritized.count == 0)
+            worker->path.prioritized.count == 0)
             run_quickly(worker);
         follow_up(worker);
         finish_batch(worker);

@@ -1,6 +1,7 @@
 #include "loops/worker.h"
 
 #include "runtime/transactions/attempt.h"
+#include "support/grow.h"
 
 #include <stdio.h>
 
@@ -53,7 +54,7 @@ void ptm_worker_release(ptm_worker *worker)
     ptm_reducers_apply_and_release(&worker->reducers);
     free(worker->queue.ring);
     free(worker->staged);
-    free(worker->prioritized.items);
+    free(worker->path.prioritized.items);
     free(worker->batch.tasks);
     ptm_priorities_release(worker);
 }
@@ -91,62 +92,59 @@ void ptm_push(ptm_worker *worker, uint64_t task)
 
 static void unstage_prioritized(void *worker)
 {
-    ((ptm_worker *)worker)->prioritized.count--;
+    ((ptm_worker *)worker)->path.prioritized.count--;
 }
 
-static NO_INLINE void push_at_slowly(ptm_worker *worker, ladder_entry entry)
+static NO_INLINE void push_at_in_general(ptm_worker *worker, ladder_entry entry)
 {
     _Atomic bool *const has_priorities = &worker->loop->has_priorities;
     if (!atomic_load_explicit(has_priorities, memory_order_relaxed))
         atomic_store_explicit(has_priorities, true, memory_order_relaxed);
-    worker->needs_attention = true;
-    if (!APPEND(worker->prioritized, entry))
+    if (!APPEND(worker->path.prioritized, entry))
         fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
     else if (undoable_record())
         ptm_on_abort(&undoable_record()->tx, unstage_prioritized, worker);
 }
 
-void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
+void ptm_push_at_slow(ptm_worker *worker, uint64_t task, uint64_t priority)
 {
-    const size_t count = worker->prioritized.count;
-    if (!PTM_LIKELY(count < worker->prioritized.capacity && !running_record())) {
-        push_at_slowly(worker, (ladder_entry){task, priority});
-        return;
-    }
-    worker->prioritized.items[count] = (ladder_entry){task, priority};
-    worker->prioritized.count = count + 1;
     worker->needs_attention = true;
+    if (!PTM_LIKELY(!running_record() && ptm_stage_at(&worker->path, task, priority)))
+        push_at_in_general(worker, (ladder_entry){task, priority});
 }
 
-static NO_INLINE void accumulate_slowly(ptm_worker *worker, void *address, uint64_t operand,
-                                        size_t size, ptm_number number, ptm_operator operation)
+static NO_INLINE void accumulate_in_general(ptm_worker *worker, void *address, uint64_t operand,
+                                            size_t size, ptm_number number, ptm_operator operation)
 {
-    thread_record *const self = undoable_record();
-    const reducer added = {address, operand, (uint8_t)size, (uint8_t)number, (uint8_t)operation};
-    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) || !ptm_is_aligned(address, size))
+    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) ||
+        !ptm_is_aligned(address, size)) {
         fail_transaction_or_loop(worker,
                                  ptm_fail(PTM_MISUSE, "PTM_ACCUMULATE needs an aligned "
                                                       "number, and an operation that it has"));
-    else if (!ptm_reducers_add(&worker->reducers, added, self != NULL))
+        return;
+    }
+    thread_record *const self = undoable_record();
+    const reducer added = {address, operand, (uint8_t)size, (uint8_t)number, (uint8_t)operation};
+    const size_t capacity = worker->reducers.capacity;
+    reducer *const part = ptm_reducers_add(&worker->reducers, added, self != NULL);
+    if (worker->reducers.capacity != capacity)
+        memset(worker->path.recent, 0, sizeof worker->path.recent);
+    if (!part) {
         fail_transaction_or_loop(worker, ptm_fail_plainly(PTM_NO_MEMORY));
-    else if (self) {
+    } else if (self) {
         worker->needs_attention = true;
         ptm_on_abort(&self->tx, ptm_reducers_undo, &worker->reducers);
+    } else if (!running_record()) {
+        *ptm_recent_part(&worker->path, address, size) = part;
     }
 }
 
-/* The arguments were checked when the part was made. */
 void ptm_accumulate(ptm_worker *worker, void *address, uint64_t operand, size_t size,
                     ptm_number number, ptm_operator operation)
 {
-    reducer *const part = likely_reducer(&worker->reducers, address);
-    if (!PTM_LIKELY(part && part->address == address && part->size == size &&
-                    part->number == number && part->operation == operation && !running_record()))
-        accumulate_slowly(worker, address, operand, size, number, operation);
-    else if (PTM_LIKELY(operation == PTM_ADD && number != PTM_FLOATING && size == sizeof operand))
-        part->value += operand;
-    else
-        part->value = ptm_combine(part->value, operand, size, number, operation);
+    if (running_record() ||
+        !ptm_add_to_recent(&worker->path, address, operand, size, number, operation))
+        accumulate_in_general(worker, address, operand, size, number, operation);
 }
 
 void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, ptm_then_fn *then)
@@ -298,7 +296,9 @@ ALWAYS_INLINE ptm_status run_in_section(ptm_worker *worker, section_fn *run, voi
     ptm_status status = ptm_section_begin(loop->domain, &section);
     if (status != PTM_OK)
         return status;
+    worker->path.section = section;
     status = run(worker, section, arg, ran);
+    worker->path.section = NULL;
     ptm_section *const ending = section;
     counter_add(&record_of_section(ending)->counters.work, *ran);
     section = NULL;

@@ -8,7 +8,6 @@
 #include "loops/pushed_batch.h"
 #include "loops/reducers.h"
 #include "loops/task_queue.h"
-#include "support/grow.h"
 
 #include <privtm/tasks.h>
 
@@ -21,22 +20,16 @@ typedef struct submission {
 } submission;
 
 struct ptm_worker {
-    _Alignas(UNSHARED) task_queue queue;
-    bool awaited; /* Its thread has yet to come. Under the queue's lock. */
-    /* The complement of its mark (priorities.h), or 0 if it has no task with a priority. */
-    _Atomic uint64_t urgency;
-    priority_queue *by_priority;
-    _Alignas(UNSHARED) task_loop *loop;
+    ptm_worker_path path;
+    task_loop *loop;
     uint32_t index;
     bool needs_attention; /* The running task has pushed, submitted or logged something. */
     submission submitted;
     uint64_t *staged; /* Pushed by the running task. */
     size_t staged_count;
     size_t staged_capacity;
-    LIST_OF(ladder_entry) prioritized; /* Likewise, with a priority. */
     pushed_batch batch;
-    const uint64_t *upcoming, *upcoming_end; /* The rest of the batch, while it runs one. */
-    uint32_t rival, next_look;               /* See choose_rival in stealing.c. */
+    uint32_t rival, next_look; /* See choose_rival in stealing.c. */
     reducer_set reducers;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
@@ -46,6 +39,13 @@ struct ptm_worker {
     uint64_t slice_started;
     uint32_t tasks_between_looks;
     uint32_t until_look;
+
+    /* Thieves use what follows. */
+    _Alignas(UNSHARED) task_queue queue;
+    bool awaited; /* Its thread has yet to come. Under the queue's lock. */
+    /* The complement of its mark (priorities.h), or 0 if it has no task with a priority. */
+    _Atomic uint64_t urgency;
+    priority_queue *by_priority;
 };
 
 struct task_loop {
