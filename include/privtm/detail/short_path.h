@@ -14,6 +14,7 @@
  * 4. A guarded commit locks its guards in place of stripes, unless transactions are using guards.
  * 5. Whoever holds a stripe or a guard here never waits: it lets go and takes the slow path.
  * 6. After its stores, a commit reports each whose word is marked as awaited by a sleeping thread.
+ * 7. While the gate can equal `shared`, each aligned block of PTM_LINE bytes has one stripe.
  */
 #ifndef PRIVTM_DETAIL_SHORT_PATH_H
 #define PRIVTM_DETAIL_SHORT_PATH_H
@@ -44,7 +45,7 @@ typedef struct ptm_section {
     const uint8_t *awaited; /* PTM_AWAITED_MARKS marks, or NULL if none is set. */
 } ptm_section;
 
-enum { PTM_AWAITED_MARKS = 4096 };
+enum { PTM_AWAITED_MARKS = 4096, PTM_LINE = 64 };
 
 enum { PTM_COMPARES = 1, PTM_STORES = 2 };
 
@@ -179,11 +180,11 @@ PTM_INLINE bool ptm_guard_holds(ptm_section *section, const void *guard, size_t 
 
 PTM_INLINE bool ptm_words_match(const ptm_word *words, size_t count)
 {
-    uint64_t difference = 0;
     PTM_FOR_WORDS(i, count,
-                  if (words[i].kind & PTM_COMPARES) difference |=
-                  ptm_raw_load(words[i].address, words[i].size) ^ words[i].expected);
-    return difference == 0;
+                  if (words[i].kind & PTM_COMPARES &&
+                      !PTM_LIKELY(ptm_raw_load(words[i].address, words[i].size) ==
+                                  words[i].expected)) return false);
+    return true;
 }
 
 PTM_INLINE void ptm_store_words(const ptm_word *words, size_t count)
@@ -255,10 +256,11 @@ PTM_INLINE ptm_outcome ptm_commit_under_guards(const ptm_section *section, const
 /* Returns what the stripe held, or `lock` if this commit has it already, or another's lock. */
 PTM_INLINE uint64_t ptm_lock_stripe(uint64_t *stripe, uint64_t lock)
 {
-    uint64_t before = __atomic_load_n(stripe, __ATOMIC_RELAXED);
+    const uint64_t before = __atomic_load_n(stripe, __ATOMIC_RELAXED);
+    uint64_t expected = before;
     /* Sequentially consistent: ordered against the looks of every other committer. */
     if (PTM_LIKELY(before < PTM_STRIPE_LOCKED) &&
-        !PTM_LIKELY(__atomic_compare_exchange_n(stripe, &before, lock, false, __ATOMIC_SEQ_CST,
+        !PTM_LIKELY(__atomic_compare_exchange_n(stripe, &expected, lock, false, __ATOMIC_SEQ_CST,
                                                 __ATOMIC_RELAXED)))
         return PTM_STRIPE_LOCKED;
     return before;
@@ -267,8 +269,31 @@ PTM_INLINE uint64_t ptm_lock_stripe(uint64_t *stripe, uint64_t lock)
 /* The word with which a commit unlocks a stripe: above both the clock and what it held. */
 PTM_INLINE uint64_t ptm_next_version(uint64_t before, uint64_t time, uint64_t tag)
 {
-    const uint64_t version = before >> PTM_STRIPE_TAG_BITS;
-    return ((version > time ? version : time) + 1) << PTM_STRIPE_TAG_BITS | tag;
+    const uint64_t least = time << PTM_STRIPE_TAG_BITS;
+    return ((before > least ? before : least) | ((1U << PTM_STRIPE_TAG_BITS) - 1)) + (1 + tag);
+}
+
+/* As ptm_stripe_of, by invariant 7. */
+PTM_INLINE uint64_t *ptm_stripe_of_line(const ptm_stripes *stripes, const void *address)
+{
+    return &stripes->words[(uintptr_t)address / PTM_LINE & stripes->mask];
+}
+
+/*
+ * Whether word `i` comes just after the one before, in memory too, and both store or neither does.
+ * For the members of a struct the compiler knows the answer.
+ */
+PTM_INLINE bool ptm_continues(const ptm_word *words, size_t i, size_t count)
+{
+    return i != 0 && i < count && !((words[i].kind ^ words[i - 1].kind) & PTM_STORES) &&
+           words[i].address == (char *)words[i - 1].address + words[i - 1].size;
+}
+
+/* Such a word lies between two that are not, at most a line apart, and has the stripe of one. */
+PTM_INLINE bool ptm_is_inner(const ptm_word *words, size_t i, size_t count)
+{
+    return __builtin_constant_p(count) && i % (PTM_LINE / 8) != 0 &&
+           ptm_continues(words, i + 1, count) && ptm_continues(words, i, count);
 }
 
 /* Over the words that are only compared. `locks` gets the top bit if another commit has one. */
@@ -277,13 +302,54 @@ PTM_INLINE uint64_t ptm_sum_stripes(const ptm_stripes *stripes, const ptm_word *
 {
     uint64_t sum = 0;
     PTM_FOR_WORDS(
-        i, count, if (!(words[i].kind & PTM_STORES)) {
+        i, count, if (!(words[i].kind & PTM_STORES) && !ptm_is_inner(words, i, count)) {
             const uint64_t seen =
-                __atomic_load_n(ptm_stripe_of(stripes, words[i].address), __ATOMIC_SEQ_CST);
+                __atomic_load_n(ptm_stripe_of_line(stripes, words[i].address), __ATOMIC_SEQ_CST);
             *locks |= seen == lock ? 0 : seen;
             sum += seen;
         });
     return sum;
+}
+
+/* Each lock would otherwise wait for its line in turn. */
+PTM_INLINE void ptm_fetch_stores(const ptm_stripes *stripes, const ptm_word *words, size_t count)
+{
+    PTM_FOR_WORDS(
+        i, count, if (words[i].kind & PTM_STORES && !ptm_continues(words, i, count)) {
+            ptm_fetch_for_writing(ptm_stripe_of_line(stripes, words[i].address));
+            ptm_fetch_for_writing(words[i].address);
+        });
+}
+
+/* For each word of a commit, the stripe that it has locked, or else `none`, and what that held. */
+typedef struct ptm_held_stripes {
+    uint64_t *stripes[PTM_MOST_INLINE_WORDS], before[PTM_MOST_INLINE_WORDS];
+} ptm_held_stripes;
+
+/* Returns the greatest word that the stripes held, which is a lock if another commit has one. */
+PTM_INLINE uint64_t ptm_lock_stores(const ptm_stripes *stripes, const ptm_word *words, size_t count,
+                                    uint64_t lock, ptm_held_stripes *held, uint64_t *none)
+{
+    uint64_t greatest = 0;
+    uintptr_t last = UINTPTR_MAX;
+    PTM_FOR_WORDS(
+        i, count, held->stripes[i] = none; held->before[i] = 0;
+        if (words[i].kind & PTM_STORES && !ptm_is_inner(words, i, count)) {
+            /* A look at a stripe that has just been locked would wait for that to finish. */
+            if (i == 0 || ((uintptr_t)words[i].address ^ last) >= PTM_LINE) {
+                uint64_t *const stripe = ptm_stripe_of_line(stripes, words[i].address);
+                const uint64_t before = ptm_lock_stripe(stripe, lock);
+                if (PTM_LIKELY(before < PTM_STRIPE_LOCKED)) {
+                    held->stripes[i] = stripe;
+                    held->before[i] = before;
+                    greatest = before > greatest ? before : greatest;
+                } else if (before != lock) {
+                    greatest = PTM_STRIPE_LOCKED;
+                }
+            }
+            last = (uintptr_t)words[i].address;
+        });
+    return greatest;
 }
 
 PTM_INLINE ptm_outcome ptm_commit_under_stripes(const ptm_section *section, const ptm_word *words,
@@ -293,39 +359,36 @@ PTM_INLINE ptm_outcome ptm_commit_under_stripes(const ptm_section *section, cons
         return PTM_OBSTRUCTED;
     const ptm_stripes stripes = section->stripes;
     const uint64_t lock = PTM_STRIPE_LOCKED | (uintptr_t)section;
-    uint64_t before[PTM_MOST_INLINE_WORDS], locks = 0;
-    /* Each lock would otherwise wait for its line in turn. */
-    PTM_FOR_WORDS(
-        i, count, if (words[i].kind & PTM_STORES) {
-            ptm_fetch_for_writing(ptm_stripe_of(&stripes, words[i].address));
-            ptm_fetch_for_writing(words[i].address);
-        });
-    PTM_FOR_WORDS(
-        i, count, before[i] = lock; if (words[i].kind & PTM_STORES) {
-            before[i] = ptm_lock_stripe(ptm_stripe_of(&stripes, words[i].address), lock);
-            locks |= before[i] == lock ? 0 : before[i];
-        });
+    ptm_held_stripes held;
+    uint64_t none;
+    ptm_fetch_stores(&stripes, words, count);
+    const uint64_t greatest = ptm_lock_stores(&stripes, words, count, lock, &held, &none);
     /* Sequentially consistent, both: they follow the locks, as a software transaction's do. */
     const uint64_t time = __atomic_load_n(section->clock, __ATOMIC_SEQ_CST);
-    const bool detours =
-        __atomic_load_n(&section->gate->detours, __ATOMIC_SEQ_CST) & PTM_DETOUR_STRIPED;
-    const uint64_t sum = ptm_sum_stripes(&stripes, words, count, lock, &locks);
-    const bool match = ptm_words_match(words, count);
-    const bool clear = ptm_sum_stripes(&stripes, words, count, lock, &locks) == sum &&
-                       locks < PTM_STRIPE_LOCKED && !detours;
-    /* Release: pairs with every look at a stripe. */
-    if (PTM_LIKELY(match && clear)) {
+    ptm_outcome outcome = PTM_OBSTRUCTED;
+    if (PTM_LIKELY(greatest < PTM_STRIPE_LOCKED) &&
+        PTM_LIKELY(
+            !(__atomic_load_n(&section->gate->detours, __ATOMIC_SEQ_CST) & PTM_DETOUR_STRIPED))) {
+        uint64_t locks = 0;
+        const uint64_t sum = ptm_sum_stripes(&stripes, words, count, lock, &locks);
+        const bool match = ptm_words_match(words, count);
+        if (PTM_LIKELY(ptm_sum_stripes(&stripes, words, count, lock, &locks) == sum &&
+                       locks < PTM_STRIPE_LOCKED))
+            outcome = match ? PTM_COMMITTED : PTM_DIFFERED;
+    }
+    /* Release, both: they pair with every look at a stripe. */
+    if (PTM_LIKELY(outcome == PTM_COMMITTED)) {
         ptm_store_words(words, count);
+        const uint64_t version = ptm_next_version(greatest, time, section->tag);
         PTM_FOR_WORDS(i, count,
-                      if (before[i] < PTM_STRIPE_LOCKED) __atomic_store_n(
-                          ptm_stripe_of(&stripes, words[i].address),
-                          ptm_next_version(before[i], time, section->tag), __ATOMIC_RELEASE));
+                      if (words[i].kind & PTM_STORES)
+                          __atomic_store_n(held.stripes[i], version, __ATOMIC_RELEASE));
         return PTM_COMMITTED;
     }
     PTM_FOR_WORDS(i, count,
-                  if (before[i] < PTM_STRIPE_LOCKED) __atomic_store_n(
-                      ptm_stripe_of(&stripes, words[i].address), before[i], __ATOMIC_RELEASE));
-    return clear ? PTM_DIFFERED : PTM_OBSTRUCTED;
+                  if (words[i].kind & PTM_STORES)
+                      __atomic_store_n(held.stripes[i], held.before[i], __ATOMIC_RELEASE));
+    return outcome;
 }
 
 /* The slow path gets copies, so that the usual one need not put the lists in memory. */

@@ -11,6 +11,8 @@
  * already have. The table covers 16 MB of data before stripes are shared. */
 enum { STRIPE_SHIFT = 6, STRIPE_COUNT = 1 << 18, DEFAULT_RETRY_LIMIT = 5 };
 
+_Static_assert(1 << STRIPE_SHIFT == PTM_LINE, "invariant 7 of short_path.h");
+
 _Atomic(ptm_domain *) ptm_default_domain;
 
 static ptm_status choose_policy(ptm_policy *policy)
