@@ -66,6 +66,8 @@ static void unlock(ptm_worker *owner, size_t longest)
 bool ptm_priorities_publish(ptm_worker *worker)
 {
     ptm_worker *const owner = worker->loop->options.lanes ? &worker->loop->workers[0] : worker;
+    if (worker->path.prioritized.count == 0)
+        return true;
     if (!has_queue(owner))
         return false;
     spin_lock_take(&owner->by_priority->lock);
@@ -104,12 +106,6 @@ bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
         return false;
     return helps ? take_from(worker, rival, longest) || take_from(worker, worker, longest)
                  : batch_has_tasks(&worker->batch);
-}
-
-bool ptm_priorities_steal(ptm_worker *thief, ptm_worker *victim)
-{
-    const size_t longest = ptm_pushed_prepare(thief, &thief->batch);
-    return longest != 0 && take_from(thief, victim, longest);
 }
 
 bool ptm_priorities_run_in_lane(ptm_worker *worker)

@@ -30,9 +30,6 @@ bool ptm_priorities_publish(ptm_worker *worker);
  */
 bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival);
 
-/* Fills an idle worker's batch from a victim that had some urgency. False if it has no task. */
-bool ptm_priorities_steal(ptm_worker *thief, ptm_worker *victim);
-
 /* For a lane in its turn: runs some of the lowest tasks. False if there is none. */
 bool ptm_priorities_run_in_lane(ptm_worker *worker);
 

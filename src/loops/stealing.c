@@ -114,7 +114,7 @@ static ptm_worker *choose_rival(ptm_worker *worker)
             rival = other;
         }
     }
-    worker->rival = rival ? rival->index : worker->index;
+    worker->rival = rival ? (uint32_t)(rival - loop->workers) : worker->index;
     return rival;
 }
 
@@ -171,6 +171,11 @@ static void run_plain_tasks(ptm_worker *worker)
 static bool run_by_priority(ptm_worker *worker)
 {
     while (worker->staged_count == 0 && !loop_is_over(worker->loop)) {
+        if (!ptm_pace_await_turn(worker)) {
+            if (urgency_of(worker) == 0)
+                return false;
+            continue;
+        }
         ptm_worker *const rival = choose_rival(worker);
         if (rival && is_stocked(rival) && steal_from(worker, rival))
             return true;
@@ -183,35 +188,30 @@ static bool run_by_priority(ptm_worker *worker)
 
 static void run_own_tasks(ptm_worker *worker)
 {
-    finish_batch(worker);
-    do
+    for (bool more = true; more;) {
         run_plain_tasks(worker);
-    while (has_priorities(worker->loop) && run_by_priority(worker));
-    worker->batch.started = 0;
+        more = has_priorities(worker->loop) && run_by_priority(worker);
+        ptm_pace_leave(worker);
+    }
 }
 
+/* True if it is busy again: with stolen tasks, or with a rival whose priorities it will help with.
+ */
 static bool steal(ptm_worker *thief)
 {
     task_loop *const loop = thief->loop;
     for (uint32_t step = 1; step < loop->worker_count; step++) {
         ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
         const bool plain = is_stocked(victim);
-        if (!plain && urgency_of(victim) == 0)
+        if (!plain && (urgency_of(victim) == 0 || ptm_pace_should_rest(thief)))
             continue;
         atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
-        if (plain ? steal_from(thief, victim) : ptm_priorities_steal(thief, victim))
+        thief->rival = (thief->index + step) % loop->worker_count;
+        if (!plain || steal_from(thief, victim))
             return true;
         stop_being_busy(loop);
     }
     return false;
-}
-
-/* Sequentially consistent: pairs with ptm_loop_end. */
-static void nap(task_loop *loop)
-{
-    atomic_fetch_add_explicit(&loop->sleepers, 1, memory_order_seq_cst);
-    ptm_sleep_while(&loop->over, 0, IDLE_MICROSECONDS);
-    atomic_fetch_sub_explicit(&loop->sleepers, 1, memory_order_relaxed);
 }
 
 static void spin_unless_over(const task_loop *loop, uint32_t spins)
@@ -234,8 +234,10 @@ static bool wait_for_work(ptm_worker *worker)
             wait = (backoff){0};
         else if (tries < STEALS_BEFORE_BACKING_OFF)
             spin_unless_over(loop, SPINS_BETWEEN_STEALS);
+        else if (worker->pace.rests)
+            ptm_loop_nap(loop, REST_MICROSECONDS);
         else if (ptm_backoff_is_long(&wait))
-            nap(loop);
+            ptm_loop_nap(loop, IDLE_MICROSECONDS);
         else
             ptm_back_off(&wait);
     }

@@ -17,6 +17,14 @@ void ptm_loop_end(task_loop *loop)
         ptm_wake_all(&loop->over);
 }
 
+/* Sequentially consistent: pairs with ptm_loop_end. */
+void ptm_loop_nap(task_loop *loop, uint32_t microseconds)
+{
+    atomic_fetch_add_explicit(&loop->sleepers, 1, memory_order_seq_cst);
+    ptm_sleep_while(&loop->over, 0, microseconds);
+    atomic_fetch_sub_explicit(&loop->sleepers, 1, memory_order_relaxed);
+}
+
 /* Dismissing the team orders the message before its reader. */
 void ptm_loop_fail(task_loop *loop, ptm_status status)
 {

@@ -3,6 +3,7 @@
 #define PRIVTM_LOOPS_WORKER_H
 
 #include "loops/for_each.h"
+#include "loops/pacing.h"
 #include "loops/pool.h"
 #include "loops/priorities.h"
 #include "loops/pushed_batch.h"
@@ -30,6 +31,7 @@ struct ptm_worker {
     size_t staged_capacity;
     pushed_batch batch;
     uint32_t rival, next_look; /* See choose_rival in stealing.c. */
+    pace pace;
     reducer_set reducers;
     _Atomic uint64_t done;
     _Atomic uint64_t pushed;
@@ -42,7 +44,8 @@ struct ptm_worker {
 
     /* Thieves use what follows. */
     _Alignas(UNSHARED) task_queue queue;
-    bool awaited; /* Its thread has yet to come. Under the queue's lock. */
+    bool awaited;             /* Its thread has yet to come. Under the queue's lock. */
+    _Atomic bool holds_batch; /* Of tasks with priorities. See pacing.c. */
     /* The complement of its mark (priorities.h), or 0 if it has no task with a priority. */
     _Atomic uint64_t urgency;
     priority_queue *by_priority;
@@ -92,6 +95,9 @@ typedef ptm_status section_fn(ptm_worker *worker, ptm_section *section, void *ar
 void ptm_worker_release(ptm_worker *worker);
 
 void ptm_loop_end(task_loop *loop);
+
+/* Sleeps for so long, or until the loop ends. */
+void ptm_loop_nap(task_loop *loop, uint32_t microseconds);
 
 /* Keeps the first failure, with this thread's message for it. */
 void ptm_loop_fail(task_loop *loop, ptm_status status);
