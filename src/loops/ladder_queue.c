@@ -198,6 +198,10 @@ static bool lose_everything(ladder_queue *queue)
 
 bool ptm_ladder_push(ladder_queue *queue, const ladder_entry *entries, size_t count)
 {
+    uint64_t floor = queue->root.count ? queue->floor : UINT64_MAX;
+    for (size_t i = 0; i < count; i++)
+        floor = LESSER(floor, entries[i].priority);
+    queue->floor = floor;
     if (queue->root.rung) {
         queue->root.count += count;
         return distribute(queue, queue->root.rung, entries, count) || lose_everything(queue);
@@ -241,7 +245,7 @@ static void choose_width(ladder_rung *rung, const ladder_block *blocks, size_t c
     rung->shift = too_narrow ? 64 - (uint32_t)__builtin_clzll(too_narrow) : 0;
 }
 
-/* Gives the bucket a new rung, in place of its entries or its old one. */
+/* Gives the bucket at the front a new rung, in place of its entries or its old one. */
 static bool split(ladder_queue *queue, ladder_bucket *bucket, size_t wanted)
 {
     ladder_block *block;
@@ -250,6 +254,7 @@ static bool split(ladder_queue *queue, ladder_bucket *bucket, size_t wanted)
     if (!rung)
         return false;
     choose_width(rung, block, bucket->count, wanted);
+    queue->floor = rung->base;
     *bucket = (ladder_bucket){.count = bucket->count, .rung = rung};
     for (; block; block = recycle_block(queue, block))
         if (!distribute(queue, rung, block->entries + block->begin, block->end - block->begin))
@@ -361,13 +366,22 @@ bool ptm_ladder_take(ladder_queue *queue, size_t wanted, uint64_t *tasks, size_t
 uint64_t ptm_ladder_estimate(const ladder_queue *queue, size_t rank)
 {
     const ladder_bucket *bucket = &queue->root;
+    uint64_t floor = queue->floor;
     for (const ladder_rung *rung; (rung = bucket->rung);) {
         size_t index = next_occupied(rung, 0);
         for (; rung->buckets[index].count <= rank; index = next_occupied(rung, index + 1))
             rank -= rung->buckets[index].count;
         bucket = &rung->buckets[index];
+        if (index != BELOW)
+            floor = rung->base + ((uint64_t)(index - 1) << rung->shift);
     }
-    return bucket->head->entries[bucket->head->begin].priority;
+    if (bucket->head->next)
+        return floor;
+    /* A single block is never split, and so may be wide. */
+    uint64_t lowest = UINT64_MAX;
+    for (const ladder_entry *entry = bucket->tail - bucket->count; entry != bucket->tail; entry++)
+        lowest = LESSER(lowest, entry->priority);
+    return lowest;
 }
 
 void ptm_ladder_release(ladder_queue *queue)

@@ -31,6 +31,7 @@ typedef struct ladder_bucket {
 /* Zero it before use. */
 typedef struct ladder_queue {
     ladder_bucket root;
+    uint64_t floor; /* No priority in it is lower. */
     ladder_block *spare_blocks;
     ladder_block *fresh, *fresh_end; /* Blocks of the newest slab that have never been used. */
     ladder_block *slabs;
@@ -48,7 +49,10 @@ bool ptm_ladder_push(ladder_queue *queue, const ladder_entry *entries, size_t co
  */
 bool ptm_ladder_take(ladder_queue *queue, size_t wanted, uint64_t *tasks, size_t *taken);
 
-/* Roughly the priority that has `rank` tasks before it. There must be more than `rank`. */
+/*
+ * At most the priority that has `rank` tasks before it, of which there must be one. It is only as
+ * close as the buckets there are narrow, and a take makes those at the front narrow.
+ */
 uint64_t ptm_ladder_estimate(const ladder_queue *queue, size_t rank);
 
 void ptm_ladder_release(ladder_queue *queue);

@@ -110,7 +110,7 @@ static bool start_task(ptm_worker *worker)
     assignment next;
     if (worker->staged_count != 0 && loop->lanes_are_dry)
         loop->lanes_are_dry = false;
-    if (!ptm_priorities_publish(worker))
+    if (worker->path.prioritized.count != 0 && !ptm_priorities_publish(worker))
         return false;
     for (uint32_t step = 1; !loop_is_over(loop);) {
         if (ptm_worker_take(worker, &next)) {

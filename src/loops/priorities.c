@@ -55,8 +55,8 @@ static uint64_t measure_urgency(const ladder_queue *ladder, size_t longest)
 static void unlock(ptm_worker *owner, size_t longest)
 {
     priority_queue *const queue = owner->by_priority;
-    const uint64_t urgency =
-        owner->loop->worker_count > 1 ? measure_urgency(&queue->ladder, longest) : 0;
+    const bool has_thieves = owner->loop->worker_count > 1 && !owner->loop->options.lanes;
+    const uint64_t urgency = has_thieves ? measure_urgency(&queue->ladder, longest) : 0;
     /* Release: pairs with urgency_of. */
     if (urgency != urgency_of(owner))
         atomic_store_explicit(&owner->urgency, urgency, memory_order_release);
@@ -66,13 +66,14 @@ static void unlock(ptm_worker *owner, size_t longest)
 bool ptm_priorities_publish(ptm_worker *worker)
 {
     ptm_worker *const owner = worker->loop->options.lanes ? &worker->loop->workers[0] : worker;
-    if (worker->path.prioritized.count == 0)
+    if (worker->path.prioritized.count == 0 && urgency_of(worker) == 0)
         return true;
     if (!has_queue(owner))
         return false;
     spin_lock_take(&owner->by_priority->lock);
     const bool sufficed = add_staged(worker, owner->by_priority);
-    unlock(owner, GREATER(owner->batch.length, 1U));
+    /* The owner may not be back for a while, so it advertises its very lowest. */
+    unlock(owner, 1);
     return check_memory(worker, sufficed);
 }
 
