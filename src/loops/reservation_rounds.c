@@ -152,8 +152,10 @@ static ptm_status run_rounds(rounds *shared)
             return ptm_fail_plainly(PTM_NO_MEMORY);
         if (shared->planner.input_count == 0)
             return PTM_OK;
-        if (ptm_stop_requested(shared->planner.options->stop))
+        if (ptm_stop_requested(shared->planner.options->stop)) {
+            shared->planner.started -= shared->planner.exposed;
             return ptm_fail_plainly(PTM_STOPPED);
+        }
         if (!run_lanes(shared))
             return ptm_fail(PTM_STOPPED, "one of the loop's tasks has ended its thread");
         if (first_failed(shared))
