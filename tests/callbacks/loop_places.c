@@ -61,6 +61,30 @@ ptm_status in_range_on_worker(ptm_domain *where, probe_fn *probe)
                           &pair);
 }
 
+/* The probe's number has others before and after it. */
+static ptm_status probe_in_a_pushed_number(ptm_worker *worker, ptm_section *section, uint64_t begin,
+                                           uint64_t end, void *arg)
+{
+    (void)section, (void)end;
+    for (uint64_t number = 1; begin == 0 && number < 64; number++)
+        ptm_push_at(worker, number, number);
+    if (begin == 10)
+        probe_always(arg);
+    return PTM_OK;
+}
+
+ptm_status in_batch(ptm_domain *where, probe_fn *probe)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    return ptm_for_ranges(where, 0, 1, probe_in_a_pushed_number, &(visit){.probe = probe},
+                          &options);
+}
+
+ptm_status in_lanes_batch(ptm_domain *where, probe_fn *probe)
+{
+    return ptm_for_ranges(where, 0, 1, probe_in_a_pushed_number, &(visit){.probe = probe}, &lanes);
+}
+
 typedef struct submission {
     visit visit;
     ptm_steps steps;

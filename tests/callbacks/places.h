@@ -21,6 +21,7 @@ place_fn in_commit_handler, in_abort_handler, in_destructor, in_section, under_a
 
 place_fn in_task_on_caller, in_task_on_worker, in_task_under_a_pin;
 place_fn in_range_on_caller, in_range_on_worker, in_then;
+place_fn in_batch, in_lanes_batch;
 place_fn in_lanes_task, in_lanes_prepare, in_lanes_update, in_lanes_handler, in_lanes_then;
 place_fn in_tasks_progress, in_ranges_progress, in_lanes_last_progress, in_ordered_progress;
 place_fn in_progress_between_tasks, in_progress_between_rounds;

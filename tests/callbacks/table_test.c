@@ -53,6 +53,8 @@ static const row rows[] = {
     {PLACE(in_task_under_a_pin),      HOLDING,  ALL,         "mm"},
     {PLACE(in_range_on_caller),       HOLDING,  ALL,         "mm"},
     {PLACE(in_range_on_worker),       HOLDING,  ALL,         "mm"},
+    {PLACE(in_batch),                 HOLDING,  ALL,         "mm"},
+    {PLACE(in_lanes_batch),           HOLDING,  ALL,         "mm"},
     {PLACE(in_then),                  CALLBACK, ALL,         "++"},
     {PLACE(in_lanes_task),            HOLDING,  ALL,         "mm"},
     {PLACE(in_lanes_prepare),         NO_CALLS, ANOTHERS_TX, "mm"},

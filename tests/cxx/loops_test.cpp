@@ -121,6 +121,62 @@ TEST(tasks_push_accumulate_and_stop)
         tested, ITEMS, [&](uint64_t) { stop.request(); }, options));
 }
 
+/* `push(worker, task)` gives the tasks from 1 to `count` rising priorities. */
+template <typename Push> void assert_runs_in_order(uint64_t count, Push push)
+{
+    privtm::loop_options options;
+    options.threads = options.grain = 1;
+    uint64_t next = 0;
+    const auto task = [&](worker &own, uint64_t item) {
+        assert_int_equal(item, next++);
+        for (uint64_t later = count; item == 0 && later != 0; later--)
+            push(own, later);
+    };
+    assert_true(privtm::for_each(tested, 1, task, options) && next == count + 1);
+}
+
+TEST(priorities_are_integers_of_any_types_or_floating_point_values)
+{
+    enum class rank : int8_t { LOW = -1 };
+    const std::function<void(worker &, uint64_t)> pushes[] = {
+        [](worker &own, uint64_t task) { own.push(task, INT64_MIN); },
+        [](worker &own, uint64_t task) { own.push(task, -2); },
+        [](worker &own, uint64_t task) { own.push(task, rank::LOW); },
+        [](worker &own, uint64_t task) { own.push(task, 0); },
+        [](worker &own, uint64_t task) { own.push(task, size_t{1}); },
+        [](worker &own, uint64_t task) { own.push(task, uint8_t{200}); },
+        [](worker &own, uint64_t task) { own.push(task, UINT32_MAX); },
+        [](worker &own, uint64_t task) { own.push(task, (INT64_C(1) << 62) - 1); },
+        [](worker &own, uint64_t task) { own.push(task, UINT64_C(1) << 62); },
+        [](worker &own, uint64_t task) { own.push(task, INT64_MAX); },
+        [](worker &own, uint64_t task) { own.push(task, UINT64_C(1) << 63); },
+        [](worker &own, uint64_t task) { own.push(task, UINT64_MAX); }};
+    assert_runs_in_order(std::size(pushes),
+                         [&](worker &own, uint64_t task) { pushes[task - 1](own, task); });
+    assert_runs_in_order(200, [](worker &own, uint64_t task) {
+        const double value = (static_cast<double>(task) - 100) / 64;
+        task % 2 ? own.push(task, value) : own.push(task, static_cast<float>(value));
+    });
+}
+
+TEST(an_exception_from_a_batch_ends_the_loop)
+{
+    for (const uint64_t lanes : {0U, 2U}) {
+        std::atomic<uint64_t> foreseen{0};
+        const auto range = [&](worker &own, privtm::section &, uint64_t item, uint64_t) {
+            foreseen += own.upcoming(0).has_value();
+            /* It would never end otherwise. */
+            for (uint64_t child = 2 * item + 1; child <= 2 * item + 2; child++)
+                own.push(child, child);
+            if (item == ITEMS)
+                throw counted(7);
+        };
+        const auto caught = thrown<counted>(
+            [&] { privtm::for_ranges(tested, 0, 1, range, on_three_threads(lanes)); });
+        assert_true(caught && caught->value() == 7 && (lanes == 0 || foreseen > ITEMS / 2));
+    }
+}
+
 TEST(an_exception_from_a_thread_of_the_pool_reaches_the_caller)
 {
     std::atomic<bool> has_thrown{false};
@@ -242,12 +298,15 @@ TEST(submitted_steps_are_deterministic_in_lanes_and_may_throw)
 
 int main()
 {
-    const CMUnitTest tests[] = {LISTED(squashed_chunks_are_unwound),
-                                LISTED(an_exception_from_a_speculative_state_never_arrives),
-                                LISTED(an_ordered_loop_takes_its_options),
-                                LISTED(tasks_push_accumulate_and_stop),
-                                LISTED(an_exception_from_a_thread_of_the_pool_reaches_the_caller),
-                                LISTED(ranges_and_sections_make_short_commits),
-                                LISTED(submitted_steps_are_deterministic_in_lanes_and_may_throw)};
+    const CMUnitTest tests[] = {
+        LISTED(squashed_chunks_are_unwound),
+        LISTED(an_exception_from_a_speculative_state_never_arrives),
+        LISTED(an_ordered_loop_takes_its_options),
+        LISTED(tasks_push_accumulate_and_stop),
+        LISTED(priorities_are_integers_of_any_types_or_floating_point_values),
+        LISTED(an_exception_from_a_batch_ends_the_loop),
+        LISTED(an_exception_from_a_thread_of_the_pool_reaches_the_caller),
+        LISTED(ranges_and_sections_make_short_commits),
+        LISTED(submitted_steps_are_deterministic_in_lanes_and_may_throw)};
     return run_under_every_policy(tests);
 }

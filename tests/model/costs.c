@@ -3,6 +3,7 @@
 #include "platform/wait.h"
 #include "support/garbage.h"
 #include "support/loops.h"
+#include "support/priorities.h"
 #include "support/turns.h"
 
 enum { MICROSECOND = 1000, MILLISECOND = 1000000, TICKS_A_SPIN = 4 };
@@ -179,6 +180,48 @@ TEST(the_pools_threads_end_after_a_second_without_work)
     assert_int_equal(word, 100);
 }
 
+TEST(workers_keep_in_step_by_priority)
+{
+    static grid_search search;
+    for (uint32_t threads = 2; threads <= 8; threads *= 2) {
+        assert_ok(search_grid(&search, (ptm_for_each_options){.threads = threads}));
+        print_message("%u: %.3f\n", threads, (double)search.visits / VERTICES);
+        assert_in_range(search.visits, VERTICES, VERTICES * 5 / 4);
+    }
+}
+
+typedef struct tree {
+    distribution kind;
+    uint64_t tasks;
+} tree;
+
+static ptm_status push_two(ptm_worker *worker, uint64_t task, void *arg)
+{
+    tree *const all = arg;
+    for (uint64_t i = 0; i < 2 && all->tasks != 0; i++)
+        ptm_push_at(worker, task, priority_in(all->kind, UINT32_MAX - --all->tasks));
+    return PTM_OK;
+}
+
+static uint64_t cost_of_priorities(distribution kind, uint32_t grain, uint64_t tasks)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 1, .grain = grain};
+    const uint64_t started = now_nanoseconds();
+    assert_ok(
+        ptm_for_each(domain, &(ptm_tasks){push_two, &(tree){kind, tasks}, 1, NULL}, &options));
+    return now_nanoseconds() - started;
+}
+
+TEST(no_distribution_of_priorities_makes_a_long_queue_slow)
+{
+    for (uint32_t i = 0; i < 2 * DISTRIBUTIONS; i++) {
+        const uint64_t few = cost_of_priorities((distribution)(i / 2), i % 2, 4000);
+        const uint64_t many = cost_of_priorities((distribution)(i / 2), i % 2, 32 * 4000);
+        print_message("%u: %lu %lu\n", i, few / 4000, many / 128000);
+        assert_in_range(many, 0, 2 * 32 * few);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest calls[] = {
@@ -191,8 +234,11 @@ int main(void)
         DOMAIN_TEST(an_ordered_loop_runs_its_handlers_before_they_pile_up),
         DOMAIN_TEST(an_empty_loop_starts_no_thread_once_the_pool_runs),
         DOMAIN_TEST(the_pools_threads_end_after_a_second_without_work),
+        DOMAIN_TEST(no_distribution_of_priorities_makes_a_long_queue_slow),
     };
-    return run_under(PTM_POLICY_STM, calls, COUNT_OF(calls)) +
+    const struct CMUnitTest searches[] = {DOMAIN_TEST(workers_keep_in_step_by_priority)};
+    return run_under_every_policy(searches, COUNT_OF(searches)) +
+           run_under(PTM_POLICY_STM, calls, COUNT_OF(calls)) +
            run_under(PTM_POLICY_LOCK, calls, COUNT_OF(calls)) +
            run_under(PTM_POLICY_STM, loops, COUNT_OF(loops));
 }

@@ -74,6 +74,40 @@ TEST(a_pushed_number_becomes_a_range_of_one)
     }
 }
 
+static void prepare_nothing(ptm_prep *prep, void *arg)
+{
+    (void)prep, (void)arg;
+}
+
+static ptm_status hash_the_order(ptm_worker *worker, ptm_section *section, uint64_t begin,
+                                 uint64_t end, void *hash)
+{
+    static const ptm_steps nothing = {prepare_nothing, NULL, NULL};
+    (void)section;
+    for (uint64_t i = begin; i < end; i++) {
+        *(uint64_t *)hash = random_mix(*(uint64_t *)hash + 4 * i + ptm_worker_index(worker));
+        for (uint64_t child = 3 * i + 1; child <= 3 * i + 3 && child < ITEMS; child++)
+            ptm_push(worker, child);
+    }
+    if (begin % 13 == 0)
+        ptm_submit(worker, &nothing, NULL, NULL);
+    return PTM_OK;
+}
+
+/* The hashes are those of version 0.3, which ran each number in a section of its own. */
+TEST(batches_keep_the_order_of_plain_pushes_on_one_thread_and_in_lanes)
+{
+    const uint64_t expected[] = {0xC0511DB6622C9917U, 0xB8C35FF9B66DB925U, 0xCCB10A5D7AC38BB9U,
+                                 0x922747169411CA7AU};
+    for (uint32_t i = 0; i < COUNT_OF(expected); i++) {
+        const ptm_for_each_options options = {
+            .size = sizeof options, .threads = 1 + i / 2, .push_order = i % 2, .lanes = i / 2 * 3};
+        uint64_t hash = 0;
+        assert_ok(ptm_for_ranges(domain, 0, 1, hash_the_order, &hash, &options));
+        assert_int_equal(hash, expected[i]);
+    }
+}
+
 static uint64_t word;
 
 static void commit_from_prepare(ptm_prep *prep, void *section)
@@ -276,6 +310,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         DOMAIN_TEST(ranges_cover_each_item_once),
         DOMAIN_TEST(a_pushed_number_becomes_a_range_of_one),
+        DOMAIN_TEST(batches_keep_the_order_of_plain_pushes_on_one_thread_and_in_lanes),
         DOMAIN_TEST(a_stop_or_an_ignored_failure_of_a_commit_ends_the_loop),
         DOMAIN_TEST(totals_of_every_type_are_applied_to_what_was_there),
         DOMAIN_TEST(what_is_rolled_back_is_not_accumulated),

@@ -148,6 +148,34 @@ static ptm_status for_ranges(uint32_t variant)
     return status;
 }
 
+/* Enough for several rungs, and half of them from a transaction. */
+static void push_odd_children(ptm_tx *tx, void *worker)
+{
+    (void)tx;
+    for (uint64_t child = 1; child < WORDS; child += 2)
+        ptm_push_at(worker, child, random_mix(child) >> child % 64);
+}
+
+static ptm_status push_by_priority(ptm_worker *worker, ptm_section *section, uint64_t task,
+                                   uint64_t end, void *arg)
+{
+    (void)section, (void)end, (void)arg;
+    words[task]++;
+    for (uint64_t child = 2; task == 0 && child < WORDS; child += 2)
+        ptm_push_at(worker, child, child);
+    return task == 2 ? ptm_atomic(domain, push_odd_children, worker) : PTM_OK;
+}
+
+static ptm_status for_priorities(uint32_t variant)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 3, .lanes = variant};
+    memset(words, 0, sizeof words);
+    const ptm_status status = ptm_for_ranges(domain, 0, 1, push_by_priority, NULL, &options);
+    for (size_t i = 0; i < WORDS; i++)
+        assert_in_range(words[i], status == PTM_OK, 1);
+    return status;
+}
+
 static void sum_at_the_limit(ptm_tx *tx, void *arg)
 {
     enum { RETRY_LIMIT = 5 };
@@ -261,9 +289,10 @@ static ptm_status use_map(uint32_t variant)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        SCENARIO(transact, 2),       SCENARIO(for_each, 3),      SCENARIO(for_ordered, 2),
-        SCENARIO(commit_shortly, 2), SCENARIO(for_ranges, 3),    SCENARIO(read_a_snapshot, 1),
-        SCENARIO(wait_in_vain, 1),   SCENARIO(count_strings, 4), SCENARIO(use_map, 4)};
+    const struct CMUnitTest tests[] = {SCENARIO(transact, 2),     SCENARIO(for_each, 3),
+                                       SCENARIO(for_ordered, 2),  SCENARIO(commit_shortly, 2),
+                                       SCENARIO(for_ranges, 3),   SCENARIO(read_a_snapshot, 1),
+                                       SCENARIO(wait_in_vain, 1), SCENARIO(count_strings, 4),
+                                       SCENARIO(use_map, 4),      SCENARIO(for_priorities, 3)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
