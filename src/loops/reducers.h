@@ -4,7 +4,7 @@
 
 #include <privtm/detail/worker_path.h>
 
-typedef ptm_part reducer;
+typedef ptm_subtotal reducer;
 
 typedef struct reducer_undo {
     size_t position;

@@ -19,11 +19,11 @@ typedef struct ptm_prioritized {
 } ptm_prioritized;
 
 /* One worker's part of a total. */
-typedef struct ptm_part {
+typedef struct ptm_subtotal {
     void *address;
     uint64_t value;
     uint8_t size, number, operation;
-} ptm_part;
+} ptm_subtotal;
 
 enum { PTM_RECENT_PARTS = 4 };
 
@@ -34,7 +34,7 @@ typedef struct ptm_worker_path {
         ptm_prioritized *items;
         size_t count, capacity;
     } prioritized;                           /* Pushed, and not yet in any queue. */
-    ptm_part *recent[PTM_RECENT_PARTS];      /* Each is NULL, or a part that no abort removes. */
+    ptm_subtotal *recent[PTM_RECENT_PARTS];  /* Each is NULL, or a part that no abort removes. */
     const uint64_t *upcoming, *upcoming_end; /* The rest of the running batch. */
 } ptm_worker_path;
 
@@ -68,7 +68,7 @@ PTM_INLINE bool ptm_stage_at(ptm_worker_path *path, uint64_t task, uint64_t prio
 }
 
 /* Neighbouring totals get different places. */
-PTM_INLINE ptm_part **ptm_recent_part(ptm_worker_path *path, const void *address, size_t size)
+PTM_INLINE ptm_subtotal **ptm_recent_part(ptm_worker_path *path, const void *address, size_t size)
 {
     return &path->recent[((uintptr_t)address >> (size == 8 ? 3 : 2)) % PTM_RECENT_PARTS];
 }
@@ -77,7 +77,7 @@ PTM_INLINE ptm_part **ptm_recent_part(ptm_worker_path *path, const void *address
 PTM_INLINE bool ptm_add_to_recent(ptm_worker_path *path, void *address, uint64_t operand,
                                   size_t size, ptm_number number, ptm_operator operation)
 {
-    ptm_part *const part = *ptm_recent_part(path, address, size);
+    ptm_subtotal *const part = *ptm_recent_part(path, address, size);
     if (!PTM_LIKELY(part && part->address == address && part->size == size &&
                     part->number == number && part->operation == operation))
         return false;
