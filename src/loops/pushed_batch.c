@@ -1,6 +1,7 @@
 #include "loops/pushed_batch.h"
 
 #include "loops/worker.h"
+#include "runtime/state/registry.h"
 
 /* In lanes the length must not depend on time. Tasks that submit are known to be long. */
 static size_t length_by_counts(const pushed_batch *batch)
@@ -33,14 +34,16 @@ size_t ptm_pushed_prepare(ptm_worker *worker, pushed_batch *batch)
     return 0;
 }
 
-/* Whether the next number may share the section, in which the last one has returned PTM_OK. */
+/*
+ * Whether the next number may share the section, in which the last one has returned PTM_OK. Garbage
+ * is freed only between sections, and the checker would take one number's peeks for the next one's.
+ */
 ALWAYS_INLINE bool may_go_on(const ptm_worker *worker, const task_loop *loop,
-                             const thread_record *self)
+                             const thread_record *self, uint64_t retirements)
 {
-    /* The checker would take one number's peeks for the next one's. */
     return !worker->submitted.steps && !loop_is_over(loop) &&
            !ptm_stop_requested(loop->options.stop) && self->section_state.status == PTM_OK &&
-           !self->checker;
+           self->retirements == retirements && !self->checker;
 }
 
 ALWAYS_INLINE ptm_status run_number(ptm_worker *worker, const task_loop *loop, ptm_section *section,
@@ -56,6 +59,7 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
     pushed_batch *const batch = arg;
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
+    const uint64_t retirements = self->retirements;
     const uint64_t *const first = batch->tasks + batch->next, *const end =
                                                                   batch->tasks + batch->end;
     const uint64_t *number = first;
@@ -64,7 +68,7 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
     do {
         worker->path.upcoming = number + 1;
         status = run_number(worker, loop, section, *number++);
-    } while (status == PTM_OK && number != end && may_go_on(worker, loop, self));
+    } while (status == PTM_OK && number != end && may_go_on(worker, loop, self, retirements));
     *ran = (uint64_t)(number - first);
     return status;
 }
@@ -83,11 +87,16 @@ static size_t run_tasks(ptm_worker *worker, const pushed_batch *batch)
     const uint64_t *const first = batch->tasks + batch->next, *const end =
                                                                   batch->tasks + batch->end;
     const uint64_t *task = first;
+    /* Lanes count the calls that make garbage, since a turn may make only so much. */
+    const thread_record *const self =
+        loop->options.lanes ? ptm_record_of_thread(loop->domain) : NULL;
+    const uint64_t retirements = self ? self->retirements : 0;
     worker->path.upcoming_end = end;
     do {
         worker->path.upcoming = task + 1;
         run_task(worker, loop, *task++);
-    } while (task != end && !worker->submitted.steps && !loop_is_over(loop));
+    } while (task != end && !worker->submitted.steps && !loop_is_over(loop) &&
+             (!self || self->retirements == retirements));
     return (size_t)(task - first);
 }
 
@@ -108,12 +117,13 @@ static ptm_status run_newest(ptm_worker *worker, ptm_section *section, void *fir
 {
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
+    const uint64_t retirements = self->retirements;
     uint64_t number = *(const uint64_t *)first;
     ptm_status status;
     do
         status = run_number(worker, loop, section, number);
-    while (++*ran < worker->batch.length && status == PTM_OK && may_go_on(worker, loop, self) &&
-           ptm_worker_take_newest(worker, &number));
+    while (++*ran < worker->batch.length && status == PTM_OK &&
+           may_go_on(worker, loop, self, retirements) && ptm_worker_take_newest(worker, &number));
     return status;
 }
 

@@ -26,7 +26,7 @@ typedef struct pushed_batch {
  */
 size_t ptm_pushed_prepare(ptm_worker *worker, pushed_batch *batch);
 
-/* Runs its tasks until one submits. */
+/* Runs some of its tasks: at least one, and none after one that submits. */
 void ptm_pushed_run(ptm_worker *worker, pushed_batch *batch);
 
 /* Runs a pushed number and then, for as long as a batch lasts, whichever is newest. */

@@ -185,7 +185,6 @@ TEST(workers_keep_in_step_by_priority)
     static grid_search search;
     for (uint32_t threads = 2; threads <= 8; threads *= 2) {
         assert_ok(search_grid(&search, (ptm_for_each_options){.threads = threads}));
-        print_message("%u: %.3f\n", threads, (double)search.visits / VERTICES);
         assert_in_range(search.visits, VERTICES, VERTICES * 5 / 4);
     }
 }
@@ -217,7 +216,6 @@ TEST(no_distribution_of_priorities_makes_a_long_queue_slow)
     for (uint32_t i = 0; i < 2 * DISTRIBUTIONS; i++) {
         const uint64_t few = cost_of_priorities((distribution)(i / 2), i % 2, 4000);
         const uint64_t many = cost_of_priorities((distribution)(i / 2), i % 2, 32 * 4000);
-        print_message("%u: %lu %lu\n", i, few / 4000, many / 128000);
         assert_in_range(many, 0, 2 * 32 * few);
     }
 }
