@@ -3,7 +3,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 set(harness_sources support/harness.c support/garbage.c support/loops.c support/sleepers.c support/turns.c
-  callbacks/calls.c callbacks/loop_places.c callbacks/map_places.c callbacks/transaction_places.c
+  callbacks/calls.c callbacks/item_places.c callbacks/loop_places.c callbacks/map_places.c callbacks/transaction_places.c
   route/oracle.c mesh/audit.c pcb/sample.c)
 add_library(harness STATIC ${harness_sources})
 target_include_directories(harness PUBLIC . ${PROJECT_SOURCE_DIR}/src)

@@ -84,7 +84,8 @@ PTM_API void ptm_task_on_commit(ptm_task *task, ptm_handler_fn *handler, ptm_han
 
 /*
  * As ptm_retire_sized. Use it in place of free for an object that other tasks may still name, and
- * for memory that they may reach from a copy.
+ * for memory that they may reach from a copy. Lack of memory ends the task here, so call it before
+ * you unlink the object.
  */
 PTM_API void ptm_task_retire(ptm_task *task, ptm_handler_fn *destructor, void *object,
                              size_t bytes);

@@ -26,9 +26,16 @@ static bool apply(effect_pass *pass, const effect *one)
 static void apply_rest(effect_pass *const *unfinished)
 {
     effect_pass *const pass = *unfinished;
-    while (pass->next < pass->log->count)
-        pass->lacks_memory |= !apply(pass, &pass->log->items[pass->next++]);
-    pass->next = pass->log->count = 0;
+    effect_log *const log = pass->log;
+    while (pass->next < log->count) {
+        const effect *const one = &log->items[pass->next++];
+        if (PTM_LIKELY(apply(pass, one)))
+            continue;
+        pass->lacks_memory = true;
+        if (one->kind == EFFECT_RETIRE)
+            log->items[pass->kept++] = *one;
+    }
+    pass->next = log->count = pass->kept;
 }
 
 void ptm_effects_apply(effect_pass *pass)

@@ -10,7 +10,7 @@ typedef bool push_fn(void *queue, const effect *push);
 
 typedef struct effect_pass {
     effect_log *log;
-    size_t next;
+    size_t next, kept;
     ptm_section *section;
     reducer_set *totals;
     push_fn *push;
@@ -19,7 +19,10 @@ typedef struct effect_pass {
     bool may_free; /* It has run a handler, or retired something. */
 } effect_pass;
 
-/* Empties the log. If an exception leaves a handler, the other effects still take place. */
+/*
+ * Empties the log, but for retirements that lack memory and had not reserved it. If an exception
+ * leaves a handler, the other effects still take place.
+ */
 void ptm_effects_apply(effect_pass *pass);
 
 /* Takes only the accumulations out of the log, which runs none of the user's code. */

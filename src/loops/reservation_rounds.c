@@ -98,14 +98,13 @@ static void end_section(ptm_section *const *section)
 /* A plan may point to an object that a handler or a retirement is about to free. */
 static void apply_effects(rounds *shared)
 {
-    ON_EXIT(end_section) ptm_section *section = NULL;
     for (uint32_t i = 0; i < shared->planner.input_count; i++) {
         reserving_lane *const lane = lane_at(shared, i);
         if (lane->effects.count == 0)
             continue;
+        ON_EXIT(end_section) ptm_section *section = NULL;
         /* It cannot fail, since the thread works for a loop that has the domain. */
-        if (!section)
-            (void)ptm_section_begin(shared->rules.loop->domain, &section);
+        (void)ptm_section_begin(shared->rules.loop->domain, &section);
         effect_pass pass = {.log = &lane->effects,
                             .section = section,
                             .totals = &lane->totals,
@@ -206,10 +205,15 @@ static ptm_status run_with_crew(rounds *shared)
     return status;
 }
 
+/* What there was no memory to retire is destroyed here, once its readers have gone. */
 static void release_rounds(rounds *shared)
 {
-    for (uint32_t i = 0; i < shared->ready; i++)
-        ptm_reserving_lane_release(&shared->lanes[i]);
+    FOR_EACH (lane, shared->lanes, shared->ready) {
+        if (lane->effects.count != 0 && ptm_quiesce(shared->rules.loop->domain) == PTM_OK)
+            FOR_EACH (one, lane->effects.items, lane->effects.count)
+                one->function(one->address);
+        ptm_reserving_lane_release(lane);
+    }
     ptm_deferred_release(&shared->refused);
     ptm_planner_release(&shared->planner);
     free(shared->lanes);

@@ -88,6 +88,7 @@ static item_batch batch_for(reserving_lane *own, const round_rules *rules)
                         .arg = rules->loop->arg,
                         .index = own->index,
                         .in_loop = true,
+                        .in_rounds = true,
                         .effects = &own->effects};
 }
 

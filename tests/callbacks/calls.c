@@ -241,6 +241,49 @@ static uint64_t looped(target *on)
     return on->counter % ITEMS ? UINT64_MAX : on->counter / ITEMS;
 }
 
+static void append_item(ptm_task *task, uint64_t item, void *list)
+{
+    if (PTM_CLAIM(task, (ptm_list *)list))
+        ptm_list_append(task, list, &item, sizeof item);
+}
+
+static ptm_status one_task(target *on)
+{
+    return ptm_run_task(on->domain, append_item, 0, &on->list);
+}
+
+static void append_in_transaction(ptm_tx *tx, void *list)
+{
+    ptm_list_append_in(tx, list, &(uint64_t){0}, sizeof(uint64_t));
+}
+
+static ptm_status append(target *on)
+{
+    return ptm_atomic(on->domain, append_in_transaction, &on->list);
+}
+
+static uint64_t appended(target *on)
+{
+    return on->list.size;
+}
+
+static ptm_status for_items(target *on)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    return ptm_for(on->domain, 0, ITEMS, append_item, &on->list, &options);
+}
+
+static ptm_status for_items_in_lanes(target *on)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2, .lanes = 2};
+    return ptm_for(on->domain, 0, ITEMS, append_item, &on->list, &options);
+}
+
+static uint64_t appended_by_loop(target *on)
+{
+    return on->list.size % ITEMS ? UINT64_MAX : on->list.size / ITEMS;
+}
+
 static ptm_status quiesce(target *on)
 {
     const ptm_status status = ptm_quiesce(on->domain);
@@ -356,6 +399,7 @@ const call calls[] = {
     {"ptm_map_put", map_put, was_put},
     {"ptm_map_remove", map_remove, was_removed},
     {"ptm_map_update", map_update, was_put},
+    {"ptm_list_append_in", append, appended},
     {"ptm_read_only", read_only, NULL},
     {"ptm_atomic_until", give_up_at_once, NULL},
     {"ptm_map_get", map_get, NULL},
@@ -366,6 +410,9 @@ const call calls[] = {
     {"ptm_for_ranges", for_ranges, looped},
     {"lanes", lanes, looped},
     {"ptm_for_ordered", for_ordered, looped},
+    {"ptm_for", for_items, appended_by_loop},
+    {"ptm_for in lanes", for_items_in_lanes, appended_by_loop},
+    {"ptm_run_task", one_task, appended},
     {"ptm_quiesce", quiesce, NULL},
     {"grace periods", grace, NULL},
     {"statistics", statistics, NULL},
@@ -411,6 +458,7 @@ void close_target(target *on)
         assert_ok(lanes(on));
     }
     assert_int_equal(on->old_garbage, 1);
+    ptm_list_release(&on->list);
     ptm_map_destroy(on->map);
     ptm_map_destroy(on->window_map);
     ptm_domain_destroy(on->domain);

@@ -10,6 +10,7 @@ typedef struct target {
     ptm_map *map, *window_map; /* The second is made only for the call that uses it. */
     uint64_t counter, constant;
     uint64_t guard, guarded;
+    ptm_list list;
     _Atomic uint32_t old_garbage, new_garbage, handled;
     uint64_t old_grace;
     uint64_t awaited; /* The waker keeps changing it. */

@@ -304,6 +304,42 @@ void lanes_are_left_from_the_middle(void ** /*state*/)
     assert_in_range(word, 0, endless - 1);
 }
 
+struct {
+    ptm_guard guard;
+    uint64_t value;
+} object;
+
+/* Items from 4 on throw: the first two from the task, before and after its claim. */
+void change_or_throw(ptm_task *task, uint64_t item, void * /*arg*/)
+{
+    PTM_WRITE(task, &object)->value++;
+    ptm_task_on_commit(task, count, nullptr, &commits);
+    if (item == 4 || (item == 5 && PTM_CLAIM(task, &object)))
+        throw thrown();
+    if (item == 6)
+        ptm_task_on_commit(task, throw_now, nullptr, nullptr);
+    ptm_task_on_commit(task, count, nullptr, &commits);
+}
+
+void a_task_keeps_what_it_has_claimed(void ** /*state*/)
+{
+    for (uint64_t item = 4; item <= 6; item++) {
+        object.value = 0;
+        assert_throws([&] { ptm_run_task(domain, change_or_throw, item, nullptr); });
+        assert_true(object.value == (item != 4) && commits == item - 4);
+    }
+    ptm_for_each_options options = PTM_FOR_EACH_OPTIONS_INIT;
+    options.threads = 1;
+    for (options.lanes = 0; options.lanes <= 3; options.lanes += 3) {
+        for (uint64_t begin = 3; begin <= 6; begin++) {
+            object.value = 0;
+            assert_throws([&] { ptm_for(domain, begin, 9, change_or_throw, nullptr, &options); });
+            assert_int_equal(commits, 2 * object.value - (begin == 5));
+            assert_true(object.guard.word < PTM_GUARD_LOCKED && object.guard.mark == 0);
+        }
+    }
+}
+
 int open_domain(void ** /*state*/)
 {
     ptm_domain_options options = PTM_DOMAIN_OPTIONS_INIT;
@@ -329,7 +365,8 @@ int main()
                                 DOMAIN_TEST(the_other_handlers_and_destructors_still_run),
                                 DOMAIN_TEST(a_loop_stops_and_waits_for_its_workers),
                                 DOMAIN_TEST(each_of_a_loops_other_callbacks_may_throw),
-                                DOMAIN_TEST(lanes_are_left_from_the_middle)};
+                                DOMAIN_TEST(lanes_are_left_from_the_middle),
+                                DOMAIN_TEST(a_task_keeps_what_it_has_claimed)};
     int failures = 0;
     is_the_caller = true;
     for (const ptm_policy each : {PTM_POLICY_AUTO, PTM_POLICY_STM, PTM_POLICY_LOCK}) {

@@ -26,6 +26,10 @@ place_fn in_tasks_progress, in_ranges_progress, in_lanes_last_progress, in_order
 place_fn in_progress_between_tasks, in_progress_between_rounds;
 place_fn in_direct_iteration, in_speculative_iteration, in_ordered_handler, in_plain;
 
+place_fn in_item, in_claimed_item, in_reserving_item, in_search, in_plan_destructor;
+place_fn in_dropped_handler, in_item_handler, in_lone_item_handler, in_rounds_handler;
+place_fn in_rounds_progress;
+
 place_fn in_visitor, in_visitor_with_snapshot, in_update_function;
 place_fn in_comparator, in_red_black_comparator;
 place_fn in_copy_key, in_destroy_key, in_destroy_value;

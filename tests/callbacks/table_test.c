@@ -4,8 +4,8 @@
 
 /*
  * One letter for each of calls.c's calls, in its order. The groups are the calls that write; those
- * that read; rb-window's put; ptm_pin; the four loops; ptm_quiesce; those that need no transaction;
- * and ptm_domain_destroy.
+ * that read; rb-window's put; ptm_pin; the six loops and ptm_run_task; ptm_quiesce; those
+ * that need no transaction; and ptm_domain_destroy.
  *
  *     +  It works.
  *     m  It returns PTM_MISUSE, and has no effect.
@@ -13,15 +13,15 @@
  *     ?  + or m. The default map does not promise whether a transaction is around its callbacks.
  */
 /* clang-format off */
-static const char ALL[]         = "++++++++++ ++++ + + ++++ + ++++ +";
-static const char CALLBACK[]    = "++++++++++ ++++ + + ++++ + ++++ m";
-static const char HOLDING[]     = "++++++++++ ++++ + + ++++ m ++++ m";
-static const char NESTING[]     = "++++++++++ ++++ m m mmmm m ++++ m";
-static const char READING[]     = "mmmmssmmmm ++++ m m mmmm m ++++ m";
-static const char NO_CALLS[]    = "mmmmmmmmmm mmmm m m mmmm m ++++ m";
-static const char ANOTHERS_TX[] = "mmmmmmmmmm mmmm m m mmmm m ++++ +";
-static const char IN_MAP[]      = "?????????? ???? ? ? ???? ? ++++ m";
-static const char BESIDE_MAP[]  = "?????????? ???? ? ? ???? ? ++++ +";
+static const char ALL[]         = "+++++++++++ ++++ + + +++++++ + ++++ +";
+static const char CALLBACK[]    = "+++++++++++ ++++ + + +++++++ + ++++ m";
+static const char HOLDING[]     = "+++++++++++ ++++ + + +++++++ m ++++ m";
+static const char NESTING[]     = "+++++++++++ ++++ m m mmmmmmm m ++++ m";
+static const char READING[]     = "mmmmssmmmmm ++++ m m mmmmmmm m ++++ m";
+static const char NO_CALLS[]    = "mmmmmmmmmmm mmmm m m mmmmmmm m ++++ m";
+static const char ANOTHERS_TX[] = "mmmmmmmmmmm mmmm m m mmmmmmm m ++++ +";
+static const char IN_MAP[]      = "??????????? ???? ? ? ??????? ? ++++ m";
+static const char BESIDE_MAP[]  = "??????????? ???? ? ? ??????? ? ++++ +";
 
 typedef struct row {
     const char *name;
@@ -59,6 +59,16 @@ static const row rows[] = {
     {PLACE(in_lanes_update),          NESTING,  ANOTHERS_TX, "mm"},
     {PLACE(in_lanes_handler),         HOLDING,  ALL,         "mm"},
     {PLACE(in_lanes_then),            HOLDING,  ALL,         "mm"},
+    {PLACE(in_item),                  NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_claimed_item),          NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_reserving_item),        NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_search),                NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_plan_destructor),       NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_dropped_handler),       NO_CALLS, ANOTHERS_TX, "mm"},
+    {PLACE(in_item_handler),          HOLDING,  ALL,         "mm"},
+    {PLACE(in_lone_item_handler),     HOLDING,  ALL,         "mm"},
+    {PLACE(in_rounds_handler),        HOLDING,  ALL,         "mm"},
+    {PLACE(in_rounds_progress),       HOLDING,  ALL,         "mm"},
     {PLACE(in_tasks_progress),        CALLBACK, ALL,         "++"},
     {PLACE(in_ranges_progress),       CALLBACK, ALL,         "++"},
     {PLACE(in_lanes_last_progress),   CALLBACK, ALL,         "++"},

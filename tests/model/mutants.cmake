@@ -51,6 +51,14 @@ mutant(no_wake_after_loops wake ${state}/gate.c "ptm_wake_everyone(self)" "(void
 mutant(no_wake_from_hardware wake ${engines}/hardware.c "if (ptm_awaited_marks(&self->section.visible))" "if (0)")
 mutant(no_wake_from_short_commits wake ${short_path} "!PTM_LIKELY(!marks) &&" "0 &&")
 
+mutant(no_wake_from_tasks wake ${engines}/objects.c "if (task->always_slow && !task->batch->lane)" "if (0)")
+
+mutant(no_copy_validation objects ${engines}/objects.c "if (word != one->version)" "if (0 && word != one->version)")
+mutant(no_look_after_locking objects ${engines}/objects.c "return one->copy && ptm_version_after" "return 0 && ptm_version_after")
+mutant(torn_copies objects ${engines}/guard_lock.c "if (guard_word(guard) == *version)" "if (1)")
+mutant(tasks_beside_transactions objects ${transactions}/item_batch.c "if (!(detours & PTM_DETOUR_GUARDED) ||" "if (1 ||")
+mutant(no_repair_of_marks objects src/loops/reserving_lane.c "!PTM_LIKELY(seen >= mark)" "0")
+
 # The four rules for where features meet, of which the second has two halves.
 mutant(waits_in_a_cycle mix ${state}/holdings.c "= leads_to(own, own)" "= 0 && leads_to(own, own)")
 mutant(no_epoch_in_handlers mix ${transactions}/attempt.c "limbo_publish(&self->limbo)"

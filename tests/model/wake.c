@@ -13,7 +13,7 @@ enum { THREADS = 3, ROUNDS = 4, BOXES = 2 };
 typedef struct inbox {
     _Alignas(UNSHARED) uint64_t plain;
     uint64_t neighbour; /* In the same stripe. */
-    _Alignas(UNSHARED) uint64_t guard;
+    _Alignas(UNSHARED) ptm_guard guard;
     uint64_t guarded;
 } inbox;
 
@@ -40,7 +40,7 @@ static void take_plain(ptm_tx *tx, void *arg)
 static void take_guarded(ptm_tx *tx, void *arg)
 {
     player *const self = arg;
-    (void)PTM_GUARD_LOAD(tx, &self->own->guard);
+    (void)PTM_GUARD_LOAD(tx, &self->own->guard.word);
     if (PTM_LOAD(tx, &self->own->guarded) == self->taken[1])
         ptm_retry(tx);
     self->box = 1;
@@ -137,14 +137,35 @@ static ptm_status give_by_short_commit(const player *self, bool guarded)
     ptm_status status = ptm_section_begin(domain, &section);
     inbox *const to = self->next;
     if (status == PTM_OK)
-        status = guarded ? PTM_COMMIT_GUARDED(section, PTM_EXPECT(&to->guard, 0),
+        status = guarded ? PTM_COMMIT_GUARDED(section,
+                                              PTM_EXPECT(&to->guard.word,
+                                                         PTM_GUARD_PEEK(section, &to->guard.word)),
                                               PTM_SET(&to->guarded, self->given[1]))
                          : PTM_COMMIT(section, PTM_SET(&to->plain, self->given[0]));
     return ptm_section_end(section) == PTM_OK ? status : PTM_INVALID;
 }
 
+static void give_in_task(ptm_task *task, uint64_t item, void *arg)
+{
+    const player *const self = arg;
+    if (item == 1 && PTM_CLAIM(task, self->next)) {
+        model_sleep(self->delay);
+        self->next->guarded = self->given[1];
+    }
+}
+
+static ptm_status give_by_claim(player *self, uint32_t way)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2, .lanes = 2};
+    self->given[1]++;
+    return way == 0 ? ptm_for(domain, 0, 3, give_in_task, self, &options)
+                    : ptm_run_task(domain, give_in_task, 1, self);
+}
+
 static ptm_status pass_on(player *self, uint64_t *random)
 {
+    if (random_below(random, 4) == 0)
+        return give_by_claim(self, random_below(random, 3));
     static ptm_body_fn *const bodies[] = {give, give, give_by_reduction, give_irrevocably};
     const uint32_t way = random_below(random, COUNT_OF(bodies) + 4);
     self->given[way == COUNT_OF(bodies)]++;

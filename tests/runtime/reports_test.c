@@ -112,6 +112,9 @@ TEST(giving_up_reports_a_message_only_with_its_status)
             assert_string_equal(ptm_last_error(),
                                 failures[i].explained ? "its own words" : "an earlier failure");
         for (loop_kind kind = 0; kind < LOOP_KINDS; kind++) {
+            /* There the transaction is a handler's, whose status the loop never sees. */
+            if (kind == CLAIMS || kind == RESERVATIONS)
+                continue;
             leave_a_stale_message();
             assert_reported(run_loop(kind, domain, 2, 8, give_up_in_the_fourth, how), how);
         }

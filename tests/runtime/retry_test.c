@@ -256,7 +256,7 @@ TEST(it_refuses_to_sleep_where_nobody_could_wake_it)
     assert_int_equal(run_loop(TASKS, domain, 2, 8, take_in_iteration, NULL), PTM_MISUSE);
     ptm_unpin(other);
     ptm_domain_destroy(other);
-    for (loop_kind kind = TASKS + 1; kind <= SPECULATIVE; kind++) {
+    for (loop_kind kind = TASKS + 1; kind < LOOP_KINDS; kind++) {
         assert_int_equal(run_loop(kind, domain, 2, 8, take_in_iteration, NULL), PTM_MISUSE);
         assert_ok(run_loop(kind, domain, 2, 64, take_either_in_iteration, NULL));
         assert_int_equal(words[0], 0);

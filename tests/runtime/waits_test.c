@@ -299,10 +299,10 @@ static bool queue_with_a_pin(void)
 
 TEST(a_loop_does_not_wait_for_a_pinned_thread_that_queues_behind_it)
 {
-    for (kind = LANES; kind <= SPECULATIVE; kind++)
+    for (kind = LANES; kind <= RESERVATIONS; kind++)
         RUN_ROLES(hold_the_domain_and_make_garbage, queue_with_a_pin);
-    assert_int_equal(word, 3);
-    assert_all_is_destroyed(3 * MUCH_GARBAGE);
+    assert_int_equal(word, 4);
+    assert_all_is_destroyed(4 * MUCH_GARBAGE);
 }
 
 static bool make_much_garbage(void)

@@ -148,6 +148,46 @@ static ptm_status for_ranges(uint32_t variant)
     return status;
 }
 
+static ptm_list lists[WORDS / 4];
+
+static void search_nothing(ptm_task *task, void *plan, void *arg)
+{
+    (void)task, (void)plan, (void)arg;
+}
+
+/* The first task names so many objects that it needs every log. */
+static void extend_lists(ptm_task *task, uint64_t item, void *arg)
+{
+    ptm_list *const own = &lists[item % 3];
+    if (item % 8 == 1)
+        (void)ptm_task_prepare(task, 100, search_nothing, NULL, NULL);
+    for (size_t i = 0; item == 2 && i < COUNT_OF(lists); i++)
+        (void)PTM_READ(task, &lists[i]);
+    if (item < 8)
+        ptm_task_push(task, item + 16), ptm_task_push_at(task, item + 24, item);
+    ptm_task_on_commit(task, destroy_word, NULL, arg);
+    if (!PTM_CLAIM(task, own))
+        return;
+    ptm_list_append(task, own, &item, sizeof item);
+    PTM_ACCUMULATE(task, &totals[0], PTM_ADD, 1);
+}
+
+static ptm_status for_items(uint32_t variant)
+{
+    const ptm_for_each_options options = {
+        .size = sizeof options, .threads = 2, .lanes = variant ? 3 : 0};
+    _Atomic uint64_t handled = 0;
+    uint64_t appended = totals[0] = 0;
+    const ptm_status status = ptm_for(domain, 0, 16, extend_lists, &handled, &options);
+    for (size_t i = 0; i < 3; i++) {
+        appended += lists[i].size;
+        ptm_list_release(&lists[i]);
+    }
+    assert_in_range(appended, totals[0], handled);
+    assert_true(status != PTM_OK || (totals[0] == 32 && handled == 32));
+    return status;
+}
+
 static void sum_at_the_limit(ptm_tx *tx, void *arg)
 {
     enum { RETRY_LIMIT = 5 };
@@ -261,9 +301,10 @@ static ptm_status use_map(uint32_t variant)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        SCENARIO(transact, 2),       SCENARIO(for_each, 3),      SCENARIO(for_ordered, 2),
-        SCENARIO(commit_shortly, 2), SCENARIO(for_ranges, 3),    SCENARIO(read_a_snapshot, 1),
-        SCENARIO(wait_in_vain, 1),   SCENARIO(count_strings, 4), SCENARIO(use_map, 4)};
+    const struct CMUnitTest tests[] = {SCENARIO(transact, 2),     SCENARIO(for_each, 3),
+                                       SCENARIO(for_ordered, 2),  SCENARIO(commit_shortly, 2),
+                                       SCENARIO(for_ranges, 3),   SCENARIO(read_a_snapshot, 1),
+                                       SCENARIO(wait_in_vain, 1), SCENARIO(count_strings, 4),
+                                       SCENARIO(use_map, 4),      SCENARIO(for_items, 2)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

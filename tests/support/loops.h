@@ -4,7 +4,16 @@
 
 #include "support/harness.h"
 
-typedef enum loop_kind { TASKS, RANGES, LANES, DIRECT, SPECULATIVE, LOOP_KINDS } loop_kind;
+typedef enum loop_kind {
+    TASKS,
+    RANGES,
+    CLAIMS,
+    LANES,
+    DIRECT,
+    SPECULATIVE,
+    RESERVATIONS,
+    LOOP_KINDS
+} loop_kind;
 
 /* Runs `body` as a transaction for each index below `count`, on up to `threads` threads. */
 ptm_status run_loop(loop_kind kind, ptm_domain *where, uint32_t threads, uint64_t count,

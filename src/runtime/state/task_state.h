@@ -73,7 +73,7 @@ typedef struct item_batch {
     const uint64_t *items;
     uint64_t next, end;
     uint32_t index;
-    bool in_loop;
+    bool in_loop, in_rounds;
     bool has_company; /* Other threads are about to run tasks too. */
     bool has_read;    /* Set once a task has copied or prepared. */
     effect_log *effects;

@@ -34,8 +34,7 @@ static void *block_with(const void *elements, size_t count, uint32_t capacity, s
 static void move_to_block(task_state *task, ptm_list *list, const void *elements, size_t count,
                           uint32_t capacity, size_t size)
 {
-    const bool has_room = reserve_effect(task) &&
-                          ptm_limbo_reserve(&task->self->limbo, task->batch->effects->count + 1);
+    const bool has_room = ptm_task_reserve_retirement(task);
     void *const block = has_room ? block_with(elements, count, capacity, size) : NULL;
     if (!block)
         ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));

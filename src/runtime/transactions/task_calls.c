@@ -233,8 +233,20 @@ void ptm_task_on_commit(ptm_task *visible, ptm_handler_fn *handler, ptm_handler_
         (effect){.kind = EFFECT_HANDLER, .address = arg, .function = handler, .dropped = dropped});
 }
 
+/* A lane's are retired by another thread, which has its own way to do without memory. */
+bool ptm_task_reserve_retirement(task_state *task)
+{
+    limbo *const waiting = &task->self->limbo;
+    return reserve_effect(task) &&
+           (task->batch->in_rounds || ptm_limbo_reserve(waiting, waiting->reserved + 1));
+}
+
 void ptm_task_retire(ptm_task *visible, ptm_handler_fn *destructor, void *object, size_t bytes)
 {
+    task_state *const task = state_of_task(visible);
+    if (!ptm_task_reserve_retirement(task))
+        ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
+    task->self->limbo.reserved += !task->batch->in_rounds;
     log_effect(
         visible,
         (effect){.kind = EFFECT_RETIRE, .value = bytes, .address = object, .function = destructor});

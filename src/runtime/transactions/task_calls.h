@@ -7,4 +7,7 @@
 /* Ends the task and its loop. The caller has set the message. */
 PTM_NORETURN void ptm_task_give_up(task_state *task, ptm_status status);
 
+/* If it is true, the next ptm_task_retire cannot fail. */
+bool ptm_task_reserve_retirement(task_state *task);
+
 #endif
