@@ -2,9 +2,10 @@
  * Parallel loops over objects. Start here.
  *
  * An object is a struct of yours with a member `ptm_guard guard`, which starts as zero. The guard
- * covers the struct, and whatever else you decide, such as memory that the struct points to.
- * ptm_for runs a task for each item, and each task is atomic. It claims the objects that it will
- * change, and then runs your plain code:
+ * covers the struct, and whatever else you decide, such as memory that the struct points to. A
+ * guard by itself, say in an array beside your data, is an object too. ptm_for runs a task for each
+ * item, and each task is atomic. It claims the objects that it will change, and then runs your
+ * plain code:
  *
  *     static void relax(ptm_task *task, uint64_t i, void *arg)
  *     {

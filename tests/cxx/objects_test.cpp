@@ -53,6 +53,18 @@ TEST(claimed_objects_may_own_memory)
         assert_true(first[i].neighbours == second[i].neighbours);
 }
 
+TEST(a_guard_by_itself_is_an_object)
+{
+    std::vector<privtm::guard> guards(3);
+    std::vector<long> counts(3);
+    const auto count = [&](privtm::task &task, uint64_t i) {
+        if (task.claim(guards[i % 3], &guards[0]))
+            counts[i % 3]++, counts[0]++;
+    };
+    privtm::parallel_for(tested, 0, 3000, count, on_three_threads());
+    assert_true(counts == std::vector<long>{4000, 1000, 1000});
+}
+
 struct cell {
     long value = 0;
     privtm::guard guard;
@@ -238,6 +250,7 @@ TEST(a_list_serves_tasks_transactions_and_its_owner)
 int main()
 {
     const CMUnitTest tests[] = {LISTED(claimed_objects_may_own_memory),
+                                LISTED(a_guard_by_itself_is_an_object),
                                 LISTED(assigning_to_an_object_leaves_its_guard),
                                 LISTED(an_exception_keeps_what_was_claimed_and_reaches_the_caller),
                                 LISTED(an_exception_from_a_handler_stops_an_endless_loop),

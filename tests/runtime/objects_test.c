@@ -206,6 +206,20 @@ TEST(large_claims_in_opposite_orders_all_get_through)
     assert_int_equal(faults, 0);
 }
 
+static void add_under_a_bare_guard(ptm_task *task, uint64_t item, void *guards)
+{
+    if (PTM_CLAIM(task, (ptm_guard *)guards + item % 2))
+        add(&accounts[item % 2], 1);
+}
+
+TEST(a_guard_by_itself_is_an_object)
+{
+    ptm_guard guards[2] = {0};
+    const ptm_for_each_options options = on_threads(THREADS);
+    assert_ok(ptm_for(domain, 0, 1000, add_under_a_bare_guard, guards, &options));
+    assert_true(accounts[0].balance == 500 && accounts[1].balance == 500 && faults == 0);
+}
+
 static void name_in_every_way(ptm_task *task, uint64_t item, void *unused)
 {
     (void)item, (void)unused;
@@ -481,6 +495,7 @@ int main(void)
         BANK_TEST(transfers_give_the_sequential_result),
         BANK_TEST(tasks_are_atomic_with_transactions_and_short_commits),
         BANK_TEST(large_claims_in_opposite_orders_all_get_through),
+        BANK_TEST(a_guard_by_itself_is_an_object),
         BANK_TEST(an_object_that_is_named_twice_is_one_object),
         BANK_TEST(an_early_end_leaves_no_trace_before_the_claim_and_all_after_it),
         BANK_TEST(a_cancel_ends_one_task_and_a_failure_the_loop),

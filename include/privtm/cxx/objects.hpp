@@ -101,6 +101,19 @@ template <typename Object> PTM_CXX_INLINE auto *object_at(Object &&object) noexc
     }
 }
 
+/* A call's first object also brings the name of the caller's file. */
+struct first_object {
+    template <typename Object,
+              typename = std::enable_if_t<!std::is_same_v<std::decay_t<Object>, first_object>>>
+    PTM_CXX_INLINE first_object(Object &&given, const char *file = __builtin_FILE()) noexcept
+        : object(ptm_typed_object(object_at(std::forward<Object>(given)))), site(file)
+    {
+    }
+
+    ptm_object object;
+    const char *site;
+};
+
 } // namespace detail
 
 class task
@@ -118,15 +131,21 @@ class task
 
     /* As PTM_CLAIM and PTM_HOLD, for any number of objects. If it is false, return. */
     template <typename... Objects>
-    [[nodiscard]] PTM_CXX_INLINE bool claim(Objects &&...objects) const
+    [[nodiscard]] PTM_CXX_INLINE bool claim(detail::first_object first, Objects &&...others) const
     {
-        return take(true, "privtm::task::claim", std::forward<Objects>(objects)...);
+        return take(true, first, std::forward<Objects>(others)...);
     }
 
     template <typename... Objects>
-    [[nodiscard]] PTM_CXX_INLINE bool hold(Objects &&...objects) const
+    [[nodiscard]] PTM_CXX_INLINE bool hold(detail::first_object first, Objects &&...others) const
     {
-        return take(false, "privtm::task::hold", std::forward<Objects>(objects)...);
+        return take(false, first, std::forward<Objects>(others)...);
+    }
+
+    /* Claims just what the task holds. */
+    [[nodiscard]] PTM_CXX_INLINE bool claim(const char *site = __builtin_FILE()) const
+    {
+        return ptm_inline_hold(task_, nullptr, 0, true, site);
     }
 
     /* As PTM_READ and PTM_WRITE. The reference lasts until the task ends. */
@@ -243,14 +262,12 @@ class task
     }
 
     template <typename... Objects>
-    PTM_CXX_INLINE bool take(bool claims, const char *site, Objects &&...objects) const
+    PTM_CXX_INLINE bool take(bool claims, detail::first_object first, Objects &&...others) const
     {
-        if constexpr (sizeof...(Objects) == 0)
-            return ptm_inline_hold(task_, nullptr, 0, claims, site);
-        else
-            return ptm_typed_hold(
-                task_, {ptm_typed_object(detail::object_at(std::forward<Objects>(objects)))...},
-                claims, site);
+        return ptm_typed_hold(
+            task_,
+            {first.object, ptm_typed_object(detail::object_at(std::forward<Objects>(others)))...},
+            claims, first.site);
     }
 
     ptm_task *task_;

@@ -296,7 +296,11 @@ PTM_BEGIN_TEMPLATES
 
 template <typename Type> PTM_INLINE ptm_object ptm_typed_object(const Type *object)
 {
-    const ptm_guard *const guard = &object->guard;
+    const ptm_guard *guard = nullptr;
+    if constexpr (std::is_base_of_v<ptm_guard, Type>)
+        guard = object;
+    else
+        guard = &object->guard;
     return {const_cast<ptm_guard *>(guard), const_cast<Type *>(object), sizeof(Type)};
 }
 
@@ -364,11 +368,18 @@ PTM_END_TEMPLATES
 #define PTM_TYPED_STORE_OBJECT(tx, object, value) \
     ptm_typed_store_object(tx, object, value, PTM_SITE)
 #else
-#define PTM_OBJECT(object)                                            \
-    ptm_object_at(object,                                             \
-                  _Generic((object)->guard, ptm_guard                 \
-                           : offsetof(__typeof__(*(object)), guard)), \
-                  sizeof *(object))
+/* A guard by itself is an object too. */
+typedef struct ptm_bare_guard {
+    ptm_guard guard;
+} ptm_bare_guard;
+
+/* clang-format off */
+#define PTM_OBJECT_TYPE(object) \
+    __typeof__(*_Generic((object), ptm_guard *: (ptm_bare_guard *)0, default: (object)))
+#define PTM_GUARD_OFFSET(type) _Generic(((type *)0)->guard, ptm_guard: offsetof(type, guard))
+/* clang-format on */
+#define PTM_OBJECT(object) \
+    ptm_object_at(object, PTM_GUARD_OFFSET(PTM_OBJECT_TYPE(object)), sizeof *(object))
 #define PTM_TYPED_HOLD(task, claims, ...)                                 \
     ptm_inline_hold(task, (const ptm_object[]){PTM_OBJECTS(__VA_ARGS__)}, \
                     PTM_SEVENTH(__VA_ARGS__, 6, 5, 4, 3, 2, 1, 0), claims, PTM_SITE)
