@@ -2,9 +2,10 @@
  * Parallel loops over objects. Start here.
  *
  * An object is a struct of yours with a member `ptm_guard guard`, which starts as zero. The guard
- * covers the struct, and whatever else you decide, such as memory that the struct points to.
- * ptm_for runs a task for each item, and each task is atomic. It claims the objects that it will
- * change, and then runs your plain code:
+ * covers the struct, and whatever else you decide, such as memory that the struct points to. A
+ * guard by itself, say in an array beside your data, is an object too. ptm_for runs a task for each
+ * item, and each task is atomic. It claims the objects that it will change, and then runs your
+ * plain code:
  *
  *     static void relax(ptm_task *task, uint64_t i, void *arg)
  *     {
@@ -84,7 +85,8 @@ PTM_API void ptm_task_on_commit(ptm_task *task, ptm_handler_fn *handler, ptm_han
 
 /*
  * As ptm_retire_sized. Use it in place of free for an object that other tasks may still name, and
- * for memory that they may reach from a copy.
+ * for memory that they may reach from a copy. Lack of memory ends the task here, so call it before
+ * you unlink the object.
  */
 PTM_API void ptm_task_retire(ptm_task *task, ptm_handler_fn *destructor, void *object,
                              size_t bytes);
