@@ -73,6 +73,12 @@ PTM_INLINE bool ptm_section_is_direct(const ptm_section *section)
 /*
  * The parts of a commit, each a ptm_word. An address is that of an aligned number or pointer of up
  * to 8 bytes. Values are converted as by assignment, and compared bit by bit.
+ *
+ * In PTM_COMMIT and PTM_COMMIT_GUARDED, but not in an array of ptm_word, the address may also be
+ * that of a struct. Its padding is not compared, except in C with a compiler that cannot tell where
+ * that is: Clang, and GCC before 11. There, give the padding a name, or expect only unchanged
+ * copies of what PTM_PEEK gave. In C++ those compilers refuse a struct whose padding they cannot
+ * find.
  */
 #define PTM_EXPECT(address, expected) PTM_TYPED_WORD(address, expected, PTM_ANY_VALUE, PTM_COMPARES)
 #define PTM_SET(address, value) PTM_TYPED_WORD(address, PTM_ANY_VALUE, value, PTM_STORES)

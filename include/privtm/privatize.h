@@ -20,7 +20,7 @@
 #ifndef PRIVTM_PRIVATIZE_H
 #define PRIVTM_PRIVATIZE_H
 
-#include <privtm/detail/short_path.h>
+#include <privtm/detail/typed_words.h>
 #include <privtm/tx.h>
 
 #include <setjmp.h>

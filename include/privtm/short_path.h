@@ -1,2 +1,2 @@
 /* For programs that include this header by its released name. */
-#include <privtm/detail/short_path.h>
+#include <privtm/detail/typed_words.h>

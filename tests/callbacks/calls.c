@@ -56,7 +56,16 @@ static ptm_status commit(target *on)
         return status;
     const uint64_t seen = PTM_PEEK(section, &on->counter);
     status = PTM_COMMIT(section, PTM_SWAP(&on->counter, seen, seen + 1));
-    return ptm_section_end(section) == status ? status : PTM_INVALID;
+    const ledger before = PTM_PEEK(section, &on->ledger);
+    ledger after = before;
+    after.entries++;
+    const bool agrees = PTM_COMMIT(section, PTM_SWAP(&on->ledger, before, after)) == status;
+    return ptm_section_end(section) == status && agrees ? status : PTM_INVALID;
+}
+
+static uint64_t committed(target *on)
+{
+    return on->ledger.entries == on->counter ? on->counter : UINT64_MAX;
 }
 
 static ptm_status commit_guarded(target *on)
@@ -350,7 +359,7 @@ const call calls[] = {
     {"ptm_atomic_limited", limited, counted},
     {"ptm_privatize", privatize, counted},
     {"the macros", macros, counted},
-    {"PTM_COMMIT", commit, counted},
+    {"PTM_COMMIT", commit, committed},
     {"PTM_COMMIT_GUARDED", commit_guarded, guarded},
     {"frees and handlers", retire, retired},
     {"ptm_map_put", map_put, was_put},

@@ -4,12 +4,19 @@
 
 #include "support/harness.h"
 
+/* It has padding, and is too large for the inline path. */
+typedef struct ledger {
+    uint8_t entries;
+    uint16_t amounts[PTM_MOST_UNROLLED];
+} ledger;
+
 /* A domain with some data, and with one piece of garbage that is waiting to be destroyed. */
 typedef struct target {
     ptm_domain *domain;
     ptm_map *map, *window_map; /* The second is made only for the call that uses it. */
     uint64_t counter, constant;
     uint64_t guard, guarded;
+    ledger ledger;
     _Atomic uint32_t old_garbage, new_garbage, handled;
     uint64_t old_grace;
     uint64_t awaited; /* The waker keeps changing it. */

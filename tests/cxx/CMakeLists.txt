@@ -12,6 +12,6 @@ target_link_libraries(cxx.transactions.shared cxx_c_frames privtm ${CMOCKA_LIBRA
 privtm_test(cxx.transactions.shared cxx.transactions.shared)
 
 # Templates give their warnings only where they are used.
-foreach(name transactions transactions.shared loops map)
+foreach(name transactions transactions.shared loops map structs)
   target_compile_options(cxx.${name} PRIVATE -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${PRIVTM_STRICT}>:-Werror>)
 endforeach()

@@ -120,6 +120,7 @@ static planned_call *const calls[] = {transact,
                                       privatize,
                                       commit_shortly,
                                       commit_shortly,
+                                      commit_a_struct,
                                       peek_between_guards,
                                       commit_in_a_transaction,
                                       read_as_a_snapshot,
@@ -151,7 +152,9 @@ static void run_seed(const ptm_domain_options *options)
     uint64_t random = seed;
     for (size_t i = 0; i < COUNT_OF(chosen); i++)
         chosen[i] = calls[random_below(&random, COUNT_OF(calls))];
-    reset_words(options, random_below(&random, 3) == 0);
+    const bool guarded = random_below(&random, 3) == 0;
+    const uint32_t layout = (uint32_t)random_below(&random, 2 * WORDS);
+    reset_words(options, guarded, layout < WORDS ? layout : 0);
     memset(nodes, 0, sizeof nodes);
     (head = nodes)->value = ALIVE;
     seesaw[0].value = 0;

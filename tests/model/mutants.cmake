@@ -33,6 +33,7 @@ mutant(no_draining explore ${state}/gate.c "ptm_drain(self, PRESENCE_TRANSACTING
 mutant(no_deferred_freeing explore ${state}/reclaim.c "|| epoch > ended)" "|| 1)")
 mutant(no_heavy_fence explore ${state}/presence.c "ptm_heavy_fence()" "(void)0")
 mutant(no_short_locks explore ${short_path} "= ptm_lock_stripe(stripe, lock)" "= *stripe")
+mutant(no_second_line explore ${short_path} "ptm_continues(words, i + 1, count) &&" "")
 mutant(no_second_look explore ${short_path} "ptm_sum_stripes(&stripes, words, count, lock, &locks) == sum" "sum + 1")
 mutant(no_guard_detour explore ${engines}/software.c "begin_guard_detour(self)" "(void)0")
 mutant(no_history explore ${engines}/software.c "if (keeps_history)" "if (0 && keeps_history)")

@@ -6,7 +6,9 @@
 
 enum { GUARDS = WORDS / 2, ALL_WORDS = (1 << WORDS) - 1 };
 
-static cell words[WORDS], guards[GUARDS];
+static cell guards[GUARDS];
+static _Alignas(UNSHARED) uint64_t memory[WORDS * UNSHARED / 8];
+static uint32_t first_word, stride;
 static bool are_guarded;
 static uint32_t retry_limit;
 
@@ -18,9 +20,16 @@ static uint32_t retry_limit;
     for (uint32_t guard = 0; are_guarded && (guard) < GUARDS; (guard)++) \
         if ((set) >> 2 * (guard)&3)
 
-void reset_words(const ptm_domain_options *options, bool guarded)
+static UNOBSERVED uint64_t *address_of(uint32_t word)
 {
-    memset(words, 0, sizeof words);
+    return &memory[first_word + word * stride];
+}
+
+void reset_words(const ptm_domain_options *options, bool guarded, uint32_t on_first_line)
+{
+    memset(memory, 0, sizeof memory);
+    first_word = on_first_line ? PTM_LINE / 8 - on_first_line : 0;
+    stride = on_first_line ? 1 : UNSHARED / 8;
     memset(guards, 0, sizeof guards);
     are_guarded = guarded;
     retry_limit = options->retry_limit;
@@ -31,7 +40,7 @@ void judge_words(void)
 {
     uint64_t final[WORDS];
     FOR_WORDS(word, ALL_WORDS)
-    final[word] = words[word].value;
+    final[word] = *address_of(word);
     judge_notes(final);
 }
 
@@ -46,7 +55,7 @@ static uint64_t load(ptm_tx *tx, uint32_t word)
 {
     if (are_guarded)
         (void)PTM_GUARD_LOAD(tx, &guards[word / 2].value);
-    return PTM_LOAD(tx, &words[word].value);
+    return PTM_LOAD(tx, address_of(word));
 }
 
 static void read_words(ptm_tx *tx, void *arg)
@@ -63,7 +72,7 @@ static void write_words(ptm_tx *tx, const plan *own)
     FOR_GUARDS(guard, own->writes)
     PTM_GUARD_STORE(tx, &guards[guard].value, PTM_GUARD_LOAD(tx, &guards[guard].value) + 1);
     FOR_WORDS(word, own->writes)
-    PTM_STORE(tx, &words[word].value, note_write(word));
+    PTM_STORE(tx, address_of(word), note_write(word));
 }
 
 static void read_and_write(ptm_tx *tx, void *own)
@@ -126,8 +135,8 @@ static void watch_words(ptm_prep *prep, void *arg)
     plan *own = arg;
     FOR_WORDS(word, ALL_WORDS)
     note_peek(own->seen[word] = own->reads >> word & 1 && !are_guarded
-                                    ? PTM_WATCH(prep, &words[word].value)
-                                    : PTM_PEEK(prep, &words[word].value));
+                                    ? PTM_WATCH(prep, address_of(word))
+                                    : PTM_PEEK(prep, address_of(word)));
 }
 
 static bool compare_guarded_words(ptm_tx *tx, void *arg)
@@ -185,11 +194,11 @@ static ptm_status try_to_commit(ptm_section *section, plan *own)
     }
     const size_t guard_count = count;
     FOR_WORDS(word, own->reads)
-    own->seen[word] = PTM_PEEK(section, &words[word].value);
+    own->seen[word] = PTM_PEEK(section, address_of(word));
     open_attempt();
     FOR_WORDS(word, own->reads | own->writes)
     {
-        uint64_t *const address = &words[word].value;
+        uint64_t *const address = address_of(word);
         const bool compares = own->reads >> word & 1 && !(are_guarded && own->variant % 2);
         if (own->writes >> word & 1)
             listed[count++] = compares ? PTM_SWAP(address, own->seen[word], note_write(word))
@@ -216,6 +225,45 @@ void commit_shortly(plan *own)
         FOR_WORDS(word, own->reads)
         note_peek(own->seen[word]);
         commits += status != PTM_CHANGED;
+    }
+    finish(ptm_section_end(section), PTM_OK);
+}
+
+typedef struct row {
+    uint64_t words[WORDS - 1];
+} row;
+
+/* It compares the row. It stores either that or the word after it. */
+static ptm_status try_to_commit_a_row(ptm_section *section, plan *own)
+{
+    row *const shared = (row *)(void *)address_of(0);
+    const row seen = PTM_PEEK(section, shared);
+    memcpy(own->seen, &seen, sizeof seen);
+    open_attempt();
+    if (own->variant % 2)
+        return PTM_COMMIT(section, PTM_EXPECT(shared, seen),
+                          PTM_SET(address_of(WORDS - 1), note_write(WORDS - 1)));
+    row next;
+    FOR_WORDS(word, own->reads)
+    next.words[word] = note_write(word);
+    return PTM_COMMIT(section, PTM_SWAP(shared, seen, next));
+}
+
+void commit_a_struct(plan *own)
+{
+    if (stride != 1 || are_guarded) {
+        commit_shortly(own);
+        return;
+    }
+    own->reads = ALL_WORDS >> 1;
+    ptm_section *const section = begin_section();
+    for (ptm_status status = PTM_CHANGED; status == PTM_CHANGED;) {
+        begin_call();
+        if ((status = try_to_commit_a_row(section, own)) == PTM_OK)
+            note_seen(own);
+        close_attempt(status == PTM_OK);
+        FOR_WORDS(word, own->reads)
+        note_peek(own->seen[word]);
     }
     finish(ptm_section_end(section), PTM_OK);
 }
@@ -250,7 +298,7 @@ void peek_between_guards(plan *own)
         FOR_GUARDS(guard, ALL_WORDS)
         versions[guard] = PTM_GUARD_PEEK(section, &guards[guard].value);
         FOR_WORDS(word, ALL_WORDS)
-        note_peek(own->seen[word] = PTM_PEEK(section, &words[word].value));
+        note_peek(own->seen[word] = PTM_PEEK(section, address_of(word)));
         holds = true;
         FOR_GUARDS(guard, ALL_WORDS)
         holds = holds && PTM_GUARD_HOLDS(section, &guards[guard].value, versions[guard]);

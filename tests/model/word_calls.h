@@ -21,10 +21,13 @@ typedef struct plan {
 typedef void planned_call(plan *own);
 
 planned_call transact, cancel, transact_irrevocably, privatize, read_as_a_snapshot;
-planned_call commit_shortly, commit_in_a_transaction, peek_between_guards;
+planned_call commit_shortly, commit_a_struct, commit_in_a_transaction, peek_between_guards;
 
-/* If `guarded`, each pair of words has a guard, which counts the commits that wrote the pair. */
-void reset_words(const ptm_domain_options *options, bool guarded);
+/*
+ * If `guarded`, each pair of words has a guard, which counts the commits that wrote the pair. With
+ * `on_first_line` the words are adjacent, and a cache line ends after so many; with 0 each has one.
+ */
+void reset_words(const ptm_domain_options *options, bool guarded, uint32_t on_first_line);
 void judge_words(void);
 
 #endif

@@ -10,22 +10,21 @@
 namespace privtm
 {
 
-/* The parts of a commit. A place here holds a number or a pointer. */
+/* The parts of a commit. A place here holds a number, a pointer or a struct of plain data. */
 template <typename Place>
-PTM_CXX_INLINE ptm_word expect(const Place &place, detail::value_at<Place> expected)
+PTM_CXX_INLINE auto expect(const Place &place, detail::value_at<Place> expected)
 {
     return PTM_EXPECT(detail::address_of(place), expected);
 }
 
-template <typename Place>
-PTM_CXX_INLINE ptm_word assign(Place &&place, detail::value_at<Place> value)
+template <typename Place> PTM_CXX_INLINE auto assign(Place &&place, detail::value_at<Place> value)
 {
     return PTM_SET(detail::writable_address_of(place), value);
 }
 
 template <typename Place>
-PTM_CXX_INLINE ptm_word change(Place &&place, detail::value_at<Place> expected,
-                               detail::value_at<Place> value)
+PTM_CXX_INLINE auto change(Place &&place, detail::value_at<Place> expected,
+                           detail::value_at<Place> value)
 {
     return PTM_SWAP(detail::writable_address_of(place), expected, value);
 }
@@ -58,7 +57,8 @@ class section
     PTM_CXX_INLINE decltype(auto) peek(const Place &place,
                                        const char *site = __builtin_FILE()) const
     {
-        return detail::read<ptm_section_peek>(section_, place, site);
+        using Target = std::remove_pointer_t<decltype(detail::address_of(place))>;
+        return detail::read<ptm_section_peek_at<Target>>(section_, place, site);
     }
 
     template <typename Place> PTM_CXX_INLINE void prefetch(const Place &place) const
@@ -67,9 +67,12 @@ class section
     }
 
     /* If every expected value is there, makes the stores at one instant. Otherwise it is false. */
-    template <typename... Words> PTM_CXX_INLINE bool commit(ptm_word first, Words... others) const
+    template <typename First, typename... Parts,
+              std::enable_if_t<std::is_class_v<First>, bool> = true>
+    PTM_CXX_INLINE bool commit(const First &first, const Parts &...others) const
     {
-        return detail::answer(ptm_typed_commit(section_, 0, {first, others...}, SITE), PTM_CHANGED);
+        return detail::answer(ptm_typed_commit<0>(section_, ptm_part_list{first, others...}, SITE),
+                              PTM_CHANGED);
     }
 
     PTM_CXX_INLINE bool commit(const ptm_word *words, size_t count) const
@@ -79,10 +82,11 @@ class section
     }
 
     /* As PTM_COMMIT_GUARDED, PTM_GUARD_PEEK and PTM_GUARD_HOLDS. */
-    template <typename... Words>
-    PTM_CXX_INLINE bool commit_guarded(ptm_word guard, Words... words) const
+    template <typename... Parts>
+    PTM_CXX_INLINE bool commit_guarded(ptm_word guard, const Parts &...parts) const
     {
-        return detail::answer(ptm_typed_commit(section_, 1, {guard, words...}, SITE), PTM_CHANGED);
+        return detail::answer(ptm_typed_commit<1>(section_, ptm_part_list{guard, parts...}, SITE),
+                              PTM_CHANGED);
     }
 
     template <typename Place>

@@ -353,13 +353,14 @@ PTM_END_TEMPLATES
 #define PTM_PEEK_KIND(address)                                                         \
     ((PTM_SAME_CLASS(address, 0) + PTM_SAME_CLASS(address, 0.0) != 0) ? PTM_PEEK_PLAIN \
                                                                       : PTM_PEEK_POINTER)
-#define PTM_TYPED_READ(read, context, address)                                  \
-    (*(PTM_TYPE_AT(address) const *)read(context, &(union {                     \
-                                             char none;                         \
-                                             PTM_TYPE_AT(address) value;        \
-                                         }){0},                                 \
-                                         address, sizeof(PTM_TYPE_AT(address)), \
-                                         PTM_PEEK_KIND(address), PTM_SITE))
+#define PTM_TYPED_READ(read, context, address) \
+    PTM_TYPED_READ_AS(read, context, address, PTM_PEEK_KIND(address))
+#define PTM_TYPED_READ_AS(read, context, address, kind)                  \
+    (*(PTM_TYPE_AT(address) const *)read(context, &(union {              \
+                                             char none;                  \
+                                             PTM_TYPE_AT(address) value; \
+                                         }){0},                          \
+                                         address, sizeof(PTM_TYPE_AT(address)), kind, PTM_SITE))
 #define PTM_TYPED_WRITE(tx, address, value)                                                       \
     ptm_inline_store(tx, address, (PTM_TYPE_AT(address)[1]){value}, sizeof(PTM_TYPE_AT(address)), \
                      PTM_SITE)

@@ -14,7 +14,7 @@
  * 4. A guarded commit locks its guards in place of stripes, unless transactions are using guards.
  * 5. Whoever holds a stripe or a guard here never waits: it lets go and takes the slow path.
  * 6. After its stores, a commit reports each whose word is marked as awaited by a sleeping thread.
- * 7. While the gate can equal `shared`, each aligned block of PTM_LINE bytes has one stripe.
+ * 7. Unless all goes to the slow paths, each aligned block of PTM_LINE bytes has one stripe.
  */
 #ifndef PRIVTM_DETAIL_SHORT_PATH_H
 #define PRIVTM_DETAIL_SHORT_PATH_H
@@ -48,6 +48,9 @@ typedef struct ptm_section {
 enum { PTM_AWAITED_MARKS = 4096, PTM_LINE = 64 };
 
 enum { PTM_COMPARES = 1, PTM_STORES = 2 };
+
+/* From this bit up, a `kind` for a struct has the size of its pieces. See struct_path.h. */
+enum { PTM_PIECE_SHIFT = 8 };
 
 typedef struct ptm_word {
     void *address;
@@ -475,6 +478,13 @@ PTM_INLINE ptm_status ptm_finish_commit(ptm_section *section, uint64_t *counter,
     return PTM_OK;
 }
 
+PTM_INLINE bool ptm_has_struct(const ptm_word *words, size_t count)
+{
+    uint32_t kinds = 0;
+    PTM_FOR_WORDS(i, count, kinds |= words[i].kind);
+    return kinds >> PTM_PIECE_SHIFT;
+}
+
 PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *guards,
                                         size_t guard_count, const ptm_word *words, size_t count,
                                         const char *site)
@@ -483,12 +493,14 @@ PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *gu
     ptm_set_committing(section, true);
     /* Acquire: pairs with the change of the gate. */
     const uint64_t gate = __atomic_load_n(&section->gate->state, __ATOMIC_ACQUIRE);
-    if (gate == section->alone) {
+    /* The slow path refuses a struct that nobody has split into words. */
+    const bool is_split = !ptm_has_struct(guards, guard_count) && !ptm_has_struct(words, count);
+    if (PTM_LIKELY(is_split) && gate == section->alone) {
         outcome = ptm_commit_alone(guards, guard_count, words, count);
         if (PTM_LIKELY(outcome == PTM_COMMITTED))
             return ptm_finish_commit(section, &section->commits_alone, guards, guard_count, words,
                                      count);
-    } else if (PTM_LIKELY(gate == section->shared)) {
+    } else if (PTM_LIKELY(is_split && gate == section->shared)) {
         outcome = guard_count ? ptm_commit_under_guards(section, guards, guard_count, words, count)
                               : ptm_commit_under_stripes(section, words, count);
         if (PTM_LIKELY(outcome == PTM_COMMITTED))
@@ -502,83 +514,5 @@ PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *gu
                                          : count     ? words[0].address
                                                      : NULL);
 }
-
-#ifdef __cplusplus
-PTM_BEGIN_TEMPLATES
-
-template <typename Type>
-PTM_INLINE ptm_word ptm_typed_word(Type *address, std::remove_cv_t<Type> expected,
-                                   std::remove_cv_t<Type> value, uint32_t kind)
-{
-    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the value may well be a pointer. */
-    constexpr size_t size = sizeof(Type);
-    static_assert(std::is_scalar_v<Type> && size <= 8, "a word is a number or a pointer");
-    return ptm_word_of(address, &expected, &value, size, kind);
-}
-
-template <size_t count>
-PTM_INLINE ptm_status ptm_typed_commit(ptm_section *section, size_t guard_count,
-                                       const ptm_word (&words)[count], const char *site)
-{
-    return ptm_inline_commit(section, words, guard_count, words + guard_count, count - guard_count,
-                             site);
-}
-
-template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_prep *prep, Type *address, const char *site)
-{
-    return ptm_typed_read<ptm_inline_peek>(prep, address, site);
-}
-
-template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_section *section, Type *address,
-                                                 const char *site)
-{
-    return ptm_typed_read<ptm_section_peek>(section, address, site);
-}
-
-template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_task *task, Type *address, const char *site)
-{
-    return ptm_typed_read<ptm_task_peek>(task, address, site);
-}
-
-PTM_END_TEMPLATES
-
-#define PTM_TYPED_WORD(address, expected, value, kind) \
-    ptm_typed_word(address, expected, value, kind)
-#define PTM_TYPED_COMMIT(section, guard_count, ...) \
-    ptm_typed_commit(section, guard_count, {__VA_ARGS__}, PTM_SITE)
-#define PTM_TYPED_PEEK(context, address) ptm_typed_peek(context, address, PTM_SITE)
-#define PTM_ANY_VALUE \
-    {                 \
-    }
-#define PTM_GUARD_TYPE(guard) std::remove_cv_t<std::remove_reference_t<decltype(*(guard))>>
-#else
-PTM_INLINE ptm_status ptm_listed_commit(ptm_section *section, size_t guard_count,
-                                        const ptm_word *words, size_t count, const char *site)
-{
-    return ptm_inline_commit(section, words, guard_count, words + guard_count, count - guard_count,
-                             site);
-}
-
-/* An array of negative size is the compiler's way to say that a word has at most 8 bytes. */
-#define PTM_TYPED_WORD(address, expected, value, kind)                                            \
-    ptm_word_of(                                                                                  \
-        address, (PTM_TYPE_AT(address)[1]){expected}, (PTM_TYPE_AT(address)[1]){value},           \
-        sizeof(char[sizeof(PTM_TYPE_AT(address)) <= 8 ? (int)sizeof(PTM_TYPE_AT(address)) : -1]), \
-        kind)
-#define PTM_TYPED_COMMIT(section, guard_count, ...)                          \
-    ptm_listed_commit(section, guard_count, (const ptm_word[]){__VA_ARGS__}, \
-                      sizeof((const ptm_word[]){__VA_ARGS__}) / sizeof(ptm_word), PTM_SITE)
-#define PTM_TYPED_PEEK(context, address)                   \
-    PTM_TYPED_READ(_Generic((context), ptm_section *       \
-                            : ptm_section_peek, ptm_task * \
-                            : ptm_task_peek, default       \
-                            : ptm_inline_peek),            \
-                   context, address)
-#define PTM_ANY_VALUE 0
-#define PTM_GUARD_TYPE(guard) PTM_TYPE_AT(guard)
-#endif
 
 #endif

@@ -155,8 +155,8 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
     ptm_status status = PTM_OK;
     if (!is_well_formed(job.guards, guard_count, true) || !is_well_formed(job.words, count, false))
         status = ptm_fail(PTM_MISUSE,
-                          "%s: a commit needs aligned words of 1, 2, 4 or 8 bytes, and "
-                          "guards of 4 or 8 with an expected value",
+                          "%s: a commit needs aligned words of 1, 2, 4 or 8 bytes, guards of "
+                          "4 or 8 with an expected value, and no struct in an array",
                           site);
     else if (running_record() && self->activity != ACTIVITY_TRANSACTION)
         status = ptm_fail(PTM_MISUSE,
@@ -186,4 +186,17 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
         ptm_section_tick(section);
     ptm_section_resume(self);
     return PTM_OK;
+}
+
+/* On the stack, since an abort may jump past this. The caller's own copies are nearly as large. */
+ptm_status ptm_commit_structs(ptm_section *section, const ptm_word *guards, size_t guard_count,
+                              const ptm_word *parts, size_t count, const char *site)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < count; i++)
+        total += ptm_words_in(parts, i, count);
+    ptm_word words[total + 1];
+    uint64_t padding[total + 1];
+    ptm_split_parts(section, parts, words, padding, total, site);
+    return ptm_inline_commit(section, guards, guard_count, words, total, site);
 }

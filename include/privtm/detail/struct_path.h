@@ -1,0 +1,134 @@
+/*
+ * Structs in a section's peeks and short commits. Use <privtm/commit.h>, and nothing here by name.
+ * THIS FILE IS ABI, as short_path.h is.
+ *
+ * A struct is read and written in pieces as large as its alignment, up to 8 bytes. In a commit's
+ * list of parts it is one ptm_word, whose `kind` has the size of a piece, whose `address` points
+ * to the pieces, and whose `value` counts them. The commit first splits it into plain words.
+ *
+ * Copying a struct need not keep its padding, so an expected value's padding means nothing. Those
+ * bits are peeked afresh, and can differ only if another commit has come between.
+ */
+#ifndef PRIVTM_DETAIL_STRUCT_PATH_H
+#define PRIVTM_DETAIL_STRUCT_PATH_H
+
+#include <privtm/detail/short_path.h>
+
+PTM_BEGIN_DECLS
+
+typedef struct ptm_piece {
+    void *address;
+    uint64_t expected, value, padding;
+} ptm_piece;
+
+/* As ptm_commit_slow, for parts of which some are structs. */
+PTM_API ptm_status ptm_commit_structs(ptm_section *section, const ptm_word *guards,
+                                      size_t guard_count, const ptm_word *parts, size_t count,
+                                      const char *site);
+
+PTM_END_DECLS
+
+#define PTM_PIECE_SIZE(type) (__alignof__(type) < 8 ? __alignof__(type) : 8)
+#define PTM_PIECE_COUNT(type) (sizeof(type) / PTM_PIECE_SIZE(type))
+
+/* Acquire: pairs with the unlock that ends a commit which wrote a pointer there. */
+PTM_INLINE bool ptm_lines_are_unlocked(const ptm_stripes *stripes, const char *first, size_t size)
+{
+    uint64_t seen =
+        __atomic_load_n(ptm_stripe_of_line(stripes, first + size - 1), __ATOMIC_ACQUIRE);
+    for (size_t at = 0; at < size; at += PTM_LINE)
+        seen |= __atomic_load_n(ptm_stripe_of_line(stripes, first + at), __ATOMIC_ACQUIRE);
+    return seen < PTM_STRIPE_LOCKED;
+}
+
+/* As ptm_section_peek, but `kind` also has the size of a piece. */
+PTM_INLINE void *ptm_section_peek_pieces(ptm_section *section, void *to, const void *address,
+                                         size_t size, uint32_t kind, const char *site)
+{
+    const size_t piece = kind >> PTM_PIECE_SHIFT, count = size / piece;
+    kind %= 1U << PTM_PIECE_SHIFT;
+    if (count == 1 || count > PTM_MOST_UNROLLED ||
+        (ptm_is_scalar(size) && ptm_is_aligned(address, size)))
+        return ptm_section_peek(section, to, address, size, kind, site);
+    if (PTM_LIKELY(!section->slow && ptm_is_aligned(address, piece))) {
+        PTM_FOR_WORDS(i, count,
+                      const uint64_t bits = ptm_raw_load((const char *)address + i * piece, piece);
+                      ptm_copy_scalar((char *)to + i * piece, &bits, piece));
+        if (PTM_LIKELY(ptm_lines_are_unlocked(&section->stripes, (const char *)address, size)))
+            return to;
+    }
+    /* The slow path gets a copy, so that the usual one can keep the struct in registers. */
+    uint64_t copy[PTM_MOST_UNROLLED];
+    ptm_section_peek_slow(section, copy, address, size, kind, site);
+    PTM_FOR_WORDS(i, count,
+                  ptm_copy_scalar((char *)to + i * piece, (char *)copy + i * piece, piece));
+    return to;
+}
+
+/* `members` is a value whose bits are all 1, except for its padding; or NULL if there is none. */
+PTM_INLINE void ptm_fill_pieces(ptm_piece *pieces, size_t count, size_t size, const void *address,
+                                const void *expected, const void *value, const void *members)
+{
+    const uint64_t all = UINT64_MAX >> (64 - 8 * size);
+    PTM_FOR_WORDS(
+        i, count,
+        const uint64_t kept = members ? ptm_bits_at((const char *)members + i * size, size) : all;
+        pieces[i].address = (char *)(uintptr_t)address + i * size;
+        pieces[i].expected =
+            expected ? ptm_bits_at((const char *)expected + i * size, size) & kept : 0;
+        pieces[i].value = value ? ptm_bits_at((const char *)value + i * size, size) & kept : 0;
+        pieces[i].padding = all & ~kept);
+}
+
+PTM_INLINE ptm_word ptm_part_of(const ptm_piece *pieces, size_t count, size_t size, uint32_t kind)
+{
+    const ptm_word part = {(void *)(uintptr_t)pieces, 0, count, 0,
+                           kind | (uint32_t)size << PTM_PIECE_SHIFT};
+    return part;
+}
+
+/* The words that part `i` stands for, if there is such a part. */
+PTM_INLINE size_t ptm_words_in(const ptm_word *parts, size_t i, size_t count)
+{
+    return i >= count ? 0 : parts[i].kind >> PTM_PIECE_SHIFT ? parts[i].value : 1;
+}
+
+PTM_INLINE ptm_word ptm_word_in(const ptm_word *part, size_t i, uint64_t *padding)
+{
+    const uint32_t size = part->kind >> PTM_PIECE_SHIFT;
+    *padding = 0;
+    if (size == 0)
+        return *part;
+    const ptm_piece *const piece = (const ptm_piece *)part->address + i;
+    const ptm_word word = {piece->address, piece->expected, piece->value, size,
+                           part->kind % (1U << PTM_PIECE_SHIFT)};
+    *padding = piece->padding;
+    return word;
+}
+
+PTM_INLINE void ptm_peek_padding(ptm_section *section, ptm_word *word, uint64_t padding,
+                                 const char *site)
+{
+    if (padding == 0 || !(word->kind & PTM_COMPARES))
+        return;
+    uint64_t bits = 0;
+    ptm_section_peek(section, &bits, word->address, word->size, PTM_PEEK_PLAIN, site);
+    word->expected |= bits & padding;
+    word->value |= bits & padding;
+}
+
+/* `padding` is scratch. The peeks come last, since the compiler forgets the parts at the first. */
+PTM_INLINE void ptm_split_parts(ptm_section *section, const ptm_word *parts, ptm_word *words,
+                                uint64_t *padding, size_t total, const char *site)
+{
+    size_t part = 0, piece = 0;
+    PTM_FOR_WORDS(
+        i, total, words[i] = ptm_word_in(&parts[part], piece, &padding[i]);
+        if (++piece == ptm_words_in(parts, part, SIZE_MAX)) {
+            part++;
+            piece = 0;
+        });
+    PTM_FOR_WORDS(i, total, ptm_peek_padding(section, &words[i], padding[i], site));
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* Whole structs in short commits, from C++. */
+#include "cxx/support.hpp"
+
+#include <array>
+#include <cstring>
+
+namespace
+{
+
+struct point {
+    constexpr point(double across, double up) : x(across), y(up) {}
+
+    double x, y;
+};
+
+/* It is passed in two registers, which hold no padding. */
+struct padded {
+    double weight;
+    uint8_t tag;
+};
+
+TEST(structs_and_words_commit_together)
+{
+    point plain(1, 2);
+    privtm::shared<point> kept{point(3, 4)};
+    std::array<uint16_t, 50> large{};
+    uint32_t count = 0;
+    const privtm::section section(tested);
+    const auto later = privtm::change(&plain, section.peek(&plain), section.peek(kept));
+    assert_false(section.commit(later, privtm::expect(kept, {3, 5})));
+    assert_true(plain.x == 1);
+    assert_true(section.commit(privtm::assign(&count, 1), later, privtm::assign(kept, {5, 6})));
+    assert_true(plain.y == 4 && kept.unshared().y == 6 && count == 1);
+    assert_true(section.commit_guarded(privtm::change(&count, 1, 2),
+                                       privtm::change(&large, section.peek(&large), {7, 8})));
+    assert_true(PTM_COMMIT(section.get(), PTM_EXPECT(&large, PTM_PEEK(section.get(), &large)),
+                           PTM_SET(&plain, point(0, 9))) == PTM_OK);
+    assert_true(large[1] == 8 && count == 2 && plain.y == 9);
+}
+
+TEST(padding_is_neither_compared_nor_changed)
+{
+    padded shared;
+    std::memset(&shared, 0x55, sizeof shared);
+    shared.weight = 1;
+    shared.tag = 2;
+    const privtm::section section(tested);
+    assert_false(section.commit(privtm::expect(&shared, {1, 3})));
+    assert_true(section.commit(privtm::change(&shared, {1, 2}, {4, 5})));
+    assert_true(shared.weight == 4 && shared.tag == 5);
+    assert_int_equal(reinterpret_cast<const uint8_t *>(&shared)[sizeof shared - 1], 0x55);
+}
+
+} // namespace
+
+int main()
+{
+    const CMUnitTest tests[] = {LISTED(structs_and_words_commit_together),
+                                LISTED(padding_is_neither_compared_nor_changed)};
+    return run_under_every_policy(tests);
+}
