@@ -148,6 +148,88 @@ TEST(workers_take_on_each_callers_rounding_signal_mask_and_affinity)
     assert_int_equal(faults, 0);
 }
 
+enum { TEAM = 6 };
+
+static ptm_status note_thread_of_index(ptm_worker *worker, uint64_t task, void *threads)
+{
+    ((pid_t *)threads)[ptm_worker_index(worker)] = gettid();
+    return meet(worker, task, (void *)TEAM);
+}
+
+/* Each task waits for all the others, so the threads that have no CPU of their own must come too.
+ */
+static bool keep_indices_on_one_cpu(void)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = TEAM};
+    cpu_set_t one_cpu;
+    CPU_ZERO(&one_cpu);
+    CPU_SET(sched_getcpu(), &one_cpu);
+    bool good = sched_setaffinity(0, sizeof one_cpu, &one_cpu) == 0;
+    pid_t threads[10][TEAM] = {{0}};
+    for (size_t round = 0; good && round < COUNT_OF(threads); round++) {
+        step = 0;
+        good = ptm_for_each(domain, &(ptm_tasks){note_thread_of_index, threads[round], TEAM, NULL},
+                            &options) == PTM_OK &&
+               memcmp(threads[round], threads[0], sizeof threads[0]) == 0;
+    }
+    return good;
+}
+
+TEST(every_thread_comes_and_has_the_same_index_in_each_loop)
+{
+    ptm_pool_stop();
+    assert_true(run_elsewhere(keep_indices_on_one_cpu));
+}
+
+TEST(a_signal_that_is_blocked_after_a_loop_reaches_no_thread_of_the_pool)
+{
+    sigset_t one_signal;
+    sigemptyset(&one_signal);
+    sigaddset(&one_signal, SIGUSR1);
+    for (uint32_t round = 0; round < 100; round++) {
+        assert_true(loop_as_usual());
+        pthread_sigmask(SIG_BLOCK, &one_signal, NULL);
+        assert_int_equal(kill(getpid(), SIGUSR1), 0);
+        assert_int_equal(sigwaitinfo(&one_signal, NULL), SIGUSR1);
+        pthread_sigmask(SIG_UNBLOCK, &one_signal, NULL);
+    }
+}
+
+static ptm_status meet_and_count(ptm_worker *worker, uint64_t task, void *ends_thread)
+{
+    (void)meet(worker, task, (void *)2);
+    const ptm_status status = ptm_atomic(domain, increment, &word);
+    if (ends_thread && ptm_worker_index(worker) != 0)
+        pthread_exit(NULL);
+    return status;
+}
+
+static ptm_status count_on_both(bool ends_thread)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    step = 0;
+    return ptm_for_each(domain, &(ptm_tasks){meet_and_count, ends_thread ? &word : NULL, 2, NULL},
+                        &options);
+}
+
+TEST(a_domain_may_be_destroyed_while_the_pool_is_still_awake)
+{
+    word = 0;
+    for (uint32_t round = 0; round < 200; round++) {
+        assert_ok(count_on_both(false));
+        reopen_domain((ptm_domain_options){0});
+    }
+    assert_int_equal(word, 2 * 200);
+}
+
+TEST(a_thread_that_ends_in_a_task_is_replaced)
+{
+    word = 0;
+    assert_int_equal(count_on_both(true), PTM_STOPPED);
+    assert_ok(count_on_both(false));
+    assert_int_equal(word, 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +237,10 @@ int main(void)
         DOMAIN_TEST(nested_loops_share_the_threads_of_the_outermost),
         DOMAIN_TEST(loops_on_unrelated_threads_each_get_what_they_ask_for),
         DOMAIN_TEST(workers_take_on_each_callers_rounding_signal_mask_and_affinity),
+        DOMAIN_TEST(every_thread_comes_and_has_the_same_index_in_each_loop),
+        DOMAIN_TEST(a_signal_that_is_blocked_after_a_loop_reaches_no_thread_of_the_pool),
+        DOMAIN_TEST(a_domain_may_be_destroyed_while_the_pool_is_still_awake),
+        DOMAIN_TEST(a_thread_that_ends_in_a_task_is_replaced),
     };
     return run_under(PTM_POLICY_AUTO, tests, COUNT_OF(tests));
 }

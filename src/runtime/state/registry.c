@@ -7,6 +7,7 @@
 #include "runtime/state/checker.h"
 #include "runtime/state/gate_word.h"
 #include "runtime/state/presence.h"
+#include "runtime/state/reclaim.h"
 #include "runtime/state/sleepers.h"
 #include "runtime/state/task_state.h"
 #include "support/grow.h"
@@ -14,6 +15,9 @@
 #include <pthread.h>
 
 enum { FIRST_LOG_CAPACITY = 256, TRIM_ABOVE = 4096, TRIM_SLACK = 8, SPARES_WITH_LOGS = 64 };
+
+/* A busy thread has a few batches waiting for the readers. */
+enum { KEPT_GARBAGE_BYTES = 8 * RECLAIM_BATCH_BYTES };
 
 _Thread_local thread_record *ptm_recent_record;
 _Thread_local thread_record *ptm_thread_records;
@@ -227,8 +231,9 @@ void ptm_leave_all_domains(void)
 void ptm_idle_in_domains(void)
 {
     for (thread_record *self = ptm_thread_records; self; self = self->next_of_thread) {
-        /* Only leaving ends a pin or a section that was left open. */
-        if (holds_of(self) != 0) {
+        /* Only leaving ends a pin that was left open, and lets others collect the garbage. */
+        if (holds_of(self) != 0 || limbo_is_due(&self->limbo) ||
+            limbo_stamped_bytes(&self->limbo) > KEPT_GARBAGE_BYTES) {
             ptm_leave_all_domains();
             return;
         }

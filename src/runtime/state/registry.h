@@ -25,8 +25,8 @@ thread_record *ptm_record_of_thread(ptm_domain *domain);
 void ptm_leave_all_domains(void);
 
 /*
- * Between these two the thread makes no call but ptm_leave_all_domains. It keeps its records, and
- * nobody waits for it or fences it.
+ * Between these two the thread makes no call but ptm_leave_all_domains. It keeps its records,
+ * unless they hold much garbage, and nobody waits for it or fences it.
  */
 void ptm_idle_in_domains(void);
 void ptm_resume_in_domains(void);
