@@ -12,11 +12,14 @@
 
 /* See ordered.c. */
 typedef struct ordered_figures {
-    double cost[2];      /* Nanoseconds an iteration, direct and speculative; 0 until measured. */
-    double credit;       /* The time until the next trial. */
-    double sampled_time; /* Until the direct way has run long enough to time. */
-    uint64_t sampled;
+    double cost[2]; /* Nanoseconds an iteration, direct and speculative; 0 until measured. */
+    double credit;  /* The time until the next trial. */
     double patience;
+    double time_spent;
+    /* Phases of one kind, until they have run long enough to time. */
+    double sampled_time;
+    uint64_t sampled;
+    bool samples_speculation;
 } ordered_figures;
 
 /* A field is 0 if nothing is known. */

@@ -1,8 +1,9 @@
 /*
  * ptm_for_ordered. The loop goes in phases (phase.h). It times both kinds, spends nearly all its
  * time on the faster, and tries the slower again only when what that would lose is a small share of
- * the time since.
+ * the time since. Short calls with one body share these figures, as if they were one long loop.
  */
+#include "loops/loop_memory.h"
 #include "loops/phase.h"
 #include "platform/cpu.h"
 #include "runtime/state/domain.h"
@@ -19,17 +20,20 @@ static const double LEAST_PATIENCE = 8, MOST_PATIENCE = 256;
 /* Iterations for each thread in a phase, however long they take. */
 static const double FEWEST_ON_TRIAL = 4;
 
+/* A call that should take longer can afford to measure for itself. */
+static const double LONGEST_SHARING_CALL = 64e6;
+/* Iterations that take this many times more or less than before are of other work. */
+static const double NEW_WORK = 3;
+
 enum { LONGEST_SLICE = 4096 };
 
 typedef struct loop_run {
     ordered_loop loop;
     uint64_t begin, end;
     phase current;
-    double cost[2];      /* Nanoseconds an iteration, direct and speculative; 0 until measured. */
-    double credit;       /* The time until the next trial. */
-    double sampled_time; /* Until the direct way has run long enough to time. */
-    uint64_t sampled;
-    double patience;
+    ordered_figures known;
+    double time_before;  /* That earlier calls have taken. */
+    bool is_unconfirmed; /* The figures are from earlier calls, and this one may have other work. */
 } loop_run;
 
 static uint32_t iterations_in(double time, double cost)
@@ -46,40 +50,46 @@ static bool wants_speculation(const loop_run *run)
 {
     if (!adapts(run))
         return run->loop.options.speculation == PTM_SPECULATE_ALWAYS;
-    if (run->cost[0] == 0)
+    if (run->known.cost[0] == 0)
         return false;
-    const bool is_faster = run->cost[1] != 0 && run->cost[1] < 0.95 * run->cost[0];
-    /* A trial must be able to pay for itself in what is left. */
-    if (!is_faster && (double)(run->end - run->current.next) * run->cost[0] < 16 * TRIAL_TIME)
+    const bool is_faster =
+        run->known.cost[1] != 0 && run->known.cost[1] < 0.95 * run->known.cost[0];
+    /* A trial must be able to pay for itself in what is left, or in calls like those so far. */
+    if (!is_faster &&
+        run->time_before + (double)(run->end - run->current.next) * run->known.cost[0] <
+            16 * TRIAL_TIME)
         return false;
-    return is_faster == (run->credit > 0);
+    return is_faster == (run->known.credit > 0);
 }
 
 static double phase_time(const loop_run *run, bool speculative)
 {
-    return !adapts(run)      ? (run->cost[speculative] == 0 ? TRIAL_TIME : LONGEST_PHASE)
-           : run->credit > 0 ? LESSER(run->credit + SAMPLE_TIME, LONGEST_PHASE)
-           : speculative     ? TRIAL_TIME
-                             : SAMPLE_TIME;
+    return !adapts(run) ? (run->known.cost[speculative] == 0 ? TRIAL_TIME : LONGEST_PHASE)
+           : run->known.credit > 0 ? LESSER(run->known.credit + SAMPLE_TIME, LONGEST_PHASE)
+           : speculative           ? TRIAL_TIME
+                                   : SAMPLE_TIME;
 }
 
 static uint64_t slice_length(const loop_run *run)
 {
-    return run->cost[0] == 0
-               ? LESSER(run->sampled + 1, (uint64_t)LONGEST_SLICE)
-               : LESSER(iterations_in(SLICE_TIME, run->cost[0]), (uint32_t)LONGEST_SLICE);
+    return run->known.cost[0] == 0
+               ? LESSER(run->known.sampled + 1, (uint64_t)LONGEST_SLICE)
+               : LESSER(iterations_in(SLICE_TIME, run->known.cost[0]), (uint32_t)LONGEST_SLICE);
 }
 
 static void plan_phase(loop_run *run)
 {
     ordered_loop *const loop = &run->loop;
     const bool speculative = wants_speculation(run);
-    const double cost = run->cost[speculative] > 0 ? run->cost[speculative] : run->cost[0];
+    const double cost =
+        run->known.cost[speculative] > 0 ? run->known.cost[speculative] : run->known.cost[0];
     double time = phase_time(run, speculative);
+    if (run->is_unconfirmed)
+        time = LESSER(time, TRIAL_TIME);
     if (speculative && loop->options.chunk == 0 && cost != 0) {
         loop->largest_chunk = iterations_in(LONGEST_CHUNK_TIME, cost);
         loop->iterations_a_commit = COMMIT_TIME / cost;
-        if (run->cost[1] == 0)
+        if (run->known.cost[1] == 0 && !run->known.samples_speculation)
             atomic_store_explicit(&loop->chunk, iterations_in(FIRST_CHUNK_TIME, cost),
                                   memory_order_relaxed);
     }
@@ -92,26 +102,61 @@ static void plan_phase(loop_run *run)
         (phase){speculative, run->current.next, run->end, (uint64_t)time, slice_length(run), false};
 }
 
+static void clear_sample(ordered_figures *known)
+{
+    known->sampled = 0;
+    known->sampled_time = 0;
+}
+
+/*
+ * Adds a phase to the sample, and says whether that is complete. One that the loop's end cuts short
+ * goes on in the next call.
+ */
+static bool complete_sample(loop_run *run, bool speculative, uint64_t *iterations, double *time)
+{
+    ordered_figures *const known = &run->known;
+    if (known->samples_speculation != speculative)
+        clear_sample(known);
+    known->samples_speculation = speculative;
+    known->sampled += *iterations;
+    known->sampled_time += *time;
+    const bool is_first = !speculative && known->cost[0] == 0,
+               is_last = run->current.next == run->end;
+    if ((is_first || is_last) && known->sampled_time < (speculative ? TRIAL_TIME : SAMPLE_TIME))
+        return false;
+    /* The first few iterations of all run on cold caches. */
+    if (!is_first || is_last) {
+        *iterations = known->sampled;
+        *time = known->sampled_time;
+    }
+    clear_sample(known);
+    return true;
+}
+
 static void take_note(loop_run *run, bool speculative, uint64_t iterations, double time)
 {
-    if (iterations == 0)
+    run->known.time_spent += time;
+    if (iterations == 0 || !complete_sample(run, speculative, &iterations, &time))
         return;
-    if (!speculative && run->cost[0] == 0) {
-        run->sampled += iterations;
-        run->sampled_time += time;
-        if (run->sampled_time < SAMPLE_TIME)
-            return;
+    const double expected =
+        run->is_unconfirmed ? run->known.cost[speculative] * (double)iterations : 0;
+    run->is_unconfirmed = false;
+    if (expected != 0 && (time > NEW_WORK * expected || NEW_WORK * time < expected)) {
+        run->known = (ordered_figures){0};
+        run->time_before = 0;
+        return;
     }
-    const bool was_trial = run->credit <= 0 && run->cost[!speculative] != 0;
+    const bool was_trial = run->known.credit <= 0 && run->known.cost[!speculative] != 0;
     /* One phase that the system interrupted must not overturn what the others showed. */
-    const double cost = time / (double)iterations, before = run->cost[speculative];
-    run->cost[speculative] = was_trial || before == 0 ? cost : (cost + before) / 2;
-    run->credit -= time;
+    const double cost = time / (double)iterations, before = run->known.cost[speculative];
+    run->known.cost[speculative] = was_trial || before == 0 ? cost : (cost + before) / 2;
+    run->known.credit -= time;
     if (was_trial) {
-        const double lost = time - (double)iterations * run->cost[!speculative];
-        run->patience = lost > 0 ? LESSER(GREATER(2 * run->patience, LEAST_PATIENCE), MOST_PATIENCE)
-                                 : MOST_PATIENCE / 4;
-        run->credit = run->patience * GREATER(lost, SAMPLE_TIME);
+        const double lost = time - (double)iterations * run->known.cost[!speculative];
+        run->known.patience =
+            lost > 0 ? LESSER(GREATER(2 * run->known.patience, LEAST_PATIENCE), MOST_PATIENCE)
+                     : MOST_PATIENCE / 4;
+        run->known.credit = run->known.patience * GREATER(lost, SAMPLE_TIME);
     }
 }
 
@@ -228,6 +273,33 @@ static void tear_down(loop_run *run)
         *run->loop.options.ended = run->current.next;
 }
 
+static bool shares_figures(const loop_run *run)
+{
+    return run->loop.options.speculation != PTM_SPECULATE_ALWAYS && run->loop.options.chunk == 0;
+}
+
+static void recall(loop_run *run)
+{
+    ordered_loop *const loop = &run->loop;
+    const loop_memory memory = ptm_loop_recall(loop->domain, (uintptr_t)loop->body);
+    if (memory.threads != loop->order.threads ||
+        (double)(run->end - run->begin) * memory.ordered.cost[0] > LONGEST_SHARING_CALL)
+        return;
+    run->known = memory.ordered;
+    run->time_before = run->known.time_spent;
+    run->is_unconfirmed = true;
+    atomic_store_explicit(&loop->chunk, memory.chunk, memory_order_relaxed);
+}
+
+static void remember(const loop_run *run)
+{
+    const ordered_loop *const loop = &run->loop;
+    const loop_memory memory = {.ordered = run->known,
+                                .chunk = atomic_load_explicit(&loop->chunk, memory_order_relaxed),
+                                .threads = loop->order.threads};
+    ptm_loop_remember(loop->domain, (uintptr_t)loop->body, &memory);
+}
+
 ptm_status ptm_for_ordered(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_iteration_fn *body,
                            void *arg, const ptm_ordered_options *options)
 {
@@ -245,6 +317,12 @@ ptm_status ptm_for_ordered(ptm_domain *domain, uint64_t begin, uint64_t end, ptm
     run.loop.domain = domain;
     ON_EXIT(pop_holding) holdings during;
     push_holding(&during, domain, HOLDS_CALL);
+    const bool shares = begin < end && shares_figures(&run);
+    if (shares)
+        recall(&run);
+    status = run_phases(&run);
+    if (shares && status == PTM_OK)
+        remember(&run);
     /* NOLINTNEXTLINE(clang-analyzer-core.StackAddressEscape): it does not follow ON_EXIT. */
-    return run_phases(&run);
+    return status;
 }

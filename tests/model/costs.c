@@ -91,6 +91,37 @@ TEST(large_iterations_cost_in_proportion)
     assert_in_range(cost_of_rows(2, PTM_SPECULATE_ALWAYS), 0, 8 * alone);
 }
 
+enum { SWEEPS = 100, SWEEP_LENGTH = 100 };
+
+static void spin_a_while(ptm_tx *tx, uint64_t index, void *microseconds)
+{
+    (void)tx, (void)index;
+    ptm_spin((uint32_t)(uintptr_t)microseconds * MICROSECOND / TICKS_A_SPIN);
+}
+
+static uint64_t cost_of_sweeps(uint32_t sweeps, uint64_t length, uintptr_t microseconds)
+{
+    const ptm_ordered_options options = {.size = sizeof options, .threads = 2};
+    const uint64_t started = now_nanoseconds();
+    for (uint32_t sweep = 0; sweep < sweeps; sweep++)
+        assert_ok(ptm_for_ordered(domain, 0, length, spin_a_while, (void *)microseconds, &options));
+    return now_nanoseconds() - started;
+}
+
+/* No one of them is long enough to pay for a trial. */
+TEST(short_ordered_loops_learn_together_that_speculation_pays)
+{
+    const uint64_t plain = (uint64_t)SWEEPS * SWEEP_LENGTH * 10 * MICROSECOND;
+    assert_in_range(cost_of_sweeps(SWEEPS, SWEEP_LENGTH, 10), 0, plain * 3 / 4);
+}
+
+TEST(an_ordered_loop_forgets_what_it_learned_of_other_work)
+{
+    (void)cost_of_sweeps(SWEEPS, 100 * SWEEP_LENGTH, 0);
+    const uint64_t plain = (uint64_t)SWEEPS * SWEEP_LENGTH * 10 * MICROSECOND;
+    assert_in_range(cost_of_sweeps(SWEEPS, SWEEP_LENGTH, 10), 0, plain * 3 / 4);
+}
+
 enum { CHEAP = 100000, DEAR = 1500 };
 
 static ptm_ordered_options loop_options;
@@ -187,6 +218,8 @@ int main(void)
     };
     const struct CMUnitTest loops[] = {
         DOMAIN_TEST(large_iterations_cost_in_proportion),
+        DOMAIN_TEST(short_ordered_loops_learn_together_that_speculation_pays),
+        DOMAIN_TEST(an_ordered_loop_forgets_what_it_learned_of_other_work),
         DOMAIN_TEST(an_ordered_loop_lets_a_waiter_in_when_iterations_turn_dear),
         DOMAIN_TEST(an_ordered_loop_runs_its_handlers_before_they_pile_up),
         DOMAIN_TEST(an_empty_loop_starts_no_thread_once_the_pool_runs),
