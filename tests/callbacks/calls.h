@@ -17,6 +17,7 @@ typedef struct target {
     uint64_t counter, constant;
     uint64_t guard, guarded;
     ledger ledger;
+    ptm_list list;
     _Atomic uint32_t old_garbage, new_garbage, handled;
     uint64_t old_grace;
     uint64_t awaited; /* The waker keeps changing it. */
