@@ -3,6 +3,9 @@
 #include "loops/worker.h"
 #include "runtime/state/registry.h"
 
+/* A short queue makes short batches, and a reading of the clock for each would show. */
+enum { FEWEST_TASKS_TIMED = 16 };
+
 /* In lanes the length must not depend on time. Tasks that submit are known to be long. */
 static size_t length_by_counts(const pushed_batch *batch)
 {
@@ -19,6 +22,9 @@ static size_t length_by_time(pushed_batch *batch)
 
 static size_t next_length(const task_loop *loop, pushed_batch *batch)
 {
+    if (!loop->options.lanes && batch->started &&
+        batch->ran < LESSER(batch->length, (size_t)FEWEST_TASKS_TIMED))
+        return batch->length;
     const size_t length = loop->options.lanes ? length_by_counts(batch) : length_by_time(batch);
     batch->ran = 0;
     batch->has_submitted = false;
@@ -130,5 +136,5 @@ static ptm_status run_newest(ptm_worker *worker, ptm_section *section, void *fir
 void ptm_pushed_run_newest(ptm_worker *worker, uint64_t first)
 {
     next_length(worker->loop, &worker->batch);
-    worker->batch.ran = ptm_worker_run_section(worker, run_newest, &first);
+    worker->batch.ran += ptm_worker_run_section(worker, run_newest, &first);
 }
