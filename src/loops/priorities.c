@@ -4,7 +4,7 @@
 
 enum {
     /* A batch is run in any order, and cannot be stolen, so it is a small part of its queue. */
-    BATCHES_IN_QUEUE = 4,
+    BATCHES_IN_QUEUE = 3,
     /* Each batch that is stolen moves its data to another cache, so some lead is allowed. */
     BATCHES_OF_LEAD = 4,
 };
@@ -101,7 +101,11 @@ bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
     spin_lock_take(&own->lock);
     bool sufficed = add_staged(worker, own);
     const bool helps = is_far_ahead(&own->ladder, rival_urgency);
+    const size_t count = ladder_count(&own->ladder);
     sufficed = sufficed && (helps || fill(&worker->batch, own, longest));
+    /* A look at a rival is a cache miss for both, so a short queue's small batches share one. */
+    const size_t until_look = LESSER(rival ? longest : worker->until_rival, count);
+    worker->until_rival = helps ? 0 : until_look - LESSER(until_look, worker->batch.end);
     unlock(worker, longest);
     if (!check_memory(worker, sufficed))
         return false;

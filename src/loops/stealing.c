@@ -176,7 +176,7 @@ static bool run_by_priority(ptm_worker *worker)
                 return false;
             continue;
         }
-        ptm_worker *const rival = choose_rival(worker);
+        ptm_worker *const rival = worker->until_rival == 0 ? choose_rival(worker) : NULL;
         if (rival && is_stocked(rival) && steal_from(worker, rival))
             return true;
         if (!ptm_priorities_take(worker, rival))

@@ -31,6 +31,7 @@ struct ptm_worker {
     size_t staged_capacity;
     pushed_batch batch;
     uint32_t rival, next_look; /* See choose_rival in stealing.c. */
+    size_t until_rival;        /* The tasks to run before it next chooses one. */
     pace pace;
     reducer_set reducers;
     _Atomic uint64_t done;
