@@ -124,7 +124,7 @@ PTM_API void ptm_push(ptm_worker *worker, uint64_t task);
  * Workers take these tasks in batches, of some tens of microseconds or at most `grain`, and keep
  * only roughly in step. So the result must not depend on the order, except in lanes, where that is
  * the same in every run. With one thread and a `grain` of 1, the next is always the lowest, and the
- * oldest of equals.
+ * oldest of equals. Tasks that wait for each other need that `grain` too.
  */
 PTM_INLINE void ptm_push_at(ptm_worker *worker, uint64_t task, uint64_t priority)
 {

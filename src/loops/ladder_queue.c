@@ -145,6 +145,9 @@ static bool extend(ladder_queue *queue, ladder_bucket *bucket)
     ladder_block *const block = new_block(queue);
     if (!block)
         return false;
+    /* A bucket that has filled one block will probably fill the next. */
+    if (bucket->tail)
+        prefetch_block(block);
     block->next = NULL;
     block->begin = 0;
     block->end = BLOCK_ENTRIES;
@@ -256,9 +259,11 @@ static bool split(ladder_queue *queue, ladder_bucket *bucket, size_t wanted)
     choose_width(rung, block, bucket->count, wanted);
     queue->floor = rung->base;
     *bucket = (ladder_bucket){.count = bucket->count, .rung = rung};
-    for (; block; block = recycle_block(queue, block))
+    for (; block; block = recycle_block(queue, block)) {
+        prefetch_block(block->next);
         if (!distribute(queue, rung, block->entries + block->begin, block->end - block->begin))
             return false;
+    }
     return true;
 }
 

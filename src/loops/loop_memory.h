@@ -25,8 +25,7 @@ typedef struct ordered_figures {
 /* A field is 0 if nothing is known. */
 typedef struct loop_memory {
     uint64_t range_length;
-    uint64_t bucket_width; /* Of priorities. */
-    double item_time;      /* Nanoseconds for each given task or item, over all threads. */
+    double item_time; /* Nanoseconds for each given task or item, over all threads. */
     ordered_figures ordered;
     uint32_t chunk;   /* Of an ordered loop. */
     uint32_t threads; /* With which the ordered loop was timed. */
