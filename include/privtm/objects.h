@@ -38,7 +38,8 @@
 #ifndef PRIVTM_OBJECTS_H
 #define PRIVTM_OBJECTS_H
 
-#include <privtm/detail/task_path.h>
+#include <privtm/detail/object_path.h>
+#include <privtm/tasks.h>
 
 PTM_BEGIN_DECLS
 
@@ -62,8 +63,15 @@ PTM_API ptm_status ptm_for(ptm_domain *domain, uint64_t begin, uint64_t end, ptm
 PTM_API ptm_status ptm_run_task(ptm_domain *domain, ptm_item_fn *body, uint64_t item, void *arg);
 
 /* As ptm_push and ptm_push_at: they add an item to the loop, if the task commits. */
-PTM_API void ptm_task_push(ptm_task *task, uint64_t item);
-PTM_API void ptm_task_push_at(ptm_task *task, uint64_t item, uint64_t priority);
+PTM_INLINE void ptm_task_push(ptm_task *task, uint64_t item)
+{
+    (void)ptm_log_effect(task, PTM_EFFECT_PUSH, item, 0);
+}
+
+PTM_INLINE void ptm_task_push_at(ptm_task *task, uint64_t item, uint64_t priority)
+{
+    (void)ptm_log_effect(task, PTM_EFFECT_PUSH_AT, item, priority);
+}
 
 /* As ptm_worker_index. It is 0 outside a loop. */
 PTM_API uint32_t ptm_task_index(const ptm_task *task);

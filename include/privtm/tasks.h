@@ -14,6 +14,7 @@
 #define PRIVTM_TASKS_H
 
 #include <privtm/commit.h>
+#include <privtm/detail/task_path.h>
 #include <privtm/detail/worker_path.h>
 #include <privtm/reduce.h>
 
@@ -168,10 +169,6 @@ PTM_API void ptm_submit(ptm_worker *worker, const ptm_steps *steps, void *arg, p
 
 /* From 0, the caller's, to one less than the threads or lanes: an index for per-thread scratch. */
 PTM_API uint32_t ptm_worker_index(const ptm_worker *worker);
-
-/* Use PTM_ACCUMULATE. */
-PTM_API void ptm_task_accumulate(ptm_task *task, void *address, uint64_t operand, size_t size,
-                                 ptm_number number, ptm_operator operation);
 
 PTM_END_DECLS
 

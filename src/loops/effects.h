@@ -6,7 +6,7 @@
 #include "runtime/state/task_state.h"
 
 /* False if there is no memory. */
-typedef bool push_fn(void *queue, const effect *push);
+typedef bool push_fn(void *queue, const ptm_effect *push);
 
 typedef struct effect_pass {
     effect_log *log;
@@ -27,5 +27,10 @@ void ptm_effects_apply(effect_pass *pass);
 
 /* Takes only the accumulations out of the log, which runs none of the user's code. */
 bool ptm_effects_accumulate(effect_log *log, reducer_set *totals);
+
+static inline void *subject_of(const ptm_effect *one)
+{
+    return (void *)(uintptr_t)one->subject;
+}
 
 #endif

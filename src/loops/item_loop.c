@@ -74,12 +74,12 @@ static ptm_status run_with_effects(item_batch *batch, effect_pass given)
 }
 
 /* Lack of memory fails the loop by itself. */
-static bool push_to_worker(void *worker, const effect *push)
+static bool push_to_worker(void *worker, const ptm_effect *push)
 {
-    if (push->kind == EFFECT_PUSH)
-        ptm_push(worker, push->item);
-    else
-        ptm_push_at(worker, push->item, push->value);
+    if (push->kind == PTM_EFFECT_PUSH)
+        ptm_push(worker, push->subject);
+    else if (!ptm_stage_at(ptm_path_of(worker), push->subject, push->value))
+        ptm_push_at_slow(worker, push->subject, push->value);
     return true;
 }
 

@@ -211,7 +211,7 @@ static void release_rounds(rounds *shared)
     FOR_EACH (lane, shared->lanes, shared->ready) {
         if (lane->effects.count != 0 && ptm_quiesce(shared->rules.loop->domain) == PTM_OK)
             FOR_EACH (one, lane->effects.items, lane->effects.count)
-                one->function(one->address);
+                one->function(subject_of(one));
         ptm_reserving_lane_release(lane);
     }
     ptm_deferred_release(&shared->refused);

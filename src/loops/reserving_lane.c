@@ -100,7 +100,8 @@ static void defer_to(reserving_lane *own, item_batch *batch, ptm_task_mode phase
     batch->deferred = deferred;
     guard_list *const marked = &own->reservations.marked;
     if (!RESERVE(deferred->items.items, deferred->items.capacity, most) ||
-        !RESERVE(marked->items, marked->capacity, most + PTM_MOST_UNROLLED))
+        !RESERVE(marked->items, marked->capacity, most + PTM_MOST_UNROLLED) ||
+        !RESERVE(own->reservations.reads.items, own->reservations.reads.capacity, 1))
         fail(own, ptm_fail_plainly(PTM_NO_MEMORY));
 }
 
@@ -134,12 +135,49 @@ void ptm_lane_repair_marks(const reserving_lane *own)
             ;
 }
 
+/* Without memory the task only searches again. */
+static void refuse_unrun(reserving_lane *own, size_t position)
+{
+    deferred_tasks *const from = &own->waiting, *const to = &own->refused;
+    while (from->next_plan < from->plans.count &&
+           from->plans.items[from->next_plan].position <= position) {
+        task_plan *const plan = &from->plans.items[from->next_plan++];
+        if (plan->position == position &&
+            APPEND(to->plans, (task_plan){plan->bytes, plan->destructor, to->items.count}))
+            *plan = (task_plan){0};
+    }
+    to->items.items[to->items.count++] = from->items.items[position];
+}
+
+/* A task that has read another lane's object would have to be left by a jump, or by an exception.
+ */
+static void execute_all_but_stale(reserving_lane *own, thread_record *self, item_batch *batch)
+{
+    const uint64_t *const items = own->waiting.items.items;
+    const size_t reads = own->reservations.reads.count;
+    size_t next = 0;
+    batch->resumed = &own->waiting;
+    for (size_t i = 0; i < reads && own->status == PTM_OK; i++) {
+        const ptm_logged_read read = own->reservations.reads.items[i];
+        const uint32_t mark = ptm_guard_mark(read.guard);
+        const size_t position = (size_t)(read.deferred - items);
+        if (PTM_LIKELY(mark == 0 || mark == own->reservations.mark) || position < next)
+            continue;
+        run_batch(own, self, batch, items, next, position);
+        refuse_unrun(own, position);
+        next = position + 1;
+    }
+    run_batch(own, self, batch, items, next, own->waiting.items.count);
+    own->reservations.reads.count = 0;
+    empty(&own->waiting);
+}
+
 void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules)
 {
     item_batch batch = batch_for(own, rules);
     defer_to(own, &batch, PTM_TASK_RESERVED, &own->refused, own->waiting.items.count);
     own->reservations.any_has_read = rules->has_read;
-    resume(own, self, &batch, &own->waiting);
+    execute_all_but_stale(own, self, &batch);
     if (!rules->has_read)
         ptm_lane_clear_marks(own);
     accumulate(own);
@@ -170,6 +208,7 @@ void ptm_reserving_lane_release(reserving_lane *own)
     ptm_deferred_release(&own->refused);
     ptm_reducers_apply_and_release(&own->totals);
     free(own->reservations.marked.items);
+    free(own->reservations.reads.items);
     free(own->effects.items);
     free(own->message);
 }

@@ -55,13 +55,14 @@ void ptm_planner_release(round_planner *planner)
     ptm_ladder_release(&planner->by_priority);
 }
 
-bool ptm_planner_push(void *arg, const effect *push)
+bool ptm_planner_push(void *arg, const ptm_effect *push)
 {
     round_planner *const planner = arg;
     planner->total++;
-    return push->kind == EFFECT_PUSH ? APPEND(planner->pushed, push->item)
-                                     : ptm_ladder_push(&planner->by_priority,
-                                                       &(ladder_entry){push->item, push->value}, 1);
+    return push->kind == PTM_EFFECT_PUSH
+               ? APPEND(planner->pushed, push->subject)
+               : ptm_ladder_push(&planner->by_priority, &(ladder_entry){push->subject, push->value},
+                                 1);
 }
 
 /* The first task runs by itself, to show whether tasks read. */

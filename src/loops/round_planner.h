@@ -42,7 +42,7 @@ bool ptm_planner_init(round_planner *planner, const item_loop *loop,
 bool ptm_planner_next(round_planner *planner, uint64_t resumed);
 
 /* A push_fn (effects.h). */
-bool ptm_planner_push(void *arg, const effect *push);
+bool ptm_planner_push(void *arg, const ptm_effect *push);
 
 void ptm_planner_release(round_planner *planner);
 

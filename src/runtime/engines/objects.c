@@ -160,13 +160,26 @@ verdict ptm_objects_claim(task_state *task)
     return VERDICT_OK;
 }
 
-/* Invariant 8. Marks are cleared early unless some lane has read, so then only its own will do. */
+static bool make_room_to_read(task_state *task)
+{
+    ptm_task *const visible = &task->visible;
+    reservation_log *const lane = task->batch->lane;
+    if (visible->reads != visible->reads_end)
+        return true;
+    const size_t first = (size_t)(visible->first_read - lane->reads.items);
+    lane->reads.count = lane->reads.capacity;
+    const bool has_room = RESERVE(lane->reads.items, lane->reads.capacity, lane->reads.count + 1);
+    show_reads(visible, lane);
+    visible->first_read = lane->reads.items + first;
+    return has_room;
+}
+
+/* Invariant 8. */
 static verdict may_read(task_state *task, const ptm_guard *guard)
 {
-    if (task->mode != PTM_TASK_RESERVED)
-        return VERDICT_OK;
-    const uint32_t mark = ptm_guard_mark(guard);
-    return mark == task->visible.mark || (mark == 0 && task->batch->lane->any_has_read)
+    if (task->mode == PTM_TASK_RESERVING && !make_room_to_read(task))
+        return VERDICT_NO_MEMORY;
+    return ptm_may_copy_plainly(&task->visible, task->mode, guard)
                ? VERDICT_OK
                : refuse(task, REFUSED_FOR_RIVAL, NULL);
 }
@@ -257,7 +270,7 @@ verdict ptm_objects_copy(task_state *task, ptm_guard *guard, void *to, const voi
     if (one && one->written && !one->in_place && offset < one->object.size &&
         size <= one->object.size - offset)
         memcpy(to, (const char *)one->copy + offset, size);
-    else if (one && one->owned)
+    else if (one && one->owned && task->mode != PTM_TASK_RESERVING)
         ptm_load_range(to, from, size);
     else
         return copy_shared(task, guard, to, from, size, how, &version);
@@ -311,6 +324,7 @@ void ptm_objects_commit(task_state *task)
                 ptm_wake_for_words(
                     task->self,
                     &(ptm_word){.address = &one->object.guard->word, .kind = PTM_STORES}, 1);
+    forget_reads(&task->visible);
     /* An object may now point to a block of ptm_prep_malloc, which its abort handler would free. */
     task->self->actions.count = task->self->root->marks.actions;
     make_ready(task);
@@ -319,16 +333,17 @@ void ptm_objects_commit(task_state *task)
 /* A copy may have seen what is restored here, so that version advances too. */
 void ptm_objects_undo(task_state *task)
 {
-    effect_log *const effects = task->batch->effects;
     FOR_NAMED (one, task) {
         if (one->in_place)
             ptm_object_overwrite(one->object, one->copy);
         release(task, one, one->in_place);
     }
-    while (task->last_to_log == task->visible.next && effects->count > task->first_effect) {
-        const effect gone = effects->items[--effects->count];
-        if (gone.dropped)
-            gone.dropped(gone.address);
+    const ptm_effect *const first = task->batch->effects->items + task->first_effect;
+    ptm_task *const visible = &task->visible;
+    while (visible->effects != first && visible->effects[-1].position == (uint32_t)visible->next) {
+        const ptm_effect *const gone = --visible->effects;
+        if (gone->kind == PTM_EFFECT_HANDLER && gone->value)
+            ((ptm_handler_fn *)(uintptr_t)gone->value)((void *)(uintptr_t)gone->subject);
     }
     if (task->preparing || task->refused == REFUSED_FOR_PLAN)
         release_plan(&task->plan);

@@ -22,27 +22,7 @@ typedef struct named_object {
     bool in_place; /* It is written there, and not in the copy. */
 } named_object;
 
-typedef enum SMALL_ENUM effect_kind {
-    EFFECT_PUSH,
-    EFFECT_PUSH_AT,
-    EFFECT_ACCUMULATE,
-    EFFECT_HANDLER,
-    EFFECT_RETIRE,
-} effect_kind;
-
-/* Something that a task has put off until after its commit. */
-typedef struct effect {
-    effect_kind kind;
-    uint8_t size, number, operation; /* Of an accumulation. */
-    uint64_t value;                  /* The priority, the operand or the bytes. */
-    union {
-        uint64_t item;
-        void *address;
-    };
-    ptm_handler_fn *function, *dropped;
-} effect;
-
-typedef LIST_OF(effect) effect_log;
+typedef LIST_OF(ptm_effect) effect_log;
 typedef LIST_OF(ptm_guard *) guard_list;
 
 /* The result of ptm_task_prepare. */
@@ -61,7 +41,9 @@ typedef struct deferred_tasks {
 
 /* One lane's part in a round of a deterministic loop. */
 typedef struct reservation_log {
-    guard_list marked; /* It has some room. */
+    guard_list marked;
+    LIST_OF(ptm_logged_read)
+    reads; /* Of the tasks that were deferred. Both lists have some room. */
     uint32_t mark;
     bool any_has_read; /* Some lane's tasks have, in the first phase. */
 } reservation_log;
@@ -110,8 +92,7 @@ struct task_state {
     refusal refused;
     const ptm_guard *obstacle; /* Another's lock, which ended the run. */
     uint32_t unowned;          /* The named objects that must be validated. */
-    uint64_t last_to_log;      /* The position of the last task that had an effect. */
-    size_t first_effect;       /* Of that task. */
+    size_t first_effect;       /* Of the batch. */
     task_plan plan;
     LIST_OF(named_object) named;
     ptm_write_set index; /* From a guard to its place in `named`, once that is long. */
@@ -138,21 +119,50 @@ static inline task_state *state_of_task(ptm_task *task)
     return (task_state *)(void *)task;
 }
 
-/* Makes room for one more of the running task's effects. False if there is no memory. */
+/*
+ * Lets the inline code append to the batch's log. It may not where it would defer a task and leave
+ * its effects, or where a push is an error.
+ */
+static inline void show_effects(task_state *task)
+{
+    const item_batch *const batch = task->batch;
+    const effect_log *const log = batch->effects;
+    const bool is_open = batch->in_loop && batch->phase != PTM_TASK_RESERVING;
+    task->visible.effects = log->items + log->count;
+    task->visible.effects_end = log->items + (is_open ? log->capacity : 0);
+}
+
+static inline void count_effects(const task_state *task)
+{
+    task->batch->effects->count = (size_t)(task->visible.effects - task->batch->effects->items);
+}
+
+/* Makes room for one more. False if there is no memory. */
 static inline bool reserve_effect(task_state *task)
 {
     effect_log *const log = task->batch->effects;
-    if (task->last_to_log != task->visible.next) {
-        task->last_to_log = task->visible.next;
-        task->first_effect = log->count;
-    }
-    return RESERVE(log->items, log->capacity, log->count + 1);
+    count_effects(task);
+    const bool has_room = RESERVE(log->items, log->capacity, log->count + 1);
+    show_effects(task);
+    return has_room;
 }
 
 static inline void show_marked(ptm_task *visible, const guard_list *marked)
 {
     visible->marked = marked->items + marked->count;
     visible->marked_end = marked->items + marked->capacity;
+}
+
+static inline void show_reads(ptm_task *visible, const reservation_log *lane)
+{
+    visible->first_read = visible->reads = lane->reads.items + lane->reads.count;
+    visible->reads_end = lane->reads.items + lane->reads.capacity;
+}
+
+/* For a task that has ended, or a search: nothing that it has read needs to stay as it is. */
+static inline void forget_reads(ptm_task *visible)
+{
+    visible->reads = visible->first_read;
 }
 
 static inline void release_plan(task_plan *plan)

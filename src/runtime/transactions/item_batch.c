@@ -35,6 +35,7 @@ static void defer(task_state *task)
         release_plan(&task->plan);
     task->plan = (task_plan){0};
     *task->visible.put_off++ = ptm_task_item(&task->visible);
+    task->visible.first_read = task->visible.reads;
     task->refused = REFUSED_NOT;
 }
 
@@ -162,6 +163,7 @@ static void forget_refusals(batch_run *run)
 static void skip_task(batch_run *run)
 {
     run->task->batch->next = ++run->task->visible.next;
+    forget_reads(&run->task->visible);
     forget_refusals(run);
 }
 
@@ -231,9 +233,11 @@ static void end_run(batch_run *run)
     count_commits(run);
     withdraw(task->self);
     release_plan(&task->plan);
+    count_effects(task);
     batch->has_read |= task->visible.has_read != 0;
     if (batch->lane) {
         batch->deferred->items.count = deferred_count(task);
+        batch->lane->reads.count = (size_t)(task->visible.first_read - batch->lane->reads.items);
         batch->lane->marked.count = (size_t)(task->visible.marked - batch->lane->marked.items);
     }
 }
@@ -241,15 +245,19 @@ static void end_run(batch_run *run)
 ptm_status ptm_item_batch_run(thread_record *self, item_batch *batch)
 {
     task_state *const task = ptm_task_state_of(self);
-    if (!task)
+    if (!task || !RESERVE(batch->effects->items, batch->effects->capacity, 1))
         return ptm_fail_plainly(PTM_NO_MEMORY);
     task->batch = batch;
-    task->last_to_log = UINT64_MAX;
+    task->first_effect = batch->effects->count;
+    show_effects(task);
     task->visible.items = batch->items;
     task->visible.next = batch->next;
     task->visible.has_read = 0;
     if (batch->lane) {
         task->visible.mark = batch->lane->mark;
+        /* Marks are cleared early unless some lane has read, so then only its own will do. */
+        task->visible.free_mark = batch->lane->any_has_read ? 0 : batch->lane->mark;
+        show_reads(&task->visible, batch->lane);
         show_marked(&task->visible, &batch->lane->marked);
         task->visible.put_off = batch->deferred->items.items + batch->deferred->items.count;
     }

@@ -170,6 +170,7 @@ const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search
     visible->mode = task->always_slow ? PTM_TASK_SLOW : task->mode;
     search(visible, task->plan.bytes, arg);
     ptm_objects_go_slow(task);
+    forget_reads(visible);
     task->preparing = false;
     task->plan.destructor = destructor;
     if (task->named.count != 0)
@@ -177,60 +178,36 @@ const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search
     return task->plan.bytes;
 }
 
-ALWAYS_INLINE void log_effect(ptm_task *visible, effect added)
+ptm_effect *ptm_task_effect_slow(ptm_task *visible, uint32_t kind)
 {
     task_state *const task = state_of_task(visible);
-    effect_log *const log = task->batch->effects;
-    /* The inline code would defer the task, and leave its effects. */
+    if (kind <= PTM_EFFECT_PUSH_AT && !task->batch->in_loop)
+        ptm_task_give_up(task, ptm_fail(PTM_MISUSE, "only a task of a loop can push"));
     if (task->mode == PTM_TASK_RESERVING)
         ptm_objects_go_slow(task);
-    if (!PTM_LIKELY(reserve_effect(task))) {
-        if (added.dropped)
-            added.dropped(added.address);
+    if (!reserve_effect(task))
         ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
-    }
-    log->items[log->count++] = added;
+    return visible->effects;
 }
 
-ALWAYS_INLINE void push(ptm_task *visible, effect_kind kind, uint64_t item, uint64_t priority)
+void ptm_task_refuse_total(ptm_task *visible)
 {
-    if (!state_of_task(visible)->batch->in_loop)
-        ptm_task_give_up(state_of_task(visible),
-                         ptm_fail(PTM_MISUSE, "only a task of a loop can push"));
-    log_effect(visible, (effect){.kind = kind, .value = priority, .item = item});
-}
-
-void ptm_task_push(ptm_task *visible, uint64_t item)
-{
-    push(visible, EFFECT_PUSH, item, 0);
-}
-
-void ptm_task_push_at(ptm_task *visible, uint64_t item, uint64_t priority)
-{
-    push(visible, EFFECT_PUSH_AT, item, priority);
-}
-
-void ptm_task_accumulate(ptm_task *visible, void *address, uint64_t operand, size_t size,
-                         ptm_number number, ptm_operator operation)
-{
-    if (operation > (number == PTM_FLOATING ? PTM_MAX : PTM_XOR) || !ptm_is_aligned(address, size))
-        ptm_task_give_up(state_of_task(visible),
-                         ptm_fail(PTM_MISUSE, "PTM_ACCUMULATE needs an aligned number, and an "
-                                              "operation that it has"));
-    log_effect(visible, (effect){.kind = EFFECT_ACCUMULATE,
-                                 .size = (uint8_t)size,
-                                 .number = (uint8_t)number,
-                                 .operation = (uint8_t)operation,
-                                 .value = operand,
-                                 .address = address});
+    ptm_task_give_up(state_of_task(visible),
+                     ptm_fail(PTM_MISUSE, "PTM_ACCUMULATE needs an aligned number, and an "
+                                          "operation that it has"));
 }
 
 void ptm_task_on_commit(ptm_task *visible, ptm_handler_fn *handler, ptm_handler_fn *dropped,
                         void *arg)
 {
-    log_effect(
-        visible,
-        (effect){.kind = EFFECT_HANDLER, .address = arg, .function = handler, .dropped = dropped});
+    task_state *const task = state_of_task(visible);
+    if (!reserve_effect(task)) {
+        if (dropped)
+            dropped(arg);
+        ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
+    }
+    ptm_log_effect(visible, PTM_EFFECT_HANDLER, (uintptr_t)arg, (uintptr_t)dropped)->function =
+        handler;
 }
 
 /* A lane's are retired by another thread, which has its own way to do without memory. */
@@ -247,7 +224,5 @@ void ptm_task_retire(ptm_task *visible, ptm_handler_fn *destructor, void *object
     if (!ptm_task_reserve_retirement(task))
         ptm_task_give_up(task, ptm_fail_plainly(PTM_NO_MEMORY));
     task->self->limbo.reserved += !task->batch->in_rounds;
-    log_effect(
-        visible,
-        (effect){.kind = EFFECT_RETIRE, .value = bytes, .address = object, .function = destructor});
+    ptm_log_effect(visible, PTM_EFFECT_RETIRE, (uintptr_t)object, bytes)->function = destructor;
 }
