@@ -78,7 +78,9 @@ void ptm_crew_open(lane_crew *crew, ptm_domain *domain, position_fn *run, void *
     crew->arg = arg;
     crew->shares = NULL;
     crew->threads = 1;
-    crew->dealt = 0;
+    crew->dealt = crew->window_work = 0;
+    crew->rests = false;
+    crew->memory = (mode_memory){0};
     atomic_init(&crew->finished, 0);
     atomic_init(&crew->over, false);
     ptm_team_open(&crew->helpers, domain, HOLDS_DOMAIN, help, crew);
@@ -89,12 +91,13 @@ void ptm_crew_hire(lane_crew *crew, uint32_t threads)
     if (threads <= 1 || !(crew->shares = calloc_unshared(threads, sizeof *crew->shares)))
         return;
     crew->threads = threads;
+    crew->window_started = now_nanoseconds();
     ptm_team_hire(&crew->helpers, threads - 1, false);
 }
 
 bool ptm_crew_run(lane_crew *crew, thread_record *self, uint32_t count)
 {
-    const uint64_t threads = LESSER(crew->threads, count);
+    const uint64_t threads = crew_has_help(crew) ? LESSER(crew->threads, count) : 1;
     if (threads <= 1) {
         for (uint32_t position = 0; position < count; position++)
             crew->run(self, position, crew->arg);
@@ -114,6 +117,24 @@ bool ptm_crew_run(lane_crew *crew, thread_record *self, uint32_t count)
         wait_for_neighbour(&wait, spins);
     }
     return true;
+}
+
+void ptm_crew_review(lane_crew *crew, uint64_t tasks)
+{
+    if (crew->threads == 1)
+        return;
+    const uint64_t now = now_nanoseconds(), work = crew->window_work += tasks;
+    const mode_window window = {.nanoseconds = now - crew->window_started,
+                                .work = work,
+                                .least_work = work,
+                                .active_threads = crew->threads};
+    if (work == 0 || window.nanoseconds < (uint64_t)WINDOW_NANOSECONDS
+                                              << window_doublings(&crew->memory))
+        return;
+    crew->rests = ptm_mode_next(&crew->memory, crew->rests ? MODE_SERIAL : MODE_PARALLEL,
+                                &window) == MODE_SERIAL;
+    crew->window_started = now;
+    crew->window_work = 0;
 }
 
 void ptm_crew_dismiss(lane_crew *crew)

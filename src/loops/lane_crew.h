@@ -21,7 +21,10 @@ typedef struct lane_crew {
     void *arg;
     crew_share *shares; /* NULL while the caller is alone. */
     uint32_t threads;
-    uint64_t dealt;
+    _Alignas(UNSHARED) uint64_t dealt;
+    bool rests; /* Its helpers do, since the caller has measured faster without them. */
+    mode_memory memory;
+    uint64_t window_started, window_work;
     _Alignas(UNSHARED) _Atomic uint64_t finished;
     _Alignas(UNSHARED) _Atomic bool over; /* Also once a task has ended its thread. */
     team helpers;
@@ -34,7 +37,15 @@ void ptm_crew_hire(lane_crew *crew, uint32_t threads);
 /* Runs the positions below `count`. False if one of them has ended its thread. */
 bool ptm_crew_run(lane_crew *crew, thread_record *self, uint32_t count);
 
+/* Follows a round of so many tasks. Like the policy `auto`, it now and then tries the other way. */
+void ptm_crew_review(lane_crew *crew, uint64_t tasks);
+
 /* Waits for the helpers to leave. The caller's team stays open. */
 void ptm_crew_dismiss(lane_crew *crew);
+
+static inline bool crew_has_help(const lane_crew *crew)
+{
+    return crew->threads > 1 && !crew->rests;
+}
 
 #endif

@@ -81,7 +81,7 @@ static bool run_lanes(rounds *shared)
     shared->planner.has_read |= shared->rules.has_read = any_has_read(shared);
     if (first_failed(shared))
         return true;
-    if ((shared->crew.threads > 1 && !run_phase(shared, PHASE_REPAIR)) ||
+    if ((crew_has_help(&shared->crew) && !run_phase(shared, PHASE_REPAIR)) ||
         !run_phase(shared, PHASE_EXECUTE) ||
         (shared->rules.has_read && !run_phase(shared, PHASE_CLEAR)))
         return false;
@@ -164,6 +164,7 @@ static ptm_status run_rounds(rounds *shared)
                 !ptm_deferred_move(&shared->refused, &lane_at(shared, i)->refused);
         apply_effects(shared);
         report_if_due(shared);
+        ptm_crew_review(&shared->crew, shared->planner.exposed);
     }
 }
 

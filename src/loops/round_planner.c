@@ -2,7 +2,7 @@
 
 enum {
     /* A lane's objects should stay in its cache from one phase to the next. */
-    MOST_IN_A_LANE = 512,
+    MOST_IN_A_LANE = 128,
     /* Lanes conflict where their blocks meet, so a loop of few items gets few lanes. */
     ITEMS_FOR_A_LANE = 256,
     LEAST_LANES = 8,
