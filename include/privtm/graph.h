@@ -4,8 +4,9 @@
  * Any threads may insert, load and query at once. Edges are never removed. Insertion and the
  * queries on one vertex may also be parts of a caller's transaction in the graph's domain.
  *
- * Each vertex has a guard (commit.h). So those uses, and inserting several edges at once, make the
- * domain's guarded commits, such as a map's, as slow as transactions for some milliseconds.
+ * Each vertex has a guard (extra/guarded_commits.h). So those uses, and inserting several edges at
+ * once, make the domain's guarded commits, such as a map's, as slow as transactions for some
+ * milliseconds.
  */
 #ifndef PRIVTM_GRAPH_H
 #define PRIVTM_GRAPH_H

@@ -116,9 +116,6 @@ PTM_API const void *ptm_task_prepare(ptm_task *task, size_t size, ptm_plan_fn *s
  */
 PTM_API PTM_NORETURN void ptm_task_restart(ptm_task *task);
 
-/* For ptm_map_peek and its like. A watch would not be validated, and so is PTM_MISUSE. */
-PTM_API ptm_prep *ptm_task_prep(ptm_task *task);
-
 PTM_END_DECLS
 
 /*
@@ -151,18 +148,7 @@ PTM_END_DECLS
  * and nothing validates it. This is the cheap way to search.
  */
 #define PTM_COPY(task, object, address) PTM_TYPED_COPY(task, object, address)
-#define ptm_copy_bytes(task, object, to, from, size) \
-    ptm_task_copy_slow(task, PTM_OBJECT(object).guard, to, from, size, PTM_LOCKS_TO_COPY)
 
-/*
- * In a transaction, reach an object only by these, which are atomic with tasks. PTM_CLAIM_IN makes
- * the transaction irrevocable, after which it may change the object with plain code. To a short
- * commit or a prepare section, `guard.word` is a guard of commit.h, to which each change adds one.
- *
- * While transactions use guards, and for some milliseconds after, tasks run one thread at a time.
- */
-#define PTM_LOAD_OBJECT(tx, object) PTM_TYPED_LOAD_OBJECT(tx, object)
-#define PTM_STORE_OBJECT(tx, object, value) PTM_TYPED_STORE_OBJECT(tx, object, value)
-#define PTM_CLAIM_IN(tx, object) ptm_object_claim(tx, PTM_OBJECT(object).guard, PTM_SITE)
+#include <privtm/extra/object_calls.h>
 
 #endif

@@ -23,8 +23,6 @@
 #include <privtm/detail/typed_words.h>
 #include <privtm/tx.h>
 
-#include <setjmp.h>
-
 PTM_BEGIN_DECLS
 
 typedef struct ptm_steps {
@@ -63,23 +61,6 @@ PTM_API void *ptm_prep_malloc(ptm_prep *prep, size_t size) __attribute__((malloc
 #define ptm_watch_bytes(prep, to, shared, size) \
     ptm_peek_bytes_at(prep, to, shared, size, PTM_PEEK_POINTER | PTM_PEEK_WATCHED, PTM_SITE)
 
-/* The state of the four macros below, which with <privtm/stamp/stm.h> alone use it and these
- * functions. */
-typedef struct ptm_block {
-    jmp_buf resume;
-    uint64_t opaque[16];
-} ptm_block;
-
-PTM_API void ptm_block_open(ptm_block *block, ptm_domain *domain);
-PTM_API void ptm_block_open_atomic(ptm_block *block, ptm_domain *domain);
-PTM_API bool ptm_block_pending(ptm_block *block);
-PTM_API ptm_prep *ptm_block_prepare(ptm_block *block);
-PTM_API ptm_tx *ptm_block_begin(ptm_block *block);
-PTM_API bool ptm_block_validates(ptm_block *block);
-PTM_API void ptm_block_verdict(ptm_block *block, bool valid);
-PTM_API void ptm_block_commit(ptm_block *block);
-PTM_API ptm_status ptm_block_close(ptm_block *block);
-
 PTM_END_DECLS
 
 /*
@@ -103,51 +84,6 @@ PTM_END_DECLS
  */
 #define PTM_PREFETCH(prep, address) ptm_fetch_for_writing(ptm_stripe_of(&(prep)->stripes, address))
 
-/*
- * The same as one block of code:
- *
- *     PTM_BEGIN_PRIV(domain, prep);
- *         ...prepare...
- *     PTM_VALIDATE_PRIV(tx);
- *         ...validate...
- *     PTM_UPDATE_PRIV(valid);
- *         ...update...
- *     PTM_END_PRIV(status);
- *
- * The macros declare `prep` and `tx`, and assign to `status`. Variables declared in prepare are
- * visible to the end. They use setjmp: a local variable that a section changes must be set afresh
- * by that section, or be volatile. (GCC's -Wclobbered cannot tell, and warns of both kinds.) Do
- * not leave the block by return, goto or an exception.
- */
-/* clang-format off */
-#define PTM_BEGIN_PRIV(domain, prep)                         \
-    do {                                                     \
-        ptm_block ptm_block_;                                \
-        ptm_block_open(&ptm_block_, (domain));               \
-        while (ptm_block_pending(&ptm_block_)) {             \
-            if (setjmp(ptm_block_.resume) != 0)              \
-                continue;                                    \
-            ptm_prep *const prep = ptm_block_prepare(&ptm_block_); \
-            (void)(prep)
-
-#define PTM_VALIDATE_PRIV(tx)                                \
-            (void)setjmp(ptm_block_.resume);                 \
-            ptm_tx *const tx = ptm_block_begin(&ptm_block_); \
-            if (!(tx))                                       \
-                continue;                                    \
-            if (ptm_block_validates(&ptm_block_)) {          \
-                (void)0
-
-#define PTM_UPDATE_PRIV(valid)                               \
-                ptm_block_verdict(&ptm_block_, (valid));     \
-            }                                                \
-            (void)0
-
-#define PTM_END_PRIV(status)                                 \
-            ptm_block_commit(&ptm_block_);                   \
-        }                                                    \
-        (status) = ptm_block_close(&ptm_block_);             \
-    } while (0)
-/* clang-format on */
+#include <privtm/extra/blocks.h>
 
 #endif

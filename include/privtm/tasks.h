@@ -15,7 +15,6 @@
 
 #include <privtm/commit.h>
 #include <privtm/detail/task_path.h>
-#include <privtm/detail/worker_path.h>
 #include <privtm/reduce.h>
 
 PTM_BEGIN_DECLS
@@ -179,36 +178,7 @@ PTM_END_DECLS
  * order, except in lanes. It is undone and fails as ptm_push is and does. A ptm_task may stand for
  * the worker.
  */
-#ifdef __cplusplus
-PTM_BEGIN_TEMPLATES
-
-template <typename Type, typename Worker>
-PTM_INLINE void ptm_typed_accumulate(Worker worker, Type *address, ptm_operator operation,
-                                     std::remove_cv_t<Type> value)
-{
-    static_assert(std::is_arithmetic_v<Type> && !std::is_same_v<Type, bool> && sizeof(Type) <= 8,
-                  "only numbers can be accumulated");
-    constexpr ptm_number number = std::is_floating_point_v<Type> ? PTM_FLOATING
-                                  : std::is_signed_v<Type>       ? PTM_SIGNED
-                                                                 : PTM_UNSIGNED;
-    const uint64_t operand = PTM_SET(address, value).value;
-    if constexpr (std::is_same_v<Worker, ptm_task *>)
-        ptm_task_accumulate(worker, address, operand, sizeof value, number, operation);
-    else
-        ptm_inline_accumulate(worker, address, operand, sizeof value, number, operation);
-}
-
-PTM_END_TEMPLATES
-
 #define PTM_ACCUMULATE(worker, address, operation, operand) \
-    ptm_typed_accumulate(worker, address, operation, operand)
-#else
-#define PTM_ACCUMULATE(worker, address, operation, operand)                                 \
-    _Generic((worker), ptm_task *                                                           \
-             : ptm_task_accumulate, default                                                 \
-             : ptm_inline_accumulate)(worker, address,                                      \
-                                      PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
-                                      sizeof *(address), PTM_NUMBER_AT(address), operation)
-#endif
+    PTM_TYPED_ACCUMULATE(worker, address, operation, operand)
 
 #endif

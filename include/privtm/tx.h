@@ -33,21 +33,8 @@ PTM_API ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg);
  */
 PTM_API ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
-/* As ptm_atomic, with limits on its tries in hardware that go before the domain's. */
-PTM_API ptm_status ptm_atomic_limited(ptm_domain *domain, ptm_body_fn *body, void *arg,
-                                      const ptm_hardware_limits *limits);
-
 /* Rolls back the innermost transaction, which then returns PTM_CANCELLED. */
 PTM_API PTM_NORETURN void ptm_cancel(ptm_tx *tx);
-
-/* Rolls back the outermost transaction and runs it again at once. To wait, see retry.h. */
-PTM_API PTM_NORETURN void ptm_restart(ptm_tx *tx);
-
-/* As ptm_cancel, with another failure, such as the result of ptm_fail. */
-PTM_API PTM_NORETURN void ptm_give_up(ptm_tx *tx, ptm_status status);
-
-/* Whether this thread is in a transaction or a prepare section. */
-PTM_API bool ptm_in_transaction(void);
 
 /*
  * Once this returns, the transaction will not run again, so it may do I/O. It may be restarted
@@ -75,27 +62,8 @@ PTM_API void ptm_on_abort(ptm_tx *tx, ptm_handler_fn *handler, void *arg);
  */
 PTM_API void *ptm_malloc(ptm_tx *tx, size_t size) __attribute__((malloc, returns_nonnull));
 
-PTM_API void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
-    __attribute__((malloc, returns_nonnull));
-
 /* free, after the commit and once no transaction or prepare section can reach the block. */
 PTM_API void ptm_free(ptm_tx *tx, void *block);
-
-/*
- * As ptm_free, with a destructor of the caller's. That may run on any thread that uses the domain,
- * at the end of one of its calls, and may do all that a commit handler may.
- *
- * A thread whose garbage weighs 32 MB waits for the readers. Unless the destructor is `free`, the
- * object counts as 128 bytes, so about 200,000 may pile up. For a large one, give its `bytes`.
- */
-PTM_API void ptm_retire(ptm_tx *tx, ptm_handler_fn *destructor, void *object);
-
-/* A `bytes` of 0 means unknown, as in ptm_retire. */
-PTM_API void ptm_retire_sized(ptm_tx *tx, ptm_handler_fn *destructor, void *object, size_t bytes);
-
-/* Byte ranges of any length and alignment. No byte outside the range is touched. */
-#define ptm_load_bytes(tx, to, shared, size) ptm_load_bytes_at(tx, to, shared, size)
-#define ptm_store_bytes(tx, shared, from, size) ptm_store_bytes_at(tx, shared, from, size, PTM_SITE)
 
 PTM_END_DECLS
 
@@ -104,5 +72,7 @@ PTM_END_DECLS
 
 /* Stores `value`, converted as by assignment, at `address`. */
 #define PTM_STORE(tx, address, value) PTM_TYPED_WRITE(tx, address, value)
+
+#include <privtm/extra/tx_calls.h>
 
 #endif

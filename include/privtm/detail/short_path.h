@@ -65,6 +65,10 @@ enum { PTM_MOST_INLINE_WORDS = 64, PTM_MOST_UNROLLED = 32, PTM_COMMITS_A_TICK = 
 PTM_API void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, size_t size,
                                    uint32_t kind, const char *site);
 PTM_API uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t size);
+PTM_API void ptm_guard_watch(ptm_prep *prep, const void *guard, size_t size, uint64_t seen);
+PTM_API uint64_t ptm_guard_load(ptm_tx *tx, const void *guard, size_t size);
+PTM_API void ptm_guard_store(ptm_tx *tx, void *guard, uint64_t value, size_t size,
+                             const char *site);
 PTM_API ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t guard_count,
                                    const ptm_word *words, size_t count, const char *site);
 

@@ -8,15 +8,14 @@
 #ifndef PRIVTM_DETAIL_TASK_PATH_H
 #define PRIVTM_DETAIL_TASK_PATH_H
 
-#include <privtm/commit.h>
-#include <privtm/reduce.h>
+#include <privtm/detail/worker_path.h>
 
 #define PTM_GUARD_LOCKED UINT32_C(0x80000000)
 
 PTM_BEGIN_DECLS
 
 typedef struct ptm_guard {
-    uint32_t word; /* A guard of commit.h: a lock above a version. */
+    uint32_t word; /* As in guarded_commits.h: a lock above a version. */
     uint32_t mark; /* In a round of a deterministic loop, the lane that has reserved it; else 0. */
 } ptm_guard;
 
@@ -166,5 +165,37 @@ PTM_INLINE void ptm_task_accumulate(ptm_task *task, void *address, uint64_t oper
     added->number = (uint8_t)number;
     added->operation = (uint8_t)operation;
 }
+
+#ifdef __cplusplus
+PTM_BEGIN_TEMPLATES
+
+template <typename Type, typename Worker>
+PTM_INLINE void ptm_typed_accumulate(Worker worker, Type *address, ptm_operator operation,
+                                     std::remove_cv_t<Type> value)
+{
+    static_assert(std::is_arithmetic_v<Type> && !std::is_same_v<Type, bool> && sizeof(Type) <= 8,
+                  "only numbers can be accumulated");
+    constexpr ptm_number number = std::is_floating_point_v<Type> ? PTM_FLOATING
+                                  : std::is_signed_v<Type>       ? PTM_SIGNED
+                                                                 : PTM_UNSIGNED;
+    const uint64_t operand = PTM_SET(address, value).value;
+    if constexpr (std::is_same_v<Worker, ptm_task *>)
+        ptm_task_accumulate(worker, address, operand, sizeof value, number, operation);
+    else
+        ptm_inline_accumulate(worker, address, operand, sizeof value, number, operation);
+}
+
+PTM_END_TEMPLATES
+
+#define PTM_TYPED_ACCUMULATE(worker, address, operation, operand) \
+    ptm_typed_accumulate(worker, address, operation, operand)
+#else
+#define PTM_TYPED_ACCUMULATE(worker, address, operation, operand)                           \
+    _Generic((worker), ptm_task *                                                           \
+             : ptm_task_accumulate, default                                                 \
+             : ptm_inline_accumulate)(worker, address,                                      \
+                                      PTM_SET((PTM_TYPE_AT(address) *)NULL, operand).value, \
+                                      sizeof *(address), PTM_NUMBER_AT(address), operation)
+#endif
 
 #endif

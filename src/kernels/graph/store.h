@@ -2,8 +2,8 @@
  * How a graph is kept. A vertex's edges are a list of runs, newest first. A run never changes once
  * it is linked in, so the list's head is the only transactional word, and is also a snapshot.
  *
- * A head is its own guard (commit.h), so adding an edge touches no line but the head's. Hence a
- * section must read it by peek_head, and a transaction by PTM_GUARD_LOAD.
+ * A head is its own guard (guarded_commits.h), so adding an edge touches no line but the head's.
+ * Hence a section must read it by peek_head, and a transaction by PTM_GUARD_LOAD.
  */
 #ifndef PRIVTM_GRAPH_STORE_H
 #define PRIVTM_GRAPH_STORE_H

@@ -1,4 +1,4 @@
-/* Objects (<privtm/objects.h>) in a transaction, to which a guard's word is a guard of commit.h. */
+/* Objects in a transaction, which treats a guard's word as one of guarded_commits.h. */
 #include "runtime/transactions/attempt.h"
 
 void ptm_object_load(ptm_tx *tx, void *to, const ptm_guard *guard, const void *start, size_t size)
