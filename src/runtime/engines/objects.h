@@ -12,8 +12,8 @@
  * 5. A batch of tasks passes the gate as one transaction, and counts as a short commit that is
  *    under way. So whoever closes the gate or begins a detour waits for the running task. While
  *    transactions use guards (detours.h), a batch runs alone.
- * 6. Hence no thread can go to sleep on a guard during a batch. One that finds sleepers as it
- *    begins reports each guard that it advances.
+ * 6. Hence no thread can go to sleep on a guard during a batch. One that finds such sleepers as
+ *    it begins reports each guard that it advances.
  *
  * A deterministic loop has the domain to itself, and locks nothing.
  *

@@ -155,7 +155,8 @@ typedef struct sleeper_list {
     spin_lock lock;
     size_t count;
     sleeper_table *table;
-    const uint8_t *shown; /* What each live record's `awaited` holds. */
+    _Atomic bool awaits_guards; /* Some sleeper has, since the marks were last shown. */
+    const uint8_t *shown;       /* What each live record's `awaited` holds. */
 } sleeper_list;
 
 /* The ptm_section that calls get, with the way back to its record. */

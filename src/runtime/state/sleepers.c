@@ -50,6 +50,14 @@ void ptm_sleepers_admit(thread_record *self)
     spin_lock_release(&domain_of(self)->sleepers.lock);
 }
 
+static bool has_used_guards(const thread_record *self, size_t watches)
+{
+    bool found = self->software.uses_guards;
+    for (size_t i = 0; i < watches; i++)
+        found |= self->watches.items[i].size > WATCHED_GUARD;
+    return found;
+}
+
 bool ptm_sleeper_enlist(thread_record *self, size_t watches)
 {
     ptm_domain *const domain = domain_of(self);
@@ -68,6 +76,8 @@ bool ptm_sleeper_enlist(thread_record *self, size_t watches)
             link_word(table, own, self->reads.items[i]);
         for (size_t i = 0; i < watches; i++)
             link_word(table, own, self->watches.items[i].address);
+        if (has_used_guards(self, watches))
+            atomic_store_explicit(&list->awaits_guards, true, memory_order_relaxed);
         if (!list->shown)
             show_marks(domain, table->marks);
     }
@@ -153,7 +163,9 @@ void ptm_sleepers_sweep(const thread_record *self)
     if (!ptm_awaited_marks(&self->section.visible))
         return;
     spin_lock_take(&domain->sleepers.lock);
-    if (domain->sleepers.count == 0)
+    if (domain->sleepers.count == 0) {
         show_marks(domain, NULL);
+        atomic_store_explicit(&domain->sleepers.awaits_guards, false, memory_order_relaxed);
+    }
     spin_lock_release(&domain->sleepers.lock);
 }

@@ -40,6 +40,12 @@ void ptm_sleepers_admit(thread_record *self);
 /* Spares commits their look at the marks, if nobody sleeps. */
 void ptm_sleepers_sweep(const thread_record *self);
 
+/* Relaxed: for a batch of tasks, which the gate orders after every attempt that used guards. */
+static inline bool guards_may_be_awaited(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->sleepers.awaits_guards, memory_order_relaxed);
+}
+
 /* Follows a commit, while the write set still lists its words. */
 ALWAYS_INLINE void wake_for_writes(const thread_record *self)
 {

@@ -129,8 +129,7 @@ static void begin_attempt(batch_run *run)
     task->mode = batch->lane                                    ? batch->phase
                  : gate_allows_in_place(self) && !self->checker ? PTM_TASK_ALONE
                                                                 : PTM_TASK_LOCKING;
-    task->always_slow =
-        self->checker || (!batch->lane && ptm_awaited_marks(&self->section.visible));
+    task->always_slow = self->checker || (!batch->lane && guards_may_be_awaited(domain_of(self)));
     task->refused = REFUSED_NOT;
     task->obstacle = NULL;
     task->has_failed = false;
