@@ -98,18 +98,24 @@ PTM_END_DECLS
         }                                          \
     } while (0)
 #else
-#define PTM_FOR_WORDS(i, count, ...)                                          \
-    do {                                                                      \
-        if (__builtin_constant_p(count)) {                                    \
-            _Pragma("GCC unroll 32") for (size_t i = 0; (i) < (count); (i)++) \
-            {                                                                 \
-                __VA_ARGS__;                                                  \
-            }                                                                 \
-        } else {                                                              \
-            for (size_t i = 0; (i) < (count); (i)++) {                        \
-                __VA_ARGS__;                                                  \
-            }                                                                 \
-        }                                                                     \
+/* Given a count, Clang unrolls too late to keep the list out of memory. */
+#ifdef __clang__
+#define PTM_UNROLL _Pragma("clang loop unroll(full)")
+#else
+#define PTM_UNROLL _Pragma("GCC unroll 32")
+#endif
+#define PTM_FOR_WORDS(i, count, ...)                                       \
+    do {                                                                   \
+        if (__builtin_constant_p(count) && (count) <= PTM_MOST_UNROLLED) { \
+            PTM_UNROLL for (size_t i = 0; (i) < (count); (i)++)            \
+            {                                                              \
+                __VA_ARGS__;                                               \
+            }                                                              \
+        } else {                                                           \
+            for (size_t i = 0; (i) < (count); (i)++) {                     \
+                __VA_ARGS__;                                               \
+            }                                                              \
+        }                                                                  \
     } while (0)
 #endif
 
@@ -493,14 +499,12 @@ PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *gu
     ptm_set_committing(section, true);
     /* Acquire: pairs with the change of the gate. */
     const uint64_t gate = __atomic_load_n(&section->gate->state, __ATOMIC_ACQUIRE);
-    /* The slow path refuses a struct that nobody has split into words. */
-    const bool is_split = !ptm_has_struct(guards, guard_count) && !ptm_has_struct(words, count);
-    if (PTM_LIKELY(is_split) && gate == section->alone) {
+    if (gate == section->alone) {
         outcome = ptm_commit_alone(guards, guard_count, words, count);
         if (PTM_LIKELY(outcome == PTM_COMMITTED))
             return ptm_finish_commit(section, &section->commits_alone, guards, guard_count, words,
                                      count);
-    } else if (PTM_LIKELY(is_split && gate == section->shared)) {
+    } else if (PTM_LIKELY(gate == section->shared)) {
         outcome = guard_count ? ptm_commit_under_guards(section, guards, guard_count, words, count)
                               : ptm_commit_under_stripes(section, words, count);
         if (PTM_LIKELY(outcome == PTM_COMMITTED))
@@ -508,7 +512,9 @@ PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *gu
                                      count);
     }
     ptm_set_committing(section, false);
-    if (outcome != PTM_DIFFERED)
+    /* A struct that nobody has split into words always differs, and the slow path refuses it. */
+    if (outcome != PTM_DIFFERED || ptm_has_struct(guards, guard_count) ||
+        ptm_has_struct(words, count))
         return ptm_commit_elsewhere(section, guards, guard_count, words, count, site);
     return ptm_section_differed(section, guard_count ? guards[0].address
                                          : count     ? words[0].address

@@ -4,7 +4,8 @@
  *
  * A struct is read and written in pieces as large as its alignment, up to 8 bytes. In a commit's
  * list of parts it is one ptm_word, whose `kind` has the size of a piece, whose `address` points
- * to the pieces, and whose `value` counts them. The commit first splits it into plain words.
+ * to the pieces, and whose `value` counts them. Its own kind is in `expected`. The commit first
+ * splits it into plain words.
  *
  * Copying a struct need not keep its padding, so an expected value's padding means nothing. Those
  * bits are peeked afresh, and can differ only if another commit has come between.
@@ -80,10 +81,14 @@ PTM_INLINE void ptm_fill_pieces(ptm_piece *pieces, size_t count, size_t size, co
         pieces[i].padding = all & ~kept);
 }
 
+#define PTM_NO_ADDRESS (UINT64_C(1) << 63)
+
+/* Taken for a plain word, it only compares the first piece's address, with a value that none has.
+ */
 PTM_INLINE ptm_word ptm_part_of(const ptm_piece *pieces, size_t count, size_t size, uint32_t kind)
 {
-    const ptm_word part = {(void *)(uintptr_t)pieces, 0, count, 0,
-                           kind | (uint32_t)size << PTM_PIECE_SHIFT};
+    const ptm_word part = {(void *)(uintptr_t)pieces, PTM_NO_ADDRESS | kind, count, 0,
+                           PTM_COMPARES | (uint32_t)size << PTM_PIECE_SHIFT};
     return part;
 }
 
@@ -101,7 +106,7 @@ PTM_INLINE ptm_word ptm_word_in(const ptm_word *part, size_t i, uint64_t *paddin
         return *part;
     const ptm_piece *const piece = (const ptm_piece *)part->address + i;
     const ptm_word word = {piece->address, piece->expected, piece->value, size,
-                           part->kind % (1U << PTM_PIECE_SHIFT)};
+                           (uint32_t)part->expected};
     *padding = piece->padding;
     return word;
 }
