@@ -28,7 +28,7 @@ static double seconds(clockid_t clock)
 {
     timespec t;
     clock_gettime(clock, &t);
-    return t.tv_sec + t.tv_nsec * 1e-9;
+    return double(t.tv_sec) + double(t.tv_nsec) * 1e-9;
 }
 
 struct stopwatch {
@@ -87,6 +87,14 @@ template <class Push> static bool relax(privtm::section &s, uint64_t it, Push pu
         push);
 }
 
+static void by_priority(const privtm::loop_options &options)
+{
+    const auto visit = [](privtm::worker &w, privtm::section &s, uint64_t it, uint64_t) {
+        w.accumulate(&visits, PTM_ADD, relax(s, it, [&](uint64_t to) { w.push(to, to >> 32); }));
+    };
+    privtm::for_ranges(0, 1, visit, options);
+}
+
 struct alignas(64) buckets {
     vector<vector<uint64_t>> at;
     void push(uint64_t it)
@@ -112,17 +120,23 @@ static void refill(vector<buckets> &all, size_t &now, vector<uint64_t> &front)
     }
 }
 
+static void make_grid(uint32_t side)
+{
+    const uint32_t n = side * side;
+    std::mt19937 random(1);
+    for (uint32_t u = 0; u < n; u++)
+        for (uint32_t to : {u % side ? u - 1 : u, (u + 1) % side ? u + 1 : u,
+                            u >= side ? u - side : u, u + side < n ? u + side : u})
+            edges.push_back({to, uint32_t(1 + random() % 1000)});
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 3)
         return 2;
     const std::string v = argv[1];
     const uint32_t threads = atoi(argv[2]), side = argc > 3 ? atoi(argv[3]) : 400, n = side * side;
-    std::mt19937 random(1);
-    for (uint32_t u = 0; u < n; u++)
-        for (uint32_t to : {u % side ? u - 1 : u, (u + 1) % side ? u + 1 : u,
-                            u >= side ? u - side : u, u + side < n ? u + side : u})
-            edges.push_back({to, uint32_t(1 + random() % 1000)});
+    make_grid(side);
     const auto reset = [&] { dist.assign(n, UINT32_MAX / 2), dist[0] = visits = 0; };
     reset(), dijkstra();
     const vector<uint32_t> right = dist;
@@ -138,13 +152,7 @@ int main(int argc, char **argv)
         dijkstra();
     if (v == "new" || v == "new_det") {
         options.lanes = v == "new_det" ? 8 : 0;
-        privtm::for_ranges(
-            0, 1,
-            [&](privtm::worker &w, privtm::section &s, uint64_t it, uint64_t) {
-                w.accumulate(&visits, PTM_ADD,
-                             relax(s, it, [&](uint64_t next) { w.push(next, next >> 32); }));
-            },
-            options);
+        by_priority(options);
     }
     if (v == "ptm" || v == "ptm_lifo") {
         options.push_order = v == "ptm" ? PTM_PUSHED_LAST : PTM_PUSHED_FIRST;

@@ -62,12 +62,12 @@ ALWAYS_INLINE ptm_status run_number(ptm_worker *worker, const task_loop *loop, p
 
 static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *arg, uint64_t *ran)
 {
-    pushed_batch *const batch = arg;
+    const pushed_batch *const batch = arg;
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
     const uint64_t retirements = self->retirements;
-    const uint64_t *const first = batch->tasks + batch->next, *const end =
-                                                                  batch->tasks + batch->end;
+    const uint64_t *const first = batch->tasks + batch->next;
+    const uint64_t *const end = batch->tasks + batch->end;
     const uint64_t *number = first;
     ptm_status status;
     worker->path.upcoming_end = end;
@@ -90,8 +90,8 @@ static ptm_status run_as_array(ptm_worker *worker, ptm_section *section, void *a
 static size_t run_tasks(ptm_worker *worker, const pushed_batch *batch)
 {
     const task_loop *const loop = worker->loop;
-    const uint64_t *const first = batch->tasks + batch->next, *const end =
-                                                                  batch->tasks + batch->end;
+    const uint64_t *const first = batch->tasks + batch->next;
+    const uint64_t *const end = batch->tasks + batch->end;
     const uint64_t *task = first;
     /* Lanes count the calls that make garbage, since a turn may make only so much. */
     const thread_record *const self =
