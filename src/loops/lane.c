@@ -1,5 +1,6 @@
 #include "loops/lane.h"
 
+#include "loops/run_pushed.h"
 #include "runtime/transactions/privatize.h"
 
 /* Garbage stays while other lanes hold what they prepared, so a turn makes only so much of it. */

@@ -1,6 +1,6 @@
 #include "loops/priorities.h"
 
-#include "loops/worker.h"
+#include "loops/run_pushed.h"
 
 enum {
     /* A batch is run in any order, and cannot be stolen, so it is a small part of its queue. */
@@ -94,8 +94,8 @@ static bool is_far_ahead(const ladder_queue *own, uint64_t rival_urgency)
 bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival)
 {
     const uint64_t rival_urgency = rival ? urgency_of(rival) : 0;
-    const size_t longest = has_queue(worker) ? ptm_pushed_prepare(worker, &worker->batch) : 0;
-    if (longest == 0)
+    const size_t longest = ptm_pushed_prepare(worker->loop, &worker->batch);
+    if (!check_memory(worker, longest != 0) || !has_queue(worker))
         return false;
     priority_queue *const own = worker->by_priority;
     spin_lock_take(&own->lock);
@@ -119,17 +119,10 @@ bool ptm_priorities_run_in_lane(ptm_worker *worker)
     if (!batch_has_tasks(&first->batch)) {
         if (!first->by_priority || ladder_count(&first->by_priority->ladder) == 0)
             return false;
-        const size_t longest = ptm_pushed_prepare(worker, &first->batch);
-        if (longest == 0 || !check_memory(worker, fill(&first->batch, first->by_priority, longest)))
+        const size_t longest = ptm_pushed_prepare(worker->loop, &first->batch);
+        if (!check_memory(worker, longest != 0 && fill(&first->batch, first->by_priority, longest)))
             return false;
     }
     ptm_pushed_run(worker, &first->batch);
     return true;
-}
-
-void ptm_priorities_release(ptm_worker *worker)
-{
-    if (worker->by_priority)
-        ptm_ladder_release(&worker->by_priority->ladder);
-    free(worker->by_priority);
 }

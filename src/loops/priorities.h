@@ -33,6 +33,4 @@ bool ptm_priorities_take(ptm_worker *worker, ptm_worker *rival);
 /* For a lane in its turn: runs some of the lowest tasks. False if there is none. */
 bool ptm_priorities_run_in_lane(ptm_worker *worker);
 
-void ptm_priorities_release(ptm_worker *worker);
-
 #endif

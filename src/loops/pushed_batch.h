@@ -7,6 +7,8 @@
 
 #include <privtm/tasks.h>
 
+typedef struct task_loop task_loop;
+
 /* Longer ones would save under a nanosecond for each task, and blur the order. */
 enum { LONGEST_BATCH = 512 };
 
@@ -20,17 +22,11 @@ typedef struct pushed_batch {
     bool has_submitted;
 } pushed_batch;
 
-/*
- * For a batch that is used up: makes room for the next, and returns how many tasks it should have.
- * Without memory it fails the loop, and returns 0.
- */
-size_t ptm_pushed_prepare(ptm_worker *worker, pushed_batch *batch);
+/* For a batch that is used up: returns how many tasks the next should have. */
+size_t ptm_pushed_adapt(const task_loop *loop, pushed_batch *batch);
 
-/* Runs some of its tasks: at least one, and none after one that submits. */
-void ptm_pushed_run(ptm_worker *worker, pushed_batch *batch);
-
-/* Runs a pushed number and then, for as long as a batch lasts, whichever is newest. */
-void ptm_pushed_run_newest(ptm_worker *worker, uint64_t first);
+/* The same, and makes room for them. 0 if there is no memory. */
+size_t ptm_pushed_prepare(const task_loop *loop, pushed_batch *batch);
 
 static inline bool batch_has_tasks(const pushed_batch *batch)
 {

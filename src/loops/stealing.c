@@ -5,6 +5,7 @@
  */
 #include "loops/stealing.h"
 
+#include "loops/run_pushed.h"
 #include "runtime/state/domain.h"
 
 enum {

@@ -64,7 +64,9 @@ void ptm_worker_release(ptm_worker *worker)
     free(worker->staged);
     free(worker->path.prioritized.items);
     free(worker->batch.tasks);
-    ptm_priorities_release(worker);
+    if (worker->by_priority)
+        ptm_ladder_release(&worker->by_priority->ladder);
+    free(worker->by_priority);
 }
 
 /* An abort handler has a frame, but nothing to roll back. */
@@ -241,7 +243,9 @@ static bool take_pushed(ptm_worker *worker, bool newest, assignment *next)
         *next = (assignment){task, task + 1, singly ? ASSIGNED_RANGE : ASSIGNED_NEWEST};
         return true;
     }
-    const size_t longest = ptm_pushed_prepare(worker, &worker->batch);
+    const size_t longest = ptm_pushed_prepare(loop, &worker->batch);
+    if (longest == 0)
+        ptm_loop_fail(worker->loop, ptm_fail_plainly(PTM_NO_MEMORY));
     /* The other half is for thieves. */
     const size_t length = LESSER(longest, (queue->count + 1) / 2);
     for (size_t i = 0; i < length; i++)

@@ -12,8 +12,6 @@
 
 #include <privtm/tasks.h>
 
-typedef struct task_loop task_loop;
-
 typedef struct submission {
     const ptm_steps *steps; /* NULL if there is none. */
     void *arg;
@@ -166,18 +164,6 @@ ALWAYS_INLINE void run_task(ptm_worker *worker, const task_loop *loop, uint64_t 
     note_outcome(worker, ptm_stop_requested(loop->options.stop)
                              ? PTM_STOPPED
                              : loop->tasks.run(worker, task, loop->tasks.arg));
-}
-
-static inline void run_assignment(ptm_worker *worker, assignment next)
-{
-    if (!has_ranges(worker->loop))
-        run_task(worker, worker->loop, next.begin);
-    else if (next.kind == ASSIGNED_RANGE)
-        ptm_worker_run_range(worker, next);
-    else if (next.kind == ASSIGNED_NEWEST)
-        ptm_pushed_run_newest(worker, next.begin);
-    else
-        ptm_pushed_run(worker, &worker->batch);
 }
 
 #endif
