@@ -2,12 +2,16 @@
 // short sweeps. cloth VARIANT THREADS
 //   plain        the sequential sweeps
 //   new          parallel_for, which claims two particles and runs the plain code
+//   new_copy     the same on private copies, which the commit validates and writes back
 //   new_det      the same as a deterministic loop
 //   ptm          ranges and short commits, a word for each coordinate
+//   ptm_struct   the same with a struct for each particle
 //   ptm_ord      an ordered loop for each sweep, with `plain` given; bit for bit the plain result
 //   ptm_ord_one  one ordered loop over all sweeps, to show what each new call forgets
 //   alt          a spin lock for each particle, under OpenMP
 // Each step moves two particles by opposite amounts, so a lost update moves the centre of mass.
+#include "stopwatch.hpp"
+
 #include <privtm/privtm.hpp>
 
 #include <algorithm>
@@ -15,7 +19,6 @@
 #include <cmath>
 #include <cstdio>
 #include <cstring>
-#include <ctime>
 #include <omp.h>
 #include <queue>
 #include <random>
@@ -23,21 +26,6 @@
 #include <vector>
 
 using std::vector;
-
-static double seconds(clockid_t clock)
-{
-    timespec t;
-    clock_gettime(clock, &t);
-    return t.tv_sec + t.tv_nsec * 1e-9;
-}
-
-struct stopwatch {
-    double wall = seconds(CLOCK_MONOTONIC), cpu = seconds(CLOCK_PROCESS_CPUTIME_ID);
-    void stop()
-    {
-        wall = seconds(CLOCK_MONOTONIC) - wall, cpu = seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu;
-    }
-};
 
 enum : uint32_t { SIDE = 150, SWEEPS = 150 };
 struct point {
@@ -75,6 +63,33 @@ static void sweep_with_claims(vector<particle> &particles, const privtm::loop_op
             particle &a = particles[links[i].a], &b = particles[links[i].b];
             if (task.claim(a, b))
                 project(a.at, b.at, links[i].length);
+        },
+        options);
+}
+
+static void sweep_with_copies(vector<particle> &particles, const privtm::loop_options &options)
+{
+    privtm::parallel_for(
+        0, links.size(),
+        [&](privtm::task &task, uint64_t i) {
+            project(task.write(particles[links[i].a]).at, task.write(particles[links[i].b]).at,
+                    links[i].length);
+        },
+        options);
+}
+
+static void sweep_with_structs(const privtm::loop_options &options)
+{
+    privtm::for_ranges(
+        0, links.size(),
+        [&](privtm::section &s, uint64_t i, uint64_t end) {
+            while (i < end) {
+                point *p = &at[links[i].a], *q = &at[links[i].b];
+                const point a0 = s.peek(p), b0 = s.peek(q);
+                point a = a0, b = b0;
+                project(a, b, links[i].length);
+                i += s.commit(privtm::change(p, a0, a), privtm::change(q, b0, b));
+            }
         },
         options);
 }
@@ -123,7 +138,8 @@ int main(int argc, char **argv)
     std::mt19937 random(1);
     std::uniform_real_distribution<double> jitter(-0.3, 0.3);
     for (uint32_t i = 0; i < SIDE * SIDE; i++) {
-        at.push_back({i % SIDE + jitter(random), i / SIDE + jitter(random), jitter(random)});
+        const uint32_t row = i / SIDE;
+        at.push_back({i % SIDE + jitter(random), row + jitter(random), jitter(random)});
         if (i % SIDE)
             links.push_back({i - 1, i, 1});
         if (i >= SIDE)
@@ -158,6 +174,10 @@ int main(int argc, char **argv)
             privtm::for_ordered(0, n, step, ordered);
         if (v == "new" || v == "new_det")
             sweep_with_claims(particles, v == "new" ? options : privtm::deterministic(options));
+        if (v == "new_copy")
+            sweep_with_copies(particles, options);
+        if (v == "ptm_struct")
+            sweep_with_structs(options);
         if (v == "ptm")
             sweep_with_commits(options);
         if (v == "alt")

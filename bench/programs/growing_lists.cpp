@@ -8,6 +8,8 @@
 //   ptm       shared<std::vector>: each append copies the list
 //   ptm_hand  a growable array built by hand from ptm_malloc and ptm_free
 //   alt       a std::vector and a spin lock for each vertex, under OpenMP
+#include "stopwatch.hpp"
+
 #include <privtm/privtm.hpp>
 
 #include <algorithm>
@@ -15,7 +17,6 @@
 #include <cmath>
 #include <cstdio>
 #include <cstring>
-#include <ctime>
 #include <omp.h>
 #include <queue>
 #include <random>
@@ -23,21 +24,6 @@
 #include <vector>
 
 using std::vector;
-
-static double seconds(clockid_t clock)
-{
-    timespec t;
-    clock_gettime(clock, &t);
-    return t.tv_sec + t.tv_nsec * 1e-9;
-}
-
-struct stopwatch {
-    double wall = seconds(CLOCK_MONOTONIC), cpu = seconds(CLOCK_PROCESS_CPUTIME_ID);
-    void stop()
-    {
-        wall = seconds(CLOCK_MONOTONIC) - wall, cpu = seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu;
-    }
-};
 
 enum : uint32_t { VERTICES = 100000, BUCKETS = 1 << 20 };
 using list = vector<uint32_t>;
@@ -228,7 +214,9 @@ int main(int argc, char **argv)
     const int threads = std::stoi(argv[2]);
     const size_t wanted = std::min<size_t>(argc > 3 ? std::stoi(argv[3]) : 500000, 2 * BUCKETS);
     std::mt19937 random(1);
-    const auto skewed = [&] { return uint32_t(VERTICES * std::pow(random() / 4294967296.0, 3)); };
+    const auto skewed = [&] {
+        return uint32_t(VERTICES * std::pow(double(random()) / 4294967296.0, 3));
+    };
     while (edges.size() < wanted)
         if (const uint32_t u = skewed(), v = skewed(); u != v && !slot(u, v)) {
             edges.push_back({u, v});

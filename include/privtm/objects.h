@@ -17,9 +17,9 @@
  * There are two rules.
  *
  * 1. If a claim or a hold is false, return. The task will be run again.
- * 2. Name every object before you change the first in place. Until then a task may run more than
- *    once, and may be left by longjmp at any other call that takes its ptm_task. So it does no I/O,
- *    takes no locks, and changes nothing but its own locals and private copies.
+ * 2. Claim, hold and copy all that you need before you change anything in place. Until then a task
+ * may run more than once, and may be left by longjmp at any other call that takes its ptm_task. So
+ * it does no I/O, takes no locks, and changes nothing but its own locals and private copies.
  *
  * Tasks never deadlock. One that has lost as often as the domain's retry limit runs alone. A task
  * may name an object any number of times.
@@ -54,7 +54,8 @@ enum { PTM_DETERMINISTIC = 64 };
  *
  * With the option `lanes`, the result is the same in every run and on any number of threads. The
  * loop then goes in rounds. First the tasks of a round run as far as their claim, which reserves
- * the objects and is false. Then those that got all their objects run again, in parallel.
+ * the objects and is false. Then those that got all their objects run again, in parallel. It
+ * uses one lane for each `grain` items, by default 256, but at least eight lanes.
  */
 PTM_API ptm_status ptm_for(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_item_fn *body,
                            void *arg, const ptm_for_each_options *options);
@@ -140,7 +141,10 @@ PTM_END_DECLS
  */
 #define PTM_READ(task, object) PTM_AS_CONST(object, PTM_TYPED_OPEN(task, object, 0))
 
-/* Likewise, but the task may change the copy, and the commit writes it back. */
+/*
+ * Likewise, but the task may change the copy, and the commit writes it back. If the task also holds
+ * the object, this is the object itself, so leave its guard as it is.
+ */
 #define PTM_WRITE(task, object) PTM_TYPED_OPEN(task, object, PTM_COPY_WRITES)
 
 /*

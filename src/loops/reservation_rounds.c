@@ -126,7 +126,9 @@ static void report(const rounds *shared)
 
 static void report_if_due(rounds *shared)
 {
-    const uint64_t now = shared->planner.options->progress ? now_nanoseconds() : 0;
+    if (!shared->planner.options->progress)
+        return;
+    const uint64_t now = now_nanoseconds();
     if (now - shared->last_report < REPORT_NANOSECONDS)
         return;
     shared->last_report = now;

@@ -76,9 +76,9 @@ TEST(assigning_to_an_object_leaves_its_guard)
     cell one, other;
     const auto rotate = [&](privtm::task &task, uint64_t i) {
         if (i % 2) {
-            const cell before = task.read(one);
+            const long before = task.read(one).value;
             task.write(one) = task.read(other);
-            task.write(other) = cell{before.value + 1, {}, {}};
+            task.write(other) = cell{before + 1, {}, {}};
         } else if (task.claim(one, other)) {
             std::swap(one, other);
             other.value++;

@@ -55,7 +55,8 @@ mutant(no_wake_from_tasks wake ${engines}/objects.c "if (task->always_slow && !t
 
 mutant(no_copy_validation objects ${engines}/objects.c "if (word != one->version)" "if (0 && word != one->version)")
 mutant(no_look_after_locking objects ${engines}/objects.c "return one->copy && ptm_version_after" "return 0 && ptm_version_after")
-mutant(torn_copies objects ${engines}/guard_lock.c "if (guard_word(guard) == *version)" "if (1)")
+mutant(torn_copies objects ${engines}/objects.c "!locks && try_to_copy(guard, to, from, size, version)"
+  "(*version = guard_word(guard) & ~PTM_GUARD_LOCKED, load_range(to, from, size), 1)")
 mutant(tasks_beside_transactions objects ${transactions}/item_batch.c "if (!(detours & PTM_DETOUR_GUARDED) ||" "if (1 ||")
 mutant(no_repair_of_marks objects src/loops/reserving_lane.c "!PTM_LIKELY(seen >= mark)" "0")
 

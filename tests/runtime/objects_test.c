@@ -241,6 +241,20 @@ TEST(an_object_that_is_named_twice_is_one_object)
     assert_true(accounts[0].balance == 111 && accounts[0].mirror == 111 && faults == 0);
 }
 
+static void overwrite_whole(ptm_task *task, uint64_t item, void *unused)
+{
+    (void)unused;
+    *PTM_WRITE(task, &accounts[0]) = (account){.balance = (int64_t)item};
+}
+
+TEST(assigning_a_whole_copy_still_advances_the_version)
+{
+    for (uint32_t item = 1; item <= 3; item++) {
+        assert_ok(ptm_run_task(domain, overwrite_whole, item, NULL));
+        assert_true(accounts[0].balance == item && accounts[0].guard.word == item);
+    }
+}
+
 static void count_drop(void *unused)
 {
     (void)unused;
@@ -497,6 +511,7 @@ int main(void)
         BANK_TEST(large_claims_in_opposite_orders_all_get_through),
         BANK_TEST(a_guard_by_itself_is_an_object),
         BANK_TEST(an_object_that_is_named_twice_is_one_object),
+        BANK_TEST(assigning_a_whole_copy_still_advances_the_version),
         BANK_TEST(an_early_end_leaves_no_trace_before_the_claim_and_all_after_it),
         BANK_TEST(a_cancel_ends_one_task_and_a_failure_the_loop),
         BANK_TEST(only_the_run_that_commits_pushes_and_accumulates),

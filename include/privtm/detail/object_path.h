@@ -240,6 +240,7 @@ template <typename Type, typename Fill> PTM_INLINE std::remove_cv_t<Type> ptm_ty
 {
     static_assert(std::is_trivially_destructible_v<Type>,
                   "an object that owns memory cannot be copied: hold or claim it");
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the value may well be a pointer. */
     alignas(Type) unsigned char bytes[sizeof(Type)];
     fill(bytes);
     return *__builtin_launder(reinterpret_cast<std::remove_cv_t<Type> *>(bytes));

@@ -50,7 +50,7 @@ bool ptm_guard_await(const ptm_guard *guard)
     return true;
 }
 
-void ptm_load_range(void *into, const void *shared, size_t size)
+void ptm_load_atomically(void *into, const void *shared, size_t size)
 {
     char *const to = into;
     const char *const from = shared;
@@ -71,25 +71,24 @@ bool ptm_guard_copy(ptm_guard *guard, void *to, const void *from, size_t size, b
     if (locks) {
         if (!ptm_guard_acquire(guard, patient))
             return false;
-        ptm_load_range(to, from, size);
+        load_range(to, from, size);
         *version = ptm_version_after(guard_word(guard), 0);
         ptm_guard_advance(guard, 0);
         return true;
     }
     guard_wait wait = begin_wait(patient);
-    do {
-        if ((*version = guard_word(guard)) & PTM_GUARD_LOCKED)
-            continue;
-        ptm_load_range(to, from, size);
-        if (guard_word(guard) == *version)
-            return true;
-    } while (wait_on(&wait));
-    return false;
+    while (!try_to_copy(guard, to, from, size, version))
+        if (!wait_on(&wait))
+            return false;
+    return true;
 }
 
-static void store_range(char *to, const char *from, size_t size)
+ALWAYS_INLINE void store_range(char *to, const char *from, size_t size)
 {
-    for (size_t at = 0, piece; at < size; at += piece) {
+    size_t at = 0;
+    for (; PTM_LIKELY(ptm_is_aligned(to, 8)) && at + 8 <= size; at += 8)
+        ptm_raw_store(to + at, ptm_bits_at(from + at, 8), 8);
+    for (size_t piece; at < size; at += piece) {
         piece = first_piece(to + at, size - at);
         ptm_raw_store(to + at, ptm_bits_at(from + at, piece), piece);
     }

@@ -21,9 +21,9 @@ void ptm_objects_go_slow(task_state *task)
         return;
     visible->mode = PTM_TASK_SLOW;
     for (size_t i = 0; i < visible->held_count; i++) {
-        if (task->mode != PTM_TASK_LOCKING && ptm_named_find(task, visible->held[i]))
+        if (task->mode != PTM_TASK_LOCKING && find_named(task, visible->held[i]))
             continue;
-        named_object *const one = ptm_named_add(task, (ptm_object){.guard = visible->held[i]});
+        named_object *const one = add_named(task, (ptm_object){.guard = visible->held[i]});
         one->owned = one->held = true;
     }
     visible->held_count = 0;
@@ -51,7 +51,7 @@ static bool may_wait_long(const task_state *task, const ptm_guard *guard)
     return true;
 }
 
-static verdict lock(task_state *task, named_object *one)
+ALWAYS_INLINE verdict lock(task_state *task, named_object *one)
 {
     ptm_guard *const guard = one->object.guard;
     if (!ptm_guard_try_lock(guard) && !ptm_guard_acquire(guard, may_wait_long(task, guard)))
@@ -62,7 +62,7 @@ static verdict lock(task_state *task, named_object *one)
                : VERDICT_OK;
 }
 
-static verdict own(task_state *task, named_object *one)
+ALWAYS_INLINE verdict own(task_state *task, named_object *one)
 {
     if (one->owned)
         return VERDICT_OK;
@@ -82,7 +82,7 @@ static verdict own(task_state *task, named_object *one)
 }
 
 /* Invariant 2. */
-static verdict validate(task_state *task)
+ALWAYS_INLINE verdict validate(task_state *task)
 {
     const named_object *one = task->named.items;
     for (uint32_t left = task->unowned; left != 0; one++) {
@@ -97,11 +97,12 @@ static verdict validate(task_state *task)
     return VERDICT_OK;
 }
 
-static verdict name(task_state *task, ptm_object object, const char *site, named_object **one)
+ALWAYS_INLINE verdict name(task_state *task, ptm_object object, const char *site,
+                           named_object **one)
 {
     if (task->refused)
         return VERDICT_CONFLICT;
-    if (!(*one = ptm_named_find(task, object.guard)) && !(*one = ptm_named_add(task, object)))
+    if (!(*one = find_named(task, object.guard)) && !(*one = add_named(task, object)))
         return VERDICT_NO_MEMORY;
     if ((*one)->object.size < object.size && !(*one)->copy && !(*one)->original)
         (*one)->object = object;
@@ -185,14 +186,15 @@ static verdict may_read(task_state *task, const ptm_guard *guard)
 }
 
 /* Of an object that the task does not own. A first try spares the search for its highest lock. */
-static verdict copy_shared(task_state *task, ptm_guard *guard, void *to, const void *from,
-                           size_t size, uint32_t how, uint32_t *version)
+ALWAYS_INLINE verdict copy_shared(task_state *task, ptm_guard *guard, void *to, const void *from,
+                                  size_t size, uint32_t how, uint32_t *version)
 {
     const bool locks = how & PTM_COPY_LOCKS;
     if (task->mode != PTM_TASK_LOCKING) {
         REQUIRE(may_read(task, guard));
-        ptm_load_range(to, from, size);
-    } else if (!ptm_guard_copy(guard, to, from, size, locks, false, version) &&
+        load_range(to, from, size);
+    } else if (!PTM_LIKELY(!locks && try_to_copy(guard, to, from, size, version)) &&
+               !ptm_guard_copy(guard, to, from, size, locks, false, version) &&
                !(may_wait_long(task, guard) &&
                  ptm_guard_copy(guard, to, from, size, locks, true, version))) {
         return refuse(task, REFUSED_FOR_RIVAL, guard);
@@ -200,14 +202,14 @@ static verdict copy_shared(task_state *task, ptm_guard *guard, void *to, const v
     return VERDICT_OK;
 }
 
-static verdict make_copy(task_state *task, named_object *one, uint32_t how)
+ALWAYS_INLINE verdict make_copy(task_state *task, named_object *one, uint32_t how)
 {
     const ptm_object object = one->object;
-    void *const room = ptm_copy_room(task, object.size);
+    void *const room = room_to_copy(task, object.size);
     if (!room)
         return VERDICT_NO_MEMORY;
     if (one->owned) {
-        ptm_load_range(room, object.start, object.size);
+        load_range(room, object.start, object.size);
     } else {
         REQUIRE(
             copy_shared(task, object.guard, room, object.start, object.size, how, &one->version));
@@ -220,17 +222,20 @@ static verdict make_copy(task_state *task, named_object *one, uint32_t how)
 }
 
 /* An earlier copy may be in the user's hands, so the state to restore gets room of its own. */
-static verdict write_in_place(task_state *task, named_object *one)
+ALWAYS_INLINE verdict write_in_place(task_state *task, named_object *one)
 {
-    if (!one->in_place)
-        REQUIRE(make_copy(task, one, 0));
+    if (one->in_place)
+        return VERDICT_OK;
+    REQUIRE(make_copy(task, one, 0));
+    one->version = guard_word(one->object.guard);
     one->written = one->in_place = true;
     return VERDICT_OK;
 }
 
-verdict ptm_objects_open(task_state *task, ptm_object object, uint32_t how, const char *site,
+verdict ptm_objects_open(task_state *task, const ptm_object *given, uint32_t how, const char *site,
                          void **opened)
 {
+    const ptm_object object = {given->guard, given->start, given->size};
     const bool writes = how & PTM_COPY_WRITES;
     named_object *one;
     task->visible.has_read |= !writes;
@@ -238,6 +243,9 @@ verdict ptm_objects_open(task_state *task, ptm_object object, uint32_t how, cons
     if (task->writes_in_place)
         REQUIRE(ptm_objects_hold(task, object, site));
     REQUIRE(name(task, object, site, &one));
+    /* Nobody could tell that from a private copy, which would have to be written back. */
+    if (writes && task->mode == PTM_TASK_ALONE && !one->copy)
+        one->owned = one->held = true;
     if (one->held) {
         /* Invariant 7. */
         if (writes && task->mode == PTM_TASK_RESERVING)
@@ -264,14 +272,14 @@ verdict ptm_objects_copy(task_state *task, ptm_guard *guard, void *to, const voi
     if (task->refused)
         return VERDICT_CONFLICT;
     task->visible.has_read = 1;
-    const named_object *const one = ptm_named_find(task, guard);
+    const named_object *const one = find_named(task, guard);
     const uintptr_t offset = one ? (uintptr_t)from - (uintptr_t)one->object.start : 0;
     uint32_t version;
     if (one && one->written && !one->in_place && offset < one->object.size &&
         size <= one->object.size - offset)
         memcpy(to, (const char *)one->copy + offset, size);
     else if (one && one->owned && task->mode != PTM_TASK_RESERVING)
-        ptm_load_range(to, from, size);
+        load_range(to, from, size);
     else
         return copy_shared(task, guard, to, from, size, how, &version);
     return VERDICT_OK;
@@ -291,6 +299,9 @@ verdict ptm_objects_secure(task_state *task)
 
 static void release(const task_state *task, const named_object *one, bool changed)
 {
+    /* The user's code may have assigned to the whole of what it took for a private copy. */
+    if (one->in_place)
+        __atomic_store_n(&one->object.guard->word, one->version, __ATOMIC_RELAXED);
     if (one->owned && (task->mode == PTM_TASK_LOCKING || changed))
         ptm_guard_advance(one->object.guard, changed);
 }

@@ -35,7 +35,7 @@ void ptm_objects_go_slow(task_state *task);
 /* These need the slow path. After VERDICT_CONFLICT the task's `refused` says why. */
 verdict ptm_objects_hold(task_state *task, ptm_object object, const char *site);
 verdict ptm_objects_claim(task_state *task);
-verdict ptm_objects_open(task_state *task, ptm_object object, uint32_t how, const char *site,
+verdict ptm_objects_open(task_state *task, const ptm_object *given, uint32_t how, const char *site,
                          void **opened);
 verdict ptm_objects_copy(task_state *task, ptm_guard *guard, void *to, const void *from,
                          size_t size, uint32_t how);

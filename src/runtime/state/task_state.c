@@ -3,8 +3,6 @@
 #include "runtime/state/write_set.h"
 
 enum {
-    MOST_SEARCHED = 16, /* Named objects. Beyond that they are indexed. */
-    COPY_ALIGNMENT = 64,
     FIRST_BLOCK = 4096,
     KEPT_BYTES = 1 << 20, /* Of each log, after the task that needed more. */
 };
@@ -44,19 +42,14 @@ void ptm_task_state_destroy(task_state *task)
     free(task);
 }
 
-/* The index covers the first objects, and has an entry for each at the same position. */
-named_object *ptm_named_find(task_state *task, const ptm_guard *guard)
+named_object *ptm_named_look_up(task_state *task, const ptm_guard *guard)
 {
-    for (size_t i = task->named.count; i-- > task->index.count;)
-        if (task->named.items[i].object.guard == guard)
-            return &task->named.items[i];
-    const ptm_write *const entry =
-        task->index.count != 0 ? write_set_find(&task->index, (const char *)guard) : NULL;
+    const ptm_write *const entry = write_set_find(&task->index, (const char *)guard);
     return entry ? &task->named.items[entry - task->index.entries] : NULL;
 }
 
 /* Without memory the search is only slower. */
-static NO_INLINE void extend_index(task_state *task)
+void ptm_named_extend_index(task_state *task)
 {
     ptm_write_set *const index = &task->index;
     while (index->count < task->named.count &&
@@ -65,33 +58,15 @@ static NO_INLINE void extend_index(task_state *task)
             index, (ptm_write){(char *)task->named.items[index->count].object.guard, 0, 1, 0}, 0);
 }
 
-named_object *ptm_named_add(task_state *task, ptm_object object)
+bool ptm_add_copy_block(task_state *task, size_t size)
 {
-    if (!APPEND(task->named, (named_object){.object = object}))
-        return NULL;
-    if (task->named.count - task->index.count > MOST_SEARCHED)
-        extend_index(task);
-    return &task->named.items[task->named.count - 1];
-}
-
-static size_t aligned(size_t size)
-{
-    return (size + COPY_ALIGNMENT - 1) / COPY_ALIGNMENT * COPY_ALIGNMENT;
-}
-
-void *ptm_copy_room(task_state *task, size_t size)
-{
-    copy_block *block = task->copies;
-    size = aligned(size);
-    if (!block || block->size - block->used < size) {
-        const size_t bytes = 2 * size + (block ? 2 * block->size : FIRST_BLOCK);
-        if (!(block = aligned_alloc(COPY_ALIGNMENT, bytes)))
-            return NULL;
-        *block = (copy_block){task->copies, bytes, COPY_ALIGNMENT};
-        task->copies = block;
-    }
-    block->used += size;
-    return (char *)block + block->used - size;
+    const size_t bytes = 2 * size + (task->copies ? 2 * task->copies->size : FIRST_BLOCK);
+    copy_block *const block = aligned_alloc(COPY_ALIGNMENT, bytes);
+    if (!block)
+        return false;
+    *block = (copy_block){task->copies, bytes, COPY_ALIGNMENT};
+    task->copies = block;
+    return true;
 }
 
 static NO_INLINE void trim(task_state *task)

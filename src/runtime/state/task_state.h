@@ -104,10 +104,46 @@ struct task_state {
 task_state *ptm_task_state_of(thread_record *self);
 void ptm_task_state_destroy(task_state *task);
 
-/* The last two are NULL if there is no memory. An entry moves when the next is added. */
-named_object *ptm_named_find(task_state *task, const ptm_guard *guard);
-named_object *ptm_named_add(task_state *task, ptm_object object);
-void *ptm_copy_room(task_state *task, size_t size);
+/* For the three functions below. */
+named_object *ptm_named_look_up(task_state *task, const ptm_guard *guard);
+void ptm_named_extend_index(task_state *task);
+bool ptm_add_copy_block(task_state *task, size_t size);
+
+enum {
+    MOST_SEARCHED = 16, /* Named objects. Beyond that they are indexed. */
+    COPY_ALIGNMENT = 64,
+};
+
+/* The index covers the first objects, and has an entry for each at the same position. */
+ALWAYS_INLINE named_object *find_named(task_state *task, const ptm_guard *guard)
+{
+    for (size_t i = task->named.count; i-- > task->index.count;)
+        if (task->named.items[i].object.guard == guard)
+            return &task->named.items[i];
+    return PTM_LIKELY(task->index.count == 0) ? NULL : ptm_named_look_up(task, guard);
+}
+
+/* NULL if there is no memory, as for the next. An entry moves when another is added. */
+ALWAYS_INLINE named_object *add_named(task_state *task, ptm_object object)
+{
+    if (!RESERVE(task->named.items, task->named.capacity, task->named.count + 1))
+        return NULL;
+    named_object *const added = &task->named.items[task->named.count++];
+    *added = (named_object){.object = {object.guard, object.start, object.size}};
+    if (!PTM_LIKELY(task->named.count - task->index.count <= MOST_SEARCHED))
+        ptm_named_extend_index(task);
+    return added;
+}
+
+ALWAYS_INLINE void *room_to_copy(task_state *task, size_t size)
+{
+    size = (size + COPY_ALIGNMENT - 1) / COPY_ALIGNMENT * COPY_ALIGNMENT;
+    if (!PTM_LIKELY(task->copies && task->copies->size - task->copies->used >= size) &&
+        !ptm_add_copy_block(task, size))
+        return NULL;
+    task->copies->used += size;
+    return (char *)task->copies + task->copies->used - size;
+}
 
 /* Forgets the named objects and their copies. */
 void ptm_named_clear(task_state *task);

@@ -8,7 +8,8 @@
 static task_state *slow_task(ptm_task *visible)
 {
     task_state *const task = state_of_task(visible);
-    ptm_objects_go_slow(task);
+    if (visible->mode != PTM_TASK_SLOW)
+        ptm_objects_go_slow(task);
     return task;
 }
 
@@ -78,7 +79,7 @@ void *ptm_task_open(ptm_task *visible, ptm_guard *guard, void *start, size_t siz
     void *opened = start;
     if (checks)
         ptm_check_before_naming(task, guard, site);
-    obey(task->self, ptm_objects_open(task, (ptm_object){guard, start, size}, how, site, &opened));
+    obey(task->self, ptm_objects_open(task, &(ptm_object){guard, start, size}, how, site, &opened));
     if (checks)
         ptm_check_note_object(task, guard);
     return opened;

@@ -16,7 +16,7 @@ static PTM_NORETURN void report(task_state *task, const char *site, const char *
 
 static void *room_for(task_state *task, const named_object *one)
 {
-    void *const room = ptm_copy_room(task, one->object.size);
+    void *const room = room_to_copy(task, one->object.size);
     if (!room)
         ptm_attempt_refuse(task->self, VERDICT_NO_MEMORY);
     return room;
@@ -57,7 +57,7 @@ static const named_object *first_changed(const task_state *task)
 
 void ptm_check_before_naming(task_state *task, const ptm_guard *guard, const char *site)
 {
-    const named_object *const known = ptm_named_find(task, guard);
+    const named_object *const known = find_named(task, guard);
     const named_object *const changed =
         task->visible.claimed && !(known && known->held) ? first_changed(task) : NULL;
     if (changed)
@@ -69,7 +69,7 @@ void ptm_check_before_naming(task_state *task, const ptm_guard *guard, const cha
 
 void ptm_check_note_object(task_state *task, const ptm_guard *guard)
 {
-    named_object *const one = ptm_named_find(task, guard);
+    named_object *const one = find_named(task, guard);
     if (one->owned && !one->has_lock_word) {
         one->lock_word = guard_word(guard);
         one->has_lock_word = true;
@@ -77,7 +77,7 @@ void ptm_check_note_object(task_state *task, const ptm_guard *guard)
     if (one->original)
         return;
     void *const room = room_for(task, one);
-    ptm_load_range(room, one->copy ? one->copy : one->object.start, one->object.size);
+    load_range(room, one->copy ? one->copy : one->object.start, one->object.size);
     one->original = room;
 }
 
@@ -91,7 +91,7 @@ void ptm_check_first_claim(task_state *task, const char *site)
 
 void ptm_check_list_is_claimed(task_state *task, const ptm_guard *guard)
 {
-    const named_object *const one = ptm_named_find(task, guard);
+    const named_object *const one = find_named(task, guard);
     if (!one || !one->held || !task->visible.claimed)
         report(task, "a list", "the task changes it without having claimed it", "");
 }
@@ -102,7 +102,7 @@ static bool has_changed_unlocked(task_state *task, const named_object *one)
     void *const now = room_for(task, one);
     uint32_t version = one->version;
     if (one->owned || task->mode != PTM_TASK_LOCKING)
-        ptm_load_range(now, one->object.start, one->object.size);
+        load_range(now, one->object.start, one->object.size);
     else if (!ptm_guard_copy(one->object.guard, now, one->object.start, one->object.size,
                              PTM_LOCKS_TO_COPY, false, &version))
         return false;
