@@ -58,7 +58,7 @@ PTM_API ptm_status ptm_stats_total(ptm_domain *domain, ptm_stats *stats);
 /*
  * One thread's share, for `thread` below ptm_stats_thread_count(). Threads are numbered by first
  * use, and a new thread continues the number and the counts of one that has exited. A thread of the
- * pool counts as exiting at the end of each loop.
+ * pool counts as exiting once it has been without work for a moment.
  */
 PTM_API ptm_status ptm_stats_of_thread(ptm_domain *domain, uint32_t thread, ptm_stats *stats);
 PTM_API uint32_t ptm_stats_thread_count(ptm_domain *domain);

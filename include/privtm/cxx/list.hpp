@@ -10,8 +10,44 @@
 namespace privtm
 {
 
+namespace detail
+{
+
+/* What follows from an array's `data` and `size`. */
+template <typename Array, typename Type> class elements
+{
+  public:
+    bool empty() const noexcept
+    {
+        return array().size() == 0;
+    }
+
+    const Type *begin() const noexcept
+    {
+        return array().data();
+    }
+
+    const Type *end() const noexcept
+    {
+        return array().data() + array().size();
+    }
+
+    const Type &operator[](size_t index) const noexcept
+    {
+        return array().data()[index];
+    }
+
+  private:
+    const Array &array() const noexcept
+    {
+        return static_cast<const Array &>(*this);
+    }
+};
+
+} // namespace detail
+
 /* A list as it was at one instant. It lasts as long as the task or the call that took it. */
-template <typename Type> class list_view
+template <typename Type> class list_view : public detail::elements<list_view<Type>, Type>
 {
   public:
     explicit list_view(ptm_view view) noexcept : view_(view) {}
@@ -26,33 +62,13 @@ template <typename Type> class list_view
         return view_.size;
     }
 
-    bool empty() const noexcept
-    {
-        return size() == 0;
-    }
-
-    const Type *begin() const noexcept
-    {
-        return data();
-    }
-
-    const Type *end() const noexcept
-    {
-        return data() + size();
-    }
-
-    const Type &operator[](size_t index) const noexcept
-    {
-        return data()[index];
-    }
-
   private:
     ptm_view view_;
 };
 
 /* It is an object. Only a task that holds it, or a thread that has it to itself, reads it plainly.
  */
-template <typename Type> class list : private ptm_list
+template <typename Type> class list : private ptm_list, public detail::elements<list<Type>, Type>
 {
     static_assert(std::is_trivially_copyable_v<Type> && alignof(Type) <= alignof(std::max_align_t),
                   "a list's elements are plain data, with no more than malloc's alignment");
@@ -95,26 +111,6 @@ template <typename Type> class list : private ptm_list
     size_t size() const noexcept
     {
         return ptm_list::size;
-    }
-
-    bool empty() const noexcept
-    {
-        return size() == 0;
-    }
-
-    const Type *begin() const noexcept
-    {
-        return data();
-    }
-
-    const Type *end() const noexcept
-    {
-        return data() + size();
-    }
-
-    const Type &operator[](size_t index) const noexcept
-    {
-        return data()[index];
     }
 
     /* For a task that has claimed the list, for a transaction, and for a list that is not shared.
