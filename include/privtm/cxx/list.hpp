@@ -14,7 +14,7 @@ namespace detail
 {
 
 /* What follows from an array's `data` and `size`. */
-template <typename Array, typename Type> class elements
+template <typename Array, typename Type> class array_like
 {
   public:
     bool empty() const noexcept
@@ -47,7 +47,7 @@ template <typename Array, typename Type> class elements
 } // namespace detail
 
 /* A list as it was at one instant. It lasts as long as the task or the call that took it. */
-template <typename Type> class list_view : public detail::elements<list_view<Type>, Type>
+template <typename Type> class list_view : public detail::array_like<list_view<Type>, Type>
 {
   public:
     explicit list_view(ptm_view view) noexcept : view_(view) {}
@@ -68,7 +68,7 @@ template <typename Type> class list_view : public detail::elements<list_view<Typ
 
 /* It is an object. Only a task that holds it, or a thread that has it to itself, reads it plainly.
  */
-template <typename Type> class list : private ptm_list, public detail::elements<list<Type>, Type>
+template <typename Type> class list : private ptm_list, public detail::array_like<list<Type>, Type>
 {
     static_assert(std::is_trivially_copyable_v<Type> && alignof(Type) <= alignof(std::max_align_t),
                   "a list's elements are plain data, with no more than malloc's alignment");
