@@ -110,6 +110,30 @@ TEST(batches_keep_the_order_of_plain_pushes_on_one_thread_and_in_lanes)
 
 static uint64_t word;
 
+static ptm_status count_inline_commits(ptm_worker *worker, ptm_section *section, uint64_t begin,
+                                       uint64_t end, void *inlined)
+{
+    (void)worker;
+    const uint64_t before = section->commits_alone;
+    for (uint64_t i = begin; i < end; i++) {
+        increment_by_commit(section, &word);
+        /* It suspends the section, which the next peek resumes. */
+        if (i % 7 == 0)
+            ptm_atomic(domain, increment, &word);
+    }
+    *(uint64_t *)inlined += section->commits_alone - before;
+    return PTM_OK;
+}
+
+TEST(short_commits_in_lanes_are_inline)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2, .lanes = 3};
+    uint64_t inlined = word = 0;
+    assert_ok(ptm_for_ranges(domain, 0, 700, count_inline_commits, &inlined, &options));
+    assert_int_equal(inlined, 700);
+    assert_int_equal(word, 800);
+}
+
 static void commit_from_prepare(ptm_prep *prep, void *section)
 {
     (void)prep;
@@ -311,6 +335,7 @@ int main(void)
         DOMAIN_TEST(ranges_cover_each_item_once),
         DOMAIN_TEST(a_pushed_number_becomes_a_range_of_one),
         DOMAIN_TEST(batches_keep_the_order_of_plain_pushes_on_one_thread_and_in_lanes),
+        DOMAIN_TEST(short_commits_in_lanes_are_inline),
         DOMAIN_TEST(a_stop_or_an_ignored_failure_of_a_commit_ends_the_loop),
         DOMAIN_TEST(totals_of_every_type_are_applied_to_what_was_there),
         DOMAIN_TEST(what_is_rolled_back_is_not_accumulated),
