@@ -1,7 +1,8 @@
 // What it costs to start and end a loop: the same short sweep, back to back, beside OpenMP's.
 // short_loops [THREADS] [MICROSECONDS]
 // One thread needs MICROSECONDS (17) for a sweep. Each round times a batch of sweeps of every kind,
-// and the report gives the median of each kind's time, and of its excess over OpenMP's in that round.
+// and the report gives the median of each kind's time, and of its excess over OpenMP's in that
+// round.
 #include <privtm/privtm.hpp>
 
 #include <algorithm>
