@@ -88,7 +88,8 @@ static void count_threads(task_loop *loop)
     (void)ptm_affinity_read(allowed);
     if (loop->options.threads == 0)
         loop->options.threads = ptm_usable_cpus(allowed);
-    loop->crowded = loop->options.threads > ptm_cpus_in(allowed);
+    else
+        loop->crowded = loop->options.threads > ptm_cpus_in(allowed);
 }
 
 ptm_status ptm_read_loop_options(ptm_for_each_options *chosen, const ptm_for_each_options *options)

@@ -16,7 +16,7 @@ typedef enum offer_kind {
 } offer_kind;
 
 /* The thread starts to fetch this much of the work as soon as it sees an offer. */
-enum { WORK_PREFETCHED_BYTES = 384 };
+enum { WORK_PREFETCHED_BYTES = 512 };
 
 typedef struct mailbox {
     _Alignas(UNSHARED) _Atomic uint32_t state;

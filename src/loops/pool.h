@@ -24,8 +24,6 @@ typedef struct team {
     size_t part_size;
     uint32_t prompt;          /* Optional: threads beyond so many come only if the team lasts. */
     const struct team *outer; /* The one whose task started this loop. */
-    thread_settings settings;
-    holdings held;
     /* These five are under the pool's lock. */
     pool_thread *hired;
     uint32_t spare_places; /* For the idle workers of outer loops. */
@@ -33,6 +31,8 @@ typedef struct team {
     struct team *next;
     bool listed;
     _Atomic uint32_t guests; /* Workers of outer loops, in spare places. */
+    holdings held;
+    thread_settings settings; /* Last, since most of its mask is unused. */
 } team;
 
 /* From here to ptm_team_close, this thread counts as one of the team's, which holds `kinds`. */
