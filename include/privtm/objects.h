@@ -17,9 +17,9 @@
  * There are two rules.
  *
  * 1. If a claim or a hold is false, return. The task will be run again.
- * 2. Name every object before you change the first in place. Until then a task may run more than
- *    once, and may be left by longjmp at any other call that takes its ptm_task. So it does no I/O,
- *    takes no locks, and changes nothing but its own locals and private copies.
+ * 2. Claim, hold and copy all that you need before you change anything in place. Until then a task
+ * may run more than once, and may be left by longjmp at any other call that takes its ptm_task. So
+ * it does no I/O, takes no locks, and changes nothing but its own locals and private copies.
  *
  * Tasks never deadlock. One that has lost as often as the domain's retry limit runs alone. A task
  * may name an object any number of times.
@@ -54,7 +54,8 @@ enum { PTM_DETERMINISTIC = 64 };
  *
  * With the option `lanes`, the result is the same in every run and on any number of threads. The
  * loop then goes in rounds. First the tasks of a round run as far as their claim, which reserves
- * the objects and is false. Then those that got all their objects run again, in parallel.
+ * the objects and is false. Then those that got all their objects run again, in parallel. It
+ * uses one lane for each `grain` items, by default 256, but at least eight lanes.
  */
 PTM_API ptm_status ptm_for(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_item_fn *body,
                            void *arg, const ptm_for_each_options *options);
@@ -116,9 +117,6 @@ PTM_API const void *ptm_task_prepare(ptm_task *task, size_t size, ptm_plan_fn *s
  */
 PTM_API PTM_NORETURN void ptm_task_restart(ptm_task *task);
 
-/* For ptm_map_peek and its like. A watch would not be validated, and so is PTM_MISUSE. */
-PTM_API ptm_prep *ptm_task_prep(ptm_task *task);
-
 PTM_END_DECLS
 
 /*
@@ -143,7 +141,10 @@ PTM_END_DECLS
  */
 #define PTM_READ(task, object) PTM_AS_CONST(object, PTM_TYPED_OPEN(task, object, 0))
 
-/* Likewise, but the task may change the copy, and the commit writes it back. */
+/*
+ * Likewise, but the task may change the copy, and the commit writes it back. If the task also holds
+ * the object, this is the object itself, so leave its guard as it is.
+ */
 #define PTM_WRITE(task, object) PTM_TYPED_OPEN(task, object, PTM_COPY_WRITES)
 
 /*
@@ -151,18 +152,7 @@ PTM_END_DECLS
  * and nothing validates it. This is the cheap way to search.
  */
 #define PTM_COPY(task, object, address) PTM_TYPED_COPY(task, object, address)
-#define ptm_copy_bytes(task, object, to, from, size) \
-    ptm_task_copy_slow(task, PTM_OBJECT(object).guard, to, from, size, PTM_LOCKS_TO_COPY)
 
-/*
- * In a transaction, reach an object only by these, which are atomic with tasks. PTM_CLAIM_IN makes
- * the transaction irrevocable, after which it may change the object with plain code. To a short
- * commit or a prepare section, `guard.word` is a guard of commit.h, to which each change adds one.
- *
- * While transactions use guards, and for some milliseconds after, tasks run one thread at a time.
- */
-#define PTM_LOAD_OBJECT(tx, object) PTM_TYPED_LOAD_OBJECT(tx, object)
-#define PTM_STORE_OBJECT(tx, object, value) PTM_TYPED_STORE_OBJECT(tx, object, value)
-#define PTM_CLAIM_IN(tx, object) ptm_object_claim(tx, PTM_OBJECT(object).guard, PTM_SITE)
+#include <privtm/extra/object_calls.h>
 
 #endif
