@@ -8,6 +8,8 @@
 //   ptm_map   privtm::map as the queue
 //   ptm_bins  buckets by hand, and one loop for each round
 //   alt       buckets by hand, OpenMP and compare-and-swap
+#include "stopwatch.hpp"
+
 #include <privtm/privtm.hpp>
 
 #include <algorithm>
@@ -15,7 +17,6 @@
 #include <cmath>
 #include <cstdio>
 #include <cstring>
-#include <ctime>
 #include <omp.h>
 #include <queue>
 #include <random>
@@ -23,21 +24,6 @@
 #include <vector>
 
 using std::vector;
-
-static double seconds(clockid_t clock)
-{
-    timespec t;
-    clock_gettime(clock, &t);
-    return double(t.tv_sec) + double(t.tv_nsec) * 1e-9;
-}
-
-struct stopwatch {
-    double wall = seconds(CLOCK_MONOTONIC), cpu = seconds(CLOCK_PROCESS_CPUTIME_ID);
-    void stop()
-    {
-        wall = seconds(CLOCK_MONOTONIC) - wall, cpu = seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu;
-    }
-};
 
 struct edge {
     uint32_t to, weight;
