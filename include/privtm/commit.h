@@ -57,7 +57,7 @@ PTM_END_DECLS
  * that of a struct. Its padding is not compared, except in C with a compiler that cannot tell where
  * that is: Clang, and GCC before 11. There, give the padding a name, or expect only unchanged
  * copies of what PTM_PEEK gave. In C++ those compilers refuse a struct whose padding they cannot
- * find.
+ * find. In C, a struct of 1, 2, 4 or 8 bytes may go in an array too, as one aligned word of bits.
  */
 #define PTM_EXPECT(address, expected) PTM_TYPED_WORD(address, expected, PTM_ANY_VALUE, PTM_COMPARES)
 #define PTM_SET(address, value) PTM_TYPED_WORD(address, PTM_ANY_VALUE, value, PTM_STORES)

@@ -72,7 +72,8 @@ PTM_END_DECLS
  * integer (an index, say) publishes an object, fill the object with plain stores while it is still
  * private: only a peek of pointer type waits for the rest of the commit's PTM_STOREs.
  *
- * `prep` may also be a section (commit.h), here and in PTM_PREFETCH.
+ * `prep` may also be a section (commit.h), here and in PTM_PREFETCH. Here it may be a ptm_task too,
+ * for data that transactions and short commits change.
  */
 #define PTM_PEEK(prep, address) PTM_TYPED_PEEK(prep, address)
 

@@ -5,6 +5,10 @@
  * mode, and end after a second without work. A loop that starts inside a task adds threads only
  * while the pool has fewer than it asks for, and gets the help of the outer loop's idle workers.
  *
+ * A thread keeps its index, and so its share of the items, from one loop to the next. Threads
+ * beyond the CPUs join only a loop that has lasted a millisecond. While `auto` runs a domain
+ * serially, a loop that is known to be short runs on its caller's thread.
+ *
  * A task, a `then` or a progress function may make every call of the library. What its caller has
  * pinned counts as pinned by it too. An exception from one on the caller's thread stops the loop,
  * waits for the other workers, and goes on to the caller. On a thread of the pool nothing catches

@@ -211,14 +211,8 @@ ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_
                     domain, options);
 }
 
-ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
-                           void *arg, const ptm_for_each_options *options)
-{
-    return ptm_for_batches_of((uintptr_t)run, domain, begin, end, run, arg, options);
-}
-
-ptm_status ptm_for_batches_of(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
-                              ptm_batch_fn *run, void *arg, const ptm_for_each_options *options)
+ptm_status ptm_for_batches(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
+                           ptm_batch_fn *run, void *arg, const ptm_for_each_options *options)
 {
     return run_loop(&(task_loop){.tasks = {.arg = arg, .count = end > begin ? end - begin : 0},
                                  .run_batch = run,

@@ -18,12 +18,11 @@ typedef ptm_status ptm_batch_fn(ptm_worker *worker, ptm_section *section, const 
 /* Checks the user's options, and copies them. `threads` is 1 if the loop may have no more. */
 ptm_status ptm_read_loop_options(ptm_for_each_options *chosen, const ptm_for_each_options *options);
 
-/* As ptm_for_ranges. A batch, like a range, may submit only once. */
-ptm_status ptm_for_batches(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_batch_fn *run,
-                           void *arg, const ptm_for_each_options *options);
-
-/* If `run` serves many of the user's functions, `body` is this one's address (loop_memory.h). */
-ptm_status ptm_for_batches_of(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
-                              ptm_batch_fn *run, void *arg, const ptm_for_each_options *options);
+/*
+ * As ptm_for_ranges. A batch, like a range, may submit only once. `body` is the address of the
+ * user's function, for loop_memory.h.
+ */
+ptm_status ptm_for_batches(uintptr_t body, ptm_domain *domain, uint64_t begin, uint64_t end,
+                           ptm_batch_fn *run, void *arg, const ptm_for_each_options *options);
 
 #endif

@@ -106,8 +106,8 @@ static ptm_status run_loop(uintptr_t body, item_loop *loop, const ptm_for_each_o
     if (!body)
         return ptm_fail(PTM_INVALID, "ptm_for needs a function to run");
     if (!options || options->size <= offsetof(ptm_for_each_options, lanes) || options->lanes == 0)
-        return ptm_for_batches_of(body, loop->domain, loop->begin, loop->end, run_batch, loop,
-                                  options);
+        return ptm_for_batches(body, loop->domain, loop->begin, loop->end, run_batch, loop,
+                               options);
     if (running_record())
         return ptm_fail(PTM_MISUSE, "a loop cannot run inside a transaction");
     ptm_for_each_options chosen;

@@ -91,13 +91,14 @@ TEST(assigning_to_an_object_leaves_its_guard)
         tx.claim(other);
         other.value = 0;
     });
-    privtm::shared<long> seen;
+    privtm::shared<long> seen = 10;
     long last[2] = {};
     assert_true(privtm::run_task(tested, [&](privtm::task &task) {
         task.copy(one, one.history + 1, 2, last);
-        last[0] += task.copy(one).value + task.copy(other, &other.value) + task.peek(seen);
+        last[0] += task.copy(one).value + task.copy(other, &other.value) + task.peek(seen) +
+                   PTM_PEEK(task.get(), &seen.unshared());
     }));
-    assert_true(last[0] == 503 && last[1] == 3);
+    assert_true(last[0] == 523 && last[1] == 3);
 }
 
 TEST(an_exception_keeps_what_was_claimed_and_reaches_the_caller)

@@ -255,6 +255,32 @@ TEST(assigning_a_whole_copy_still_advances_the_version)
     }
 }
 
+typedef struct lookup {
+    ptm_map *map;
+    uint64_t word;
+} lookup;
+
+static void add_what_is_peeked(ptm_task *task, uint64_t key, void *arg)
+{
+    const lookup *const shared = arg;
+    uint64_t value = 0;
+    faults += ptm_map_peek(ptm_task_prep(task), shared->map, key, &value) != PTM_OK;
+    value += PTM_PEEK(task, &shared->word);
+    if (PTM_CLAIM(task, &accounts[0]))
+        add(&accounts[0], (int64_t)value);
+}
+
+TEST(a_task_may_peek_at_words_and_into_maps)
+{
+    lookup shared = {.word = 30};
+    assert_ok(ptm_map_create(&(ptm_map_options){.size = sizeof(ptm_map_options), .domain = domain},
+                             &shared.map));
+    assert_ok(ptm_map_put(shared.map, 7, 12));
+    assert_ok(ptm_run_task(domain, add_what_is_peeked, 7, &shared));
+    assert_true(accounts[0].balance == 42 && faults == 0);
+    ptm_map_destroy(shared.map);
+}
+
 static void count_drop(void *unused)
 {
     (void)unused;
@@ -512,6 +538,7 @@ int main(void)
         BANK_TEST(a_guard_by_itself_is_an_object),
         BANK_TEST(an_object_that_is_named_twice_is_one_object),
         BANK_TEST(assigning_a_whole_copy_still_advances_the_version),
+        BANK_TEST(a_task_may_peek_at_words_and_into_maps),
         BANK_TEST(an_early_end_leaves_no_trace_before_the_claim_and_all_after_it),
         BANK_TEST(a_cancel_ends_one_task_and_a_failure_the_loop),
         BANK_TEST(only_the_run_that_commits_pushes_and_accumulates),

@@ -56,10 +56,49 @@ TEST(a_commit_stores_whole_structs_or_nothing)
     assert_true(data.before == 7 && data.after == 7 && data.guard == 1);
 }
 
-TEST(a_struct_is_refused_in_an_array_and_as_a_guard)
+typedef struct tagged {
+    uint8_t tag;
+    uint32_t value;
+} tagged;
+
+TEST(a_struct_of_a_words_size_may_stand_in_an_array)
 {
-    static pair shared;
+    static _Alignas(8) pair shared[2];
     const pair zeros = {0, 0}, ones = {1, 1};
+    ptm_word words[2];
+    for (size_t i = 0; i < 2; i++)
+        words[i] = PTM_SWAP(&shared[i], zeros, ones);
+    ptm_section *const section = begin_section();
+    assert_ok(ptm_commit(section, words, 2));
+    assert_int_equal(ptm_commit(section, words, 2), PTM_CHANGED);
+    assert_ok(ptm_section_end(section));
+    assert_true(shared[0].x == 1 && shared[1].y == 1);
+    memset(shared, 0, sizeof shared);
+}
+
+TEST(a_small_structs_padding_is_not_compared_in_a_list)
+{
+    static tagged shared;
+    memset(&shared, 0x55, sizeof shared);
+    ptm_section *const section = begin_section();
+    tagged expected = PTM_PEEK(section, &shared);
+#ifdef PTM_CLEARS_PADDING
+    memset(&expected, 0xAA, sizeof expected);
+    expected.tag = 0x55;
+    expected.value = 0x55555555;
+#endif
+    const tagged next = {1, 2};
+    assert_ok(PTM_COMMIT(section, PTM_SWAP(&shared, expected, next)));
+    expected.value = 2;
+    assert_int_equal(PTM_COMMIT(section, PTM_EXPECT(&shared, expected)), PTM_CHANGED);
+    assert_ok(ptm_section_end(section));
+    assert_true(shared.tag == 1 && shared.value == 2);
+}
+
+TEST(a_larger_struct_is_refused_in_an_array_and_as_a_guard)
+{
+    static point shared;
+    const point zeros = {0, 0, 0}, ones = {1, 1, 1};
     const ptm_word words[] = {PTM_SWAP(&shared, zeros, ones)};
     ptm_section *const section = begin_section();
     assert_int_equal(ptm_commit(section, words, 1), PTM_MISUSE);
@@ -198,7 +237,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         DOMAIN_TEST(a_commit_stores_whole_structs_or_nothing),
-        DOMAIN_TEST(a_struct_is_refused_in_an_array_and_as_a_guard),
+        DOMAIN_TEST(a_struct_of_a_words_size_may_stand_in_an_array),
+        DOMAIN_TEST(a_small_structs_padding_is_not_compared_in_a_list),
+        DOMAIN_TEST(a_larger_struct_is_refused_in_an_array_and_as_a_guard),
         DOMAIN_TEST(padding_never_fails_a_commit_and_members_beside_it_do),
         DOMAIN_TEST(no_update_of_a_struct_is_lost),
         DOMAIN_TEST(a_struct_wakes_whoever_waits_for_a_member),

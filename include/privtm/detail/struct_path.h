@@ -7,6 +7,10 @@
  * to the pieces, and whose `value` counts them. Its own kind is in `expected`. The commit first
  * splits it into plain words.
  *
+ * In C, a struct of 1, 2, 4 or 8 bytes may also stand in an array of ptm_word. So its part is a
+ * plain word, with a `size`. Its `kind` has the size of a piece too, and a bit for each byte of
+ * padding.
+ *
  * Copying a struct need not keep its padding, so an expected value's padding means nothing. Those
  * bits are peeked afresh, and can differ only if another commit has come between.
  */
@@ -92,18 +96,57 @@ PTM_INLINE ptm_word ptm_part_of(const ptm_piece *pieces, size_t count, size_t si
     return part;
 }
 
+enum { PTM_PADDING_SHIFT = 16 };
+
+PTM_INLINE uint32_t ptm_piece_size_of(const ptm_word *part)
+{
+    return part->kind >> PTM_PIECE_SHIFT & 0xFF;
+}
+
+/* `members` is as for ptm_fill_pieces. */
+PTM_INLINE ptm_word ptm_small_part(const void *address, const void *expected, const void *value,
+                                   const void *members, size_t size, size_t piece, uint32_t kind)
+{
+    PTM_FOR_WORDS(i, size,
+                  if (members && ((const uint8_t *)members)[i] == 0) kind |=
+                  1U << (PTM_PADDING_SHIFT + i));
+    return ptm_word_of(address, expected, value, size, kind | (uint32_t)piece << PTM_PIECE_SHIFT);
+}
+
+PTM_INLINE ptm_word ptm_word_in_small(const ptm_word *part, size_t i, uint64_t *padding)
+{
+    const uint32_t size = ptm_piece_size_of(part);
+    const size_t first = i * size;
+    /* This spreads each of eight bits over a byte. */
+    const uint64_t bits = (part->kind >> PTM_PADDING_SHIFT) * UINT64_C(0x0101010101010101) &
+                          UINT64_C(0x8040201008040201);
+    const uint64_t bytes =
+        ((bits + UINT64_C(0x7F7F7F7F7F7F7F7F)) >> 7 & UINT64_C(0x0101010101010101)) * 0xFF;
+    const uint64_t all = UINT64_MAX >> (64 - 8 * size), kept = ~bytes >> 8 * first & all;
+    const ptm_word word = {(char *)part->address + first, part->expected >> 8 * first & kept,
+                           part->value >> 8 * first & kept, size,
+                           part->kind & (PTM_COMPARES | PTM_STORES)};
+    *padding = all & ~kept;
+    return word;
+}
+
 /* The words that part `i` stands for, if there is such a part. */
 PTM_INLINE size_t ptm_words_in(const ptm_word *parts, size_t i, size_t count)
 {
-    return i >= count ? 0 : parts[i].kind >> PTM_PIECE_SHIFT ? parts[i].value : 1;
+    return i >= count                          ? 0
+           : ptm_piece_size_of(&parts[i]) == 0 ? 1
+           : parts[i].size == 0                ? parts[i].value
+                                               : parts[i].size / ptm_piece_size_of(&parts[i]);
 }
 
 PTM_INLINE ptm_word ptm_word_in(const ptm_word *part, size_t i, uint64_t *padding)
 {
-    const uint32_t size = part->kind >> PTM_PIECE_SHIFT;
+    const uint32_t size = ptm_piece_size_of(part);
     *padding = 0;
     if (size == 0)
         return *part;
+    if (part->size != 0)
+        return ptm_word_in_small(part, i, padding);
     const ptm_piece *const piece = (const ptm_piece *)part->address + i;
     const ptm_word word = {piece->address, piece->expected, piece->value, size,
                            (uint32_t)part->expected};

@@ -175,6 +175,12 @@ PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_section *section, Type *add
     return ptm_typed_read<ptm_section_peek_at<Type>>(section, address, site);
 }
 
+template <typename Type>
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_task *task, Type *address, const char *site)
+{
+    return ptm_typed_read<ptm_task_peek>(task, address, site);
+}
+
 PTM_END_TEMPLATES
 
 #define PTM_TYPED_WORD(address, expected, value, kind) \
@@ -191,6 +197,8 @@ PTM_INLINE ptm_word ptm_struct_part(const void *address, const void *expected, c
                                     const void *members, ptm_piece *pieces, size_t count,
                                     size_t size, uint32_t kind)
 {
+    if (ptm_is_scalar(count * size))
+        return ptm_small_part(address, expected, value, members, count * size, size, kind);
     ptm_fill_pieces(pieces, count, size, address, expected, value, members);
     return ptm_part_of(pieces, count, size, kind);
 }
@@ -276,7 +284,8 @@ PTM_INLINE ptm_status ptm_listed_commit(ptm_section *section, size_t guard_count
                             : 0U)
 #define PTM_TYPED_PEEK(context, address)                                         \
     PTM_TYPED_READ_AS(_Generic((context), ptm_section *                          \
-                               : PTM_SECTION_READER(address), default            \
+                               : PTM_SECTION_READER(address), ptm_task *         \
+                               : ptm_task_peek, default                          \
                                : ptm_inline_peek),                               \
                       context, address,                                          \
                       PTM_PEEK_KIND(address) | _Generic((context), ptm_section * \
