@@ -172,11 +172,33 @@ static void execute_all_but_stale(reserving_lane *own, thread_record *self, item
     empty(&own->waiting);
 }
 
+/*
+ * Neighbouring tasks often share an object, so that each must wait for the last one's arithmetic.
+ * Taken in turn from the two halves of the list, they overlap in the processor.
+ */
+static void interleave(reserving_lane *own)
+{
+    deferred_tasks *const waiting = &own->waiting;
+    /* Plans and reads know their tasks by position. */
+    if (waiting->plans.count + own->reservations.reads.count != 0 || own->status != PTM_OK)
+        return;
+    const size_t half = waiting->items.count / 2;
+    uint64_t *const items = waiting->items.items, *const scratch = own->refused.items.items;
+    for (size_t i = 0; i < half; i++)
+        scratch[i] = items[i];
+    for (size_t i = 0; i < half; i++) {
+        const uint64_t later = items[half + i];
+        items[2 * i] = scratch[i];
+        items[2 * i + 1] = later;
+    }
+}
+
 void ptm_lane_execute(reserving_lane *own, thread_record *self, const round_rules *rules)
 {
     item_batch batch = batch_for(own, rules);
     defer_to(own, &batch, PTM_TASK_RESERVED, &own->refused, own->waiting.items.count);
     own->reservations.any_has_read = rules->has_read;
+    interleave(own);
     execute_all_but_stale(own, self, &batch);
     if (!rules->has_read)
         ptm_lane_clear_marks(own);

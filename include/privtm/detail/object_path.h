@@ -44,6 +44,9 @@ typedef struct ptm_object {
 PTM_API bool ptm_hold_slow(ptm_task *task, const ptm_object *objects, size_t first, size_t count,
                            bool claims, const char *site);
 
+/* More copies on the stack would keep GCC from inlining a task into its runner. */
+enum { PTM_FEW_OBJECTS = 4 };
+
 enum { PTM_COPY_LOCKS = 1, PTM_COPY_WRITES = 2 };
 
 PTM_API void *ptm_task_open(ptm_task *task, ptm_guard *guard, void *start, size_t size,
@@ -129,8 +132,8 @@ PTM_INLINE PTM_MUST_USE bool ptm_inline_hold(ptm_task *task, const ptm_object *o
         return !claims || mode != PTM_TASK_RESERVING;
     }
     /* The slow path gets copies, so that the usual one need not put the list in memory. */
-    ptm_object copies[PTM_MOST_UNROLLED];
-    if (!__builtin_constant_p(count) || count == 0 || count > PTM_MOST_UNROLLED)
+    ptm_object copies[PTM_FEW_OBJECTS];
+    if (!__builtin_constant_p(count) || count == 0 || count > PTM_FEW_OBJECTS)
         return ptm_hold_slow(task, objects, taken, count, claims, site);
     PTM_FOR_WORDS(i, count, copies[i] = objects[i]);
     return ptm_hold_slow(task, copies, taken, count, claims, site);
