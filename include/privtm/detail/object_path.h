@@ -65,7 +65,15 @@ PTM_END_DECLS
 /* Sequentially consistent: ordered against the validation of every other task. */
 PTM_INLINE bool ptm_guard_try_lock(ptm_guard *guard)
 {
-    if (__atomic_fetch_or(&guard->word, PTM_GUARD_LOCKED, __ATOMIC_SEQ_CST) & PTM_GUARD_LOCKED)
+#if defined(__x86_64__) && defined(__GCC_ASM_FLAG_OUTPUTS__) && !defined(PTM_THREAD_SANITIZED)
+    /* Compilers make a load and a loop of the builtin, which fetches the line twice. */
+    bool was_locked;
+    __asm__ volatile("lock btsl $31, %0" : "+m"(guard->word), "=@ccc"(was_locked) : : "memory");
+#else
+    const bool was_locked =
+        __atomic_fetch_or(&guard->word, PTM_GUARD_LOCKED, __ATOMIC_SEQ_CST) & PTM_GUARD_LOCKED;
+#endif
+    if (was_locked)
         return false;
 #ifndef PTM_THREAD_SANITIZED
     /* Whoever copies one of the plain stores that follow must then find the guard locked. */
