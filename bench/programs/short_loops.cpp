@@ -100,6 +100,7 @@ std::vector<kind> kinds_of_loop(uint64_t items, int threads)
     privtm::loop_options stated;
     stated.threads = static_cast<uint32_t>(threads);
     const auto task = [](uint64_t item) { relax(item); };
+    const auto atomic_task = [](privtm::task & /*unused*/, uint64_t item) { relax(item); };
     const auto range = [](privtm::section & /*unused*/, uint64_t begin, uint64_t end) {
         relax_range(begin, end);
     };
@@ -110,6 +111,7 @@ std::vector<kind> kinds_of_loop(uint64_t items, int threads)
     };
     return {{"OpenMP", openmp},
             {"plain", [=] { relax_range(0, items); }},
+            {"parallel_for", [=] { privtm::parallel_for(0, items, atomic_task, stated); }},
             {"for_ranges", [=] { privtm::for_ranges(0, items, range, stated); }},
             {"for_ranges, default", [=] { privtm::for_ranges(0, items, range); }},
             {"for_each", [=] { privtm::for_each(items, task, stated); }},
