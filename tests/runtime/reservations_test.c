@@ -172,6 +172,7 @@ static void fail_now_and_then(ptm_task *task, uint64_t item, void *after_claim)
 
 TEST(a_failure_is_that_of_the_first_lane_and_leaves_no_mark)
 {
+    uint64_t on_one_thread[2];
     for (uint32_t variant = 0; variant < 4; variant++) {
         const ptm_for_each_options options = in_lanes(1 + variant / 2, 7);
         memset(&now, 0, sizeof now);
@@ -184,7 +185,11 @@ TEST(a_failure_is_that_of_the_first_lane_and_leaves_no_mark)
             assert_int_equal(now.nodes[i].guard.mark, 0);
             changes += now.nodes[i].state;
         }
-        assert_true(changes == now.commits && (variant % 2 ? changes > 50 : changes == 1));
+        if (options.threads == 1)
+            on_one_thread[variant] = changes;
+        /* Only the first item, which runs alone, comes before a failure in the first phase. */
+        assert_true(changes == now.commits && changes == on_one_thread[variant % 2] &&
+                    (changes > 1) == (variant % 2 == 1));
     }
 }
 

@@ -195,8 +195,10 @@ ptm_status ptm_commit_structs(ptm_section *section, const ptm_word *guards, size
     size_t total = 0;
     for (size_t i = 0; i < count; i++)
         total += ptm_words_in(parts, i, count);
-    ptm_word words[total + 1];
-    uint64_t padding[total + 1];
+    if (total == 0)
+        return ptm_commit_slow(section, guards, guard_count, NULL, 0, site);
+    ptm_word words[total];
+    uint64_t padding[total];
     ptm_split_parts(section, parts, words, padding, total, site);
     return ptm_inline_commit(section, guards, guard_count, words, total, site);
 }
