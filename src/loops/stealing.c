@@ -196,11 +196,18 @@ static void run_own_tasks(ptm_worker *worker)
     }
 }
 
-/* True if it is busy again: with stolen tasks, or with a rival whose priorities it will help with.
+/*
+ * True if it is busy again: with stolen tasks, with those that are handed out in ascending order,
+ * or with a rival whose priorities it will help with.
  */
 static bool steal(ptm_worker *thief)
 {
     task_loop *const loop = thief->loop;
+    /* A worker that was dealt no share has not looked there yet. */
+    if (thief->index >= loop->dealt_to && counter_read(&loop->cursor) < loop->tasks.count) {
+        atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
+        return true;
+    }
     for (uint32_t step = 1; step < loop->worker_count; step++) {
         ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
         const bool plain = is_stocked(victim);

@@ -14,9 +14,10 @@ static PTM_NORETURN void report(task_state *task, const char *site, const char *
     ptm_attempt_fail(task->self, PTM_UNVALIDATED);
 }
 
+/* For the object as it was, and after that as it is. */
 static void *room_for(task_state *task, const named_object *one)
 {
-    void *const room = room_to_copy(task, one->object.size);
+    void *const room = room_to_copy(task, 2 * one->object.size);
     if (!room)
         ptm_attempt_refuse(task->self, VERDICT_NO_MEMORY);
     return room;
@@ -45,11 +46,19 @@ static bool contains_another(const task_state *task, const named_object *outer)
     return false;
 }
 
+/* Of an object that the task holds. Other tasks may be marking or locking a guard among them. */
+static const char *present_bytes(const named_object *one)
+{
+    char *const room = (char *)one->original + one->object.size;
+    load_range(room, one->object.start, one->object.size);
+    return room;
+}
+
 /* Among the objects that the task holds, and has no way to restore. */
 static const named_object *first_changed(const task_state *task)
 {
     FOR_NAMED (one, task)
-        if (one->held && !one->in_place && one->original && differs(one, one->object.start) &&
+        if (one->held && !one->in_place && one->original && differs(one, present_bytes(one)) &&
             !contains_another(task, one))
             return one;
     return NULL;
