@@ -4,6 +4,7 @@
 #include "loops/worker.h"
 #include "runtime/state/domain.h"
 #include "runtime/transactions/item_batch.h"
+#include "runtime/transactions/section.h"
 
 #include <stdio.h>
 
@@ -128,11 +129,6 @@ ptm_status ptm_for(ptm_domain *domain, uint64_t begin, uint64_t end, ptm_item_fn
 {
     return run_loop((uintptr_t)body,
                     &(item_loop){domain, begin, end, run_items, &(item_body){body, arg}}, options);
-}
-
-static void end_section(ptm_section *const *section)
-{
-    (void)ptm_section_end(*section);
 }
 
 ptm_status ptm_run_runner(ptm_domain *domain, uint64_t item, ptm_runner_fn *run, void *arg)

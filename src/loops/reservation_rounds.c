@@ -6,6 +6,7 @@
 #include "loops/lane_crew.h"
 #include "loops/round_planner.h"
 #include "platform/cpu.h"
+#include "runtime/transactions/section.h"
 
 typedef enum round_phase { PHASE_RESERVE, PHASE_REPAIR, PHASE_EXECUTE, PHASE_CLEAR } round_phase;
 
@@ -88,11 +89,6 @@ static bool run_lanes(rounds *shared)
     if (first->refused.items.count != 0 && !first_failed(shared))
         ptm_lane_run_alone(first, shared->self, &shared->rules, &nothing, &first->refused);
     return true;
-}
-
-static void end_section(ptm_section *const *section)
-{
-    (void)ptm_section_end(*section);
 }
 
 /* A plan may point to an object that a handler or a retirement is about to free. */

@@ -139,13 +139,9 @@ void ptm_lane_repair_marks(const reserving_lane *own)
 static void refuse_unrun(reserving_lane *own, size_t position)
 {
     deferred_tasks *const from = &own->waiting, *const to = &own->refused;
-    while (from->next_plan < from->plans.count &&
-           from->plans.items[from->next_plan].position <= position) {
-        task_plan *const plan = &from->plans.items[from->next_plan++];
-        if (plan->position == position &&
-            APPEND(to->plans, (task_plan){plan->bytes, plan->destructor, to->items.count}))
-            *plan = (task_plan){0};
-    }
+    task_plan *const plan = plan_at(from, position);
+    if (plan && APPEND(to->plans, (task_plan){plan->bytes, plan->destructor, to->items.count}))
+        *plan = (task_plan){0};
     to->items.items[to->items.count++] = from->items.items[position];
 }
 

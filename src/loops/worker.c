@@ -1,6 +1,7 @@
 #include "loops/worker.h"
 
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/section.h"
 #include "support/grow.h"
 
 #include <stdio.h>
@@ -290,11 +291,6 @@ bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted)
     queue_unlock(&victim->queue);
     queue_unlock(&thief->queue);
     return stolen;
-}
-
-static void end_section(ptm_section *const *section)
-{
-    (void)ptm_section_end(*section);
 }
 
 ALWAYS_INLINE ptm_status run_in_section(ptm_worker *worker, section_fn *run, void *arg,

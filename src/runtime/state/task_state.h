@@ -42,8 +42,8 @@ typedef struct deferred_tasks {
 /* One lane's part in a round of a deterministic loop. */
 typedef struct reservation_log {
     guard_list marked;
-    LIST_OF(ptm_logged_read)
-    reads; /* Of the tasks that were deferred. Both lists have some room. */
+    /* Of the tasks that were deferred. Both lists have some room. */
+    LIST_OF(ptm_logged_read) reads;
     uint32_t mark;
     bool any_has_read; /* Some lane's tasks have, in the first phase. */
 } reservation_log;
@@ -199,6 +199,18 @@ static inline void show_reads(ptm_task *visible, const reservation_log *lane)
 static inline void forget_reads(ptm_task *visible)
 {
     visible->reads = visible->first_read;
+}
+
+/* NULL if the task at that position has none. Positions must be asked for in ascending order. */
+static inline task_plan *plan_at(deferred_tasks *tasks, uint64_t position)
+{
+    while (tasks->next_plan < tasks->plans.count &&
+           tasks->plans.items[tasks->next_plan].position <= position) {
+        task_plan *const plan = &tasks->plans.items[tasks->next_plan++];
+        if (plan->position == position)
+            return plan;
+    }
+    return NULL;
 }
 
 static inline void release_plan(task_plan *plan)

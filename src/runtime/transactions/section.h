@@ -12,6 +12,12 @@
 /* False if it cannot pass the gate. The section's status then says why. */
 bool ptm_section_resume(thread_record *self);
 
+/* For ON_EXIT. The section is NULL if it never began. */
+static inline void end_section(ptm_section *const *section)
+{
+    (void)ptm_section_end(*section);
+}
+
 /* Keeps the first failure, and returns this one. */
 static inline ptm_status note_section_failure(thread_record *self, ptm_status status)
 {

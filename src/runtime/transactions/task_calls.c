@@ -137,18 +137,12 @@ ptm_prep *ptm_task_prep(ptm_task *visible)
 static task_plan earlier_plan(const task_state *task)
 {
     deferred_tasks *const from = task->batch->resumed;
-    while (from && from->next_plan < from->plans.count) {
-        task_plan *const kept = &from->plans.items[from->next_plan];
-        if (kept->position > task->visible.next)
-            break;
-        from->next_plan++;
-        if (kept->position == task->visible.next) {
-            const task_plan found = *kept;
-            *kept = (task_plan){0};
-            return found;
-        }
-    }
-    return (task_plan){0};
+    task_plan *const kept = from ? plan_at(from, task->visible.next) : NULL;
+    if (!kept)
+        return (task_plan){0};
+    const task_plan found = *kept;
+    *kept = (task_plan){0};
+    return found;
 }
 
 const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search,
