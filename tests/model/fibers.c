@@ -117,6 +117,12 @@ void drain_all_stores(uint64_t until)
         stores_drain(fibers[i], until);
 }
 
+void interrupt_running_fibers(uint64_t ticks)
+{
+    for (size_t i = 0; i < fiber_count; i++)
+        fibers[i]->clock += fibers[i]->asleep_until ? 0 : ticks;
+}
+
 static uint64_t ready_at(const fiber *one)
 {
     return one->asleep_until ? one->asleep_until : one->clock;
@@ -129,6 +135,8 @@ static void take_turns(void)
         next = ready_at(fibers[i]) < ready_at(next) ? fibers[i] : next;
     if (ready_at(next) >= deadline || --turns_left == 0)
         this_run.deadlocked();
+    if (ready_at(next) > traffic.ticks)
+        traffic.idle += ready_at(next) - GREATER(next->clock, traffic.ticks);
     next->clock = ready_at(next);
     drain_all_stores(next->clock);
     next->asleep_until = 0;
@@ -156,6 +164,12 @@ __attribute__((noinline)) void fiber_switch_point(void)
 void model_switch_point(void)
 {
     current->clock++;
+    fiber_switch_point();
+}
+
+void model_compute(uint64_t ticks)
+{
+    current->clock += ticks;
     fiber_switch_point();
 }
 
@@ -224,8 +238,10 @@ fiber *fiber_create(void *(*run)(void *), void *arg)
     cache_interrupt();
     if (fiber_count == MOST_FIBERS)
         return NULL;
+    const uint32_t core = spare_count ? spare[spare_count - 1]->core : (uint32_t)fiber_count;
     newborn = spare_count ? spare[--spare_count] : calloc(1, sizeof *newborn);
     *newborn = (fiber){.clock = current->clock,
+                       .core = core,
                        .run = run,
                        .arg = arg,
                        .attempt = newborn->attempt,

@@ -1,17 +1,19 @@
 /* What instrumented code calls before each access, and in place of each atomic operation. */
 #include "model/machine.h"
 
-static inline void touch(const volatile void *address, size_t size, bool write)
+ALWAYS_INLINE void touch(const volatile void *address, size_t size, bool write)
 {
     current->clock += 1 + size / 16;
     if (current->stores.count != 0)
         stores_settle((const void *)address, size);
     if (speculating_count != 0)
         cache_access((const void *)address, size, write);
+    if (metering)
+        traffic_access((const void *)address, size, write, __builtin_return_address(0));
 }
 
 /* Every read-modify-write is a full fence. */
-static inline void synchronize(const volatile void *address, size_t size)
+ALWAYS_INLINE void synchronize(const volatile void *address, size_t size)
 {
     fiber_switch_point();
     if (current->stores.count != 0)
@@ -20,7 +22,7 @@ static inline void synchronize(const volatile void *address, size_t size)
 }
 
 /* True if the value comes from the store buffer. */
-static inline bool load_is_forwarded(const void *address, size_t size, uint64_t *value)
+ALWAYS_INLINE bool load_is_forwarded(const void *address, size_t size, uint64_t *value)
 {
     fiber_switch_point();
     if (current->stores.count != 0 && stores_forward(address, size, value)) {
@@ -32,7 +34,7 @@ static inline bool load_is_forwarded(const void *address, size_t size, uint64_t 
 }
 
 /* False if the caller is to make the store. */
-static inline bool store_is_buffered(void *address, uint64_t value, size_t size, int order)
+ALWAYS_INLINE bool store_is_buffered(void *address, uint64_t value, size_t size, int order)
 {
     if (this_run.store_delay == 0 || order == __ATOMIC_SEQ_CST || !stores_may_buffer(address)) {
         synchronize(address, size);

@@ -28,6 +28,7 @@ typedef struct store_buffer {
 typedef struct fiber {
     jmp_buf context;
     uint64_t clock;
+    uint32_t core;
     uint64_t asleep_until; /* 0 while it can run. */
     const void *asleep_on;
     uint32_t wake_bits;
@@ -62,6 +63,7 @@ void fiber_join(fiber *other);
 uint64_t machine_time(void);
 extern void (*fiber_destructor)(void *);
 
+void interrupt_running_fibers(uint64_t ticks);
 void drain_all_stores(uint64_t until);
 
 /* store_buffer.c. All but the first are about the current fiber. */
@@ -76,6 +78,13 @@ bool stores_forward(const void *address, size_t size, uint64_t *value);
 
 /* Drains as far as the newest store to these bytes. */
 void stores_settle(const void *address, size_t size);
+
+/* traffic.c */
+extern bool metering;
+extern model_traffic traffic;
+void traffic_access(const void *address, size_t size, bool write, const void *site);
+/* The block is new, and so in no cache. */
+void traffic_forget(const void *block, size_t size);
 
 /* cache.c */
 void cache_access(const void *address, size_t size, bool write);

@@ -58,6 +58,30 @@ void model_sleep(uint64_t ticks);
 /* A full fence. */
 void model_drain_stores(void);
 
+/*
+ * While the meter runs, each thread has a core of its own, a cache line takes MOVE_TICKS to pass
+ * between two, and a heavy fence interrupts them all. See traffic.c.
+ */
+enum { MODEL_CORES = 128, MOVE_TICKS = 80, FENCE_TICKS = 2000 };
+
+typedef struct model_traffic {
+    uint64_t moves, fences;
+    uint64_t ticks;   /* From the beginning to the end. */
+    uint64_t idle;    /* Ticks that threads have spun or slept, in all. */
+    uint64_t stalled; /* Ticks that they have waited for lines. */
+} model_traffic;
+
+/* The caches start empty. A reset keeps them, and counts from zero again. */
+void model_begin_metering(void);
+void model_reset_meter(void);
+model_traffic model_end_metering(void);
+
+/* After the end: the code that moved the most lines, for addr2line. */
+void model_print_sites(void);
+
+/* Stands for so many ticks of work that touch no shared memory. */
+void model_compute(uint64_t ticks);
+
 /* The first thread is alive, but was never started. */
 uint64_t model_threads_started(void);
 uint64_t model_threads_alive(void);

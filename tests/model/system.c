@@ -118,8 +118,8 @@ uint32_t __wrap_ptm_cpus_in(void)
 
 void __wrap_ptm_spin(uint32_t count)
 {
-    current->clock += 4 * (uint64_t)count;
-    fiber_switch_point();
+    traffic.idle += 4 * (uint64_t)count;
+    model_compute(4 * (uint64_t)count);
 }
 
 /* An access takes a nanosecond. */
@@ -139,6 +139,8 @@ long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t v
     cache_interrupt();
     if (number == SYS_membarrier) {
         drain_all_stores(UINT64_MAX);
+        traffic.fences++;
+        interrupt_running_fibers(metering ? FENCE_TICKS : 0);
         return 0;
     }
     if (number != SYS_futex)
@@ -153,16 +155,29 @@ long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t v
     return 0;
 }
 
-/* clang-format off */
-#define INTERRUPTS(type, name, parameters, arguments) \
-    type __real_##name parameters; \
-    type __wrap_##name parameters { cache_interrupt(); return __real_##name arguments; }
+/* The fibers share one arena, but real threads would neither share lines nor swap blocks. */
+static size_t padded(size_t size)
+{
+    return metering && size < SIZE_MAX / 2 ? size + UNSHARED : size;
+}
 
-INTERRUPTS(void *, malloc, (size_t size), (size))
-INTERRUPTS(void *, calloc, (size_t count, size_t size), (count, size))
-INTERRUPTS(void *, realloc, (void *block, size_t size), (block, size))
-INTERRUPTS(void *, aligned_alloc, (size_t alignment, size_t size), (alignment, size))
-INTERRUPTS(void, free, (void *block), (block))
-INTERRUPTS(void *, mmap, (void *at, size_t size, int access, int flags, int file, long offset), (at, size, access, flags, file, offset))
-INTERRUPTS(int, munmap, (void *at, size_t size), (at, size))
+static void *uncached(void *block, size_t size)
+{
+    if (metering)
+        traffic_forget(block, size);
+    return block;
+}
+
+/* clang-format off */
+#define INTERRUPTS(type, name, parameters, call) \
+    type __real_##name parameters; \
+    type __wrap_##name parameters { cache_interrupt(); return call; }
+
+INTERRUPTS(void *, malloc, (size_t size), uncached(__real_malloc(padded(size)), size))
+INTERRUPTS(void *, calloc, (size_t count, size_t size), uncached(__real_calloc(count + padded(0) / GREATER(size, 1), size), count * size))
+INTERRUPTS(void *, realloc, (void *block, size_t size), uncached(__real_realloc(block, padded(size)), size))
+INTERRUPTS(void *, aligned_alloc, (size_t alignment, size_t size), uncached(__real_aligned_alloc(alignment, size), size))
+INTERRUPTS(void, free, (void *block), __real_free(block))
+INTERRUPTS(void *, mmap, (void *at, size_t size, int access, int flags, int file, long offset), uncached(__real_mmap(at, size, access, flags, file, offset), size))
+INTERRUPTS(int, munmap, (void *at, size_t size), __real_munmap(at, size))
 /* clang-format on */
