@@ -29,13 +29,16 @@ typedef enum ptm_policy {
     PTM_POLICY_ELIDE = 6,    /* One try. */
     /* Hardware, and then software. Without hardware, these run as stm. */
     PTM_POLICY_HYBRID_FIXED = 7,     /* 20 tries. */
-    PTM_POLICY_HYBRID_RANDOM = 8,    /* From 1 to 50, drawn for each transaction. */
+    PTM_POLICY_HYBRID_RANDOM = 8,    /* From 1 to 50, or another range, drawn each time. */
     PTM_POLICY_HYBRID_TUNED = 9,     /* As many as `privtm tune` found; 5 until then. */
     PTM_POLICY_HYBRID_ADAPTIVE = 10, /* 20, but only one more after a capacity abort. */
 } ptm_policy;
 
 /*
  * A transaction leaves the hardware at this many aborts, in all or of one cause. Zero: the default.
+ * By default it also leaves at the second conflict or spurious abort for which the processor does
+ * not advise another try, as for a system call or a page fault. A limit for the cause replaces
+ * that.
  */
 typedef struct ptm_hardware_limits {
     uint32_t aborts; /* Default: PRIVTM_HARDWARE_TRIES, or else the policy's. */
@@ -55,15 +58,26 @@ typedef struct ptm_domain_options {
     /*
      * Not 0: a hardware transaction looks for other kinds only as it commits. That gives up
      * opacity, so it is safe only if no body, on inconsistent data, can jump or store through a
-     * wild pointer (Dice, Harris, Kogan, Lev and Moir, 2014).
+     * wild pointer (Dice, Harris, Kogan, Lev and Moir, 2014). PRIVTM_SUBSCRIPTION=lazy sets it.
      */
     uint64_t lazy_subscription;
+    /* Not 0: use every try, whatever RTM advises. PRIVTM_RETRY_BIT=ignore sets it. */
+    uint64_t ignore_retry_bit;
+    /*
+     * hybrid-random draws its tries from this to hardware_limits.aborts. Default 1.
+     * PRIVTM_HARDWARE_TRIES=20-50 sets both. Other policies take no notice of a range.
+     */
+    uint32_t fewest_hardware_tries;
+    uint32_t reserved; /* Zero. */
 } ptm_domain_options;
 
 #define PTM_DOMAIN_OPTIONS_INIT PTM_SIZED_INIT(ptm_domain_options)
 
 /* `options` may be NULL. */
 PTM_API ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **domain);
+
+/* The options in force: those that were given, and the rest from the environment or by default. */
+PTM_API ptm_status ptm_domain_settings(ptm_domain *domain, ptm_domain_options *options);
 
 /*
  * Runs the frees that are still deferred, and releases the domain. No call on it may be running,

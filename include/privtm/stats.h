@@ -48,6 +48,8 @@ typedef struct ptm_stats {
     uint64_t writes;
     uint64_t largest_read_set;
     uint64_t largest_write_set;
+    /* Those of the hardware's aborts after which it said that another try may commit. */
+    uint64_t retry_aborts_by_cause[PTM_CAUSE_SLOTS];
 } ptm_stats;
 
 #define PTM_STATS_INIT PTM_SIZED_INIT(ptm_stats)

@@ -6,6 +6,34 @@
 
 #include <privtm/stats.h>
 
+typedef struct hardware_abort {
+    ptm_cause cause;
+    bool may_retry; /* The processor thinks that another try may commit. */
+} hardware_abort;
+
+/* EAX after xbegin. */
+enum {
+    RTM_EXPLICIT = 1 << 0,
+    RTM_RETRY = 1 << 1,
+    RTM_CONFLICT = 1 << 2,
+    RTM_CAPACITY = 1 << 3,
+    RTM_CODE_SHIFT = 24,
+};
+
+/*
+ * The upper half of TEXASR. The code's last bit means "persistent", and Linux owns the high codes.
+ */
+enum {
+    POWER_TABORT = 1 << 0,
+    POWER_FETCH_CONFLICT = 1 << 15,
+    /* With a translation's end, a transaction, a plain access, and itself. */
+    POWER_CONFLICTS = 15 << 17,
+    POWER_FOOTPRINT = 1 << 21,
+    POWER_PERSISTENT = 1 << 24,
+    POWER_CODE_SHIFT = 25,
+    POWER_FIRST_KERNEL_CODE = 0xD0 >> 1,
+};
+
 static inline ptm_cause cause_of_code(uint32_t code)
 {
     const bool ours =
@@ -13,38 +41,27 @@ static inline ptm_cause cause_of_code(uint32_t code)
     return ours ? (ptm_cause)code : PTM_CAUSE_UNSUPPORTED;
 }
 
-/* EAX after xbegin. */
-static inline ptm_cause cause_of_rtm_status(uint32_t status)
+/* An interrupt, a page fault and a system call all give the status 0. */
+static inline hardware_abort decode_rtm_status(uint32_t status)
 {
-    enum { EXPLICIT = 1 << 0, CONFLICT = 1 << 2, CAPACITY = 1 << 3, CODE_SHIFT = 24 };
-    if (status & EXPLICIT)
-        return cause_of_code(status >> CODE_SHIFT);
-    return status & CAPACITY   ? PTM_CAUSE_CAPACITY
-           : status & CONFLICT ? PTM_CAUSE_CONFLICT
-                               : PTM_CAUSE_SPURIOUS;
+    if (status & RTM_EXPLICIT)
+        return (hardware_abort){cause_of_code(status >> RTM_CODE_SHIFT), false};
+    return (hardware_abort){status & RTM_CAPACITY   ? PTM_CAUSE_CAPACITY
+                            : status & RTM_CONFLICT ? PTM_CAUSE_CONFLICT
+                                                    : PTM_CAUSE_SPURIOUS,
+                            (status & RTM_RETRY) != 0};
 }
 
-/*
- * The upper half of TEXASR. The code's last bit means "persistent", and Linux owns the high codes.
- */
-static inline ptm_cause cause_of_power_status(uint32_t status)
+static inline hardware_abort decode_power_status(uint32_t status)
 {
-    enum {
-        TABORT = 1 << 0,
-        FETCH_CONFLICT = 1 << 15,
-        CONFLICTS = 15 << 17, /* With a translation's end, a transaction, a plain access, itself. */
-        FOOTPRINT = 1 << 21,
-        PERSISTENT = 1 << 24,
-        CODE_SHIFT = 25,
-        FIRST_KERNEL_CODE = 0xD0 >> 1,
-    };
-    if (status & TABORT && status >> CODE_SHIFT < FIRST_KERNEL_CODE)
-        return cause_of_code(status >> CODE_SHIFT);
-    if (status & FOOTPRINT)
-        return PTM_CAUSE_CAPACITY;
-    if (status & PERSISTENT) /* Even a conflict, if trying again would only repeat it. */
-        return PTM_CAUSE_UNSUPPORTED;
-    return status & (CONFLICTS | FETCH_CONFLICT) ? PTM_CAUSE_CONFLICT : PTM_CAUSE_SPURIOUS;
+    if (status & POWER_TABORT && status >> POWER_CODE_SHIFT < POWER_FIRST_KERNEL_CODE)
+        return (hardware_abort){cause_of_code(status >> POWER_CODE_SHIFT), false};
+    if (status & POWER_FOOTPRINT)
+        return (hardware_abort){PTM_CAUSE_CAPACITY, !(status & POWER_PERSISTENT)};
+    if (status & POWER_PERSISTENT) /* Even a conflict, if trying again would only repeat it. */
+        return (hardware_abort){PTM_CAUSE_UNSUPPORTED, false};
+    const bool conflict = status & (POWER_CONFLICTS | POWER_FETCH_CONFLICT);
+    return (hardware_abort){conflict ? PTM_CAUSE_CONFLICT : PTM_CAUSE_SPURIOUS, true};
 }
 
 #endif

@@ -8,9 +8,9 @@
 
 static hardware_finding found;
 
-static void end_trial(ptm_cause cause, void *resume)
+static void end_trial(hardware_abort seen, void *resume)
 {
-    (void)cause;
+    (void)seen;
     longjmp(*(jmp_buf *)resume, 1);
 }
 

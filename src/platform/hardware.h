@@ -2,11 +2,12 @@
 #ifndef PRIVTM_PLATFORM_HARDWARE_H
 #define PRIVTM_PLATFORM_HARDWARE_H
 
+#include "platform/abort_status.h"
+
 #include <privtm/machine.h>
-#include <privtm/stats.h>
 
 /* Must not return. */
-typedef void hardware_abort_fn(ptm_cause cause, void *arg);
+typedef void hardware_abort_fn(hardware_abort seen, void *arg);
 
 /* Whether this machine has them, and one has committed. The answer never changes. */
 bool ptm_hardware_works(void);

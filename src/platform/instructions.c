@@ -1,8 +1,6 @@
 /* Intel RTM and POWER8/9 HTM. No compiler flag is needed, so one binary runs everywhere. */
 #include "platform/instructions.h"
 
-#include "platform/abort_status.h"
-
 #if defined(__x86_64__)
 #include <cpuid.h>
 
@@ -23,7 +21,7 @@ void ptm_hardware_begin(hardware_abort_fn *aborted, void *arg)
     uint32_t status = UINT32_MAX;
     __asm__ volatile("xbegin 1f\n1:" : "+a"(status) : : "memory");
     if (status != UINT32_MAX)
-        aborted(cause_of_rtm_status(status), arg);
+        aborted(decode_rtm_status(status), arg);
 }
 
 void ptm_hardware_commit(void)
@@ -66,7 +64,7 @@ hardware_finding ptm_hardware_advertised(void)
 WITH_HTM void ptm_hardware_begin(hardware_abort_fn *aborted, void *arg)
 {
     if (!__builtin_tbegin(0))
-        aborted(cause_of_power_status((uint32_t)__builtin_get_texasru()), arg);
+        aborted(decode_power_status((uint32_t)__builtin_get_texasru()), arg);
 }
 
 WITH_HTM void ptm_hardware_commit(void)
@@ -88,7 +86,7 @@ hardware_finding ptm_hardware_advertised(void)
 
 void ptm_hardware_begin(hardware_abort_fn *aborted, void *arg)
 {
-    aborted(PTM_CAUSE_UNSUPPORTED, arg);
+    aborted((hardware_abort){PTM_CAUSE_UNSUPPORTED, false}, arg);
 }
 
 void ptm_hardware_commit(void) {}

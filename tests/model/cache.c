@@ -14,6 +14,17 @@ enum {
     MOST_SPECULATING = 4096
 };
 
+/* The status that each processor gives for one reason to abort. */
+typedef struct status_words {
+    uint32_t rtm, power;
+} status_words;
+
+/* TEXASR's bit 13, and Linux's TM_CAUSE_RESCHED and TM_CAUSE_SYSCALL with the persistent bit. */
+#define ON_CONFLICT ((status_words){RTM_CONFLICT | RTM_RETRY, UINT32_C(0x80000000) >> 13})
+#define ON_OVERFLOW ((status_words){RTM_CAPACITY, POWER_FOOTPRINT | POWER_PERSISTENT})
+#define ON_TIMER ((status_words){0, UINT32_C(0xDE) << 24 | POWER_TABORT})
+#define ON_SYSTEM_CALL ((status_words){0, UINT32_C(0xD8) << 24 | POWER_PERSISTENT | POWER_TABORT})
+
 typedef struct line_entry {
     uintptr_t line;
     uint32_t attempt; /* The entry is empty unless this is the current one. */
@@ -30,7 +41,7 @@ struct speculation {
     hardware_abort_fn *aborted;
     void *arg;
     bool doomed;
-    ptm_cause cause;
+    uint32_t status;
     uint64_t until_spurious;
     uint32_t number;
     uint32_t line_count;
@@ -79,7 +90,7 @@ static bool is_thread_local(const void *address)
 }
 
 /* The stack below `frame` now holds the model's own calls, and nothing that needs restoring. */
-static void roll_back(fiber *owner, ptm_cause cause, const char *frame)
+static void roll_back(fiber *owner, status_words why, const char *frame)
 {
     speculation *const attempt = owner->attempt;
     const char *const bottom = owner->stack ? owner->stack : frame - 8 * FIBER_STACK_SIZE;
@@ -94,7 +105,7 @@ static void roll_back(fiber *owner, ptm_cause cause, const char *frame)
                 entry.address[i] = (char)(entry.bytes >> 8 * i);
     }
     attempt->doomed = true;
-    attempt->cause = cause;
+    attempt->status = settings.power8 ? why.power : why.rtm;
 }
 
 void cache_abort_if_doomed(void)
@@ -102,21 +113,31 @@ void cache_abort_if_doomed(void)
     speculation *const attempt = current->attempt;
     if (attempt && attempt->doomed) {
         attempt->doomed = false;
-        attempt->aborted(attempt->cause, attempt->arg);
+        attempt->aborted(settings.power8 ? decode_power_status(attempt->status)
+                                         : decode_rtm_status(attempt->status),
+                         attempt->arg);
     }
 }
 
-__attribute__((noinline)) void ptm_hardware_abort(ptm_cause cause)
+static __attribute__((noinline)) PTM_NORETURN void abort_own(status_words why)
 {
-    roll_back(current, cause, __builtin_frame_address(0));
+    roll_back(current, why, __builtin_frame_address(0));
     cache_abort_if_doomed();
     abort();
 }
 
+void ptm_hardware_abort(ptm_cause cause)
+{
+    abort_own((status_words){(uint32_t)cause << RTM_CODE_SHIFT | RTM_EXPLICIT,
+                             (uint32_t)cause << POWER_CODE_SHIFT | POWER_TABORT});
+}
+
+/* The real allocator cannot be rolled back, so every call of it counts as one that needs the
+ * kernel. */
 void cache_interrupt(void)
 {
     if (current->speculating)
-        ptm_hardware_abort(PTM_CAUSE_SPURIOUS);
+        abort_own(ON_SYSTEM_CALL);
     model_drain_stores();
 }
 
@@ -160,12 +181,12 @@ static void track(speculation *attempt, uintptr_t line, bool write)
     line_entry *const entry = entry_for(attempt, line);
     if (entry->attempt != attempt->number) {
         if (attempt->line_count++ == (settings.power8 ? POWER_LINES : HASWELL_READ_LINES))
-            ptm_hardware_abort(PTM_CAUSE_CAPACITY);
+            abort_own(ON_OVERFLOW);
         *entry = (line_entry){line, attempt->number, false};
     }
     if (write && !entry->written && !settings.power8 &&
         attempt->written_in_set[line % SETS]++ == WAYS)
-        ptm_hardware_abort(PTM_CAUSE_CAPACITY);
+        abort_own(ON_OVERFLOW);
     entry->written |= write;
 }
 
@@ -195,7 +216,7 @@ static void abort_holders(uintptr_t line, bool write, const fiber *spared)
         fiber *const other = speculators[i];
         const line_entry *const entry = other == spared ? NULL : entry_for(other->attempt, line);
         if (entry && entry->attempt == other->attempt->number && (write || entry->written))
-            roll_back(other, PTM_CAUSE_CONFLICT, other->paused_frame);
+            roll_back(other, ON_CONFLICT, other->paused_frame);
     }
 }
 
@@ -219,7 +240,7 @@ void cache_access(const void *address, size_t size, bool write)
         abort_holders(line, write, current);
     }
     if (current->speculating && --current->attempt->until_spurious == 0)
-        ptm_hardware_abort(PTM_CAUSE_SPURIOUS);
+        abort_own(ON_TIMER);
     if (current->speculating && write)
         remember(current->attempt, (char *)address, size);
 }

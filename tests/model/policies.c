@@ -2,6 +2,8 @@
 #include "model/model.h"
 #include "support/harness.h"
 
+#include <sched.h>
+
 enum { LINE_WORDS = 8, LINES = 600 };
 
 static _Alignas(UNSHARED) uint64_t memory[LINES * LINE_WORDS];
@@ -12,7 +14,7 @@ static void write_lines(ptm_tx *tx, void *lines)
         increment(tx, &memory[i * LINE_WORDS]);
 }
 
-static ptm_stats after_running(ptm_domain_options options, uintptr_t lines, uint32_t times)
+static void open_with(ptm_domain_options options)
 {
     options.size = sizeof options;
     close_domain(NULL);
@@ -20,6 +22,11 @@ static ptm_stats after_running(ptm_domain_options options, uintptr_t lines, uint
     /* A second thread ends the solo of auto. */
     for (uint32_t i = 0; i < 2 && options.policy == PTM_POLICY_AUTO; i++)
         i ? commit_elsewhere(write_lines, NULL) : (void)ptm_atomic(domain, write_lines, NULL);
+}
+
+static ptm_stats after_running(ptm_domain_options options, uintptr_t lines, uint32_t times)
+{
+    open_with(options);
     for (uint32_t i = 0; i < times; i++)
         assert_ok(ptm_atomic(domain, write_lines, (void *)lines));
     return total_stats();
@@ -92,6 +99,155 @@ TEST(auto_stops_trying_what_never_commits_and_only_that)
     assert_int_equal(total_stats().commits_by_path[PTM_PATH_HARDWARE], before + 1);
 }
 
+/* The tries that each of 200 transactions got, all of which are too large. */
+static void assert_tries_span(ptm_domain_options options, uint64_t fewest, uint64_t most)
+{
+    uint64_t least_seen = UINT64_MAX, most_seen = 0;
+    open_with(options);
+    for (uint32_t i = 0; i < 200; i++) {
+        const uint64_t before = capacity_aborts(total_stats());
+        assert_ok(ptm_atomic(domain, write_lines, (void *)LINES));
+        const uint64_t tries = capacity_aborts(total_stats()) - before;
+        least_seen = LESSER(least_seen, tries);
+        most_seen = GREATER(most_seen, tries);
+    }
+    assert_int_equal(least_seen, fewest);
+    assert_int_equal(most_seen, most);
+}
+
+TEST(random_tries_fill_their_range_and_no_more)
+{
+    const ptm_policy random = PTM_POLICY_HYBRID_RANDOM;
+    calm(true);
+    assert_tries_span((ptm_domain_options){.policy = random, .fewest_hardware_tries = 45}, 45, 50);
+    const uint64_t before = capacity_aborts(total_stats());
+    assert_ok(ptm_atomic_limited(domain, write_lines, (void *)LINES,
+                                 &(ptm_hardware_limits){.aborts = 3}));
+    assert_int_equal(capacity_aborts(total_stats()), before + 3);
+    setenv("PRIVTM_HARDWARE_TRIES", "20-26", 1);
+    assert_tries_span((ptm_domain_options){.policy = random}, 20, 26);
+    assert_tries_span((ptm_domain_options){.policy = PTM_POLICY_HYBRID_TUNED}, 5, 5);
+    setenv("PRIVTM_HARDWARE_TRIES", "4", 1);
+    assert_tries_span((ptm_domain_options){.policy = random}, 1, 4);
+    unsetenv("PRIVTM_HARDWARE_TRIES");
+    ptm_domain *refused;
+    const ptm_domain_options backward = {
+        .size = sizeof backward, .policy = random, .fewest_hardware_tries = 51};
+    assert_int_equal(ptm_domain_create(&backward, &refused), PTM_INVALID);
+}
+
+static uint64_t hardware_aborts(void)
+{
+    const ptm_stats stats = total_stats();
+    uint64_t sum = 0;
+    for (size_t cause = 0; cause < PTM_CAUSE_SLOTS; cause++)
+        sum += stats.aborts_by_path_and_cause[PTM_PATH_HARDWARE][cause];
+    return sum;
+}
+
+static uint64_t hardware_commits(void)
+{
+    return total_stats().commits_by_path[PTM_PATH_HARDWARE];
+}
+
+static void call_the_system(ptm_tx *tx, void *word)
+{
+    sched_yield();
+    increment(tx, word);
+}
+
+static void allocate(ptm_tx *tx, void *word)
+{
+    ptm_free(tx, ptm_malloc(tx, 1));
+    increment(tx, word);
+}
+
+/* RTM says too little to tell at once, and POWER calls the failure persistent. */
+TEST(a_system_call_or_an_allocation_costs_two_tries_at_most)
+{
+    for (uint32_t power8 = 0; power8 < 2; power8++) {
+        calm(power8);
+        for (ptm_policy policy = PTM_POLICY_AUTO; ptm_policy_name(policy); policy++) {
+            if (policy == PTM_POLICY_STM || policy == PTM_POLICY_LOCK)
+                continue;
+            const uint64_t tries = power8 || policy == PTM_POLICY_ELIDE ? 1 : 2;
+            open_with((ptm_domain_options){.policy = policy, .fewest_hardware_tries = 20});
+            assert_ok(ptm_atomic(domain, call_the_system, memory));
+            assert_int_equal(hardware_aborts(), tries);
+            assert_ok(ptm_atomic(domain, allocate, memory));
+            assert_int_equal(hardware_aborts(), 2 * tries);
+            assert_int_equal(aborts_by(power8 ? PTM_CAUSE_UNSUPPORTED : PTM_CAUSE_SPURIOUS),
+                             2 * tries);
+        }
+    }
+}
+
+TEST(the_retry_bit_yields_to_a_limit_or_to_the_option)
+{
+    const ptm_policy fixed = PTM_POLICY_HYBRID_FIXED;
+    calm(false);
+    open_with((ptm_domain_options){.policy = fixed, .hardware_limits = {.spurious = 7}});
+    assert_ok(ptm_atomic(domain, call_the_system, memory));
+    assert_int_equal(hardware_aborts(), 7);
+    open_with((ptm_domain_options){.policy = fixed, .ignore_retry_bit = true});
+    assert_ok(ptm_atomic(domain, call_the_system, memory));
+    assert_int_equal(hardware_aborts(), 20);
+}
+
+/* An abort does not give it back. */
+static UNOBSERVED bool take(bool *pending)
+{
+    const bool was = *pending;
+    *pending = false;
+    return was;
+}
+
+static void meet_interrupt(ptm_tx *tx, void *pending)
+{
+    if (take(pending))
+        sched_yield();
+    increment(tx, memory);
+}
+
+TEST(auto_stays_in_hardware_though_every_transaction_is_interrupted)
+{
+    static bool pending;
+    calm(false);
+    open_with((ptm_domain_options){.policy = PTM_POLICY_AUTO});
+    const uint64_t before = hardware_commits();
+    for (uint32_t i = 0; i < 100; i++) {
+        pending = true;
+        assert_ok(ptm_atomic(domain, meet_interrupt, &pending));
+    }
+    assert_int_equal(aborts_by(PTM_CAUSE_SPURIOUS), 100);
+    assert_int_equal(hardware_commits(), before + 100);
+}
+
+/* Only a run outside the hardware gets as far as mapping the page. */
+static void touch_page(ptm_tx *tx, void *mapped)
+{
+    if (!*(bool *)mapped)
+        sched_yield();
+    *(bool *)mapped = true;
+    increment(tx, memory);
+}
+
+TEST(auto_returns_to_the_hardware_once_the_page_faults_are_over)
+{
+    enum { PAGES = 40 };
+    static bool mapped[PAGES];
+    calm(false);
+    open_with((ptm_domain_options){.policy = PTM_POLICY_AUTO});
+    for (uint32_t i = 0; i < PAGES; i++)
+        assert_ok(ptm_atomic(domain, touch_page, &mapped[i]));
+    assert_in_range(hardware_aborts(), 2, PAGES / 2);
+    /* It skips about as many transactions as have failed. */
+    const uint64_t before = hardware_commits();
+    for (uint32_t i = 0; i < 3 * PAGES; i++)
+        assert_ok(ptm_atomic(domain, touch_page, &mapped[i % PAGES]));
+    assert_in_range(hardware_commits() - before, 2 * PAGES, 3 * PAGES);
+}
+
 TEST(capacity_depends_on_the_profile_and_an_abort_restores_memory)
 {
     memset(memory, 0, sizeof memory);
@@ -132,7 +288,12 @@ TEST(a_plain_read_aborts_a_transaction_and_sees_none_of_it)
     memory[0] = 0;
     after_running((ptm_domain_options){.policy = PTM_POLICY_HYBRID_FIXED}, 0, 0);
     run_threads(2, write_or_look, NULL);
-    assert_true(total_stats().aborts_by_path_and_cause[PTM_PATH_HARDWARE][PTM_CAUSE_CONFLICT] > 0);
+    const ptm_stats stats = total_stats();
+    const uint64_t conflicts =
+        stats.aborts_by_path_and_cause[PTM_PATH_HARDWARE][PTM_CAUSE_CONFLICT];
+    /* Each advises a retry, so it is given more than two. */
+    assert_true(conflicts > 2);
+    assert_int_equal(stats.retry_aborts_by_cause[PTM_CAUSE_CONFLICT], conflicts);
 }
 
 int main(void)
@@ -141,6 +302,11 @@ int main(void)
         DOMAIN_TEST(each_policy_gives_up_when_it_should),
         DOMAIN_TEST(limits_come_from_the_call_the_domain_or_the_environment),
         DOMAIN_TEST(auto_stops_trying_what_never_commits_and_only_that),
+        DOMAIN_TEST(random_tries_fill_their_range_and_no_more),
+        DOMAIN_TEST(a_system_call_or_an_allocation_costs_two_tries_at_most),
+        DOMAIN_TEST(the_retry_bit_yields_to_a_limit_or_to_the_option),
+        DOMAIN_TEST(auto_stays_in_hardware_though_every_transaction_is_interrupted),
+        DOMAIN_TEST(auto_returns_to_the_hardware_once_the_page_faults_are_over),
         DOMAIN_TEST(capacity_depends_on_the_profile_and_an_abort_restores_memory),
         DOMAIN_TEST(a_plain_read_aborts_a_transaction_and_sees_none_of_it),
     };

@@ -9,11 +9,13 @@ TEST(statuses_decode_as_the_system_headers_say)
 {
     for (uint32_t status = 0; status < 2 * _XABORT_NESTED; status++) {
         const uint32_t coded = status | PTM_CAUSE_LOCKED << 24;
-        assert_int_equal(cause_of_rtm_status(coded),
+        assert_int_equal(decode_rtm_status(coded).cause,
                          status & _XABORT_EXPLICIT   ? _XABORT_CODE(coded)
                          : status & _XABORT_CAPACITY ? PTM_CAUSE_CAPACITY
                          : status & _XABORT_CONFLICT ? PTM_CAUSE_CONFLICT
                                                      : PTM_CAUSE_SPURIOUS);
+        assert_int_equal(decode_rtm_status(coded).may_retry,
+                         (status & (_XABORT_RETRY | _XABORT_EXPLICIT)) == _XABORT_RETRY);
     }
 }
 #elif defined(__powerpc64__)
@@ -31,14 +33,14 @@ static bool is_conflict(uint32_t status)
 TEST(statuses_decode_as_the_system_headers_say)
 {
     for (uint32_t bit = 1; bit != 0; bit <<= 1)
-        assert_int_equal(cause_of_power_status(bit),
+        assert_int_equal(decode_power_status(bit).cause,
                          _TEXASRU_FOOTPRINT_OVERFLOW(bit) ? PTM_CAUSE_CAPACITY
                          : _TEXASRU_FAILURE_PERSISTENT(bit) || _TEXASRU_ABORT(bit)
                              ? PTM_CAUSE_UNSUPPORTED
                          : is_conflict(bit) ? PTM_CAUSE_CONFLICT
                                             : PTM_CAUSE_SPURIOUS);
     for (uint32_t code = TM_CAUSE_EMULATE; code <= TM_CAUSE_KVM_FAC_UNAV; code++)
-        assert_int_equal(cause_of_power_status(code << 24 | 1),
+        assert_int_equal(decode_power_status(code << 24 | 1).cause,
                          code & TM_CAUSE_PERSISTENT ? PTM_CAUSE_UNSUPPORTED : PTM_CAUSE_SPURIOUS);
 }
 #else
@@ -54,10 +56,12 @@ TEST(a_power_conflict_is_retried_unless_it_is_persistent)
     const uint32_t persistent = 0x80000000 >> 7, conflicts[] = {11, 12, 13, 14, 16};
     for (size_t i = 0; i < COUNT_OF(conflicts); i++) {
         const uint32_t status = 0x80000000 >> conflicts[i];
-        assert_int_equal(cause_of_power_status(status), PTM_CAUSE_CONFLICT);
-        assert_int_equal(cause_of_power_status(status | persistent), PTM_CAUSE_UNSUPPORTED);
+        assert_int_equal(decode_power_status(status).cause, PTM_CAUSE_CONFLICT);
+        assert_int_equal(decode_power_status(status | persistent).cause, PTM_CAUSE_UNSUPPORTED);
+        assert_true(decode_power_status(status).may_retry);
+        assert_false(decode_power_status(status | persistent).may_retry);
     }
-    assert_int_equal(cause_of_power_status(0x80000000 >> 10 | persistent), PTM_CAUSE_CAPACITY);
+    assert_int_equal(decode_power_status(0x80000000 >> 10 | persistent).cause, PTM_CAUSE_CAPACITY);
 }
 
 int main(void)

@@ -25,25 +25,28 @@ static const ptm_cause own_causes[] = {PTM_CAUSE_VALIDATION, PTM_CAUSE_IRREVOCAB
 TEST(statuses_decode_as_the_manuals_say)
 {
     for (size_t i = 0; i < COUNT_OF(rtm_statuses); i++)
-        assert_int_equal(cause_of_rtm_status(rtm_statuses[i].status), rtm_statuses[i].cause);
+        assert_int_equal(decode_rtm_status(rtm_statuses[i].status).cause, rtm_statuses[i].cause);
     /* TEXASR's bits are numbered from the left. */
     const ptm_cause by_bit[] = {[10] = PTM_CAUSE_CAPACITY,
                                 [12] = PTM_CAUSE_CONFLICT,
                                 [13] = PTM_CAUSE_CONFLICT,
                                 [14] = PTM_CAUSE_CONFLICT};
     for (uint32_t bit = 10; bit < COUNT_OF(by_bit); bit += bit == 10 ? 2 : 1)
-        assert_int_equal(cause_of_power_status(0x80000000 >> bit), by_bit[bit]);
-    assert_int_equal(cause_of_power_status(PTM_CAUSE_VALIDATION << 25 | 1), PTM_CAUSE_VALIDATION);
-    assert_int_equal(cause_of_power_status(0xDE000001), PTM_CAUSE_SPURIOUS);
-    assert_int_equal(cause_of_power_status(0xD9000001), PTM_CAUSE_UNSUPPORTED);
+        assert_int_equal(decode_power_status(0x80000000 >> bit).cause, by_bit[bit]);
+    assert_int_equal(decode_power_status(PTM_CAUSE_VALIDATION << 25 | 1).cause,
+                     PTM_CAUSE_VALIDATION);
+    assert_int_equal(decode_power_status(0xDE000001).cause, PTM_CAUSE_SPURIOUS);
+    assert_int_equal(decode_power_status(0xD9000001).cause, PTM_CAUSE_UNSUPPORTED);
 }
 
 enum { COMMITTED = 100 };
 static jmp_buf resume;
+static bool was_advised_to_retry;
 
-static void aborted(ptm_cause cause, void *arg)
+static void aborted(hardware_abort seen, void *arg)
 {
-    longjmp(*(jmp_buf *)arg, (int)cause + 1);
+    was_advised_to_retry = seen.may_retry;
+    longjmp(*(jmp_buf *)arg, (int)seen.cause + 1);
 }
 
 /* COMMITTED, or the cause of the abort. */
@@ -115,6 +118,7 @@ TEST(the_real_instructions_take_every_status)
     for (size_t i = 0; i < COUNT_OF(rtm_statuses); i++) {
         next_status = rtm_statuses[i].status;
         assert_int_equal(run_one(COMMITTED), rtm_statuses[i].cause);
+        assert_int_equal(was_advised_to_retry, next_status >> 1 & 1);
     }
     const hardware_finding claim = {"rtm", ""};
     assert_null(ptm_hardware_confirm(claim).name);

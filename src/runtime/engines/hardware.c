@@ -12,13 +12,14 @@ static uint32_t either(uint32_t own, uint32_t common)
 }
 
 void ptm_htm_plan(thread_record *self, const void *site, const ptm_hardware_limits *own,
-                  hardware_abort_fn *aborted)
+                  htm_abort_fn *aborted)
 {
     const ptm_domain *const domain = domain_of(self);
     const policy_rules *const rules = domain->rules;
     hardware_state *const state = &self->hardware;
     ptm_hardware_limits *const left = &state->tries_left;
     state->aborted = aborted;
+    state->tally.warnings = 0;
     *left = domain->hardware_limits;
     if (own)
         *left = (ptm_hardware_limits){
@@ -26,7 +27,8 @@ void ptm_htm_plan(thread_record *self, const void *site, const ptm_hardware_limi
             either(own->capacity, left->capacity), either(own->locked, left->locked),
             either(own->spurious, left->spurious), 0};
     if (rules->first_tries)
-        left->aborts = rules->first_tries(left->aborts, &self->random);
+        left->aborts = rules->first_tries(LESSER(domain->hardware_setup.fewest_tries, left->aborts),
+                                          left->aborts, &self->random);
     site_record *const record = state->site =
         &state->sites[random_mix((uintptr_t)site) % SITE_RECORDS];
     if (record->site != site)
@@ -82,12 +84,22 @@ bool ptm_htm_await_turn(const thread_record *self)
     return true;
 }
 
+static void note_abort(hardware_abort seen, void *arg)
+{
+    thread_record *const self = arg;
+    hardware_state *const state = &self->hardware;
+    counter_add(&state->tally.retry_aborts[seen.cause], seen.may_retry);
+    if (!domain_of(self)->hardware_setup.ignores_retry_bit)
+        ptm_policy_heed_retry_bit(&state->tries_left, &state->tally.warnings, seen);
+    state->aborted(seen.cause, self);
+}
+
 void ptm_htm_begin(thread_record *self)
 {
     const ptm_domain *const domain = domain_of(self);
     self->tx.in_place = PTM_IN_HARDWARE;
-    self->hardware.lazy = domain->lazy_subscription;
-    ptm_hardware_begin(self->hardware.aborted, self);
+    self->hardware.lazy = domain->hardware_setup.lazy_subscription;
+    ptm_hardware_begin(note_abort, self);
     self->hardware.inside = true;
     if (!self->hardware.lazy)
         subscribe(domain);

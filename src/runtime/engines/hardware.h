@@ -15,9 +15,12 @@
 #include "platform/hardware.h"
 #include "runtime/state/record.h"
 
+/* Must not return. */
+typedef void htm_abort_fn(ptm_cause cause, void *self);
+
 /* Plans a new transaction's tries. `site` tells one transaction's code from another's. */
 void ptm_htm_plan(thread_record *self, const void *site, const ptm_hardware_limits *own,
-                  hardware_abort_fn *aborted);
+                  htm_abort_fn *aborted);
 
 /* Waits a little for the way to be clear. False if the attempt must take another path. */
 bool ptm_htm_await_turn(const thread_record *self);

@@ -16,6 +16,8 @@ static void add_record(ptm_stats *sum, const thread_record *one)
             sum->aborts += aborts;
         }
     }
+    for (size_t cause = 0; cause < PTM_CAUSE_SLOTS; cause++)
+        sum->retry_aborts_by_cause[cause] += counter_read(&one->hardware.tally.retry_aborts[cause]);
     const ptm_section *const section = &one->section.visible;
     const uint64_t alone = __atomic_load_n(&section->commits_alone, __ATOMIC_RELAXED);
     const uint64_t shared = __atomic_load_n(&section->commits_shared, __ATOMIC_RELAXED);
@@ -86,4 +88,10 @@ void ptm_counters_print(const ptm_domain *domain)
                         total.aborts_by_path_and_cause[path][cause], ptm_cause_name(cause));
         fputc('\n', stderr);
     }
+    uint64_t retry_aborts = 0;
+    for (size_t cause = 0; cause < PTM_CAUSE_SLOTS; cause++)
+        retry_aborts += total.retry_aborts_by_cause[cause];
+    if (retry_aborts != 0)
+        fprintf(stderr, "privtm: hardware: %" PRIu64 " of those aborts advised a retry\n",
+                retry_aborts);
 }

@@ -27,26 +27,14 @@ static ptm_status choose_policy(ptm_policy *policy)
     return PTM_OK;
 }
 
-static ptm_status choose_tries(ptm_domain_options *chosen)
+static ptm_status choose_options(ptm_domain_options *chosen, const ptm_domain_options *given)
 {
-    enum { MOST_TRIES = 1000000 };
-    uint32_t *const tries = &chosen->hardware_limits.aborts;
-    const char *const text = *tries ? NULL : getenv("PRIVTM_HARDWARE_TRIES");
-    if (text && text[0] != '\0') {
-        char *end;
-        const unsigned long stated = strtoul(text, &end, 10);
-        if (*end != '\0' || stated < 1 || stated > MOST_TRIES)
-            return ptm_fail(PTM_INVALID, "PRIVTM_HARDWARE_TRIES is '%.40s', expected 1 to %d", text,
-                            MOST_TRIES);
-        *tries = (uint32_t)stated;
-    }
+    if (sized_read(chosen, sizeof *chosen, given) != PTM_OK ||
+        choose_policy(&chosen->policy) != PTM_OK)
+        return PTM_INVALID;
     if (chosen->retry_limit == 0)
         chosen->retry_limit = DEFAULT_RETRY_LIMIT;
-    if (*tries == 0)
-        *tries = ptm_policy_rules(chosen->policy)->tries;
-    if (*tries == 0)
-        *tries = chosen->retry_limit;
-    return PTM_OK;
+    return ptm_hardware_setup_complete(chosen);
 }
 
 static bool environment_enables(const char *name)
@@ -61,8 +49,7 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
         return ptm_fail(PTM_INVALID, "ptm_domain_create needs a place for the result");
     *domain = NULL;
     ptm_domain_options chosen;
-    if (sized_read(&chosen, sizeof chosen, options) != PTM_OK ||
-        choose_policy(&chosen.policy) != PTM_OK || choose_tries(&chosen) != PTM_OK)
+    if (choose_options(&chosen, options) != PTM_OK)
         return PTM_INVALID;
 
     ptm_domain *const made = calloc_unshared(1, sizeof *made);
@@ -77,7 +64,9 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     made->rules = ptm_policy_rules(chosen.policy);
     made->retry_limit = chosen.retry_limit;
     made->hardware_limits = chosen.hardware_limits;
-    made->lazy_subscription = chosen.lazy_subscription != 0;
+    made->hardware_setup = (hardware_setup){.fewest_tries = chosen.fewest_hardware_tries,
+                                            .lazy_subscription = chosen.lazy_subscription != 0,
+                                            .ignores_retry_bit = chosen.ignore_retry_bit != 0};
     made->check_aloud = environment_enables("PRIVTM_CHECK");
     made->check = made->check_aloud || chosen.check;
     made->has_heavy_fence = ptm_heavy_fence_works();
@@ -166,6 +155,22 @@ ptm_policy ptm_domain_policy(ptm_domain *domain)
 {
     (void)domain_resolve(&domain);
     return domain ? domain->policy : PTM_POLICY_DEFAULT;
+}
+
+ptm_status ptm_domain_settings(ptm_domain *domain, ptm_domain_options *options)
+{
+    const ptm_status status = domain_resolve(&domain);
+    if (status != PTM_OK)
+        return status;
+    const hardware_setup *const setup = &domain->hardware_setup;
+    const ptm_domain_options in_force = {.policy = domain->policy,
+                                         .retry_limit = domain->retry_limit,
+                                         .check = domain->check,
+                                         .hardware_limits = domain->hardware_limits,
+                                         .lazy_subscription = setup->lazy_subscription,
+                                         .ignore_retry_bit = setup->ignores_retry_bit,
+                                         .fewest_hardware_tries = setup->fewest_tries};
+    return sized_write(options, &in_force, sizeof in_force);
 }
 
 ptm_status ptm_domain_enter(ptm_domain *domain, thread_record **self)

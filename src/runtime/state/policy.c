@@ -14,16 +14,17 @@ static uint32_t one_more_after_capacity(uint32_t left, ptm_cause cause)
     return cause == PTM_CAUSE_CAPACITY ? LESSER(left, 1) : left;
 }
 
-static uint32_t just_one(uint32_t limit, uint64_t *random)
+static uint32_t just_one(uint32_t fewest, uint32_t most, uint64_t *random)
 {
-    (void)limit;
+    (void)fewest;
+    (void)most;
     (void)random;
     return 1;
 }
 
-static uint32_t any_up_to(uint32_t limit, uint64_t *random)
+static uint32_t any_between(uint32_t fewest, uint32_t most, uint64_t *random)
 {
-    return 1 + random_below(random, limit);
+    return fewest + random_below(random, most - fewest + 1);
 }
 
 #define THEN_LOCK PTM_POLICY_LOCK, PTM_PATH_HARDWARE, PTM_PATH_SERIAL
@@ -39,7 +40,7 @@ static const policy_rules policies[] = {
     [PTM_POLICY_ELIDE] = {"elide", THEN_LOCK, .first_tries = just_one},
     [PTM_POLICY_HYBRID_FIXED] = {"hybrid-fixed", THEN_SOFTWARE, .tries = FIXED_TRIES},
     [PTM_POLICY_HYBRID_RANDOM] = {"hybrid-random", THEN_SOFTWARE, .tries = MOST_RANDOM_TRIES,
-                                  .first_tries = any_up_to},
+                                  .first_tries = any_between},
     [PTM_POLICY_HYBRID_TUNED] = {"hybrid-tuned", THEN_SOFTWARE},
     [PTM_POLICY_HYBRID_ADAPTIVE] = {"hybrid-adaptive", THEN_SOFTWARE, .tries = FIXED_TRIES,
                                     .tries_after = one_more_after_capacity},
@@ -48,6 +49,21 @@ static const policy_rules policies[] = {
 static const policy_rules auto_with_hardware = {
     "auto",         THEN_SOFTWARE,  .tries = FIXED_TRIES, .tries_after = one_more_after_capacity,
     .biased = true, .adapts = true, .learns = true};
+
+/*
+ * RTM reports a timer interrupt as it does a system call or a page fault, and only another try
+ * tells them apart. The interrupt is over by then. The fault is not, since the abort kept it from
+ * the kernel, so it repeats until the transaction runs outside the hardware. What to do about
+ * capacity is what the hybrids differ in, and is left to them.
+ */
+void ptm_policy_heed_retry_bit(ptm_hardware_limits *left, uint32_t *warnings, hardware_abort seen)
+{
+    enum { MOST_WARNINGS = 2 };
+    const bool has_no_limit = (seen.cause == PTM_CAUSE_SPURIOUS && left->spurious == 0) ||
+                              (seen.cause == PTM_CAUSE_CONFLICT && left->conflict == 0);
+    if (!seen.may_retry && has_no_limit && ++*warnings == MOST_WARNINGS)
+        left->aborts = 1;
+}
 
 static bool runs_out(uint32_t *left)
 {
@@ -111,4 +127,9 @@ const policy_rules *ptm_policy_rules(ptm_policy policy)
     if (policy == PTM_POLICY_AUTO && ptm_hardware_works())
         return &auto_with_hardware;
     return &policies[ptm_policy_effective(policy)];
+}
+
+uint32_t ptm_policy_default_tries(ptm_policy policy)
+{
+    return policy == PTM_POLICY_AUTO ? auto_with_hardware.tries : policies[policy].tries;
 }

@@ -2,7 +2,7 @@
 #ifndef PRIVTM_RUNTIME_POLICY_H
 #define PRIVTM_RUNTIME_POLICY_H
 
-#include <privtm/stats.h>
+#include "platform/abort_status.h"
 
 /* One transaction's record so far, and the plan for its next attempt. */
 typedef struct attempt_plan {
@@ -31,12 +31,21 @@ typedef struct policy_rules {
     bool queues;    /* For the lock in strict turn. */
     /* Given this abort in hardware, how many tries are left? `left` has been counted down. */
     uint32_t (*tries_after)(uint32_t left, ptm_cause cause);
-    /* Given the limit, how many tries does a new transaction get? NULL: just so many. */
-    uint32_t (*first_tries)(uint32_t limit, uint64_t *random);
+    /* Given the range, how many tries does a new transaction get? NULL: the most. */
+    uint32_t (*first_tries)(uint32_t fewest, uint32_t most, uint64_t *random);
 } policy_rules;
 
 /* The rules that run for a valid `policy` on this machine. */
 const policy_rules *ptm_policy_rules(ptm_policy policy);
+
+/* What a valid `policy` would have with hardware. 0: the retry limit. */
+uint32_t ptm_policy_default_tries(ptm_policy policy);
+
+/*
+ * Makes the try that has just failed the last, if the processor's advice shows that more are
+ * futile. `warnings` counts the transaction's aborts that advised against another.
+ */
+void ptm_policy_heed_retry_bit(ptm_hardware_limits *left, uint32_t *warnings, hardware_abort seen);
 
 /* Plans the attempt after an abort. `left` counts down the tries in hardware; 0 is no limit. */
 void ptm_policy_after_abort(const policy_rules *rules, attempt_plan *plan,

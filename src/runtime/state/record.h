@@ -4,6 +4,7 @@
 
 #include "runtime/state/fair_lock.h"
 #include "runtime/state/frame.h"
+#include "runtime/state/hardware_setup.h"
 #include "runtime/state/mode.h"
 #include "runtime/state/policy.h"
 #include "runtime/state/status.h"
@@ -118,6 +119,7 @@ typedef struct hardware_state {
     ptm_hardware_limits tries_left;
     site_record *site;
     site_record sites[SITE_RECORDS];
+    hardware_tally tally;
 } hardware_state;
 
 /* See transactions/section.c. */
@@ -253,7 +255,7 @@ struct ptm_domain {
     const policy_rules *rules;
     uint32_t retry_limit;
     ptm_hardware_limits hardware_limits;
-    bool lazy_subscription;
+    hardware_setup hardware_setup;
     bool check;
     bool check_aloud;
     bool has_heavy_fence;
