@@ -49,6 +49,15 @@ typedef struct ptm_hardware_limits {
     uint32_t reserved; /* Zero. */
 } ptm_hardware_limits;
 
+/* Which accesses the footprints of <privtm/stats.h> count. Counting makes transactions slow. */
+typedef enum ptm_footprints {
+    PTM_FOOTPRINTS_NONE = 0,
+    PTM_FOOTPRINTS_SHARED = 1, /* Peeks, loads and stores. It turns checking mode on. */
+    /* Private data too. It needs the tests' model, and one of the htm, elide and hybrid policies.
+     */
+    PTM_FOOTPRINTS_ALL = 2,
+} ptm_footprints;
+
 typedef struct ptm_domain_options {
     size_t size;
     ptm_policy policy;
@@ -68,7 +77,7 @@ typedef struct ptm_domain_options {
      * PRIVTM_HARDWARE_TRIES=20-50 sets both. Other policies take no notice of a range.
      */
     uint32_t fewest_hardware_tries;
-    uint32_t reserved; /* Zero. */
+    ptm_footprints footprints; /* Default: PRIVTM_FOOTPRINTS, which is none, shared or all. */
 } ptm_domain_options;
 
 #define PTM_DOMAIN_OPTIONS_INIT PTM_SIZED_INIT(ptm_domain_options)

@@ -34,6 +34,13 @@ typedef enum ptm_cause {
 /* The arrays' lengths. They leave room for later paths and causes, whose counts are zero. */
 enum { PTM_PATH_SLOTS = 4, PTM_CAUSE_SLOTS = 12 };
 
+/* The 64-byte lines that one kind of step used, summed over the times that it ran to its end. */
+typedef struct ptm_footprint {
+    uint64_t runs;
+    uint64_t lines_read;
+    uint64_t lines_written;
+} ptm_footprint;
+
 typedef struct ptm_stats {
     size_t size;
     uint64_t commits;
@@ -50,6 +57,11 @@ typedef struct ptm_stats {
     uint64_t largest_write_set;
     /* Those of the hardware's aborts after which it said that another try may commit. */
     uint64_t retry_aborts_by_cause[PTM_CAUSE_SLOTS];
+    /*
+     * Zero without the domain's option `footprints`. A section and its short commit count as the
+     * three steps, and an ordinary transaction as a whole. The tasks of ptm_for are not counted.
+     */
+    ptm_footprint prepare, validate, update, whole;
 } ptm_stats;
 
 #define PTM_STATS_INIT PTM_SIZED_INIT(ptm_stats)

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_FLAGS = 32, FIRST_CODE = 256 };
+enum { MOST_FLAGS = 48, FIRST_CODE = 256 };
 
 typedef struct flag_table {
     const flag *flags[MOST_FLAGS];
@@ -84,7 +84,7 @@ static exit_status set_real(const char *name, const flag *one, const char *value
     return usage_error(name, "--%s is '%s', expected a positive number", one->name, value);
 }
 
-static bool find_choice(const char *choices, const char *value, uint32_t *choice)
+bool find_choice(const char *choices, const char *value, uint32_t *choice)
 {
     for (*choice = 0;; ++*choice) {
         const size_t length = strcspn(choices, "|");

@@ -46,6 +46,9 @@ bool flags_parse(const syntax *own, const flag *common, size_t common_count, int
 exit_status usage_error(const char *name, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Finds the position of `value` among the `|`-separated words of `choices`. */
+bool find_choice(const char *choices, const char *value, uint32_t *choice);
+
 /* Digits only, with no sign. `*end` is set to the first character after them. */
 bool parse_number(const char *text, const char **end, uint64_t *number);
 

@@ -1,5 +1,6 @@
 #include "cli/job.h"
 
+#include "cli/hardware_report.h"
 #include "formats/text/source.h"
 #include "support/basics.h"
 
@@ -84,9 +85,13 @@ static void check_operand(job *work)
 static exit_status make_domain(job *work, const char *policy)
 {
     ptm_domain_options options = PTM_DOMAIN_OPTIONS_INIT;
-    ptm_status status = policy ? ptm_policy_parse(policy, &options.policy) : PTM_OK;
-    if (status == PTM_OK)
-        status = ptm_domain_create(&options, &work->domain);
+    if (policy && ptm_policy_parse(policy, &options.policy) != PTM_OK)
+        return usage_error(work->name, "%s", ptm_last_error());
+    const exit_status applied =
+        hardware_choices_apply(work->name, &work->hardware, &options.policy);
+    if (applied != EXIT_DONE)
+        return applied;
+    const ptm_status status = ptm_domain_create(&options, &work->domain);
     if (status == PTM_INVALID)
         return usage_error(work->name, "%s", ptm_last_error());
     if (!job_check(work, status))
@@ -95,6 +100,12 @@ static exit_status make_domain(job *work, const char *policy)
     if (ptm_policy_effective(asked) != asked)
         fprintf(stderr, "%s: no hardware transactions, so policy %s runs as %s\n", work->name,
                 ptm_policy_name(asked), ptm_policy_name(ptm_policy_effective(asked)));
+    else if (strcmp(ptm_hardware_name(), "none") == 0 &&
+             (work->hardware.tries || work->hardware.subscription || work->hardware.retry_bit))
+        fprintf(stderr,
+                "%s: no hardware transactions, so --tries, --subscription and --retry-bit change "
+                "nothing\n",
+                work->name);
     return EXIT_DONE;
 }
 
@@ -103,7 +114,8 @@ bool job_start(job *work, const syntax *own, const char *extensions, int count, 
     *work = (job){.name = own->name};
     uint64_t threads = 0;
     const char *policy = NULL;
-    const flag common[] = {
+    enum { BASIC_FLAGS = 4 };
+    flag common[BASIC_FLAGS + HARDWARE_FLAGS] = {
         {"threads", 't', "N", "threads (default: the CPUs available)", .number = &threads,
          .least = 1, .most = PTM_MAX_WORKERS},
         {"policy", 0, "NAME", "auto (default), stm, lock, or another that 'privtm info' lists",
@@ -111,6 +123,7 @@ bool job_start(job *work, const syntax *own, const char *extensions, int count, 
         {"json", .help = "print one JSON object in place of the summary", .present = &work->json},
         {"output", 'o', "FILE", "write FILE; may be repeated", .list = &work->output_names},
     };
+    hardware_flags(&work->hardware, common + BASIC_FLAGS);
     if (!flags_parse(own, common, COUNT_OF(common), count, arguments, &work->operand,
                      &work->status))
         return false;
@@ -181,6 +194,8 @@ exit_status job_finish(job *work)
 {
     erase_progress(work);
     outputs_discard();
+    if (work->domain && !work->json && !has_error(&work->trouble))
+        print_hardware_summary(work->domain);
     ptm_domain_destroy(work->domain);
     if (has_error(&work->trouble)) {
         fprintf(stderr, "%s\n", work->trouble.error);

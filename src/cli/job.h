@@ -2,7 +2,7 @@
 #ifndef PRIVTM_CLI_JOB_H
 #define PRIVTM_CLI_JOB_H
 
-#include "cli/flags.h"
+#include "cli/hardware_flags.h"
 #include "cli/output.h"
 
 #include <privtm/kernel.h>
@@ -18,6 +18,7 @@ typedef struct job {
     bool json;
     bool exact_json; /* Reals get the 17 digits that any double may need, not 15. */
     word_list output_names;
+    hardware_choices hardware;
     ptm_domain *domain;
     problem trouble;
     exit_status status;

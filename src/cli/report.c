@@ -1,6 +1,8 @@
 /* The parts of the summary and of the JSON object that all commands share. */
 #include "cli/report.h"
 
+#include "cli/hardware_report.h"
+
 #include <privtm/machine.h>
 #include <privtm/stats.h>
 
@@ -50,14 +52,15 @@ static json_t *describe_stats(const ptm_stats *stats)
                       stats->aborts_by_path_and_cause[path][cause]);
         }
     }
-    return json_pack(
-        "{sIsIsfsIsososososo}", "commits", (json_int_t)stats->commits, "aborts",
-        (json_int_t)stats->aborts, "commit_rate", stats->commit_rate, "fallbacks",
-        (json_int_t)stats->fallbacks, "commits_by_path", commits_by_path, "aborts_by_path",
-        aborts_by_path, "aborts_by_cause", aborts_by_cause, "read_set",
-        describe_set(stats->reads, stats->largest_read_set,
-                     stats->commits_by_path[PTM_PATH_SOFTWARE]),
-        "write_set", describe_set(stats->writes, stats->largest_write_set, stats->commits));
+    return json_pack("{sIsIsfsIsosososososo}", "commits", (json_int_t)stats->commits, "aborts",
+                     (json_int_t)stats->aborts, "commit_rate", stats->commit_rate, "fallbacks",
+                     (json_int_t)stats->fallbacks, "commits_by_path", commits_by_path,
+                     "aborts_by_path", aborts_by_path, "aborts_by_cause", aborts_by_cause,
+                     "hardware_aborts", describe_abort_classes(stats), "read_set",
+                     describe_set(stats->reads, stats->largest_read_set,
+                                  stats->commits_by_path[PTM_PATH_SOFTWARE]),
+                     "write_set",
+                     describe_set(stats->writes, stats->largest_write_set, stats->commits));
 }
 
 static json_t *describe_transactions(ptm_domain *domain)
@@ -75,11 +78,12 @@ void report_json(job *work, json_t *own)
 {
     const ptm_policy policy = ptm_domain_policy(work->domain);
     json_t *const object = json_pack(
-        "{sIsssssss{sfsfsf}so}", "threads", (json_int_t)work->threads, "policy",
+        "{sIsssssss{sfsfsf}sosbsoso}", "threads", (json_int_t)work->threads, "policy",
         ptm_policy_name(policy), "effective_policy", ptm_policy_name(ptm_policy_effective(policy)),
         "hardware", ptm_hardware_name(), "seconds", "read", work->seconds[PHASE_READ], "compute",
         work->seconds[PHASE_COMPUTE], "write", work->seconds[PHASE_WRITE], "tx",
-        describe_transactions(work->domain));
+        describe_transactions(work->domain), "modelled", is_modelled(), "hardware_setup",
+        describe_hardware_setup(work->domain), "footprints", describe_footprints(work->domain));
     /* Not json_dumps, which drops a key if its buffer cannot grow. */
     if (json_object_update_recursive(object, own) == 0 &&
         json_dumpf(object, stdout, JSON_REAL_PRECISION(work->exact_json ? 17U : 15U)) == 0)
@@ -97,10 +101,10 @@ void report_summary(job *work, const char *mode)
         printf("Sequential, on 1 thread\n");
     else if (ptm_stats_total(work->domain, &stats) == PTM_OK)
         printf("%u thread%s, %s, policy %s: %" PRIu64 " commits, %" PRIu64
-               " aborts (%.1f%% committed)\n",
+               " aborts (%.1f%% committed)%s\n",
                work->threads, work->threads == 1 ? "" : "s", mode,
                ptm_policy_name(ptm_domain_policy(work->domain)), stats.commits, stats.aborts,
-               100 * stats.commit_rate);
+               100 * stats.commit_rate, is_modelled() ? ", modelled" : "");
     printf("Read in %.3f s, computed in %.3f s, written in %.3f s\n", work->seconds[PHASE_READ],
            work->seconds[PHASE_COMPUTE], work->seconds[PHASE_WRITE]);
     for (size_t i = 0; i < work->output_names.count; i++)

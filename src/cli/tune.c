@@ -76,6 +76,9 @@ exit_status run_tune(int count, char **arguments)
     if (job_start(&work, &own, "", own_count, arguments)) {
         if (own_count + 1 >= count) {
             work.status = usage_error(work.name, "expected -- and the program to run");
+        } else if (work.hardware.tries) {
+            work.status =
+                usage_error(work.name, "it chooses the tries itself, so --tries has no meaning");
         } else {
             if (strcmp(ptm_hardware_name(), "none") == 0)
                 fprintf(stderr,

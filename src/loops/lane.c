@@ -64,6 +64,7 @@ void ptm_lane_prepare(lane *own)
     if (SET_JUMP(here.root.resume) == 0) {
         ptm_frame_prepare(&here.root.own);
         own->worker->submitted.steps->prepare(&here.self->prep, own->worker->submitted.arg);
+        footprint_end_prepare(here.self);
         here.root.own.next = STEP_TRANSACT;
     }
     /* The message is this thread's, and another may be the one to report it. */

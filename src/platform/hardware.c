@@ -61,3 +61,8 @@ const char *ptm_hardware_detail(void)
     (void)ptm_hardware_works();
     return found.detail;
 }
+
+line_counter_fn *ptm_hardware_line_counter(void)
+{
+    return NULL;
+}

@@ -3,6 +3,7 @@
 #define PRIVTM_PLATFORM_HARDWARE_H
 
 #include "platform/abort_status.h"
+#include "support/line_set.h"
 
 #include <privtm/machine.h>
 
@@ -21,5 +22,11 @@ void ptm_hardware_commit(void);
 
 /* The cause is validation, irrevocable, locked or unsupported. */
 PTM_NORETURN void ptm_hardware_abort(ptm_cause cause);
+
+/* Returns the lines that this thread has used since its last call. */
+typedef line_counts line_counter_fn(void);
+
+/* NULL on a real processor: only a simulated one can see every access. */
+line_counter_fn *ptm_hardware_line_counter(void);
 
 #endif

@@ -12,7 +12,7 @@ target_compile_definitions(model_settings INTERFACE _GNU_SOURCE PTM_LOCKS_TO_COP
 target_compile_options(model_settings INTERFACE -O1 -fexceptions -U_FORTIFY_SOURCE -ffp-contract=off -Wall -Wextra -Wno-psabi)
 
 # The simulator's own copying must not come back to it through the wrappers.
-add_library(model_machine OBJECT cache.c fibers.c hooks.c store_buffer.c system.c traffic.c history.c)
+add_library(model_machine OBJECT cache.c fibers.c hooks.c lines.c store_buffer.c system.c traffic.c history.c)
 target_link_libraries(model_machine model_settings)
 target_compile_options(model_machine PRIVATE -O2)
 target_compile_definitions(model_machine PRIVATE memcpy=__real_memcpy memset=__real_memset)

@@ -268,5 +268,6 @@ void fiber_join(fiber *other)
     while (fibers[place] != other)
         place++;
     fibers[place] = fibers[--fiber_count];
+    free(other->lines.slots);
     spare[spare_count++] = other;
 }

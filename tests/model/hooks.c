@@ -6,6 +6,8 @@ ALWAYS_INLINE void touch(const volatile void *address, size_t size, bool write)
     current->clock += 1 + size / 16;
     if (current->stores.count != 0)
         stores_settle((const void *)address, size);
+    if (current->lines.rounds != 0)
+        lines_note((const void *)address, size, write);
     if (speculating_count != 0)
         cache_access((const void *)address, size, write);
     if (metering)

@@ -41,6 +41,7 @@ typedef struct fiber {
     bool finished, has_printed_stack;
     bool speculating;
     speculation *attempt;
+    line_set lines;
     store_buffer stores;
 } fiber;
 
@@ -85,6 +86,9 @@ extern model_traffic traffic;
 void traffic_access(const void *address, size_t size, bool write, const void *site);
 /* The block is new, and so in no cache. */
 void traffic_forget(const void *block, size_t size);
+
+/* lines.c */
+void lines_note(const void *address, size_t size, bool write);
 
 /* cache.c */
 void cache_access(const void *address, size_t size, bool write);

@@ -1,4 +1,5 @@
 /* Each hardware policy's decisions, and the model's own rules. */
+#include "cli/abort_classes.h"
 #include "model/model.h"
 #include "support/harness.h"
 
@@ -296,6 +297,110 @@ TEST(a_plain_read_aborts_a_transaction_and_sees_none_of_it)
     assert_int_equal(stats.retry_aborts_by_cause[PTM_CAUSE_CONFLICT], conflicts);
 }
 
+static void assert_classes(abort_classes expected)
+{
+    const ptm_stats stats = total_stats();
+    const abort_classes classes = classify_aborts(&stats);
+    assert_memory_equal(&classes, &expected, sizeof expected);
+}
+
+static void prepare_nothing(ptm_prep *prep, void *arg)
+{
+    (void)prep;
+    (void)arg;
+}
+
+static bool fail_once(ptm_tx *tx, void *pending)
+{
+    (void)tx;
+    return !take(pending);
+}
+
+TEST(each_abort_falls_in_one_of_the_papers_classes)
+{
+    static bool pending = true;
+    calm(false);
+    after_running((ptm_domain_options){.policy = PTM_POLICY_HTM}, LINES, 1);
+    assert_ok(ptm_atomic(domain, call_the_system, memory));
+    assert_ok(ptm_privatize(domain, &(ptm_steps){prepare_nothing, fail_once, NULL}, &pending));
+    assert_classes((abort_classes){.validation = 1, .capacity = 5, .other = 2});
+    memory[0] = 0;
+    open_with((ptm_domain_options){.policy = PTM_POLICY_HYBRID_FIXED});
+    run_threads(2, write_or_look, NULL);
+    assert_classes((abort_classes){.retry = aborts_by(PTM_CAUSE_CONFLICT)});
+}
+
+enum { PRIVATE_LINES = 300, UPDATED_LINES = 40, LIBRARY_LINES = 20 };
+
+static void fill_private_lines(ptm_prep *prep, void *arg)
+{
+    (void)prep;
+    (void)arg;
+    for (size_t i = LINES - PRIVATE_LINES; i < LINES; i++)
+        memory[i * LINE_WORDS] = i;
+}
+
+TEST(the_model_counts_private_lines_too)
+{
+    const ptm_steps steps = {fill_private_lines, NULL, write_lines};
+    ptm_domain_options options = {
+        .size = sizeof options, .policy = PTM_POLICY_HTM, .footprints = PTM_FOOTPRINTS_ALL};
+    calm(false);
+    open_with(options);
+    assert_ok(ptm_privatize(domain, &steps, (void *)UPDATED_LINES));
+    const ptm_stats stats = total_stats();
+    assert_true(stats.prepare.runs == 1 && stats.update.runs == 1 && hardware_commits() == 1);
+    assert_in_range(stats.prepare.lines_written, PRIVATE_LINES, PRIVATE_LINES + LIBRARY_LINES);
+    assert_in_range(stats.prepare.lines_read, 0, LIBRARY_LINES);
+    assert_in_range(stats.update.lines_read, UPDATED_LINES, UPDATED_LINES + LIBRARY_LINES);
+    assert_in_range(stats.update.lines_written, UPDATED_LINES, UPDATED_LINES + LIBRARY_LINES);
+    ptm_domain *refused;
+    options.policy = PTM_POLICY_AUTO;
+    assert_int_equal(ptm_domain_create(&options, &refused), PTM_INVALID);
+}
+
+static bool saw_the_lock_holder;
+
+static UNOBSERVED void note_overlap(void)
+{
+    saw_the_lock_holder = true;
+}
+
+static void hold_the_lock(ptm_tx *tx, void *arg)
+{
+    (void)arg;
+    ptm_become_irrevocable(tx);
+    memory[0] = 1;
+    model_sleep(100000);
+    memory[0] = 0;
+}
+
+static void look_at_the_holder(ptm_tx *tx, void *arg)
+{
+    (void)arg;
+    if (PTM_LOAD(tx, &memory[0]) != 0)
+        note_overlap();
+}
+
+static bool hold_or_look(uint32_t thread, void *arg)
+{
+    model_sleep(thread == 0 ? 1 : 50000);
+    return ptm_atomic(domain, thread == 0 ? hold_the_lock : look_at_the_holder, arg) == PTM_OK;
+}
+
+TEST(only_a_lazy_subscriber_runs_beside_the_lock_and_it_does_not_commit)
+{
+    calm(false);
+    for (uint32_t lazy = 0; lazy < 2; lazy++) {
+        setenv("PRIVTM_SUBSCRIPTION", lazy ? "lazy" : "eager", 1);
+        open_with((ptm_domain_options){.policy = PTM_POLICY_HTM_SPIN});
+        run_threads(2, hold_or_look, NULL);
+        assert_int_equal(saw_the_lock_holder, lazy);
+        assert_int_equal(aborts_by(PTM_CAUSE_LOCKED), 5);
+    }
+    unsetenv("PRIVTM_SUBSCRIPTION");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -309,6 +414,9 @@ int main(void)
         DOMAIN_TEST(auto_returns_to_the_hardware_once_the_page_faults_are_over),
         DOMAIN_TEST(capacity_depends_on_the_profile_and_an_abort_restores_memory),
         DOMAIN_TEST(a_plain_read_aborts_a_transaction_and_sees_none_of_it),
+        DOMAIN_TEST(each_abort_falls_in_one_of_the_papers_classes),
+        DOMAIN_TEST(the_model_counts_private_lines_too),
+        DOMAIN_TEST(only_a_lazy_subscriber_runs_beside_the_lock_and_it_does_not_commit),
     };
     return run_under(PTM_POLICY_HTM, tests, COUNT_OF(tests));
 }

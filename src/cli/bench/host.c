@@ -4,6 +4,7 @@
 #include <privtm/version.h>
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/utsname.h>
 #include <time.h>
@@ -31,6 +32,21 @@ static json_t *cpu_fact(const char *key)
     return value;
 }
 
+static const char *setting(const char *name, const char *otherwise)
+{
+    const char *const value = getenv(name);
+    return value && value[0] != '\0' ? value : otherwise;
+}
+
+/* Every workload inherits them. */
+static json_t *hardware_settings(void)
+{
+    return json_sprintf("tries %s, subscription %s, retry bit %s, footprints %s",
+                        setting("PRIVTM_HARDWARE_TRIES", "by policy"),
+                        setting("PRIVTM_SUBSCRIPTION", "eager"),
+                        setting("PRIVTM_RETRY_BIT", "heed"), setting("PRIVTM_FOOTPRINTS", "none"));
+}
+
 json_t *describe_host(void)
 {
     struct utsname system = {0};
@@ -42,14 +58,15 @@ json_t *describe_host(void)
     json_t *processor = cpu_fact("model name");
     processor = processor ? processor : cpu_fact("cpu\t");
     return json_pack(
-        "{sosososososssoss}", "processor", processor ? processor : json_string(system.machine),
+        "{sososososososssoss}", "processor", processor ? processor : json_string(system.machine),
         "CPUs",
         json_sprintf("%u available, of %ld", ptm_cpu_count(), sysconf(_SC_NPROCESSORS_ONLN)),
         "memory",
         json_sprintf("%.1f GB",
                      (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / 0x1p30),
         "hardware transactions",
-        json_sprintf("%s (%s)", ptm_hardware_name(), ptm_hardware_detail()), "system",
+        json_sprintf("%s (%s)", ptm_hardware_name(), ptm_hardware_detail()), "hardware settings",
+        hardware_settings(), "system",
         json_sprintf("%s %s on %s", system.sysname, system.release, system.machine), "SIMD",
         ptm_has_avx2() ? "avx2" : "none", "privtm",
         json_sprintf("%s, compiled by %s", ptm_version(), COMPILER), "date", date);

@@ -3,6 +3,23 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+static void add_footprint(ptm_footprint *sum, const footprint_total *one)
+{
+    sum->runs += counter_read(&one->runs);
+    sum->lines_read += counter_read(&one->lines_read);
+    sum->lines_written += counter_read(&one->lines_written);
+}
+
+static void add_tally(ptm_stats *sum, const hardware_tally *one)
+{
+    for (size_t cause = 0; cause < PTM_CAUSE_SLOTS; cause++)
+        sum->retry_aborts_by_cause[cause] += counter_read(&one->retry_aborts[cause]);
+    add_footprint(&sum->prepare, &one->footprints[FOOTPRINT_PREPARE]);
+    add_footprint(&sum->validate, &one->footprints[FOOTPRINT_VALIDATE]);
+    add_footprint(&sum->update, &one->footprints[FOOTPRINT_UPDATE]);
+    add_footprint(&sum->whole, &one->footprints[FOOTPRINT_WHOLE]);
+}
+
 static void add_record(ptm_stats *sum, const thread_record *one)
 {
     const counters *const own = &one->counters;
@@ -16,8 +33,7 @@ static void add_record(ptm_stats *sum, const thread_record *one)
             sum->aborts += aborts;
         }
     }
-    for (size_t cause = 0; cause < PTM_CAUSE_SLOTS; cause++)
-        sum->retry_aborts_by_cause[cause] += counter_read(&one->hardware.tally.retry_aborts[cause]);
+    add_tally(sum, &one->hardware.tally);
     const ptm_section *const section = &one->section.visible;
     const uint64_t alone = __atomic_load_n(&section->commits_alone, __ATOMIC_RELAXED);
     const uint64_t shared = __atomic_load_n(&section->commits_shared, __ATOMIC_RELAXED);
@@ -70,6 +86,14 @@ const char *ptm_cause_name(ptm_cause cause)
     return (size_t)cause < COUNT_OF(names) ? names[cause] : NULL;
 }
 
+static void print_footprint(const char *step, ptm_footprint sum)
+{
+    if (sum.runs != 0)
+        fprintf(stderr, "privtm: %s: %" PRIu64 " runs, of %.1f lines read and %.1f written\n", step,
+                sum.runs, (double)sum.lines_read / (double)sum.runs,
+                (double)sum.lines_written / (double)sum.runs);
+}
+
 void ptm_counters_print(const ptm_domain *domain)
 {
     const ptm_stats total = ptm_counters_sum(domain, NULL);
@@ -94,4 +118,8 @@ void ptm_counters_print(const ptm_domain *domain)
     if (retry_aborts != 0)
         fprintf(stderr, "privtm: hardware: %" PRIu64 " of those aborts advised a retry\n",
                 retry_aborts);
+    print_footprint("prepare", total.prepare);
+    print_footprint("validate", total.validate);
+    print_footprint("update", total.update);
+    print_footprint("whole", total.whole);
 }

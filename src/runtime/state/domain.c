@@ -1,6 +1,7 @@
 #include "runtime/state/domain.h"
 
 #include "runtime/state/counters.h"
+#include "runtime/state/footprint.h"
 #include "runtime/state/history.h"
 #include "runtime/state/holdings.h"
 #include "runtime/state/reclaim.h"
@@ -65,10 +66,11 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     made->retry_limit = chosen.retry_limit;
     made->hardware_limits = chosen.hardware_limits;
     made->hardware_setup = (hardware_setup){.fewest_tries = chosen.fewest_hardware_tries,
+                                            .footprints = chosen.footprints,
                                             .lazy_subscription = chosen.lazy_subscription != 0,
                                             .ignores_retry_bit = chosen.ignore_retry_bit != 0};
     made->check_aloud = environment_enables("PRIVTM_CHECK");
-    made->check = made->check_aloud || chosen.check;
+    made->check = made->check_aloud || chosen.check || chosen.footprints == PTM_FOOTPRINTS_SHARED;
     made->has_heavy_fence = ptm_heavy_fence_works();
     /* Beside hardware the gate closes often, and no short commit is inline. */
     made->always_fenced = !made->has_heavy_fence || made->rules->first_path == PTM_PATH_HARDWARE;
@@ -87,6 +89,7 @@ void ptm_domain_write_through(ptm_domain *domain)
 {
     domain->writes_through = true;
     domain->check = false;
+    domain->hardware_setup.footprints = PTM_FOOTPRINTS_NONE;
 }
 
 bool ptm_wants_statistics(void)
@@ -120,6 +123,7 @@ void ptm_domain_destroy(ptm_domain *domain)
         return;
     }
     run_last_destructors(domain);
+    ptm_footprints_release(domain);
     ptm_records_release(domain);
     ptm_history_release(&domain->history);
     free(domain->sleepers.table);
@@ -169,7 +173,8 @@ ptm_status ptm_domain_settings(ptm_domain *domain, ptm_domain_options *options)
                                          .hardware_limits = domain->hardware_limits,
                                          .lazy_subscription = setup->lazy_subscription,
                                          .ignore_retry_bit = setup->ignores_retry_bit,
-                                         .fewest_hardware_tries = setup->fewest_tries};
+                                         .fewest_hardware_tries = setup->fewest_tries,
+                                         .footprints = setup->footprints};
     return sized_write(options, &in_force, sizeof in_force);
 }
 

@@ -1,5 +1,6 @@
 #include "runtime/state/hardware_setup.h"
 
+#include "platform/hardware.h"
 #include "runtime/state/policy.h"
 #include "support/basics.h"
 #include "support/tries.h"
@@ -64,10 +65,39 @@ static ptm_status choose_tries(ptm_domain_options *chosen)
                      *fewest, *most);
 }
 
+static ptm_status choose_footprints(ptm_domain_options *chosen)
+{
+    const char *const name = chosen->footprints ? NULL : setting("PRIVTM_FOOTPRINTS");
+    if (name && strcmp(name, "shared") == 0)
+        chosen->footprints = PTM_FOOTPRINTS_SHARED;
+    else if (name && strcmp(name, "all") == 0)
+        chosen->footprints = PTM_FOOTPRINTS_ALL;
+    else if (name && strcmp(name, "none") != 0)
+        return ptm_fail(PTM_INVALID, "PRIVTM_FOOTPRINTS is '%.40s', expected none, shared or all",
+                        name);
+    if ((uint32_t)chosen->footprints > PTM_FOOTPRINTS_ALL)
+        return ptm_fail(PTM_INVALID, "unknown kind of footprints %d", (int)chosen->footprints);
+    if (chosen->footprints != PTM_FOOTPRINTS_ALL)
+        return PTM_OK;
+    if (!ptm_hardware_line_counter())
+        return ptm_fail(
+            PTM_INVALID,
+            "only privtm-model can count the footprints of all accesses, expected shared");
+    /* The others commit inline, where no step is marked. */
+    const policy_rules *const rules = ptm_policy_rules(chosen->policy);
+    if (rules->first_path != PTM_PATH_HARDWARE || rules->biased)
+        return ptm_fail(PTM_INVALID,
+                        "the footprints of all accesses cannot be counted under policy %s, "
+                        "expected htm, htm-spin, elide or a hybrid",
+                        rules->name);
+    return PTM_OK;
+}
+
 ptm_status ptm_hardware_setup_complete(ptm_domain_options *chosen)
 {
     if (read_switch("PRIVTM_SUBSCRIPTION", "eager", "lazy", &chosen->lazy_subscription) != PTM_OK ||
-        read_switch("PRIVTM_RETRY_BIT", "heed", "ignore", &chosen->ignore_retry_bit) != PTM_OK)
+        read_switch("PRIVTM_RETRY_BIT", "heed", "ignore", &chosen->ignore_retry_bit) != PTM_OK ||
+        choose_footprints(chosen) != PTM_OK)
         return PTM_INVALID;
     return choose_tries(chosen);
 }

@@ -13,6 +13,7 @@ static access_request access_to(const thread_record *self, const void *address, 
 static uint64_t load_piece(thread_record *self, const void *address, size_t size)
 {
     uint64_t value = 0;
+    footprint_note(self, address, size, false);
     if (self->checker && !ptm_checker_note_load(self->checker, ptm_write_of(address, 0, size)))
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
     obey(self, engine_load(self->engine, self, access_to(self, address, size), &value));
@@ -25,6 +26,7 @@ static void store_piece(thread_record *self, void *address, uint64_t value, size
     if (self->innermost->kind == FRAME_READ_ONLY)
         ptm_attempt_fail(self,
                          ptm_fail(PTM_MISUSE, "%s: a store in a read-only transaction", site));
+    footprint_note(self, address, size, true);
     if (self->checker)
         ptm_check_store(self, ptm_write_of(address, value, size), site);
     obey(self, engine_store(self->engine, self, access_to(self, address, size), value));

@@ -155,6 +155,7 @@ void ptm_frame_prepare(frame *current)
     }
     pass_gate(self, self->plan.fallback ? GATE_ALONE : GATE_TO_PEEK, false);
     start_prepare(self, self->checker != NULL);
+    footprint_begin(self, FOOTPRINT_PREPARE);
     if (self->checker)
         write_set_clear(&self->checker->peeks);
 }
@@ -217,11 +218,14 @@ void ptm_frame_begin(frame *current)
         limit_stores(self, current->kind, must_see_stores(self));
         return;
     }
+    if (current->kind == FRAME_PRIVATIZING)
+        footprint_end_prepare(self);
     self->prepared_actions = self->actions.count;
     if (checked)
         write_set_clear(&self->checker->loads);
     start_attempt(self, current->kind, choose_engine(self, current->kind == FRAME_PRIVATIZING),
                   checked);
+    footprint_begin_attempt(self);
 }
 
 static void finish_nested(frame *current)
@@ -241,6 +245,7 @@ void ptm_frame_commit(frame *current)
         finish_nested(current);
         return;
     }
+    footprint_end_attempt(self);
     commit_root(current, self, self->engine, self->admission);
     stand_by(self);
     if (self->checker)

@@ -15,6 +15,7 @@
 #include "runtime/engines/engine.h"
 #include "runtime/state/counters.h"
 #include "runtime/state/domain.h"
+#include "runtime/state/footprint.h"
 #include "runtime/state/reclaim.h"
 #include "runtime/state/sleepers.h"
 
@@ -278,7 +279,7 @@ ALWAYS_INLINE void frame_begin(frame *current)
 ALWAYS_INLINE void frame_commit(frame *current)
 {
     thread_record *const self = current->self;
-    if (!current->parent && self->admission == ADMITTED_SHARED) {
+    if (!current->parent && !self->unusual && self->admission == ADMITTED_SHARED) {
         commit_root(current, self, ENGINE_SOFTWARE, ADMITTED_SHARED);
         stand_by(self);
     } else {

@@ -69,6 +69,7 @@ bool ptm_block_validates(ptm_block *block)
 void ptm_block_verdict(ptm_block *block, bool valid)
 {
     ptm_frame_end_validation(frame_of(block), valid);
+    footprint_end_validation(frame_of(block)->self);
 }
 
 void ptm_block_commit(ptm_block *block)

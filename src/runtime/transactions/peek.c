@@ -26,6 +26,7 @@ static uint64_t peek_piece(thread_record *self, const void *address, size_t size
                            const char *site)
 {
     const uint64_t value = ptm_raw_load(address, size);
+    footprint_note(self, address, size, false);
     if (kind & PTM_PEEK_POINTER)
         ptm_stripe_await(ptm_stripe_of(&self->prep.stripes, address));
     if (kind & PTM_PEEK_WATCHED)

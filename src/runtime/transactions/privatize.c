@@ -68,6 +68,7 @@ void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg)
     ptm_frame_begin(current);
     if (ptm_frame_start_validation(current) && steps->validate)
         ptm_frame_end_validation(current, steps->validate(&self->tx, arg));
+    footprint_end_validation(self);
     if (steps->update)
         steps->update(&self->tx, arg);
     ptm_frame_commit(current);

@@ -3,6 +3,7 @@
 #include "runtime/engines/software.h"
 #include "runtime/state/checker.h"
 #include "runtime/state/counters.h"
+#include "runtime/state/footprint.h"
 #include "runtime/state/sleepers.h"
 #include "runtime/transactions/review.h"
 
@@ -26,6 +27,7 @@ ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
 static void activate_after_gate(thread_record *self, bool inline_peeks)
 {
     activate(self, inline_peeks);
+    footprint_begin(self, FOOTPRINT_PREPARE);
     if (inline_peeks && self->unusual & UNUSUAL_LOOP)
         self->section.visible.alone = gate_state(domain_of(self));
 }
@@ -258,6 +260,7 @@ void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, s
         ptm_load_bytes_at(&self->tx, to, shared, size);
         return;
     }
+    footprint_note(self, shared, size, false);
     for (size_t at = 0, piece; at < size; at += piece) {
         const char *const address = (const char *)shared + at;
         piece = first_piece(address, size - at);
@@ -276,6 +279,7 @@ uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t siz
     thread_record *const self = record_of_section(section);
     if (prepare_to_peek(self))
         return ptm_guard_load(&self->tx, guard, size);
+    footprint_note(self, guard, size, false);
     backoff wait = {0};
     uint64_t value;
     while ((value = ptm_raw_load(guard, size)) >= ptm_guard_lock_bit(size))

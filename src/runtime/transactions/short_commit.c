@@ -33,6 +33,7 @@ static void transact(ptm_tx *tx, void *arg)
     short_commit *const job = arg;
     if (!(job->matched = matches(tx, job)))
         return;
+    footprint_end_validation(record_of_tx(tx));
     for (const ptm_word *word = job->words; word != job->words + job->count; word++) {
         if (job->guard_count != 0 && record_of_tx(tx)->checker)
             (void)ptm_load_scalar(tx, word->address, word->size);
@@ -110,12 +111,15 @@ static ptm_outcome commit_admitted(thread_record *self, const short_commit *job)
 static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
 {
     call current;
+    footprint_end_prepare(self);
     ptm_frame_open(&current.own, domain_of(self),
                    &(frame_request){FRAME_ORDINARY, NULL, job->site, NULL});
     (void)SET_JUMP(current.resume);
     if (current.own.next == STEP_TRANSACT) {
         ptm_frame_begin(&current.own);
+        footprint_begin(self, FOOTPRINT_VALIDATE);
         transact(&self->tx, job);
+        footprint_end_attempt(self);
         const engine_kind engine = self->engine;
         obey(self, engine_commit(engine, self));
         wake_for_writes(self);
