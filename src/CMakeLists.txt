@@ -11,6 +11,9 @@ target_compile_options(privtm_settings INTERFACE
 # Without it a prefetch for writing only reads. Processors that lack the instruction ignore it.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(privtm_settings INTERFACE -mprfchw)
+  # Binding a symbol at its first call aborts a hardware transaction. This keeps the static libraries'
+  # calls out of the program's PLT. The linker makes those between our own files direct again.
+  target_compile_options(privtm_settings INTERFACE -fno-plt)
 endif()
 
 # Only glibc keeps room for the initial-exec variables of a library that is loaded by dlopen.
@@ -52,6 +55,8 @@ function(privtm_library name short exports)
   # Thread-exit destructors point into the library, so it is never unloaded.
   target_link_options(${name} PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/${exports})
+  # Nor may the library, or a program that calls it from a hardware transaction, bind lazily.
+  target_link_options(${name} PUBLIC LINKER:-z,now)
   set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH "$ORIGIN"
     LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${exports})
   foreach(kind "" _static)
@@ -89,6 +94,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
   set_source_files_properties(${assembly} PROPERTIES LANGUAGE C COMPILE_OPTIONS -xassembler-with-cpp)
   privtm_objects(itm_objects ${itm_sources} ${assembly})
   target_compile_options(itm_objects PRIVATE ${exceptions} -Wno-psabi)
+  # It aborts a hardware transaction, and the barriers for 256-bit values run inside those.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set_source_files_properties(compat/barriers.c PROPERTIES COMPILE_OPTIONS -mno-vzeroupper)
+  endif()
   privtm_library(privtm-itm itm compat/itm.map $<TARGET_OBJECTS:itm_objects> $<TARGET_OBJECTS:runtime_objects>)
 
   # GCC emits a program's calls to this ABI only after link-time optimization has dropped what is

@@ -86,13 +86,21 @@ static ptm_status read_options(router *shared, const ptm_route_options *given)
     return PTM_OK;
 }
 
+/* AVX2 code ends in vzeroupper, which would abort every search that runs in hardware. */
+static bool searches_in_hardware(const ptm_route_options *options)
+{
+    const ptm_policy policy = ptm_domain_policy(options->domain);
+    return options->mode == PTM_MODE_WHOLE && strcmp(ptm_hardware_name(), "none") != 0 &&
+           policy != PTM_POLICY_STM && policy != PTM_POLICY_LOCK;
+}
+
 static bool set_up(router *shared)
 {
     shared->paths = calloc(shared->board.net_count + 1, sizeof(path *));
     shared->planners = calloc_unshared(shared->planner_count, sizeof *shared->planners);
     if (!shared->paths || !shared->planners || !ptm_grid_init(&shared->cells, &shared->board))
         return false;
-    const bool avx2 = ptm_has_avx2();
+    const bool avx2 = ptm_has_avx2() && !searches_in_hardware(&shared->options);
     for (uint32_t i = 0; i < shared->planner_count; i++) {
         planner *const worker = &shared->planners[i];
         worker->shared = shared;

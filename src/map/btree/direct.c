@@ -4,6 +4,8 @@
  */
 #include "map/btree/btree.h"
 
+#include <privtm/machine.h>
+
 /* Thread instrumentation cannot see the vectors' loads, and the tests' model must see every one. */
 #if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
 #define USES_VECTORS
@@ -156,6 +158,22 @@ DEFINE_CALLS(, get_portably, change_portably, count_up_to, slots_tagged_directly
 
 DEFINE_CALLS(WITH_AVX2, get_avx2, change_avx2, count_up_to_avx2, slots_tagged_avx2)
 DEFINE_CALLS(WITH_AVX512, get_avx512, change_avx512, count_up_to_avx512, slots_tagged_avx512)
+
+/*
+ * Clang leaves vector code by vzeroupper on every way out, which aborts a hardware transaction.
+ * Inside any transaction the vectors go unused, so there the portable call is as good.
+ */
+#define DEFINE_BESIDE_HARDWARE(name, vector, portable)                                       \
+    static ptm_status name(const ptm_map *map, uint64_t key, uint64_t value, uint64_t *old,  \
+                           verb action)                                                      \
+    {                                                                                        \
+        return (ptm_in_transaction() ? (portable) : (vector))(map, key, value, old, action); \
+    }
+
+DEFINE_BESIDE_HARDWARE(get_beside_256, get_avx2, get_portably)
+DEFINE_BESIDE_HARDWARE(get_beside_512, get_avx512, get_portably)
+DEFINE_BESIDE_HARDWARE(change_beside_256, change_avx2, change_portably)
+DEFINE_BESIDE_HARDWARE(change_beside_512, change_avx512, change_portably)
 #endif
 
 void ptm_btree_use_direct_calls(ptm_map *map)
@@ -166,6 +184,10 @@ void ptm_btree_use_direct_calls(ptm_map *map)
 #ifdef USES_VECTORS
     get = has_avx512() ? get_avx512 : has_avx2() ? get_avx2 : get;
     change_key = has_avx512() ? change_avx512 : has_avx2() ? change_avx2 : change_key;
+    if (has_avx2() && strcmp(ptm_hardware_name(), "none") != 0) {
+        get = has_avx512() ? get_beside_512 : get_beside_256;
+        change_key = has_avx512() ? change_beside_512 : change_beside_256;
+    }
 #endif
     map->calls[VERB_GET] = get;
     /* A change from a callback must be found out, which the checked call does. */
