@@ -65,8 +65,8 @@ class Hardware(CommandTest):
         self.assertLess(steps["validate"]["lines_read"], 4)
         self.assertEqual(whole["lines_read"], steps["prepare"]["lines_read"])
         self.assertEqual(whole["lines_written"], steps["update"]["lines_written"])
-        self.assertEqual(self.report(*flags, "--deterministic")["footprints"]["prepare"]["lines_read"],
-                         whole["lines_read"])
+        lanes = self.report(*flags, "--deterministic")["footprints"]
+        self.assertEqual((lanes["prepare"]["lines_read"], lanes["update"]["runs"]), (whole["lines_read"], 0))
         self.assertRegex(self.privtm(*flags).stdout, r"footprints of shared accesses.*\n.*\n  prepare +20 ")
 
 

@@ -22,7 +22,10 @@ void ptm_footprint_end(thread_record *self)
     hardware_tally *const tally = &self->hardware.tally;
     footprint_total *const total = &tally->footprints[tally->step];
     tally->step = FOOTPRINT_NONE;
-    if (used.is_short)
+    /* Loads in place are inline, so only the model sees them. */
+    const bool missed_loads = self->engine == ENGINE_IN_PLACE &&
+                              domain_of(self)->hardware_setup.footprints == PTM_FOOTPRINTS_SHARED;
+    if (used.is_short || missed_loads)
         return;
     counter_add(&total->runs, 1);
     counter_add(&total->lines_read, used.read);
