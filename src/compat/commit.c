@@ -2,12 +2,12 @@
 #include "compat/itm.h"
 #include "runtime/transactions/review.h"
 
-ALWAYS_INLINE void close_level(const itm_level *root, thread_record *self)
+ALWAYS_INLINE void close_level(thread_record *self)
 {
     ptm_itm.level = NULL;
     ptm_itm.local_count = 0;
     ptm_itm.exceptions.count = 0;
-    close_root(&root->own, self);
+    close_root(self);
 }
 
 static NO_INLINE void commit_generally(itm_level *level)
@@ -24,7 +24,7 @@ static NO_INLINE void commit_generally(itm_level *level)
     if (level->outer)
         ptm_itm.level = level->outer;
     else
-        close_level(level, ptm_itm.self);
+        close_level(ptm_itm.self);
 }
 
 static NO_INLINE void commit_level(void)
@@ -34,12 +34,12 @@ static NO_INLINE void commit_level(void)
         thread_record *const self = ptm_itm.self;
         if (self->engine == ENGINE_SOLE_WRITER) {
             commit_root(&level->own, self, ENGINE_SOLE_WRITER, ADMITTED_OWNER);
-            close_level(level, self);
+            close_level(self);
             return;
         }
         if (self->admission == ADMITTED_SHARED) {
             commit_root(&level->own, self, ENGINE_WRITE_THROUGH, ADMITTED_SHARED);
-            close_level(level, self);
+            close_level(self);
             return;
         }
     }

@@ -101,8 +101,7 @@ static void after_fork_in_child(void)
             ptm_write_set_undo(&other->tx.writes, 0);
         ptm_write_through_release(other);
     }
-    atomic_init(&self->next_live, NULL);
-    atomic_init(&domain_of(self)->live, self);
+    ptm_records_keep_only(self);
     ptm_gate_reset(self);
     after_fork();
 }

@@ -31,7 +31,6 @@ static void begin_visit(visit *here, lane *own)
     here->own = own;
     here->self = root->self;
     swap_logs(own, root->self);
-    root->marks.actions = 0;
     root->self->has_deferred = root->self->actions.count != 0;
     root->next = own->next;
     root->self->plan = own->plan;
@@ -143,10 +142,10 @@ bool ptm_lane_take_turn(lane *own, const thread_record *self)
         finish_submission(own);
     uint32_t freeing_tasks = 0;
     while (!own->open && !worker->submitted.steps && freeing_tasks < MOST_FREEING_TASKS) {
-        const uint64_t before = self->retirements;
+        const uint64_t before = self->limbo.retirements;
         if (!start_task(worker))
             break;
-        freeing_tasks += self->retirements != before;
+        freeing_tasks += self->limbo.retirements != before;
     }
     if (!own->open && worker->submitted.steps) {
         own->open = true;

@@ -100,10 +100,10 @@ static void end_round(runner *own, uint64_t round)
 {
     task_loop *const loop = own->shared->loop;
     let_go_of_epoch(own);
-    if (atomic_load_explicit(&loop->domain->overfull, memory_order_relaxed)) {
+    if (atomic_load_explicit(&loop->domain->garbage.overfull, memory_order_relaxed)) {
         ON_EXIT(restore_holdings) const holdings *const saved = ptm_inherited;
         ptm_inherited = saved->outer;
-        ptm_reclaim(own->self, true);
+        ptm_reclaim(own->self, RECLAIM_FOR_LOOP);
     }
     own->holds_epoch = counter_read(&own->shared->last_open_round) == round;
     if (own->holds_epoch)

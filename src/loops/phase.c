@@ -10,7 +10,6 @@ typedef struct phase_state {
     thread_record *self;
     exclusive held;
     uint64_t started, backlog;
-    size_t first_action;
 } phase_state;
 
 void ptm_break(ptm_tx *tx)
@@ -140,10 +139,7 @@ static void end_phase(phase_state *state)
     limbo_publish(&self->limbo);
     /* The handlers take the epoch over. */
     change_holds(&self->holds, -1);
-    if (from_chunks->count != 0)
-        ptm_actions_commit(self, from_chunks, 0);
-    else
-        ptm_actions_commit(self, &self->actions, state->first_action);
+    ptm_actions_commit(self, from_chunks->count != 0 ? from_chunks : &self->actions);
 }
 
 static ptm_status run_holding_epoch(ordered_loop *loop, phase *run, thread_record *self,
@@ -151,8 +147,7 @@ static ptm_status run_holding_epoch(ordered_loop *loop, phase *run, thread_recor
 {
     hold_epoch(self);
     ON_EXIT(end_phase)
-    phase_state state = {
-        loop, run, self, held, now_nanoseconds(), self->backlog, self->actions.count};
+    phase_state state = {loop, run, self, held, now_nanoseconds(), self->backlog};
     return run_with_domain(&state);
 }
 
@@ -165,6 +160,6 @@ ptm_status ptm_phase_run(ordered_loop *loop, phase *run)
         return status;
     status = run_holding_epoch(loop, run, self, held);
     pause_section(ptm_recent_record);
-    ptm_reclaim(self, false);
+    ptm_reclaim(self, RECLAIM_WITH_SCAN);
     return status;
 }

@@ -11,7 +11,7 @@ ALWAYS_INLINE bool may_go_on(const ptm_worker *worker, const task_loop *loop,
 {
     return !worker->submitted.steps && !loop_is_over(loop) &&
            !ptm_stop_requested(loop->options.stop) && self->section_state.status == PTM_OK &&
-           self->retirements == retirements && !self->checker;
+           self->limbo.retirements == retirements && !self->checker;
 }
 
 ALWAYS_INLINE ptm_status run_number(ptm_worker *worker, const task_loop *loop, ptm_section *section,
@@ -27,7 +27,7 @@ static ptm_status run_numbers(ptm_worker *worker, ptm_section *section, void *ar
     const pushed_batch *const batch = arg;
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
-    const uint64_t retirements = self->retirements;
+    const uint64_t retirements = self->limbo.retirements;
     const uint64_t *const first = batch->tasks + batch->next;
     const uint64_t *const end = batch->tasks + batch->end;
     const uint64_t *number = first;
@@ -58,13 +58,13 @@ static size_t run_tasks(ptm_worker *worker, const pushed_batch *batch)
     /* Lanes count the calls that make garbage, since a turn may make only so much. */
     const thread_record *const self =
         loop->options.lanes ? ptm_record_of_thread(loop->domain) : NULL;
-    const uint64_t retirements = self ? self->retirements : 0;
+    const uint64_t retirements = self ? self->limbo.retirements : 0;
     worker->path.upcoming_end = end;
     do {
         worker->path.upcoming = task + 1;
         run_task(worker, loop, *task++);
     } while (task != end && !worker->submitted.steps && !loop_is_over(loop) &&
-             (!self || self->retirements == retirements));
+             (!self || self->limbo.retirements == retirements));
     return (size_t)(task - first);
 }
 
@@ -85,7 +85,7 @@ static ptm_status run_newest(ptm_worker *worker, ptm_section *section, void *fir
 {
     const task_loop *const loop = worker->loop;
     const thread_record *const self = record_of_section(section);
-    const uint64_t retirements = self->retirements;
+    const uint64_t retirements = self->limbo.retirements;
     uint64_t number = *(const uint64_t *)first;
     ptm_status status;
     do

@@ -12,6 +12,8 @@ enum { MEMBARRIER_CMD_PRIVATE_EXPEDITED = 8, MEMBARRIER_CMD_REGISTER_PRIVATE_EXP
 
 typedef enum support { SUPPORT_UNKNOWN, SUPPORT_PRESENT, SUPPORT_ABSENT } support;
 
+static _Atomic(support) known;
+
 static bool membarrier(int command)
 {
     const int saved = errno;
@@ -22,7 +24,6 @@ static bool membarrier(int command)
 
 bool ptm_heavy_fence_works(void)
 {
-    static _Atomic(support) known;
     /* Acquire and release: whoever learns the answer does so after the registration. */
     support answer = atomic_load_explicit(&known, memory_order_acquire);
     if (answer == SUPPORT_UNKNOWN) {
@@ -48,6 +49,7 @@ void ptm_heavy_fence(void)
     if (membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED))
         return;
     /* A sandbox has forbidden the call since. No processor buffers a store for this long. */
+    atomic_store_explicit(&known, SUPPORT_ABSENT, memory_order_relaxed);
     backoff wait = {0};
     for (const uint64_t started = now_nanoseconds();
          now_nanoseconds() - started < SETTLING_NANOSECONDS;)

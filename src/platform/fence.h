@@ -9,7 +9,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
-/* Without it, both sides must use sequentially consistent accesses. The answer never changes. */
+/* Without it, both sides must use sequentially consistent accesses. It turns false for good once
+ * the system has refused a heavy fence, as a sandbox may. */
 bool ptm_heavy_fence_works(void);
 
 /* It takes a microsecond on bare metal, and some tens in a virtual machine. */

@@ -8,12 +8,21 @@ typedef struct spin_lock {
     _Atomic bool held;
 } spin_lock;
 
+/* Acquire, here and below: pairs with spin_lock_release. */
+static inline bool spin_lock_try(spin_lock *lock)
+{
+    return !atomic_load_explicit(&lock->held, memory_order_relaxed) &&
+           !atomic_exchange_explicit(&lock->held, true, memory_order_acquire);
+}
+
 static inline void spin_lock_take(spin_lock *lock)
 {
     backoff wait = {0};
-    /* Acquire: pairs with spin_lock_release. */
-    while (atomic_exchange_explicit(&lock->held, true, memory_order_acquire))
+    if (!atomic_exchange_explicit(&lock->held, true, memory_order_acquire))
+        return;
+    do
         ptm_back_off(&wait);
+    while (!spin_lock_try(lock));
 }
 
 static inline void spin_lock_release(spin_lock *lock)

@@ -9,6 +9,21 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+
+/* Whether the process is known to have no other thread. */
+static inline bool is_only_thread(void)
+{
+    return __libc_single_threaded;
+}
+#else
+static inline bool is_only_thread(void)
+{
+    return false;
+}
+#endif
+
 /* What a new thread inherits from its creator, and where that is running. */
 typedef struct thread_settings {
     uint64_t floating_point;

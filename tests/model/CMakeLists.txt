@@ -3,7 +3,8 @@ set(source ${PROJECT_SOURCE_DIR}/src)
 set(wrapped pthread_create pthread_join pthread_self pthread_key_delete sched_setaffinity sched_getcpu madvise
   pthread_key_create pthread_setspecific pthread_mutex_lock
   pthread_barrier_init pthread_barrier_wait pthread_barrier_destroy sched_yield syscall clock_gettime
-  malloc calloc realloc aligned_alloc free mmap munmap memcpy memmove memset ptm_spin ptm_affinity_cpus ptm_cpus_in)
+  malloc calloc realloc aligned_alloc free mmap munmap memcpy memmove memset ptm_spin ptm_affinity_cpus ptm_cpus_in
+  __libc_single_threaded)
 list(TRANSFORM wrapped PREPEND LINKER:--wrap=)
 
 add_library(model_settings INTERFACE)

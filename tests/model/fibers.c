@@ -8,7 +8,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-enum { MOST_FIBERS = 4096, BUDGET_SECONDS = 60, BUDGET_TURNS = 20000000 };
+enum { MOST_FIBERS = 4096, BUDGET_SECONDS = 600, BUDGET_TURNS = 20000000, SHORTEST_NAP = 100000 };
 
 #define SECOND UINT64_C(1000000000)
 
@@ -199,6 +199,8 @@ void fiber_sleep(const void *on, uint32_t bits, uint64_t ticks)
     cache_interrupt();
     if (current->clock > deadline - SECOND && !current->has_printed_stack)
         print_stack();
+    if (this_run.oversleeps && current->clock > SECOND + SECOND / 4 && ticks >= SHORTEST_NAP)
+        ticks = GREATER(ticks, SECOND / 32);
     current->asleep_on = on;
     current->wake_bits = bits;
     current->asleep_until = ticks == UINT64_MAX ? ticks : current->clock + ticks;

@@ -39,6 +39,7 @@ typedef struct model_run {
     bool lacks_hardware;
     uint32_t store_delay; /* The longest that a store stays buffered; 0 for no buffers. */
     void (*deadlocked)(void);
+    bool oversleeps; /* Once the run has lasted, naps are longer, which saves real time. */
 } model_run;
 
 /*

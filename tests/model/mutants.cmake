@@ -30,14 +30,14 @@ mutant(no_read_validation explore ${engines}/software.c "if (word <= snapshot)" 
 mutant(no_subscription explore ${engines}/hardware.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
 mutant(no_draining explore ${state}/gate.c "ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER)"
   "ptm_drain(self, PRESENCE_TRANSACTING, 0)")
-mutant(no_deferred_freeing explore ${state}/reclaim.c "|| epoch > ended)" "|| 1)")
+mutant(no_deferred_freeing explore ${state}/epoch.c "|| epoch > ended)" "|| 1)")
 mutant(no_heavy_fence explore ${state}/presence.c "ptm_heavy_fence()" "(void)0")
 mutant(no_short_locks explore ${short_path} "= ptm_lock_stripe(stripe, lock)" "= *stripe")
 mutant(no_second_line explore ${short_path} "ptm_continues(words, i + 1, count) &&" "")
 mutant(no_second_look explore ${short_path} "ptm_sum_stripes(&stripes, words, count, lock, &locks) == sum" "sum + 1")
-mutant(no_guard_detour explore ${engines}/software.c "begin_guard_detour(self)" "(void)0")
+mutant(no_guard_detour explore ${engines}/software.c "begin_guard_detour(self, needed)" "(void)0")
 mutant(no_history explore ${engines}/software.c "if (keeps_history)" "if (0 && keeps_history)")
-mutant(no_garbage_limit mix ${state}/reclaim.c "RECLAIM_CEILING_BYTES + self->bytes_past_ceiling" "SIZE_MAX / 2")
+mutant(no_garbage_limit mix ${state}/reclaim.c "must_wait = has_freed &&" "must_wait = 0 && has_freed &&")
 
 set(through ${engines}/write_through.c)
 mutant(no_grace_period through ${through} "== ATTEMPT_RUNNING &&" "== ATTEMPT_RUNNING && 0 &&")
@@ -57,7 +57,7 @@ mutant(no_copy_validation objects ${engines}/objects.c "if (word != one->version
 mutant(no_look_after_locking objects ${engines}/objects.c "return one->copy && ptm_version_after" "return 0 && ptm_version_after")
 mutant(torn_copies objects ${engines}/objects.c "!locks && try_to_copy(guard, to, from, size, version)"
   "(*version = guard_word(guard) & ~PTM_GUARD_LOCKED, load_range(to, from, size), 1)")
-mutant(tasks_beside_transactions objects ${transactions}/item_batch.c "if (!(detours & PTM_DETOUR_GUARDED) ||" "if (1 ||")
+mutant(tasks_beside_transactions objects ${transactions}/item_batch.c "if (!(detours & DETOUR_TASKS) ||" "if (1 ||")
 mutant(no_repair_of_marks objects src/loops/reserving_lane.c "!PTM_LIKELY(seen >= mark)" "0")
 
 # The four rules for where features meet, of which the second has two halves.
@@ -66,6 +66,6 @@ mutant(no_epoch_in_handlers mix ${transactions}/attempt.c "limbo_publish(&self->
   "limbo_publish(&self->limbo), withdraw(self)")
 mutant(epoch_in_the_queue mix ${state}/gate.c "withdraw(self)" "stand_by(self)")
 mutant(no_refusal mix ${state}/domain.c "if (recent && recent->root &&" "if (0 && recent->root &&")
-mutant(no_shelving mix ${state}/registry.c "if (!found || occupancy_of" "if (1 || occupancy_of")
+mutant(no_shelving mix ${state}/registry.c "|| !may_unlist(other))" "|| 1 || !may_unlist(other))")
 
 privtm_test(model.mutants ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py ${mutants})

@@ -32,7 +32,7 @@ static outcome measure(const workload *work, ptm_policy policy, uint32_t threads
 {
     const ptm_domain_options options = {.size = sizeof options, .policy = policy};
     model_configure((model_settings){.seed = 1, .quantum = 400, .spurious = 1});
-    model_begin_run((model_run){true, 0, report_deadlock});
+    model_begin_run((model_run){true, 0, report_deadlock, false});
     model_begin_metering();
     assert_ok(ptm_domain_create(&options, &domain));
     work->run(threads, length);

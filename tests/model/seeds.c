@@ -69,7 +69,7 @@ int explore(int count, char **arguments, uint64_t default_seeds,
         machine.power8 = random_below(&random, 2);
         model_configure(machine);
         model_begin_run(
-            (model_run){seed % 2 == 0, random_below(&random, 2) * 4000, report_deadlock});
+            (model_run){seed % 2 == 0, random_below(&random, 2) * 4000, report_deadlock, true});
         run(&options);
         ptm_pool_stop();
     }

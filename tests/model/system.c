@@ -8,10 +8,13 @@
 
 enum { YIELD_TICKS = 300 };
 
+char __wrap___libc_single_threaded = 1;
+
 int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
                           void *arg)
 {
     (void)attributes;
+    __wrap___libc_single_threaded = 0;
     return (*thread = (pthread_t)fiber_create(run, arg)) ? 0 : EAGAIN;
 }
 

@@ -6,6 +6,7 @@
 #include "model/seeds.h"
 #include "runtime/state/domain.h"
 #include "runtime/state/sleepers.h"
+#include "support/sleepers.h"
 
 enum { THREADS = 3, ROUNDS = 4, BOXES = 2 };
 
@@ -215,7 +216,7 @@ static void run_seed(const ptm_domain_options *options)
     memset(inboxes, 0, sizeof inboxes);
     assert_ok(ptm_domain_create(options, &domain));
     run_threads(THREADS, play, NULL);
-    if (domain->sleepers.count != 0)
+    if (count_sleepers(domain) != 0)
         violation("a thread that has gone is still listed as a sleeper");
     ptm_domain_destroy(domain);
     for (size_t i = 0; i < THREADS; i++)

@@ -1,11 +1,12 @@
 #include "support/sleepers.h"
 
-#include "runtime/state/record.h"
+#include "runtime/state/counters.h"
+#include "runtime/state/sleepers.h"
 
 size_t count_sleepers(ptm_domain *in)
 {
-    spin_lock_take(&in->sleepers.lock);
-    const size_t count = in->sleepers.count;
-    spin_lock_release(&in->sleepers.lock);
+    size_t count = 0;
+    for (const thread_record *one = newest_record(in); one; one = one->next_made)
+        count += occupancy_of(one) == RECORD_WAITING && !is_awake(&one->sleeper);
     return count;
 }

@@ -182,7 +182,6 @@ verdict ptm_chunk_begin(thread_record *self)
         atomic_store_explicit(&worker->signature[i], 0, memory_order_relaxed);
     const bool must_win = !order->in_loop_order && worker->rollbacks + 1 >= order->threads;
     start_logs(self, must_win ? lock_sequence(worker) : await_sequence(&order->sequence));
-    worker->first_action = self->actions.count;
     worker->broke_at = 0;
     atomic_store_explicit(&worker->killed, false, memory_order_relaxed);
     if (worker->signature)
@@ -250,15 +249,14 @@ static void write_back(const thread_record *self, change_list *changes)
 static bool hand_over_handlers(thread_record *self)
 {
     action_log *const own = &self->actions, *const all = &self->chunk->order->handlers;
-    const size_t first = self->chunk->first_action;
-    if (own->count == first)
+    if (own->count == 0)
         return true;
-    if (!RESERVE(all->items, all->capacity, all->count + own->count - first))
+    if (!RESERVE(all->items, all->capacity, all->count + own->count))
         return false;
-    for (size_t i = first; i < own->count; i++)
+    for (size_t i = 0; i < own->count; i++)
         if (own->items[i].on_commit)
             all->items[all->count++] = own->items[i];
-    own->count = first;
+    own->count = 0;
     return true;
 }
 

@@ -44,7 +44,6 @@ struct chunk_worker {
     _Alignas(UNSHARED) chunk_order *order;
     uint64_t begin, end; /* Its chunk. Committing empties it. */
     uint64_t broke_at;   /* In this attempt. */
-    size_t first_action;
     uint32_t rollbacks;
     bool has_turn;
     uint64_t tag;     /* The thread's own, while the sequence stands in. */

@@ -105,16 +105,16 @@ static inline verdict engine_reduce(engine_kind engine, thread_record *self, acc
                            engine == ENGINE_CHUNK && self->chunk->order->reassociates);
 }
 
-/* `stored` may be NULL. The other engines run beside no guarded commit and no peeker. */
-static inline verdict engine_use_guard(engine_kind engine, thread_record *self,
-                                       const stored_guard *stored)
+/* The other engines run beside no guarded commit and no peeker. */
+static inline verdict engine_use_guard(engine_kind engine, thread_record *self, stored_guard guard,
+                                       bool stores)
 {
     if (engine == ENGINE_SNAPSHOT)
-        return ptm_snapshot_use_guards(self);
+        return ptm_snapshot_use_guards(self, guard.size);
     if (engine != ENGINE_SOFTWARE && engine != ENGINE_SERIAL)
         return VERDICT_OK;
-    REQUIRE(ptm_software_use_guards(self));
-    return stored ? ptm_software_lock_at_commit(self, *stored) : VERDICT_OK;
+    REQUIRE(ptm_software_use_guards(self, guard.size));
+    return stores ? ptm_software_lock_at_commit(self, guard) : VERDICT_OK;
 }
 
 ALWAYS_INLINE verdict engine_commit(engine_kind engine, thread_record *self)

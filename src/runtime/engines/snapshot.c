@@ -15,7 +15,7 @@ verdict ptm_snapshot_begin(thread_record *self)
         atomic_fetch_sub_explicit(&domain->in_software, 1, memory_order_release);
         return VERDICT_CAPACITY;
     }
-    self->snapshot = (snapshot_state){self->tx.tag, detours & DETOUR_GUARDED_DRAINED};
+    self->snapshot = (snapshot_state){self->tx.tag, detours};
     self->tx.tag = UINT64_MAX;
     self->tx.stripes = domain->history.heads;
     start_logs(self, domain->history.base);
@@ -32,11 +32,11 @@ verdict ptm_snapshot_read(thread_record *self, const void *address, size_t size,
 }
 
 /* Guarded commits have kept no history unless they were on their detour, as they now will be. */
-verdict ptm_snapshot_use_guards(const thread_record *self)
+verdict ptm_snapshot_use_guards(const thread_record *self, size_t size)
 {
-    if (self->snapshot.covers_guards)
+    if (are_drained(self->snapshot.detours, detours_for_guard(size)))
         return VERDICT_OK;
-    begin_guard_detour(self);
+    begin_guard_detour(self, detours_for_guard(size));
     return VERDICT_CONFLICT;
 }
 

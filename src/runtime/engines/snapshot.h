@@ -11,7 +11,7 @@
 /* After a failure here there is nothing to end. */
 verdict ptm_snapshot_begin(thread_record *self);
 memory_reader ptm_snapshot_read;
-verdict ptm_snapshot_use_guards(const thread_record *self);
+verdict ptm_snapshot_use_guards(const thread_record *self, size_t size);
 void ptm_snapshot_end(thread_record *self);
 
 #endif

@@ -90,18 +90,20 @@ verdict ptm_software_read(thread_record *self, const void *address, size_t size,
 }
 
 /* Guarded commits up to now have left no trace, so what was read must still hold now. */
-verdict ptm_software_use_guards(thread_record *self)
+verdict ptm_software_use_guards(thread_record *self, size_t size)
 {
-    if (self->software.uses_guards)
+    software_state *const own = &self->software;
+    const uint32_t needed = detours_for_guard(size);
+    if (!(needed & ~own->guard_detours))
         return VERDICT_OK;
-    self->software.uses_guards = true;
-    self->software.guard_count = 0;
-    if (is_alone(self))
-        return VERDICT_OK;
-    begin_guard_detour(self);
-    /* A body that stops its unwinding may ask again, and must get the same answer. */
-    self->software.uses_guards = reads_are_settled(self, 0);
-    return self->software.uses_guards ? VERDICT_OK : VERDICT_CONFLICT;
+    if (!is_alone(self)) {
+        begin_guard_detour(self, needed);
+        if (!reads_are_settled(self, 0))
+            return VERDICT_CONFLICT;
+    }
+    own->guard_count = own->guard_detours ? own->guard_count : 0;
+    own->guard_detours |= needed;
+    return VERDICT_OK;
 }
 
 verdict ptm_software_lock_at_commit(thread_record *self, stored_guard guard)
@@ -214,7 +216,7 @@ verdict ptm_software_commit(thread_record *self)
     const uint64_t *const obstacle = lock_write_set(self, &held);
     if (obstacle)
         return give_up(self, held, obstacle);
-    const bool guards = own->uses_guards && own->guard_count != 0;
+    const bool guards = own->guard_detours != 0 && own->guard_count != 0;
     if (guards)
         set_guard_locks(self, true);
     /* Sequentially consistent: invariant 1. */

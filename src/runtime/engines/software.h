@@ -38,7 +38,7 @@ ALWAYS_INLINE void software_begin(thread_record *self, bool alone)
     start_logs(self, alone
                          ? ANY_VERSION
                          : snapshot_at(__atomic_load_n(&domain_of(self)->clock, __ATOMIC_SEQ_CST)));
-    self->software.uses_guards = false;
+    self->software.guard_detours = 0;
 }
 
 memory_reader ptm_software_read;
@@ -47,7 +47,7 @@ memory_reader ptm_software_read;
 bool ptm_software_reads_hold(const thread_record *self);
 
 /* Comes before the first use of guarded data, and before each store of a guard. */
-verdict ptm_software_use_guards(thread_record *self);
+verdict ptm_software_use_guards(thread_record *self, size_t size);
 verdict ptm_software_lock_at_commit(thread_record *self, stored_guard guard);
 
 /* Publishes a write set that is not empty. */

@@ -13,7 +13,7 @@ void ptm_counters_print(const ptm_domain *domain);
 static inline thread_record *newest_record(const ptm_domain *domain)
 {
     /* Acquire: pairs with the store that adds one. */
-    return atomic_load_explicit(&domain->made, memory_order_acquire);
+    return atomic_load_explicit(&domain->roster.made, memory_order_acquire);
 }
 
 static inline uint64_t short_commits(const thread_record *one)

@@ -63,6 +63,7 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     made->stripes = (ptm_stripes){stripes, STRIPE_SHIFT, STRIPE_COUNT - 1};
     made->policy = chosen.policy;
     made->rules = ptm_policy_rules(chosen.policy);
+    made->lets_readers_peek = made->rules->first_path != PTM_PATH_SERIAL;
     made->retry_limit = chosen.retry_limit;
     made->hardware_limits = chosen.hardware_limits;
     made->hardware_setup = (hardware_setup){.fewest_tries = chosen.fewest_hardware_tries,
@@ -71,16 +72,16 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
                                             .ignores_retry_bit = chosen.ignore_retry_bit != 0};
     made->check_aloud = environment_enables("PRIVTM_CHECK");
     made->check = made->check_aloud || chosen.check || chosen.footprints == PTM_FOOTPRINTS_SHARED;
-    made->has_heavy_fence = ptm_heavy_fence_works();
-    /* Beside hardware the gate closes often, and no short commit is inline. */
-    made->always_fenced = !made->has_heavy_fence || made->rules->first_path == PTM_PATH_HARDWARE;
+    atomic_init(&made->fencing, ptm_heavy_fence_works() ? FENCING_HEAVY : FENCING_OWN);
     made->gate.state =
         made->rules->biased ? GATE_CLOSED | GATE_NO_PEEKERS | GATE_VACANT : shared_state(made);
     atomic_init(&made->epoch, 1);
+    atomic_init(&made->epochs.open, 1);
     made->review.swept = now_nanoseconds();
     made->review.started = made->review.swept;
     atomic_init(&made->review.ends, made->review.started + WINDOW_NANOSECONDS);
-    atomic_init(&made->fenced_at, made->review.swept);
+    atomic_init(&made->epochs.fenced_at, made->review.swept);
+    atomic_init(&made->garbage.swept_at, made->review.swept);
     *domain = made;
     return PTM_OK;
 }
@@ -88,7 +89,7 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
 void ptm_domain_write_through(ptm_domain *domain)
 {
     domain->writes_through = true;
-    domain->check = false;
+    domain->check = domain->lets_readers_peek = false;
     domain->hardware_setup.footprints = PTM_FOOTPRINTS_NONE;
 }
 
@@ -100,8 +101,7 @@ bool ptm_wants_statistics(void)
 static bool is_in_call_on(const ptm_domain *domain)
 {
     for (const thread_record *one = ptm_thread_records; one; one = one->next_of_thread)
-        if (domain_of(one) == domain &&
-            (one->root || holds_of(one) != 0 || counter_read(&one->collections) % 2))
+        if (domain_of(one) == domain && (one->root || holds_of(one) != 0 || one->limbo.collecting))
             return true;
     return ptm_holdings_include(ptm_inherited, domain, HOLDS_CALL);
 }
@@ -126,7 +126,7 @@ void ptm_domain_destroy(ptm_domain *domain)
     ptm_footprints_release(domain);
     ptm_records_release(domain);
     ptm_history_release(&domain->history);
-    free(domain->sleepers.table);
+    free(atomic_load_explicit(&domain->sleepers.table, memory_order_relaxed));
     pages_free(domain->stripes.words);
     free(domain);
 }
@@ -187,7 +187,7 @@ ptm_status ptm_domain_enter(ptm_domain *domain, thread_record **self)
     thread_record *const recent = ptm_recent_record;
     if (recent && recent->root && domain_of(recent) != domain)
         return ptm_fail(PTM_MISUSE, "a transaction cannot nest in one of another domain");
-    pause_section(recent);
+    step_out_of_section(recent);
     *self = recent && domain_of(recent) == domain ? recent : ptm_record_of_thread(domain);
     if (!*self)
         return ptm_fail_plainly(PTM_NO_MEMORY);

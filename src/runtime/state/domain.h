@@ -16,7 +16,7 @@ void ptm_domain_write_through(ptm_domain *domain);
 bool ptm_wants_statistics(void);
 
 /*
- * Begins a call: finds this thread's record, makes it the recent one, and pauses the thread's
+ * Begins a call: finds this thread's record, makes it the recent one, and steps out of the thread's
  * section. PTM_MISUSE inside a transaction of another domain.
  */
 ptm_status ptm_domain_enter(ptm_domain *domain, thread_record **self);

@@ -25,7 +25,7 @@ _Thread_local const ptm_domain *ptm_patient_in;
 
 static uint64_t owned_by(const thread_record *self)
 {
-    return (uintptr_t)self | (domain_of(self)->has_heavy_fence ? 0U : GATE_FENCED);
+    return (uintptr_t)self | (fencing_of(domain_of(self)) == FENCING_HEAVY ? 0U : GATE_FENCED);
 }
 
 static bool takes_turns(const ptm_domain *domain)
@@ -38,6 +38,7 @@ static void acquire(thread_record *self, bool may_overtake)
     fair_lock *const lock = &domain_of(self)->lock;
     if (may_overtake && lock_overtake(lock))
         return;
+    stop_keeping_lock();
     set_occupancy(self, RECORD_QUEUED);
     _Atomic uint32_t *const hurried = &domain_of(self)->queued_in_haste;
     const bool counted = ptm_patient_in != domain_of(self) && takes_turns(domain_of(self));
@@ -128,7 +129,7 @@ static void become_owner(thread_record *self)
     atomic_store_explicit(&domain_of(self)->turn_started, now_nanoseconds(), memory_order_relaxed);
     domain_of(self)->owner_is_worker = ptm_inherited != NULL;
     atomic_store_explicit(&domain_of(self)->review.last_owner, self, memory_order_relaxed);
-    note_company(self, ptm_threads_in(domain_of(self)));
+    note_company(self, threads_in(domain_of(self)));
     set_gate(domain_of(self), owned_by(self));
 }
 
@@ -154,7 +155,7 @@ static bool drain_owner(const thread_record *self, const thread_record *owner)
     return true;
 }
 
-static NO_INLINE void revoke(thread_record *self, const thread_record *owner)
+static NO_INLINE void revoke_ownership(thread_record *self, const thread_record *owner)
 {
     ptm_domain *const domain = domain_of(self);
     await_handover(self, owner);
@@ -178,24 +179,32 @@ static NO_INLINE void revoke(thread_record *self, const thread_record *owner)
     set_gate(domain, shared & GATE_CLOSED && no_peekers ? shared | GATE_NO_PEEKERS : shared);
 }
 
-/* False if that would be a deadlock. */
-static bool await_end_of_loop(thread_record *self, uint32_t loops_ended)
+static ptm_status reason_to_give_up(const thread_record *self, waiter *own)
+{
+    if (ptm_wait_is_circular(own))
+        return ptm_fail(PTM_MISUSE, "a loop has the domain to itself, and is waiting for a loop or "
+                                    "a pin of this thread's");
+    const ptm_status reached = reached_limit(self);
+    return reached == PTM_OK ? PTM_OK : ptm_fail_plainly(reached);
+}
+
+static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended)
 {
     ptm_domain *const domain = domain_of(self);
     const uint64_t started = now_nanoseconds();
     waiter own;
-    bool circular = false;
+    ptm_status status = PTM_OK;
     ptm_wait_begin(&own, domain, HOLDS_DOMAIN, false);
     set_occupancy(self, RECORD_QUEUED);
     while (atomic_load_explicit(&domain->loops_ended, memory_order_relaxed) == loops_ended &&
-           !(circular = ptm_wait_is_circular(&own))) {
+           (status = reason_to_give_up(self, &own)) == PTM_OK) {
         if (now_nanoseconds() - started >= PATIENCE_NANOSECONDS)
             atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
         ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
     }
     set_occupancy(self, RECORD_RUNNING);
     ptm_wait_end(&own);
-    return !circular;
+    return status;
 }
 
 /* Those who waited for the last loop go before the next, and calls before loops. */
@@ -213,21 +222,19 @@ static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
 {
     ptm_domain *const domain = domain_of(self);
     _Atomic uint32_t *const waiting = for_loop ? &domain->waiting_loops : &domain->waiting_calls;
-    bool waits = true;
+    ptm_status status = PTM_OK;
     atomic_fetch_add_explicit(waiting, 1, memory_order_relaxed);
-    while (waits && gate_state(domain) & GATE_LOOP) {
+    while (gate_state(domain) & GATE_LOOP) {
         const uint32_t ended = atomic_load_explicit(&domain->loops_ended, memory_order_relaxed);
         lock_release(&domain->lock);
-        if (!(waits = await_end_of_loop(self, ended)))
+        if ((status = await_end_of_loop(self, ended)) != PTM_OK)
             break;
         if (for_loop)
             let_waiters_pass(domain, true);
         acquire(self, false);
     }
     atomic_fetch_sub_explicit(waiting, 1, memory_order_relaxed);
-    return waits ? PTM_OK
-                 : ptm_fail(PTM_MISUSE, "a loop has the domain to itself, and is waiting for a "
-                                        "loop or a pin of this thread's");
+    return status;
 }
 
 typedef enum purpose { FOR_NEW_CALL, FOR_PREPARED_CALL, FOR_LOOP } purpose;
@@ -254,7 +261,7 @@ static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpo
     if (state & GATE_VACANT)
         become_owner(self);
     else if (owner_in(state) && owner_in(state) != self)
-        revoke(self, owner_in(state));
+        revoke_ownership(self, owner_in(state));
     return PTM_OK;
 }
 
@@ -271,35 +278,69 @@ static bool passes(const thread_record *self, gate_request request, uint64_t sta
 {
     state &= ~(uint64_t)GATE_FENCED;
     return state == (uintptr_t)self || (request == GATE_TO_PEEK && state <= GATE_CLOSED) ||
-           (request == GATE_TO_TRANSACT && state == GATE_OPEN);
+           ((request == GATE_TO_TRANSACT || request == GATE_TO_READ) && state == GATE_OPEN);
 }
 
 static void admit(thread_record *self, gate_request request, uint64_t state)
 {
     if (request != GATE_TO_PEEK)
-        self->admission = owner_in(state) ? ADMITTED_OWNER : admit_shared(domain_of(self));
+        self->admission = owner_in(state) && request != GATE_TO_READ
+                              ? ADMITTED_OWNER
+                              : admit_shared(domain_of(self));
+}
+
+/* False once its allowance is used up, in case it is really waiting for another thread. */
+static bool enter_as_keeper(thread_record *self, gate_request request, uint64_t flag)
+{
+    if (!spend_allowance(&self->section_state)) {
+        stand_by(self);
+        release_kept_lock(self);
+        return false;
+    }
+    announce(self, flag);
+    if (request != GATE_TO_PEEK)
+        self->admission = owner_in(gate_state(domain_of(self))) ? ADMITTED_OWNER : ADMITTED_KEPT;
+    return true;
+}
+
+ptm_status ptm_gate_keep_lock(thread_record *self)
+{
+    const ptm_status status = take_lock(self, false, FOR_NEW_CALL);
+    if (status != PTM_OK)
+        return status;
+    if (!owner_in(gate_state(domain_of(self))))
+        close_gate(self);
+    self->unusual |= UNUSUAL_KEEPS_LOCK;
+    ptm_lock_keeper = self;
+    return PTM_OK;
 }
 
 ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepared)
 {
     ptm_domain *const domain = domain_of(self);
-    const uint64_t flag = request == GATE_TO_PEEK ? PRESENCE_PEEKING : PRESENCE_TRANSACTING;
+    const uint64_t flag = request == GATE_TO_PEEK   ? PRESENCE_PEEKING
+                          : request == GATE_TO_READ ? PRESENCE_PEEKING | PRESENCE_READING
+                                                    : PRESENCE_TRANSACTING;
     if (self->unusual & UNUSUAL_LOOP) {
         announce(self, flag);
         self->admission = request == GATE_TO_PEEK ? ADMITTED_NOT : ADMITTED_LOOP;
         return PTM_OK;
     }
+    if (self->unusual & UNUSUAL_KEEPS_LOCK && enter_as_keeper(self, request, flag))
+        return PTM_OK;
     uint64_t state = gate_state(domain);
     if (passes(self, request, state)) {
         if (state & GATE_FENCED)
             announce_fenced(self, flag);
         else
             announce_lightly(self, domain, flag);
+        end_dormancy(self);
         if (gate_state(domain) == state) {
             admit(self, request, state);
             return PTM_OK;
         }
     }
+    end_dormancy(self);
     const ptm_status status =
         take_lock(self, request != GATE_ALONE, prepared ? FOR_PREPARED_CALL : FOR_NEW_CALL);
     if (status != PTM_OK)
@@ -320,9 +361,18 @@ ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepar
     return PTM_OK;
 }
 
+bool ptm_gate_is_held(const thread_record *self)
+{
+    const uint64_t state = gate_state(domain_of(self));
+    return state & GATE_LOOP ||
+           atomic_load_explicit(&domain_of(self)->lock.held, memory_order_relaxed) ||
+           (owner_in(state) && presence_of(owner_in(state)) & PRESENCE_TRANSACTING);
+}
+
 ptm_status ptm_gate_begin_loop(thread_record *self)
 {
     ptm_domain *const domain = domain_of(self);
+    stop_keeping_lock();
     let_waiters_pass(domain, false);
     const ptm_status status = take_lock(self, false, FOR_LOOP);
     if (status != PTM_OK)
@@ -352,16 +402,31 @@ void ptm_gate_end_loop(thread_record *self)
         ptm_wake_all(&domain->loops_ended);
 }
 
+/* Whether the reviews have seen a thread stay in one call for longer than a drain may take. */
+static bool has_long_call(const thread_record *self, uint64_t flags, uint64_t limit)
+{
+    const uint64_t now = now_nanoseconds();
+    FOR_LIVE_RECORDS (other, domain_of(self)) {
+        const uint64_t since = counter_read(&other->reviewed.in_call_since);
+        if (other != self && since != 0 && now > since + limit && presence_of(other) & flags)
+            return true;
+    }
+    return false;
+}
+
 /* The holder of the lock shuts out those with the `flags`, or leaves the gate as it was. */
 static bool try_to_shut(const thread_record *self, uint64_t state, uint64_t flags)
 {
     ptm_domain *const domain = domain_of(self);
     if (owner_in(state) || state & (GATE_LOOP | GATE_VACANT))
         return owner_in(state) == self;
+    const uint64_t limit = drain_limit(domain);
+    if (has_long_call(self, flags, limit))
+        return false;
     set_gate(domain, state | (flags & PRESENCE_PEEKING ? SHUT : GATE_CLOSED));
     if (!(state & GATE_FENCED))
         ptm_fence_others(self);
-    if (ptm_drain(self, flags, drain_limit(domain)))
+    if (ptm_drain(self, flags, limit))
         return true;
     set_gate(domain, state);
     return false;
@@ -397,7 +462,7 @@ bool ptm_gate_between_transactions(thread_record *self, void (*change)(ptm_domai
     if (!lock_overtake(&domain->lock))
         return false;
     const uint64_t state = gate_state(domain);
-    const bool shut = try_to_shut(self, state, PRESENCE_TRANSACTING);
+    const bool shut = try_to_shut(self, state, PRESENCE_TRANSACTING | PRESENCE_READING);
     if (shut) {
         change(domain);
         set_gate(domain, state);
@@ -415,11 +480,28 @@ void ptm_gate_disown(thread_record *self)
     lock_release(&domain->lock);
 }
 
+/* The last heavy fence is the slow stand-in for one. After it, no announcement is on its way. */
+static void leave_heavy_fence(ptm_domain *domain)
+{
+    if (!lock_overtake(&domain->lock))
+        return;
+    if (!(gate_state(domain) & GATE_LOOP)) {
+        /* Sequentially consistent, both: they pair with fencing_of. */
+        atomic_store_explicit(&domain->fencing, FENCING_LEAVING, memory_order_seq_cst);
+        set_gate(domain, gate_state(domain) | GATE_FENCED);
+        ptm_heavy_fence();
+        atomic_store_explicit(&domain->fencing, FENCING_OWN, memory_order_seq_cst);
+    }
+    lock_release(&domain->lock);
+}
+
 void ptm_gate_relax(thread_record *self)
 {
     ptm_domain *const domain = domain_of(self);
+    if (fencing_of(domain) == FENCING_HEAVY && !ptm_heavy_fence_works())
+        leave_heavy_fence(domain);
     if (atomic_exchange_explicit(&domain->closings, 0, memory_order_relaxed) != 0 ||
-        domain->always_fenced || !(gate_state(domain) & GATE_FENCED) ||
+        is_always_fenced(domain) || !(gate_state(domain) & GATE_FENCED) ||
         !lock_overtake(&domain->lock))
         return;
     set_gate(domain, gate_state(domain) & ~(uint64_t)GATE_FENCED);

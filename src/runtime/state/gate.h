@@ -19,10 +19,15 @@
  * 5. A loop does not keep the lock. Those who find its mark let go of the lock and of what they
  * have prepared, and wait as holdings.h says.
  * 6. The gate opens beside a running owner only if that is a sole writer (engines/write_through.h).
+ * 7. A read-only transaction enters as a shared one does, but is then only a peeker. It validates
+ *    against the stripes, which every commit beside a peeker locks. So it holds up no writer.
+ * 8. A section that keeps failing *keeps* the lock, through any calls that it makes in the domain.
+ *    It gives that up before it waits for anything.
  */
 #ifndef PRIVTM_RUNTIME_GATE_H
 #define PRIVTM_RUNTIME_GATE_H
 
+#include "platform/thread.h"
 #include "runtime/state/gate_word.h"
 #include "runtime/state/presence.h"
 
@@ -36,6 +41,7 @@ extern _Thread_local const ptm_domain *ptm_patient_in __attribute__((tls_model("
 typedef enum gate_request {
     GATE_TO_PEEK,     /* It announces the thread, and gives no admission. */
     GATE_TO_TRANSACT, /* In whichever way the domain is running. */
+    GATE_TO_READ,     /* Invariant 7. */
     GATE_ALONE,       /* In strict turn. */
     GATE_ALONE_SOON,  /* It may overtake those who are waiting. */
 } gate_request;
@@ -45,6 +51,17 @@ typedef enum gate_request {
  * thread that has `prepared` keeps its epoch, but in place of waiting for a loop gets PTM_CHANGED.
  */
 ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepared);
+
+/* Whether another thread is running alone just now, for however long. */
+bool ptm_gate_is_held(const thread_record *self);
+
+/* PTM_OK, unless the thread's call has slept and is now to end without another attempt. */
+static inline ptm_status reached_limit(const thread_record *self)
+{
+    return self->root && self->plan.ends_at_limits
+               ? limit_status(&self->sleeper.root_limits, now_nanoseconds())
+               : PTM_OK;
+}
 
 /* One that runs alone waits until no other thread is peeking, and keeps them out. */
 void ptm_gate_exclude_peekers(thread_record *self);
@@ -66,7 +83,10 @@ void ptm_gate_disown(thread_record *self);
 /* For a worker with nothing to do, in case it is the owner: the others need not wait their turn. */
 void ptm_gate_end_turn(ptm_domain *domain, const thread_record *self);
 
-/* Stops asking threads for fences, if the gate has not closed since the last call. */
+/*
+ * Stops asking threads for fences, if the gate has not closed since the last call; or starts to for
+ * good, if the system has begun to refuse the heavy fence.
+ */
 void ptm_gate_relax(thread_record *self);
 
 /* In a child of fork, whose one thread is admitted: forgets the other threads' part in the gate. */
@@ -89,7 +109,7 @@ static inline run_mode gate_mode(const ptm_domain *domain)
 ALWAYS_INLINE admission gate_try_to_transact(thread_record *self, const ptm_domain *domain)
 {
     announce_lightly(self, domain, PRESENCE_TRANSACTING);
-    const uint64_t state = gate_state(domain);
+    const uint64_t state = gate_state_for(self, domain);
     if (state == (uintptr_t)self)
         return ADMITTED_OWNER;
     if (PTM_LIKELY(state == GATE_OPEN))
@@ -97,14 +117,28 @@ ALWAYS_INLINE admission gate_try_to_transact(thread_record *self, const ptm_doma
     if (state != GATE_FENCED)
         return ADMITTED_NOT;
     announce_fenced(self, PRESENCE_TRANSACTING);
-    return gate_state(domain) == GATE_FENCED ? ADMITTED_SHARED : ADMITTED_NOT;
+    return gate_state_for(self, domain) == GATE_FENCED ? ADMITTED_SHARED : ADMITTED_NOT;
+}
+
+/* Whether invariant 7 applies. To read in place is faster, where no writer can come. */
+ALWAYS_INLINE bool reads_beside_writers(const ptm_domain *domain)
+{
+    return !is_only_thread() && domain->lets_readers_peek;
+}
+
+/* Likewise, for a shared admission. */
+ALWAYS_INLINE bool gate_try_to_read(thread_record *self, const ptm_domain *domain)
+{
+    announce_lightly(self, domain, PRESENCE_PEEKING | PRESENCE_READING);
+    const uint64_t state = gate_state_for(self, domain);
+    return state == GATE_OPEN || state == (uintptr_t)self;
 }
 
 /* Likewise. */
 ALWAYS_INLINE bool gate_try_to_peek(thread_record *self, const ptm_domain *domain)
 {
     announce_lightly(self, domain, PRESENCE_PEEKING);
-    const uint64_t state = gate_state(domain);
+    const uint64_t state = gate_state_for(self, domain);
     return state <= GATE_CLOSED || state == (uintptr_t)self;
 }
 
@@ -112,7 +146,7 @@ ALWAYS_INLINE bool gate_try_to_peek(thread_record *self, const ptm_domain *domai
 ALWAYS_INLINE bool gate_try_as_owner(thread_record *self, const ptm_domain *domain)
 {
     announce_lightly(self, domain, PRESENCE_TRANSACTING);
-    if (!PTM_LIKELY(gate_state(domain) == (uintptr_t)self)) {
+    if (!PTM_LIKELY(gate_state_for(self, domain) == (uintptr_t)self)) {
         withdraw(self);
         return false;
     }
@@ -144,8 +178,9 @@ static inline bool runs_alone(const thread_record *self)
 /* Invariant 3. */
 static inline bool gate_allows_in_place(const thread_record *self)
 {
-    return self->admission == ADMITTED_LOCKED ? gate_state(domain_of(self)) & GATE_NO_PEEKERS
-                                              : runs_alone(self);
+    return self->admission == ADMITTED_LOCKED || self->admission == ADMITTED_KEPT
+               ? gate_state(domain_of(self)) & GATE_NO_PEEKERS
+               : runs_alone(self);
 }
 
 /* Gives up an admission. The gate goes on waiting for the thread until it stands by or withdraws.
@@ -167,16 +202,36 @@ ALWAYS_INLINE void gate_leave(thread_record *self, admission admitted)
     gate_release(self, admitted);
 }
 
+/* Invariant 8. The thread has no activity, and has set its section's allowance. */
+ptm_status ptm_gate_keep_lock(thread_record *self);
+
+/* For a call that a section makes. `self` may be NULL. */
+static inline void step_out_of_section(thread_record *self)
+{
+    if (!self || !(self->unusual & UNUSUAL_SECTION))
+        return;
+    suspend_section(self);
+    stand_by(self);
+}
+
+/* Not from inside a transaction that relies on it. */
+static inline void stop_keeping_lock(void)
+{
+    thread_record *const keeper = ptm_lock_keeper;
+    if (PTM_LIKELY(!keeper) || keeper->root)
+        return;
+    step_out_of_section(keeper);
+    release_kept_lock(keeper);
+}
+
 /*
  * Whatever may wait for another thread does this first, and again after the user's code, which may
  * have resumed an outer section. `self` may be NULL.
  */
 static inline void pause_section(thread_record *self)
 {
-    if (!self || !(self->unusual & UNUSUAL_SECTION))
-        return;
-    suspend_section(self);
-    gate_leave(self, self->admission);
+    step_out_of_section(self);
+    stop_keeping_lock();
 }
 
 #endif

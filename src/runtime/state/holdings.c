@@ -37,11 +37,10 @@ static void gather(holdings *own, bool with_callbacks)
     own->count = own->unlisted = 0;
     for (const thread_record *one = ptm_thread_records; one; one = one->next_of_thread) {
         const uint32_t handlers = atomic_load_explicit(&one->handler_holds, memory_order_relaxed);
-        const bool holds_epoch =
-            holds_of(one) > handlers ||
-            (with_callbacks && (handlers || counter_read(&one->collections) % 2));
         const uint32_t kinds =
-            (holds_epoch ? HOLDS_EPOCH : 0U) | (one->unusual & UNUSUAL_LOOP ? HOLDS_DOMAIN : 0U);
+            (holds_of(one) > handlers ? HOLDS_EPOCH : 0U) |
+            (with_callbacks && (handlers || one->limbo.collecting) ? HOLDS_CALLBACK : 0U) |
+            (one->unusual & UNUSUAL_LOOP ? HOLDS_DOMAIN : 0U);
         if (kinds && domain_of(one))
             ptm_holdings_add(own, domain_of(one), kinds);
     }
@@ -68,7 +67,7 @@ bool ptm_holds_up_others(void)
 {
     holdings own;
     gather(&own, false);
-    return ptm_holdings_include(&own, NULL, HOLDS_EPOCH | HOLDS_DOMAIN);
+    return ptm_holdings_include(&own, NULL, HOLDS_POINTERS | HOLDS_DOMAIN);
 }
 
 static void mark_blocked(bool blocked)
@@ -84,7 +83,7 @@ void ptm_wait_begin(waiter *own, const ptm_domain *domain, holding_kind wanted, 
     own->domain = domain;
     own->wanted = wanted;
     own->optional = optional;
-    own->listed = ptm_holdings_include(&own->held, NULL, HOLDS_EPOCH | HOLDS_DOMAIN);
+    own->listed = ptm_holdings_include(&own->held, NULL, HOLDS_POINTERS | HOLDS_DOMAIN);
     mark_blocked(true);
     if (!own->listed)
         return;

@@ -14,7 +14,9 @@
 typedef enum holding_kind {
     HOLDS_EPOCH = 1,
     HOLDS_DOMAIN = 2,
-    HOLDS_CALL = 4, /* Nobody waits for this. It only must not be destroyed. */
+    HOLDS_CALL = 4,     /* Nobody waits for this. It only must not be destroyed. */
+    HOLDS_CALLBACK = 8, /* A commit handler or a destructor is running. */
+    HOLDS_POINTERS = HOLDS_EPOCH | HOLDS_CALLBACK,
 } holding_kind;
 
 enum { HOLDINGS_LISTED = 8 };
@@ -74,5 +76,11 @@ void ptm_wait_begin(waiter *own, const ptm_domain *domain, holding_kind wanted, 
 /* Ask between looks. Of the waiters in one cycle only one is told, and it must give up. */
 bool ptm_wait_is_circular(waiter *own);
 void ptm_wait_end(waiter *own);
+
+/* Whether its thread is between those two. */
+static inline bool is_blocked(const thread_record *other)
+{
+    return atomic_load_explicit(&other->blocked, memory_order_relaxed);
+}
 
 #endif

@@ -3,6 +3,7 @@
 #define PRIVTM_RUNTIME_LOGS_H
 
 #include "platform/spin_lock.h"
+#include "support/basics.h"
 
 #include <privtm/tx.h>
 
@@ -39,6 +40,15 @@ typedef struct retired {
     uint64_t epoch;
 } retired;
 
+/* Whose garbage a thread destroys. Each includes those before it. */
+typedef enum SMALL_ENUM reclaim_scope {
+    RECLAIM_OWN,       /* As far as it is known to be safe, unless a scan is due. */
+    RECLAIM_WITH_SCAN, /* Also that of threads which are absent. */
+    RECLAIM_NEGLECTED, /* Also what any thread has left for long. */
+    RECLAIM_ALL,
+    RECLAIM_FOR_LOOP, /* It also waits for readers on behalf of the loop's other threads. */
+} reclaim_scope;
+
 /*
  * Objects that wait to be destroyed. In order: done, stamped with an epoch, published, and those of
  * the running attempt. Any thread may stamp and destroy the published ones, under the lock.
@@ -49,10 +59,16 @@ typedef struct limbo {
     size_t fresh_bytes; /* Since its own thread last collected. */
     size_t reserved;    /* Room that ptm_section_reserve has promised. */
     size_t capacity;
+    reclaim_scope wanted;
+    bool owes_wait;     /* It has too much, and could not wait for the readers. */
+    uint8_t collecting; /* The depth of its collections. */
     spin_lock lock;
     retired *items;
-    size_t done, stamped;
-    _Atomic size_t stamped_bytes;
+    uint64_t retirements, retirements_at_review;
+    size_t done;
+    _Atomic size_t stamped, stamped_bytes;
+    _Atomic uint64_t newest_stamp;
+    _Atomic uint64_t collections; /* Odd while its thread runs destructors. */
 } limbo;
 
 /* One that waits for the commit. See redo_log.h. */

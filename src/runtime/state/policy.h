@@ -15,7 +15,10 @@ typedef struct attempt_plan {
     bool is_irrevocable : 1; /* The body has been told so, and did not only ask for it. */
     bool logs_reads : 1;     /* It has retried, so it needs its read set even when it is alone. */
     bool has_limits : 1;     /* On its waiting. */
-    uint32_t : 17;
+    bool ends_at_limits : 1; /* It has slept, and its outermost call is the one that has them. */
+    bool collects_first : 1; /* Garbage, before the next attempt. */
+    bool lacked_memory : 1;  /* It has had its second chance, after a collection. */
+    uint32_t : 14;
 } attempt_plan;
 
 typedef struct policy_rules {

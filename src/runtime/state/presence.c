@@ -5,7 +5,7 @@
 static bool others_may_lag(const thread_record *self, uint64_t ended)
 {
     FOR_LIVE_RECORDS (other, domain_of(self))
-        if (other != self && occupancy_of(other) == RECORD_RUNNING &&
+        if (other != self && may_announce_unseen(other) &&
             presence_of(other) >> PRESENCE_EPOCH_SHIFT <= ended)
             return true;
     return false;
@@ -15,7 +15,7 @@ static bool others_may_lag(const thread_record *self, uint64_t ended)
 void ptm_fence_stragglers(const thread_record *self, uint64_t ended)
 {
     enum { MOST_LOOKS = 12, SPINS_BETWEEN_LOOKS = 8 };
-    if (!domain_of(self)->has_heavy_fence)
+    if (!needs_heavy_fence(domain_of(self)))
         return;
     for (uint32_t look = 0; look < MOST_LOOKS; look++) {
         if (!others_may_lag(self, ended))
@@ -30,17 +30,11 @@ void ptm_fence_others(const thread_record *self)
     ptm_fence_stragglers(self, UINT64_MAX);
 }
 
-uint32_t ptm_threads_in(const ptm_domain *domain)
+bool ptm_is_crowded(const ptm_domain *domain)
 {
     uint32_t threads = 0;
     FOR_LIVE_RECORDS (other, domain)
-        threads += occupancy_of(other) != RECORD_FREE;
-    return threads;
-}
-
-bool ptm_is_crowded(const ptm_domain *domain)
-{
-    const uint32_t threads = ptm_threads_in(domain);
+        threads += !is_absent(other);
     return threads > 1 && threads > ptm_affinity_cpus();
 }
 

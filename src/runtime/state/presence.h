@@ -1,5 +1,5 @@
 /*
- * What a thread announces to the others: the epoch at which it arrived (reclaim.h), and whether it
+ * What a thread announces to the others: the epoch at which it arrived (epoch.h), and whether it
  * is in a transaction or is peeking (gate.h).
  *
  * An announcement is followed only by a light fence. Whoever must be sure to see it first calls
@@ -9,16 +9,17 @@
 #define PRIVTM_RUNTIME_PRESENCE_H
 
 #include "platform/fence.h"
-#include "runtime/state/record.h"
+#include "runtime/state/registry.h"
 
 enum {
     PRESENCE_HOLDING = 1, /* Without it, the epoch is only the last one that the thread saw. */
     PRESENCE_TRANSACTING = 2,
     PRESENCE_PEEKING = 4,
     PRESENCE_QUEUEING = 8, /* At the gate, in the middle of a call. */
-    PRESENCE_ACTIVITIES = 14,
-    PRESENCE_FLAGS = 15,
-    PRESENCE_EPOCH_SHIFT = 4
+    PRESENCE_READING = 16, /* In a read-only transaction, which also counts as peeking. */
+    PRESENCE_ACTIVITIES = 30,
+    PRESENCE_FLAGS = 31,
+    PRESENCE_EPOCH_SHIFT = 5
 };
 
 /* After this, every other thread sees what the caller stored, or the caller sees its announcement.
@@ -28,10 +29,13 @@ void ptm_fence_others(const thread_record *self);
 /* The same, for one that has just ended an epoch: a thread that shows a later one has seen that. */
 void ptm_fence_stragglers(const thread_record *self, uint64_t ended);
 
-/* Those that have used the domain, and have not exited. */
-uint32_t ptm_threads_in(const ptm_domain *domain);
+static inline uint32_t threads_in(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->roster.threads, memory_order_relaxed);
+}
 
-/* Whether the domain has more threads than CPUs. Then one that seems busy may not be running. */
+/* Whether the domain has more live threads than CPUs. Then one that seems busy may not be running.
+ */
 bool ptm_is_crowded(const ptm_domain *domain);
 
 /*
@@ -67,7 +71,7 @@ ALWAYS_INLINE uint64_t arrival_in(const thread_record *self, const ptm_domain *d
            PRESENCE_HOLDING;
 }
 
-/* The caller must then find the gate without GATE_FENCED, or announce again. */
+/* The caller must then find gate_state_for without GATE_FENCED, or announce again. */
 ALWAYS_INLINE void announce_lightly(thread_record *self, const ptm_domain *domain, uint64_t flag)
 {
     atomic_store_explicit(&self->presence, arrival_in(self, domain) | flag, memory_order_release);
@@ -80,13 +84,20 @@ static inline void announce_fenced(thread_record *self, uint64_t flag)
                              memory_order_seq_cst);
 }
 
+/* Follows an announcement: invariant 2 of dormancy.h. */
+static inline void end_dormancy(thread_record *self)
+{
+    if (!PTM_LIKELY(dormancy_of(self) == 0))
+        ptm_record_revive(self);
+}
+
 /* For the epoch's sake alone. */
 static inline void announce(thread_record *self, uint64_t flag)
 {
-    if (domain_of(self)->has_heavy_fence)
-        announce_lightly(self, domain_of(self), flag);
-    else
+    announce_lightly(self, domain_of(self), flag);
+    if (!PTM_LIKELY(fencing_of(domain_of(self)) == FENCING_HEAVY))
         announce_fenced(self, flag);
+    end_dormancy(self);
 }
 
 /* Ends an activity, but keeps what it reached allocated. */

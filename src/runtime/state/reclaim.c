@@ -1,359 +1,340 @@
 #include "runtime/state/reclaim.h"
 
+#include "runtime/state/dormancy.h"
+#include "runtime/state/epoch.h"
 #include "runtime/state/gate.h"
-#include "runtime/state/holdings.h"
 #include "runtime/state/registry.h"
-#include "support/grow.h"
-
-#include <malloc.h>
 
 enum {
-    ASSUMED_BYTES = 128, /* Of an object with a destructor of its own. */
-    KEPT_CAPACITY = 4096,
-    DESTROYED_AT_ONCE = 32,
-    /* A heavy fence interrupts every thread, so garbage waits for one this long. */
-    FENCE_NANOSECONDS = 1000000,
-    HANDLER_NANOSECONDS = 1000000000,
-    /* Behind a handler that does not end, garbage grows by this much for each wait. */
-    BYTES_PAST_A_HANDLER = 16 << 20,
+    /* A scan costs in proportion to the threads, so each must have made its part of a batch. */
+    SCAN_BYTES_A_THREAD = GARBAGE_BATCH_BYTES / 2,
+    MOST_SCAN_BYTES = 4 << 20,
+    SCAN_NANOSECONDS_A_THREAD = 5000, /* Likewise, for garbage that comes too slowly for that. */
+    NEGLECT_NANOSECONDS = 10000000,
+    SURVEY_NANOSECONDS = 1000000,
+    HANDLER_NANOSECONDS = 1000000000, /* How long ptm_quiesce waits for one. */
+    NANOSECONDS_A_BYTE = 60,          /* Behind a handler: 16 MB a second. */
+    MOST_NESTED_COLLECTIONS = 2,
 };
 
-bool ptm_limbo_reserve(limbo *waiting, size_t more)
+#define NO_STAMP UINT64_MAX
+
+static bool is_target(const thread_record *self, const thread_record *other, reclaim_scope scope)
 {
-    size_t needed;
-    if (__builtin_add_overflow(waiting->count, more, &needed))
-        return false;
-    if (needed <= waiting->capacity)
-        return true;
-    spin_lock_take(&waiting->lock);
-    const bool grown = RESERVE(waiting->items, waiting->capacity, needed);
-    spin_lock_release(&waiting->lock);
-    return grown;
+    return scope >= RECLAIM_NEGLECTED || other == self || is_absent(other);
 }
 
-bool ptm_limbo_add(thread_record *self, ptm_handler_fn *destructor, void *object, size_t bytes)
+/* Returns the oldest stamp. */
+static uint64_t stamp_targets(const thread_record *self, reclaim_scope scope)
 {
-    limbo *const waiting = &self->limbo;
-    if (!ptm_limbo_reserve(waiting, waiting->reserved + 1))
-        return false;
-    if (bytes == 0)
-        bytes = destructor == free ? malloc_usable_size(object) : ASSUMED_BYTES;
-    bytes = LESSER(bytes, (size_t)RECLAIM_CEILING_BYTES) + sizeof(retired);
-    waiting->items[waiting->count++] = (retired){destructor, object, bytes, 0};
-    waiting->fresh_bytes += bytes;
-    self->backlog += bytes;
-    self->retirements++;
-    self->has_deferred = true;
-    return true;
-}
-
-void ptm_limbo_truncate(limbo *waiting, size_t count)
-{
-    while (waiting->count > count)
-        waiting->fresh_bytes -= waiting->items[--waiting->count].bytes;
-}
-
-/* Sequentially consistent: invariants 2 and 3. */
-uint64_t ptm_epoch_advance(ptm_domain *domain)
-{
-    return atomic_fetch_add_explicit(&domain->epoch, 1, memory_order_seq_cst);
-}
-
-static uint64_t current_epoch(const ptm_domain *domain)
-{
-    return atomic_load_explicit(&domain->epoch, memory_order_seq_cst);
-}
-
-/* No thread can reach an object whose stamp is below `safe`. A heavy fence would make it `fenced`.
- */
-typedef struct epoch_bounds {
-    uint64_t safe, fenced;
-} epoch_bounds;
-
-static epoch_bounds find_bounds(const ptm_domain *domain, const thread_record *self)
-{
-    const uint64_t now = current_epoch(domain);
-    /* Acquire: our looks follow that fence. */
-    const uint64_t believed =
-        domain->has_heavy_fence ? atomic_load_explicit(&domain->fenced_epoch, memory_order_acquire)
-                                : now;
-    epoch_bounds bounds = {now, now};
-    FOR_LIVE_RECORDS (other, domain) {
-        const bool may_arrive = other != self && occupancy_of(other) == RECORD_RUNNING;
-        const uint64_t presence = presence_of(other), epoch = presence >> PRESENCE_EPOCH_SHIFT;
-        if (presence & PRESENCE_HOLDING)
-            bounds = (epoch_bounds){LESSER(bounds.safe, epoch), LESSER(bounds.fenced, epoch)};
-        else if (may_arrive)
-            bounds.safe = LESSER(bounds.safe, GREATER(epoch, believed));
+    uint64_t oldest = NO_STAMP;
+    FOR_LIVE_RECORDS (other, domain_of(self)) {
+        const uint64_t first = is_target(self, other, scope)
+                                   ? ptm_limbo_stamp(domain_of(self), &other->limbo)
+                                   : NO_STAMP;
+        oldest = LESSER(oldest, first);
     }
-    return bounds;
-}
-
-static void fence_epoch(ptm_domain *domain)
-{
-    const uint64_t epoch = current_epoch(domain);
-    atomic_store_explicit(&domain->fenced_at, now_nanoseconds(), memory_order_relaxed);
-    ptm_heavy_fence();
-    uint64_t known = atomic_load_explicit(&domain->fenced_epoch, memory_order_relaxed);
-    /* Release: pairs with find_bounds. */
-    while (known < epoch &&
-           !atomic_compare_exchange_weak_explicit(&domain->fenced_epoch, &known, epoch,
-                                                  memory_order_release, memory_order_relaxed))
-        ;
-}
-
-/* It fences if that would get past `wanted`. */
-static uint64_t safe_epoch(ptm_domain *domain, const thread_record *self, uint64_t wanted)
-{
-    const epoch_bounds bounds = find_bounds(domain, self);
-    if (bounds.safe > wanted || bounds.fenced <= wanted)
-        return bounds.safe;
-    fence_epoch(domain);
-    return find_bounds(domain, self).safe;
-}
-
-bool ptm_epoch_is_over(ptm_domain *domain, const thread_record *self, uint64_t ended)
-{
-    return safe_epoch(domain, self, ended) > ended;
-}
-
-static bool is_only_in_handlers(const thread_record *other, uint64_t presence)
-{
-    const uint32_t handlers = atomic_load_explicit(&other->handler_holds, memory_order_relaxed);
-    return handlers != 0 && handlers == holds_of(other) && !(presence & PRESENCE_ACTIVITIES);
-}
-
-static bool is_blocked(const thread_record *other)
-{
-    return atomic_load_explicit(&other->blocked, memory_order_relaxed);
-}
-
-/* Returns the bound below which stamps are then safe, or 0 if the wait is circular. */
-static uint64_t wait_for_readers(thread_record *self, waiter *own, uint64_t ended)
-{
-    ptm_domain *const domain = domain_of(self);
-    const uint64_t started = now_nanoseconds();
-    uint64_t safe = ended + 1;
-    ptm_fence_stragglers(self, ended);
-    FOR_LIVE_RECORDS (other, domain) {
-        for (backoff wait = {0};; ptm_back_off(&wait)) {
-            const uint64_t presence = presence_of(other), epoch = presence >> PRESENCE_EPOCH_SHIFT;
-            if (!(presence & PRESENCE_HOLDING) || epoch > ended)
-                break;
-            if (is_only_in_handlers(other, presence) &&
-                (is_blocked(other) || now_nanoseconds() - started > HANDLER_NANOSECONDS)) {
-                safe = LESSER(safe, epoch);
-                break;
-            }
-            if (ptm_wait_is_circular(own))
-                return 0;
-        }
-    }
-    return safe;
-}
-
-/* Returns the stamp of its oldest object, or UINT64_MAX. */
-static uint64_t stamp(ptm_domain *domain, limbo *waiting)
-{
-    spin_lock_take(&waiting->lock);
-    /* Acquire: pairs with limbo_publish. */
-    const size_t published = atomic_load_explicit(&waiting->published, memory_order_acquire);
-    const uint64_t epoch = waiting->stamped < published ? ptm_epoch_advance(domain) : 0;
-    size_t bytes = limbo_stamped_bytes(waiting);
-    for (; waiting->stamped < published; waiting->stamped++) {
-        waiting->items[waiting->stamped].epoch = epoch;
-        bytes += waiting->items[waiting->stamped].bytes;
-    }
-    atomic_store_explicit(&waiting->stamped_bytes, bytes, memory_order_relaxed);
-    const uint64_t oldest =
-        waiting->done < waiting->stamped ? waiting->items[waiting->done].epoch : UINT64_MAX;
-    spin_lock_release(&waiting->lock);
     return oldest;
 }
 
-typedef struct batch {
-    retired items[DESTROYED_AT_ONCE];
-    size_t next, count;
-} batch;
-
-static bool take_batch(limbo *waiting, uint64_t safe, batch *taken)
+static bool has_garbage(const ptm_domain *domain)
 {
-    taken->next = taken->count = 0;
-    spin_lock_take(&waiting->lock);
-    size_t bytes = limbo_stamped_bytes(waiting);
-    while (taken->count < DESTROYED_AT_ONCE && waiting->done < waiting->stamped &&
-           waiting->items[waiting->done].epoch < safe) {
-        bytes -= waiting->items[waiting->done].bytes;
-        taken->items[taken->count++] = waiting->items[waiting->done++];
-    }
-    atomic_store_explicit(&waiting->stamped_bytes, bytes, memory_order_relaxed);
-    spin_lock_release(&waiting->lock);
-    return taken->count != 0;
-}
-
-static void destroy_rest(batch *taken)
-{
-    while (taken->next < taken->count) {
-        const retired item = taken->items[taken->next++];
-        item.destructor(item.object);
-    }
-}
-
-/* A destructor may retire more, so it runs outside the lock. If one throws, the rest still run. */
-static bool destroy_below(limbo *waiting, uint64_t safe)
-{
-    ON_EXIT(destroy_rest) batch taken;
-    bool found = false;
-    for (; take_batch(waiting, safe, &taken); found = true)
-        destroy_rest(&taken);
-    return found;
-}
-
-static void compact(limbo *waiting)
-{
-    spin_lock_take(&waiting->lock);
-    const size_t left = waiting->count - waiting->done;
-    if (waiting->done != 0 && waiting->done >= left) {
-        memmove(waiting->items, waiting->items + waiting->done, left * sizeof(retired));
-        waiting->stamped -= waiting->done;
-        waiting->count = left;
-        waiting->done = 0;
-        limbo_publish(waiting);
-    }
-    if (waiting->count + waiting->reserved == 0 && waiting->capacity > KEPT_CAPACITY) {
-        free(waiting->items);
-        waiting->items = NULL;
-        waiting->capacity = 0;
-    }
-    spin_lock_release(&waiting->lock);
-}
-
-static bool is_collecting(const thread_record *self)
-{
-    return counter_read(&self->collections) % 2;
-}
-
-/* Release: pairs with wait_for_destructors. */
-static void toggle_collecting(thread_record *const *self)
-{
-    atomic_store_explicit(&(*self)->collections, counter_read(&(*self)->collections) + 1,
-                          memory_order_release);
-}
-
-static bool is_target(const thread_record *self, const thread_record *other, bool everyones)
-{
-    return everyones || other == self || occupancy_of(other) == RECORD_FREE;
-}
-
-static void collect(thread_record *self, bool everyones, uint64_t safe)
-{
-    ON_EXIT(toggle_collecting) thread_record *const collector = self;
-    toggle_collecting(&collector);
-    FOR_LIVE_RECORDS (other, domain_of(self)) {
-        if (!is_target(self, other, everyones))
-            continue;
-        destroy_below(&other->limbo, safe);
-        if (occupancy_of(other) == RECORD_FREE && limbo_stamped_bytes(&other->limbo) == 0)
-            ptm_record_shelve(other);
-    }
-    pause_section(ptm_recent_record);
-    compact(&self->limbo);
-}
-
-static bool is_overfull(const thread_record *self, bool everyones)
-{
-    FOR_LIVE_RECORDS (other, domain_of(self))
-        if ((everyones || other == self) &&
-            limbo_stamped_bytes(&other->limbo) > RECLAIM_CEILING_BYTES + self->bytes_past_ceiling)
+    FOR_LIVE_RECORDS (other, domain)
+        if (limbo_has_garbage(&other->limbo))
             return true;
     return false;
 }
 
-static void wait_for_room(thread_record *self, bool everyones)
+/* Sequentially consistent: pairs with await_destructors, and is an announcement (dormancy.h). */
+static void count_collection(thread_record *self)
 {
-    ptm_domain *const domain = domain_of(self);
-    uint64_t safe = 0;
-    if (holds_of(self) == 0 && !ptm_holdings_include(ptm_inherited, domain, HOLDS_EPOCH)) {
-        waiter own;
-        ptm_wait_begin(&own, domain, HOLDS_EPOCH, true);
-        safe = wait_for_readers(self, &own, ptm_epoch_advance(domain));
-        ptm_wait_end(&own);
-    }
-    atomic_store_explicit(&domain->overfull, safe == 0, memory_order_relaxed);
-    if (safe == 0)
-        return;
-    collect(self, everyones, safe);
-    if (is_overfull(self, everyones))
-        self->bytes_past_ceiling += BYTES_PAST_A_HANDLER;
+    atomic_fetch_add_explicit(&self->limbo.collections, 1, memory_order_seq_cst);
 }
 
-void ptm_reclaim(thread_record *self, bool everyones)
+static void end_collection(thread_record *const *self)
+{
+    if (--(*self)->limbo.collecting == 0)
+        count_collection(*self);
+}
+
+/* What may be taken from a thread: all that is safe, unless it may well come back for it. */
+typedef struct collection {
+    reclaim_scope scope;
+    uint64_t safe, neglected;
+} collection;
+
+static uint64_t bound_for(const thread_record *self, const thread_record *other, collection wanted)
+{
+    if (wanted.scope == RECLAIM_NEGLECTED && other != self && may_announce_unseen(other))
+        return LESSER(wanted.safe, wanted.neglected);
+    return is_target(self, other, wanted.scope) ? wanted.safe : 0;
+}
+
+static void collect_from_all(thread_record *self, collection wanted)
 {
     ptm_domain *const domain = domain_of(self);
-    if (is_collecting(self))
+    bool has_emptied = false;
+    FOR_LIVE_RECORDS (other, domain) {
+        const uint64_t bound = bound_for(self, other, wanted);
+        if (bound == 0)
+            continue;
+        if (limbo_has_garbage(&other->limbo))
+            ptm_limbo_destroy_below(domain, &other->limbo, bound);
+        has_emptied |= is_absent(other) && !limbo_has_garbage(&other->limbo);
+    }
+    if (has_emptied)
+        ptm_records_prune(domain);
+}
+
+static void collect(thread_record *self, collection wanted)
+{
+    ON_EXIT(end_collection) thread_record *const collector = self;
+    if (self->limbo.collecting++ == 0)
+        count_collection(collector);
+    end_dormancy(self);
+    if (wanted.scope == RECLAIM_OWN)
+        ptm_limbo_destroy_below(domain_of(self), &self->limbo, wanted.safe);
+    else
+        collect_from_all(self, wanted);
+    pause_section(ptm_recent_record);
+    ptm_limbo_compact(&self->limbo);
+}
+
+/* Of those who find that enough garbage has come since the last scan, one makes the next. */
+static bool claim_scan(ptm_domain *domain)
+{
+    const uint64_t enough =
+        LESSER((uint64_t)SCAN_BYTES_A_THREAD * live_count(domain), (uint64_t)MOST_SCAN_BYTES);
+    uint64_t last = counter_read(&domain->garbage.stamped_at_scan);
+    const uint64_t stamped = counter_read(&domain->garbage.stamped);
+    return stamped >= last + enough &&
+           atomic_compare_exchange_strong_explicit(&domain->garbage.stamped_at_scan, &last, stamped,
+                                                   memory_order_relaxed, memory_order_relaxed);
+}
+
+/* Returns the oldest stamp, and fills in the rest of `wanted`. */
+static uint64_t scan(thread_record *self, collection *wanted, fence_budget budget)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t oldest = stamp_targets(self, wanted->scope);
+    if (oldest == NO_STAMP)
+        return oldest;
+    const uint64_t ended = ptm_epoch_advance(domain);
+    /* A busy thread has yet to see the newest epoch, and needs no fence to get past older ones. */
+    wanted->safe = ptm_epoch_scan(
+        domain, self, budget == FENCE_IF_NEEDED ? ended : GREATER(oldest, ended - 1), budget);
+    if (wanted->scope == RECLAIM_NEGLECTED)
+        wanted->neglected = atomic_exchange_explicit(&domain->garbage.neglected_epoch, ended + 1,
+                                                     memory_order_relaxed);
+    return oldest;
+}
+
+static void collect_what_is_safe(thread_record *self, reclaim_scope scope)
+{
+    ptm_domain *const domain = domain_of(self);
+    uint64_t oldest = ptm_limbo_stamp(domain, &self->limbo);
+    collection wanted = {scope, known_safe_epoch(domain), 0};
+    if (scope == RECLAIM_OWN && claim_scan(domain))
+        wanted.scope = RECLAIM_WITH_SCAN;
+    if (wanted.scope != RECLAIM_OWN)
+        oldest = scan(self, &wanted, scope >= RECLAIM_ALL ? FENCE_IF_NEEDED : FENCE_IF_NONE_LATELY);
+    if (oldest < wanted.safe)
+        collect(self, wanted);
+}
+
+static bool is_overfull(const thread_record *self, reclaim_scope scope)
+{
+    if (limbo_stamped_bytes(&self->limbo) > THREAD_GARBAGE_BYTES ||
+        garbage_in(domain_of(self)) > DOMAIN_GARBAGE_BYTES)
+        return true;
+    if (scope == RECLAIM_FOR_LOOP)
+        FOR_LIVE_RECORDS (other, domain_of(self))
+            if (limbo_stamped_bytes(&other->limbo) > THREAD_GARBAGE_BYTES)
+                return true;
+    return false;
+}
+
+/* Books the garbage that has come since the last booking, and returns when that one is paid for. */
+static uint64_t book_garbage(ptm_domain *domain, uint64_t held_epoch, size_t fresh_bytes)
+{
+    garbage_pace *const pace = &domain->garbage.pace;
+    spin_lock_take(&pace->lock);
+    const uint64_t now = now_nanoseconds(), stamped = counter_read(&domain->garbage.stamped);
+    if (pace->held_epoch != held_epoch) {
+        pace->held_epoch = held_epoch;
+        pace->paid_at = now;
+        pace->booked = stamped - LESSER(stamped, fresh_bytes);
+    }
+    /* A thread under a pin may have made any amount, for which this one must not wait. */
+    const uint64_t bytes =
+        LESSER(stamped - pace->booked, GREATER(fresh_bytes, (size_t)THREAD_GARBAGE_BYTES));
+    const uint64_t paid_at = pace->paid_at;
+    pace->paid_at = GREATER(paid_at, now) + bytes * NANOSECONDS_A_BYTE;
+    pace->booked = stamped;
+    spin_lock_release(&pace->lock);
+    return paid_at;
+}
+
+/* Invariant 4. It returns early, with a later safe epoch, if the handler that holds `safe` ends. */
+static uint64_t keep_pace(thread_record *self, uint64_t safe, size_t fresh_bytes)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t paid_at = book_garbage(domain, safe, fresh_bytes);
+    for (backoff wait = {0}; now_nanoseconds() < paid_at; ptm_back_off(&wait)) {
+        const uint64_t later = ptm_epoch_scan(domain, self, safe, FENCE_IF_NEEDED);
+        if (later > safe)
+            return later;
+    }
+    return safe;
+}
+
+static bool holds_more_than_handlers(const thread_record *self)
+{
+    return holds_of(self) > atomic_load_explicit(&self->handler_holds, memory_order_relaxed) ||
+           ptm_holdings_include(ptm_inherited, domain_of(self), HOLDS_EPOCH);
+}
+
+/* Invariant 3. False if it must not wait. */
+static bool make_room(thread_record *self, reclaim_scope scope, size_t fresh_bytes)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (holds_more_than_handlers(self))
+        return false;
+    (void)stamp_targets(self, RECLAIM_ALL);
+    waiter own;
+    ptm_wait_begin(&own, domain, HOLDS_EPOCH, true);
+    const uint64_t ended = ptm_epoch_advance(domain), safe = ptm_epoch_await(self, &own, ended, 0);
+    ptm_wait_end(&own);
+    if (safe == 0)
+        return false;
+    collect(self, (collection){RECLAIM_ALL, safe, 0});
+    if (safe > ended || !is_overfull(self, scope))
+        return true;
+    ptm_wait_begin(&own, domain, HOLDS_CALL, true);
+    const uint64_t later = keep_pace(self, safe, fresh_bytes);
+    ptm_wait_end(&own);
+    if (later > safe)
+        collect(self, (collection){RECLAIM_ALL, later, 0});
+    return true;
+}
+
+void ptm_reclaim(thread_record *self, reclaim_scope scope)
+{
+    ptm_domain *const domain = domain_of(self);
+    limbo *const own = &self->limbo;
+    if (own->collecting >= MOST_NESTED_COLLECTIONS)
         return;
     pause_section(ptm_recent_record);
-    self->limbo.fresh_bytes = 0;
-    const uint64_t before = current_epoch(domain);
-    uint64_t oldest = UINT64_MAX;
-    FOR_LIVE_RECORDS (other, domain) {
-        const uint64_t first =
-            is_target(self, other, everyones) ? stamp(domain, &other->limbo) : UINT64_MAX;
-        oldest = LESSER(oldest, first);
-    }
-    if (oldest == UINT64_MAX)
-        return;
-    /* A busy thread has yet to see the newest stamp, and needs no fence to get past older ones. */
-    const bool may_fence = now_nanoseconds() - counter_read(&domain->fenced_at) > FENCE_NANOSECONDS;
-    const uint64_t safe = may_fence ? safe_epoch(domain, self, GREATER(oldest, before - 1))
-                                    : find_bounds(domain, self).safe;
-    if (oldest < safe)
-        collect(self, everyones, safe);
-    if (limbo_stamped_bytes(&self->limbo) <= RECLAIM_CEILING_BYTES && !everyones)
-        self->bytes_past_ceiling = 0;
-    if (is_overfull(self, everyones))
-        wait_for_room(self, everyones);
+    const size_t fresh_bytes = own->fresh_bytes;
+    const bool has_freed = fresh_bytes != 0 || own->owes_wait || scope == RECLAIM_FOR_LOOP;
+    scope = GREATER(scope, own->wanted);
+    own->fresh_bytes = 0;
+    own->wanted = RECLAIM_OWN;
+    /* A destructor's calls run further destructors only to keep within the bound. */
+    if (own->collecting == 0)
+        collect_what_is_safe(self, scope);
+    else
+        (void)ptm_limbo_stamp(domain, own);
+    const bool must_wait = has_freed && is_overfull(self, scope);
+    own->owes_wait = must_wait && !make_room(self, scope, fresh_bytes);
+    if (must_wait)
+        atomic_store_explicit(&domain->garbage.overfull, own->owes_wait, memory_order_relaxed);
+}
+
+static bool is_time_for(_Atomic uint64_t *last, uint64_t now, uint64_t period)
+{
+    if (now < counter_read(last) + period)
+        return false;
+    atomic_store_explicit(last, now, memory_order_relaxed);
+    return true;
+}
+
+void ptm_reclaim_review(thread_record *self, uint64_t now)
+{
+    ptm_domain *const domain = domain_of(self);
+    limbo *const own = &self->limbo;
+    const bool has_stopped_freeing = own->retirements == own->retirements_at_review;
+    own->retirements_at_review = own->retirements;
+    if (is_time_for(&domain->garbage.swept_at, now, NEGLECT_NANOSECONDS) && has_garbage(domain))
+        request_reclaim(self, RECLAIM_NEGLECTED);
+    else if (has_stopped_freeing && limbo_has_garbage(own) &&
+             is_time_for(&domain->garbage.scanned_at, now,
+                         (uint64_t)SCAN_NANOSECONDS_A_THREAD * (live_count(domain) - 1)))
+        request_reclaim(self, RECLAIM_WITH_SCAN);
+}
+
+/* A loop that has the domain runs the destructors in its own turns. */
+garbage_state ptm_reclaim_survey(thread_record *self)
+{
+    ptm_domain *const domain = domain_of(self);
+    if (self->limbo.collecting != 0 || gate_state(domain) & GATE_LOOP ||
+        !is_time_for(&domain->garbage.swept_at, now_nanoseconds(),
+                     limbo_has_garbage(&self->limbo) ? SURVEY_NANOSECONDS : NEGLECT_NANOSECONDS))
+        return GARBAGE_NONE;
+    if (live_count(domain) > MANY_IDLE)
+        ptm_epoch_fence_idle(domain, self, true);
+    collection wanted = {RECLAIM_NEGLECTED, 0, 0};
+    if (scan(self, &wanted, FENCE_IF_NEEDED) == NO_STAMP)
+        return GARBAGE_NONE;
+    FOR_LIVE_RECORDS (other, domain)
+        if (ptm_limbo_stamp(domain, &other->limbo) < bound_for(self, other, wanted))
+            return GARBAGE_READY;
+    return GARBAGE_HELD_BACK;
 }
 
 /* False if one has started a loop whose workers are waiting for this thread. */
-static bool wait_for_destructors(const thread_record *self, waiter *own)
+static bool await_destructors(thread_record *self)
 {
+    ON_EXIT(ptm_wait_end) waiter own;
+    ptm_wait_begin(&own, domain_of(self), HOLDS_POINTERS, true);
     FOR_LIVE_RECORDS (other, domain_of(self)) {
-        /* Acquire, both: they pair with toggle_collecting. */
-        const uint64_t seen = atomic_load_explicit(&other->collections, memory_order_acquire);
-        for (backoff wait = {0};
-             seen % 2 && !is_blocked(other) &&
-             atomic_load_explicit(&other->collections, memory_order_acquire) == seen;
+        /* Acquire, both: they pair with count_collection. */
+        const _Atomic uint64_t *const collections = &other->limbo.collections;
+        const uint64_t seen = atomic_load_explicit(collections, memory_order_acquire);
+        for (backoff wait = {0}; seen % 2 && !is_blocked(other) &&
+                                 atomic_load_explicit(collections, memory_order_acquire) == seen;
              ptm_back_off(&wait))
-            if (ptm_wait_is_circular(own))
+            if (ptm_wait_is_circular(&own))
                 return false;
     }
     return true;
 }
 
-static ptm_status refuse_quiesce(void)
+static uint64_t await_readers(thread_record *self, uint64_t patience)
 {
-    return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for a thread that is waiting for a loop or "
-                                "a pin of this thread's");
+    ON_EXIT(ptm_wait_end) waiter own;
+    ptm_wait_begin(&own, domain_of(self), HOLDS_POINTERS, false);
+    return ptm_epoch_await(self, &own, ptm_epoch_advance(domain_of(self)), patience);
 }
 
+static bool has_garbage_since(const thread_record *self, uint64_t epoch)
+{
+    FOR_LIVE_RECORDS (other, domain_of(self))
+        if (limbo_has_garbage(&other->limbo) && counter_read(&other->limbo.newest_stamp) >= epoch)
+            return true;
+    return false;
+}
+
+/*
+ * A commit can be seen before its thread publishes its garbage. That thread is among the readers
+ * that the first wait is for, and what it has published by then needs a second.
+ */
 ptm_status ptm_reclaim_quiesce(thread_record *self)
 {
-    ptm_domain *const domain = domain_of(self);
-    FOR_LIVE_RECORDS (other, domain)
-        stamp(domain, &other->limbo);
-    waiter own;
-    ptm_wait_begin(&own, domain, HOLDS_EPOCH, false);
-    const uint64_t safe = wait_for_readers(self, &own, ptm_epoch_advance(domain));
-    ptm_wait_end(&own);
-    if (safe == 0)
-        return refuse_quiesce();
-    if (!is_collecting(self))
-        collect(self, true, safe);
-    ptm_wait_begin(&own, domain, HOLDS_EPOCH, true);
-    const bool waited = wait_for_destructors(self, &own);
-    ptm_wait_end(&own);
-    return waited ? PTM_OK : refuse_quiesce();
+    (void)stamp_targets(self, RECLAIM_ALL);
+    const uint64_t started = now_nanoseconds();
+    uint64_t safe = await_readers(self, HANDLER_NANOSECONDS);
+    (void)stamp_targets(self, RECLAIM_ALL);
+    if (safe != 0 && has_garbage_since(self, safe)) {
+        const uint64_t waited = now_nanoseconds() - started;
+        safe = await_readers(self, HANDLER_NANOSECONDS - LESSER(waited, HANDLER_NANOSECONDS));
+    }
+    if (safe != 0 && self->limbo.collecting == 0)
+        collect(self, (collection){RECLAIM_ALL, safe, 0});
+    if (safe != 0 && await_destructors(self))
+        return PTM_OK;
+    return ptm_fail(PTM_MISUSE, "ptm_quiesce would wait for a thread that is waiting for a loop or "
+                                "a pin of this thread's");
 }
 
 void ptm_reclaim_everything(ptm_domain *domain)
@@ -361,8 +342,8 @@ void ptm_reclaim_everything(ptm_domain *domain)
     for (bool found = true; found;) {
         found = false;
         FOR_LIVE_RECORDS (other, domain) {
-            stamp(domain, &other->limbo);
-            found = destroy_below(&other->limbo, UINT64_MAX) || found;
+            (void)ptm_limbo_stamp(domain, &other->limbo);
+            found = ptm_limbo_destroy_below(domain, &other->limbo, UINT64_MAX) || found;
         }
     }
 }

@@ -41,14 +41,17 @@ typedef enum SMALL_ENUM admission {
     ADMITTED_BESIDE_HARDWARE, /* Shared, and counted so as to keep hardware out. */
     ADMITTED_OWNER,
     ADMITTED_LOCKED,
+    ADMITTED_KEPT, /* As locked, but its section goes on keeping the lock. */
     ADMITTED_LOOP,
 } admission;
 
 /* Reasons why a call cannot take the usual path. */
 typedef enum unusual {
-    UNUSUAL_DOMAIN = 1,  /* It has hardware, checks, or writes through. */
-    UNUSUAL_SECTION = 2, /* The thread is admitted as a section's peeker. */
-    UNUSUAL_LOOP = 4,    /* It works for a loop that has the domain to itself. */
+    UNUSUAL_DOMAIN = 1,          /* It has hardware, checks, or writes through. */
+    UNUSUAL_SECTION = 2,         /* The thread is admitted as a section's peeker. */
+    UNUSUAL_LOOP = 4,            /* It works for a loop that has the domain to itself. */
+    UNUSUAL_KEEPS_LOCK = 1 << 8, /* Invariant 8 of gate.h. */
+    UNUSUAL_SUSPECTS = 1 << 9,   /* Its section must see which of its commits succeed. */
 } unusual;
 
 typedef enum iteration { ITERATION_NONE, ITERATION_RUNNING, ITERATION_LAST } iteration;
@@ -59,6 +62,9 @@ typedef enum occupancy {
     RECORD_QUEUED,  /* Its thread will fence before it next trusts the gate or the epoch. */
     RECORD_WAITING, /* Likewise, and until it is woken it has no use for the domain. */
 } occupancy;
+
+/* A record's `dormancy`, if it is not 0. Each has the bits of a gate that lets nobody pass. */
+enum { DORMANCY_ASKED = 3, DORMANCY_CONFIRMED = 7, DORMANCY_UNLISTED = 15 };
 
 /* Written by the owner alone, and read by anyone. */
 typedef struct counters {
@@ -78,7 +84,7 @@ typedef struct software_state {
     size_t held_capacity;
     stored_guard *guards;
     size_t guard_count, guard_capacity;
-    bool uses_guards;
+    uint32_t guard_detours; /* Those that its guards need. See detours.h. */
 } software_state;
 
 typedef struct write_through_state {
@@ -99,8 +105,8 @@ typedef enum attempt_state {
 } attempt_state;
 
 typedef struct snapshot_state {
-    uint64_t tag; /* The thread's own, which the inline load must not see meanwhile. */
-    bool covers_guards;
+    uint64_t tag;     /* The thread's own, which the inline load must not see meanwhile. */
+    uint64_t detours; /* As it began. */
 } snapshot_state;
 
 /* How the transactions that one piece of code starts have fared in hardware. */
@@ -122,16 +128,40 @@ typedef struct hardware_state {
     hardware_tally tally;
 } hardware_state;
 
-/* See transactions/section.c. */
+/* The failed commits of the section at one depth. See transactions/escalation.c. */
+typedef struct failure_counts {
+    uint32_t in_a_row, there, anywhere;
+} failure_counts;
+
+typedef struct failure_history {
+    failure_counts counts;
+    const void *address;
+    uint64_t commits; /* The thread's, at the last failure. */
+} failure_history;
+
+enum { TRACKED_DEPTHS = 4 };
+
 typedef struct section_state {
     uint32_t depth;
     ptm_status status;
-    const void *failed_at;
-    uint64_t commits_at_failure;
-    uint32_t failures_there, failures;
-    uint64_t peeks_left; /* While it holds other threads back. */
-    uint32_t escalations;
+    failure_history failures[TRACKED_DEPTHS];
+    const void *suspect;  /* The address whose commit may be starving. */
+    uint32_t alert_depth; /* Of the section that has a suspect, or keeps the lock. */
+    uint32_t doublings;
+    uint64_t allowance; /* Of peeks, commits and calls, until it gives those up. */
 } section_state;
+
+/* False if none is left. The next is then twice as large. */
+static inline bool spend_allowance(section_state *state)
+{
+    enum { MOST_DOUBLINGS_OF_ALLOWANCE = 40 };
+    if (state->allowance != 0) {
+        state->allowance--;
+        return true;
+    }
+    state->doublings += state->doublings < MOST_DOUBLINGS_OF_ALLOWANCE;
+    return false;
+}
 
 /* Of the calls of ptm_atomic_until that a retry has passed through. */
 typedef struct wait_limits {
@@ -139,26 +169,37 @@ typedef struct wait_limits {
     const ptm_stop *stop;
 } wait_limits;
 
-typedef struct awaited_word {
-    const char *word;
-    struct sleeper *owner;
-    struct awaited_word *next, **link;
-} awaited_word;
+/* PTM_OK unless one has been reached. */
+static inline ptm_status limit_status(const wait_limits *limits, uint64_t now)
+{
+    return ptm_stop_requested(limits->stop) ? PTM_STOPPED
+           : now >= limits->deadline        ? PTM_TIMED_OUT
+                                            : PTM_OK;
+}
 
-/* See sleepers.h. While it is listed, its words belong to the holder of the list's lock. */
+/* Some words of one cache line. While it has a `link`, it belongs to the holder of its lock. */
+typedef struct awaited_line {
+    uintptr_t line;
+    struct sleeper *owner;
+    struct awaited_line *next, **link;
+    uint8_t words;
+} awaited_line;
+
+/* See sleepers.h. */
 typedef struct sleeper {
     _Atomic uint32_t state;
     bool spins_first; /* Its last sleep was short. */
-    awaited_word *words;
+    awaited_line *lines;
     size_t count, capacity;
+    wait_limits limits;      /* Of all its calls, if the plan has any. */
+    wait_limits root_limits; /* Of the outermost. */
 } sleeper;
 
 typedef struct sleeper_list {
-    spin_lock lock;
-    size_t count;
-    sleeper_table *table;
-    _Atomic bool awaits_guards; /* Some sleeper has, since the marks were last shown. */
-    const uint8_t *shown;       /* What each live record's `awaited` holds. */
+    _Atomic(sleeper_table *) table;
+    _Atomic(const uint8_t *) shown;    /* What each live record's `awaited` holds. */
+    _Atomic bool awaits_guards;        /* Some sleeper has, since the marks were last shown. */
+    _Alignas(UNSHARED) spin_lock lock; /* For showing and hiding them. */
 } sleeper_list;
 
 /* The ptm_section that calls get, with the way back to its record. */
@@ -166,6 +207,12 @@ typedef struct section_handle {
     ptm_section visible;
     thread_record *self;
 } section_handle;
+
+/* What the last review of the mode saw of a thread. It belongs to the reviewer. */
+typedef struct thread_review {
+    uint64_t work, aborts;
+    _Atomic uint64_t in_call_since; /* 0 unless it has been in one call for a whole window. */
+} thread_review;
 
 /* One thread's part in a domain. When the thread leaves, the next new one takes it over. */
 struct thread_record {
@@ -191,9 +238,7 @@ struct thread_record {
     uint64_t next_review;    /* In `work`. */
     uint64_t logged_at_review;
     uint64_t backlog; /* Bytes ever allocated, retired or logged for a handler. */
-    uint64_t retirements;
     uint64_t random;
-    size_t bytes_past_ceiling; /* That its garbage may reach, behind a handler that does not end. */
     uint32_t pins;
     software_state software;
     write_through_state write_through;
@@ -205,26 +250,25 @@ struct thread_record {
     section_handle nested_section; /* The one that is a part of a transaction. */
     thread_record *next_of_thread;
     hardware_state hardware;
-    wait_limits limits;             /* If the plan has any. */
     section_handle prepare_section; /* The one that ptm_prep_section lends. */
     loop_table *loops;              /* NULL until a loop has something to remember. */
 
     /* Other threads read what follows. */
     _Alignas(UNSHARED) _Atomic uint64_t presence; /* See presence.h. */
+    _Atomic uint64_t dormancy;                    /* See dormancy.h. */
     _Atomic uint32_t holds;                       /* Pins, sections, loops and handlers. */
     _Atomic uint32_t handler_holds;
     section_handle section;
     counters counters;
     limbo limbo;
-    _Atomic uint64_t attempt;     /* See engines/write_through.h. */
-    _Atomic uint64_t collections; /* Odd while it runs destructors. */
-    _Atomic bool blocked;         /* Its thread is in a wait of holdings.h. */
+    _Atomic uint64_t attempt; /* See engines/write_through.h. */
+    _Atomic bool blocked;     /* Its thread is in a wait of holdings.h. */
 
     _Alignas(UNSHARED) _Atomic(occupancy) occupancy;
     _Atomic(thread_record *) next_live;
     thread_record *next_spare, *next_made;
     uint32_t number;
-    uint64_t work_at_review, aborts_at_review; /* These belong to whoever reviews the mode. */
+    thread_review reviewed;
 
     _Alignas(UNSHARED) sleeper sleeper;
 };
@@ -248,6 +292,45 @@ typedef struct history_log {
     fair_lock lock;
 } history_log;
 
+/* See registry.h. */
+typedef struct roster {
+    _Atomic(thread_record *) live, made;
+    _Atomic uint32_t live_count;
+    _Atomic uint32_t threads; /* That have used the domain, and have not exited. */
+    thread_record *spare;
+    size_t spare_count;
+    spin_lock asking; /* Threads to be dormant. */
+} roster;
+
+/* See epoch.h. */
+typedef struct epoch_state {
+    _Atomic uint64_t open; /* For stamps. The announced epoch follows it. */
+    _Atomic uint64_t safe;
+    _Atomic uint64_t fenced; /* Before the last heavy fence. */
+    _Atomic uint64_t fenced_at, thinned_at;
+} epoch_state;
+
+/* Invariant 4 of reclaim.h. */
+typedef struct garbage_pace {
+    spin_lock lock;
+    uint64_t held_epoch, booked, paid_at;
+} garbage_pace;
+
+typedef struct garbage_ledger {
+    _Atomic uint64_t stamped, destroyed, stamped_at_scan; /* In bytes, since the beginning. */
+    _Alignas(UNSHARED) _Atomic uint64_t swept_at, scanned_at;
+    _Atomic uint64_t neglected_epoch;
+    _Atomic bool overfull; /* A thread has too much garbage, and could not wait. */
+    garbage_pace pace;
+} garbage_ledger;
+
+/* Who makes sure that an announcement is seen. See presence.h. */
+typedef enum SMALL_ENUM fencing {
+    FENCING_HEAVY,   /* The thread that looks. */
+    FENCING_LEAVING, /* Both, since the system has begun to refuse the heavy fence. */
+    FENCING_OWN,     /* The thread that announces. */
+} fencing;
+
 struct ptm_domain {
     ptm_gate gate; /* See gate.h and detours.h. */
     ptm_stripes stripes;
@@ -256,20 +339,16 @@ struct ptm_domain {
     uint32_t retry_limit;
     ptm_hardware_limits hardware_limits;
     hardware_setup hardware_setup;
+    bool lets_readers_peek; /* Invariant 7 of gate.h. */
     bool check;
     bool check_aloud;
-    bool has_heavy_fence;
-    bool always_fenced;
+    _Atomic(fencing) fencing;
     bool writes_through;    /* See engines/write_through.h. */
     _Atomic bool impatient; /* Someone has waited long for the loop that has the domain. */
-    _Atomic bool overfull;  /* A thread has too much garbage, and could not wait. */
 
     _Atomic(const thread_record *) sole_writer; /* The gate opened beside its transaction. */
 
-    /* See registry.h. */
-    _Atomic(thread_record *) live, made;
-    thread_record *spare;
-    size_t spare_count;
+    _Alignas(UNSHARED) roster roster;
 
     /* See gate.h. */
     _Alignas(UNSHARED) _Atomic uint32_t takes_turns;
@@ -283,8 +362,9 @@ struct ptm_domain {
     /* Counts snapshots, and beside hardware (engines/hardware.h) software transactions. */
     _Alignas(UNSHARED) _Atomic uint32_t in_software;
     _Alignas(UNSHARED) uint64_t clock;
-    _Alignas(UNSHARED) _Atomic uint64_t epoch;
-    _Atomic uint64_t fenced_epoch, fenced_at;
+    _Alignas(UNSHARED) _Atomic uint64_t epoch; /* What threads announce. */
+    _Alignas(UNSHARED) epoch_state epochs;
+    garbage_ledger garbage;
     _Alignas(UNSHARED) sleeper_list sleepers;
     _Alignas(UNSHARED) mode_review review;
     fair_lock lock;
@@ -312,8 +392,9 @@ static inline ptm_domain *domain_of(const thread_record *self)
 }
 
 /* Sequentially consistent: a scan that misses a new record is before all its announcements. */
-#define FOR_LIVE_RECORDS(other, domain)                                                         \
-    for (thread_record * (other) = atomic_load_explicit(&(domain)->live, memory_order_seq_cst); \
+#define FOR_LIVE_RECORDS(other, domain)                                          \
+    for (thread_record * (other) =                                               \
+             atomic_load_explicit(&(domain)->roster.live, memory_order_seq_cst); \
          (other); (other) = atomic_load_explicit(&(other)->next_live, memory_order_seq_cst))
 
 /* Sequentially consistent: pairs with every change of it. */
@@ -326,6 +407,40 @@ static inline occupancy occupancy_of(const thread_record *other)
 static inline void set_occupancy(thread_record *self, occupancy next)
 {
     atomic_store_explicit(&self->occupancy, next, memory_order_seq_cst);
+}
+
+/* Sequentially consistent: invariant 1 of dormancy.h. */
+ALWAYS_INLINE uint64_t dormancy_of(const thread_record *other)
+{
+    return atomic_load_explicit(&other->dormancy, memory_order_seq_cst);
+}
+
+/* Whether its thread has left or is dormant. It is then on the live list only for its garbage. */
+static inline bool is_absent(const thread_record *other)
+{
+    return occupancy_of(other) == RECORD_FREE || dormancy_of(other) >= DORMANCY_CONFIRMED;
+}
+
+/* Whether it takes a heavy fence to be sure of seeing that thread's announcement. */
+static inline bool may_announce_unseen(const thread_record *other)
+{
+    return occupancy_of(other) == RECORD_RUNNING && dormancy_of(other) < DORMANCY_CONFIRMED;
+}
+
+static inline uint32_t live_count(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->roster.live_count, memory_order_relaxed);
+}
+
+/* Sequentially consistent: pairs with each change of it. */
+ALWAYS_INLINE fencing fencing_of(const ptm_domain *domain)
+{
+    return atomic_load_explicit(&domain->fencing, memory_order_seq_cst);
+}
+
+static inline bool needs_heavy_fence(const ptm_domain *domain)
+{
+    return fencing_of(domain) != FENCING_OWN;
 }
 
 static inline size_t read_count(const thread_record *self)

@@ -6,8 +6,8 @@
 
 #include "runtime/state/checker.h"
 #include "runtime/state/gate_word.h"
+#include "runtime/state/limbo.h"
 #include "runtime/state/presence.h"
-#include "runtime/state/reclaim.h"
 #include "runtime/state/sleepers.h"
 #include "runtime/state/task_state.h"
 #include "support/grow.h"
@@ -17,10 +17,8 @@
 enum { FIRST_LOG_CAPACITY = 256, TRIM_ABOVE = 4096, TRIM_SLACK = 8, SPARES_WITH_LOGS = 64 };
 
 /* A busy thread has a few batches waiting for the readers. */
-enum { KEPT_GARBAGE_BYTES = 8 * RECLAIM_BATCH_BYTES };
+enum { KEPT_GARBAGE_BYTES = 8 * GARBAGE_BATCH_BYTES };
 
-_Thread_local thread_record *ptm_recent_record;
-_Thread_local thread_record *ptm_thread_records;
 _Atomic(void (*)(void)) ptm_thread_exit_hook;
 
 static pthread_mutex_t registry = PTHREAD_MUTEX_INITIALIZER;
@@ -55,10 +53,10 @@ static void release_logs(thread_record *self)
     free(self->write_through.held);
     free(self->reductions.items);
     free(self->actions.items);
-    free(self->sleeper.words);
+    free(self->sleeper.lines);
     free(self->loops);
     self->loops = NULL;
-    self->sleeper.words = NULL;
+    self->sleeper.lines = NULL;
     self->sleeper.capacity = 0;
     self->checker = NULL;
     self->task = NULL;
@@ -89,7 +87,7 @@ static thread_record *make_record(ptm_domain *domain)
         free(self);
         return NULL;
     }
-    self->next_made = atomic_load_explicit(&domain->made, memory_order_relaxed);
+    self->next_made = atomic_load_explicit(&domain->roster.made, memory_order_relaxed);
     self->number = self->next_made ? self->next_made->number + 1 : 0;
     /* Threads beyond the tags sign their commits with 0, and recognize none as their own. */
     const uint64_t tag = self->number + 1 < 1 << PTM_STRIPE_TAG_BITS ? self->number + 1 : 0;
@@ -107,38 +105,65 @@ static thread_record *make_record(ptm_domain *domain)
         self->unusual = UNUSUAL_DOMAIN;
     atomic_init(&self->domain, domain);
     /* Release: pairs with newest_record. */
-    atomic_store_explicit(&domain->made, self, memory_order_release);
+    atomic_store_explicit(&domain->roster.made, self, memory_order_release);
     return self;
 }
 
 static thread_record *take_spare(ptm_domain *domain)
 {
-    thread_record *const self = domain->spare;
+    thread_record *const self = domain->roster.spare;
     if (!make_logs(self, domain))
         return NULL;
-    domain->spare = self->next_spare;
-    domain->spare_count--;
+    domain->roster.spare = self->next_spare;
+    domain->roster.spare_count--;
     return self;
 }
 
-/* Sequentially consistent, all: they pair with FOR_LIVE_RECORDS and occupancy_of. */
+static void add_to_count(_Atomic uint32_t *count, int32_t change)
+{
+    atomic_fetch_add_explicit(count, (uint32_t)change, memory_order_relaxed);
+}
+
+/* Sequentially consistent, here and below: they pair with FOR_LIVE_RECORDS and occupancy_of. */
+static void add_to_live(ptm_domain *domain, thread_record *self)
+{
+    atomic_store_explicit(&self->next_live,
+                          atomic_load_explicit(&domain->roster.live, memory_order_relaxed),
+                          memory_order_seq_cst);
+    atomic_store_explicit(&domain->roster.live, self, memory_order_seq_cst);
+    add_to_count(&domain->roster.live_count, 1);
+}
+
 static thread_record *take_record(ptm_domain *domain)
 {
     FOR_LIVE_RECORDS (other, domain) {
         if (occupancy_of(other) == RECORD_FREE) {
-            atomic_store_explicit(&other->occupancy, RECORD_RUNNING, memory_order_seq_cst);
+            set_occupancy(other, RECORD_RUNNING);
             return other;
         }
     }
-    thread_record *const self = domain->spare ? take_spare(domain) : make_record(domain);
+    thread_record *const self = domain->roster.spare ? take_spare(domain) : make_record(domain);
     if (!self)
         return NULL;
-    atomic_store_explicit(&self->occupancy, RECORD_RUNNING, memory_order_seq_cst);
-    atomic_store_explicit(&self->next_live,
-                          atomic_load_explicit(&domain->live, memory_order_relaxed),
-                          memory_order_seq_cst);
-    atomic_store_explicit(&domain->live, self, memory_order_seq_cst);
+    set_occupancy(self, RECORD_RUNNING);
+    add_to_live(domain, self);
     return self;
+}
+
+/* Sequentially consistent: invariant 2 of dormancy.h. */
+static bool was_unlisted(thread_record *self)
+{
+    return atomic_exchange_explicit(&self->dormancy, 0, memory_order_seq_cst) == DORMANCY_UNLISTED;
+}
+
+void ptm_record_revive(thread_record *self)
+{
+    if (!was_unlisted(self))
+        return;
+    lock_registry();
+    add_to_live(domain_of(self), self);
+    unlock_registry();
+    ptm_sleepers_admit(self);
 }
 
 static bool clear_if_empty(limbo *waiting)
@@ -148,37 +173,62 @@ static bool clear_if_empty(limbo *waiting)
     if (empty) {
         free(waiting->items);
         waiting->items = NULL;
-        waiting->capacity = waiting->count = waiting->done = waiting->stamped = 0;
+        waiting->capacity = waiting->count = waiting->done = 0;
         waiting->fresh_bytes = 0;
         atomic_store_explicit(&waiting->published, 0, memory_order_relaxed);
+        atomic_store_explicit(&waiting->stamped, 0, memory_order_relaxed);
     }
     spin_lock_release(&waiting->lock);
     return empty;
 }
 
-static void shelve(thread_record *other)
+/* Sequentially consistent: a dormant thread may be coming back, and sees this or prevents it. */
+static bool may_unlist(thread_record *other)
 {
-    ptm_domain *const domain = domain_of(other);
-    _Atomic(thread_record *) *link = &domain->live;
-    thread_record *found;
-    while ((found = atomic_load_explicit(link, memory_order_relaxed)) && found != other)
-        link = &found->next_live;
-    if (!found || occupancy_of(other) != RECORD_FREE || !clear_if_empty(&other->limbo))
-        return;
-    /* Sequentially consistent: a scan that misses the record sees all that its thread did. */
-    atomic_store_explicit(link, atomic_load_explicit(&other->next_live, memory_order_relaxed),
-                          memory_order_seq_cst);
-    other->next_spare = domain->spare;
-    domain->spare = other;
-    if (++domain->spare_count > SPARES_WITH_LOGS)
+    uint64_t confirmed = DORMANCY_CONFIRMED;
+    if (occupancy_of(other) == RECORD_FREE)
+        return clear_if_empty(&other->limbo);
+    /* Only the holder of `asking` confirms, so the thread cannot have made garbage meanwhile. */
+    return dormancy_of(other) == confirmed && !limbo_has_garbage(&other->limbo) &&
+           atomic_compare_exchange_strong_explicit(&other->dormancy, &confirmed, DORMANCY_UNLISTED,
+                                                   memory_order_seq_cst, memory_order_seq_cst);
+}
+
+static void make_spare(roster *all, thread_record *other)
+{
+    other->next_spare = all->spare;
+    all->spare = other;
+    if (++all->spare_count > SPARES_WITH_LOGS)
         release_logs(other);
 }
 
-void ptm_record_shelve(thread_record *other)
+/* Of all records, or of `only` one. The caller holds `registry`. */
+static void prune(roster *all, const thread_record *only)
 {
+    _Atomic(thread_record *) *link = &all->live;
+    for (thread_record *other; (other = atomic_load_explicit(link, memory_order_relaxed));) {
+        if ((only && other != only) || !may_unlist(other)) {
+            link = &other->next_live;
+            continue;
+        }
+        /* Sequentially consistent: a scan that misses the record sees all that its thread did. */
+        atomic_store_explicit(link, atomic_load_explicit(&other->next_live, memory_order_relaxed),
+                              memory_order_seq_cst);
+        add_to_count(&all->live_count, -1);
+        if (occupancy_of(other) == RECORD_FREE)
+            make_spare(all, other);
+        if (only)
+            return;
+    }
+}
+
+void ptm_records_prune(ptm_domain *domain)
+{
+    spin_lock_take(&domain->roster.asking);
     lock_registry();
-    shelve(other);
+    prune(&domain->roster, NULL);
     unlock_registry();
+    spin_lock_release(&domain->roster.asking);
 }
 
 /* Frees this thread's records whose domains are gone. The caller holds `registry`. */
@@ -202,6 +252,9 @@ static void leave(thread_record *self)
 {
     if (self->admission == ADMITTED_LOCKED)
         gate_unlock(domain_of(self));
+    if (self->unusual & UNUSUAL_KEEPS_LOCK)
+        release_kept_lock(self);
+    self->unusual &= ~(uint32_t)UNUSUAL_SUSPECTS;
     self->admission = ADMITTED_NOT;
     suspend_section(self);
     self->section_state = (section_state){0};
@@ -209,8 +262,11 @@ static void leave(thread_record *self)
     atomic_store_explicit(&self->holds, 0, memory_order_relaxed);
     withdraw(self);
     ptm_record_trim(self, 0);
-    atomic_store_explicit(&self->occupancy, RECORD_FREE, memory_order_seq_cst);
-    shelve(self);
+    set_occupancy(self, RECORD_FREE);
+    if (was_unlisted(self))
+        add_to_live(domain_of(self), self);
+    add_to_count(&domain_of(self)->roster.threads, -1);
+    prune(&domain_of(self)->roster, self);
 }
 
 void ptm_leave_all_domains(void)
@@ -232,7 +288,7 @@ void ptm_idle_in_domains(void)
 {
     for (thread_record *self = ptm_thread_records; self; self = self->next_of_thread) {
         /* Only leaving ends a pin that was left open, and lets others collect the garbage. */
-        if (holds_of(self) != 0 || limbo_is_due(&self->limbo) ||
+        if (holds_of(self) != 0 || self->limbo.fresh_bytes >= GARBAGE_BATCH_BYTES ||
             limbo_stamped_bytes(&self->limbo) > KEPT_GARBAGE_BYTES) {
             ptm_leave_all_domains();
             return;
@@ -276,6 +332,7 @@ static thread_record *join(ptm_domain *domain)
     thread_record *const self = take_record(domain);
     if (!self)
         return NULL;
+    add_to_count(&domain->roster.threads, 1);
     ptm_sleepers_admit(self);
     self->next_of_thread = ptm_thread_records;
     ptm_thread_records = self;
@@ -295,10 +352,22 @@ thread_record *ptm_record_of_thread(ptm_domain *domain)
     return found;
 }
 
+void ptm_records_keep_only(thread_record *self)
+{
+    roster *const all = &domain_of(self)->roster;
+    atomic_init(&self->next_live, NULL);
+    atomic_init(&self->dormancy, 0);
+    atomic_init(&all->live, self);
+    atomic_init(&all->live_count, 1);
+    atomic_init(&all->threads, 1);
+    spin_lock_release(&all->asking);
+}
+
 void ptm_records_release(ptm_domain *domain)
 {
     lock_registry();
-    for (thread_record *self = atomic_load_explicit(&domain->made, memory_order_relaxed), *next;
+    for (thread_record *self = atomic_load_explicit(&domain->roster.made, memory_order_relaxed),
+                       *next;
          self; self = next) {
         next = self->next_made;
         release_logs(self);
@@ -340,7 +409,7 @@ void ptm_record_trim(thread_record *self, size_t needed)
     TRIM(self->software.guards, self->software.guard_capacity, needed);
     TRIM(self->write_through.held, self->write_through.held_capacity, needed);
     TRIM(self->reductions.items, self->reductions.capacity, needed);
-    TRIM(self->sleeper.words, self->sleeper.capacity, needed);
+    TRIM(self->sleeper.lines, self->sleeper.capacity, needed);
     if (self->actions.count == 0)
         TRIM(self->actions.items, self->actions.capacity, needed);
 }

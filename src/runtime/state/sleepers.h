@@ -1,9 +1,10 @@
 /*
  * Threads that wait for a word to change, and how a commit finds them.
  *
- * A sleeper links each word that it awaits into a hash table. A byte for each bucket says whether
- * it is in use, and each thread's `awaited` points to those marks, or is NULL if nobody has slept
- * lately. So a commit takes the table's lock only if it stores to a word of a marked bucket.
+ * A sleeper links each cache line that it awaits into a hash table, whose parts have locks of their
+ * own. A small array of marks says roughly which words are awaited, and each thread's `awaited`
+ * points to that, or is NULL if nobody has slept lately. A larger array says so almost exactly. A
+ * commit takes a lock only if it stores to a word that is in both.
  *
  * 1. A sleeper sets its marks, and then validates its reads, within its attempt. A commit locks its
  *    stripes, and later looks at the marks. So one of the two sees the other.
@@ -12,6 +13,8 @@
  * 3. Irrevocable transactions and loops that have the domain to themselves may store plainly. They
  *    wake everyone, at a moment when no attempt can start before their last store.
  * 4. Awaited words are only compared as addresses, so a sleeper needs no epoch.
+ * 5. A sleeper joins a roll, and then looks whether the marks are shown. Whoever hides them says
+ *    so, and then looks at the rolls. So one of the two sees the other.
  */
 #ifndef PRIVTM_RUNTIME_SLEEPERS_H
 #define PRIVTM_RUNTIME_SLEEPERS_H
@@ -20,7 +23,7 @@
 
 enum { SLEEPER_AWAKE, SLEEPER_LISTED, SLEEPER_ASLEEP };
 
-/* Acquire: pairs with the change that follows the unlinking of its words. */
+/* Acquire: pairs with the change that wakes it. */
 static inline bool is_awake(const sleeper *own)
 {
     return atomic_load_explicit(&own->state, memory_order_acquire) == SLEEPER_AWAKE;
@@ -28,7 +31,9 @@ static inline bool is_awake(const sleeper *own)
 
 /* Enters the attempt's read log and `watches` watched words. False if there is no memory. */
 bool ptm_sleeper_enlist(thread_record *self, size_t watches);
-void ptm_sleeper_withdraw(thread_record *self);
+
+/* Returns whether a commit had woken it. */
+bool ptm_sleeper_withdraw(thread_record *self);
 
 void ptm_wake_for_words(const thread_record *self, const ptm_word *words, size_t count);
 void ptm_wake_if_marked(const thread_record *self, const uint8_t *marks);

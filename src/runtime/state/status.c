@@ -1,5 +1,8 @@
 #include "runtime/state/status.h"
 
+#include "runtime/state/limbo.h"
+#include "runtime/state/recent.h"
+
 #include <privtm/version.h>
 
 #include <stdarg.h>
@@ -50,6 +53,14 @@ const char *ptm_last_error(void)
     return message;
 }
 
+/* Garbage may be what has used the memory up, and a call that fails frees nothing more. */
+static ptm_status note_failure(ptm_status status)
+{
+    if (status == PTM_NO_MEMORY && ptm_recent_record)
+        request_reclaim(ptm_recent_record, RECLAIM_ALL);
+    return ptm_explained_status = status;
+}
+
 ptm_status ptm_fail(ptm_status status, const char *format, ...)
 {
     /* Through a copy, because an argument may be ptm_last_error() itself. */
@@ -59,12 +70,12 @@ ptm_status ptm_fail(ptm_status status, const char *format, ...)
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     memcpy(message, text, strlen(text) + 1);
-    return ptm_explained_status = status;
+    return note_failure(status);
 }
 
 ptm_status ptm_fail_plainly(ptm_status status)
 {
     const char *const name = ptm_status_name(status);
     memcpy(message, name, strlen(name) + 1);
-    return ptm_explained_status = status;
+    return note_failure(status);
 }

@@ -105,13 +105,13 @@ void ptm_reduce_slow(ptm_tx *tx, void *address, uint64_t operand, size_t size, p
 uint64_t ptm_guard_load(ptm_tx *tx, const void *guard, size_t size)
 {
     thread_record *const self = record_of_tx(tx);
-    obey(self, engine_use_guard(self->engine, self, NULL));
+    obey(self, engine_use_guard(self->engine, self, (stored_guard){(void *)guard, size}, false));
     return ptm_load_scalar(tx, guard, size) & (ptm_guard_lock_bit(size) - 1);
 }
 
 void ptm_guard_store(ptm_tx *tx, void *guard, uint64_t value, size_t size, const char *site)
 {
     thread_record *const self = record_of_tx(tx);
-    obey(self, engine_use_guard(self->engine, self, &(stored_guard){guard, size}));
+    obey(self, engine_use_guard(self->engine, self, (stored_guard){guard, size}, true));
     ptm_store_scalar(tx, guard, value & (ptm_guard_lock_bit(size) - 1), size, site);
 }

@@ -6,6 +6,8 @@
 /* What a handler that waits for the end of a loop's phase is taken to keep alive. */
 enum { ASSUMED_BYTES = 128 };
 
+enum { FEW_HANDLERS = 16 };
+
 bool ptm_actions_add(thread_record *self, action added)
 {
     action_log *const log = &self->actions;
@@ -23,16 +25,19 @@ static void count_handler_holds(thread_record *self, int32_t change)
     change_holds(&self->holds, change);
 }
 
+/* The handlers leave the log before they run: they may transact, or switch to a fiber that does. */
 typedef struct commit_pass {
     thread_record *self;
     action_log *log;
-    size_t mark, next;
+    action_log taken;
+    size_t next;
+    action few[FEW_HANDLERS];
 } commit_pass;
 
 static void run_rest(commit_pass *pass)
 {
-    while (pass->next < pass->log->count) {
-        const action one = pass->log->items[pass->next++];
+    while (pass->next < pass->taken.count) {
+        const action one = pass->taken.items[pass->next++];
         if (one.on_commit)
             one.handler(one.arg);
     }
@@ -40,7 +45,10 @@ static void run_rest(commit_pass *pass)
 
 static void end_pass(const commit_pass *pass)
 {
-    pass->log->count = pass->mark;
+    if (pass->taken.items != pass->few && !pass->log->items)
+        *pass->log = (action_log){pass->taken.items, 0, pass->taken.capacity};
+    else if (pass->taken.items != pass->few)
+        free(pass->taken.items);
     count_handler_holds(pass->self, -1);
     withdraw(pass->self);
 }
@@ -50,10 +58,22 @@ static void finish_pass(commit_pass *const *pass)
     run_rest(*pass);
 }
 
-void ptm_actions_commit(thread_record *self, action_log *log, size_t mark)
+void ptm_actions_commit(thread_record *self, action_log *log)
 {
     count_handler_holds(self, 1);
-    ON_EXIT(end_pass) commit_pass pass = {self, log, mark, mark};
+    ON_EXIT(end_pass) commit_pass pass;
+    pass.self = self;
+    pass.log = log;
+    pass.taken = *log;
+    pass.next = 0;
+    if (log->count <= FEW_HANDLERS) {
+        for (size_t i = 0; i < log->count; i++)
+            pass.few[i] = log->items[i];
+        pass.taken.items = pass.few;
+        log->count = 0;
+    } else {
+        *log = (action_log){0};
+    }
     ON_EXIT(finish_pass) commit_pass *const unfinished = &pass;
     run_rest(unfinished);
 }

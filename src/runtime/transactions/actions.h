@@ -7,11 +7,10 @@
 /* False if there is no memory. */
 bool ptm_actions_add(thread_record *self, action added);
 
-/*
- * Each runs the handlers of its kind from `mark` on, and drops all from there. If a commit handler
- * throws, the rest still run, and the thread withdraws.
- */
-void ptm_actions_commit(thread_record *self, action_log *log, size_t mark);
+/* Empties the log, and runs its commit handlers, even if one throws. The thread then withdraws. */
+void ptm_actions_commit(thread_record *self, action_log *log);
+
+/* Drops all from `mark` on, and runs the abort handlers among them. */
 void ptm_actions_abort(thread_record *self, size_t mark);
 
 #endif

@@ -9,7 +9,7 @@ ALWAYS_INLINE ptm_status run_usually(thread_record *self, frame_kind kind, admis
     start_attempt(self, kind, usual_engine(admitted), false);
     body(&self->tx, arg);
     commit_root(root, self, usual_engine(admitted), admitted);
-    close_root(root, self);
+    close_root(self);
     return PTM_OK;
 }
 
@@ -37,6 +37,10 @@ static NO_INLINE ptm_status run_generally(ptm_domain *domain, ptm_body_fn *body,
 ALWAYS_INLINE ptm_status run_first_attempt(frame_kind kind, ptm_body_fn *body, void *arg)
 {
     thread_record *const self = ptm_recent_record;
+    if (kind == FRAME_READ_ONLY && reads_beside_writers(domain_of(self)))
+        return PTM_LIKELY(gate_try_to_read(self, domain_of(self)))
+                   ? run_usually(self, kind, ADMITTED_SHARED, body, arg)
+                   : run_rest(&self->usual.own, body, arg);
     const admission admitted = gate_try_to_transact(self, domain_of(self));
     if (admitted == ADMITTED_OWNER)
         return run_usually(self, kind, ADMITTED_OWNER, body, arg);

@@ -104,7 +104,9 @@ void ptm_frame_open(frame *opened, ptm_domain *domain, const frame_request *requ
         return;
     }
     open_root(opened, self, request->kind, request->resume,
-              self->unusual & UNUSUAL_LOOP ? PTM_PATH_SERIAL : domain_of(self)->rules->first_path);
+              self->unusual & (UNUSUAL_LOOP | UNUSUAL_KEEPS_LOCK)
+                  ? PTM_PATH_SERIAL
+                  : domain_of(self)->rules->first_path);
     if (self->plan.path == PTM_PATH_HARDWARE)
         ptm_htm_plan(self, request->site, request->limits, hardware_aborted);
     if (self->checker && self->section_state.depth == 0)
@@ -145,9 +147,43 @@ static void pass_gate(thread_record *self, gate_request request, bool prepared)
         ptm_attempt_fail(self, status);
 }
 
+/* A call between two attempts. Destructors may make calls of their own, which use the record. */
+typedef struct parked_call {
+    thread_record *self;
+    frame *root;
+    call usual;
+    attempt_plan plan;
+    hardware_state hardware;
+    wait_limits root_limits;
+} parked_call;
+
+static void unpark(const parked_call *parked)
+{
+    thread_record *const self = ptm_recent_record = parked->self;
+    self->root = self->innermost = parked->root;
+    self->usual = parked->usual;
+    self->plan = parked->plan;
+    self->hardware.tries_left = parked->hardware.tries_left;
+    self->hardware.site = parked->hardware.site;
+    self->sleeper.root_limits = parked->root_limits;
+    self->root->marks.retired = self->limbo.count;
+}
+
+static NO_INLINE void collect_between_attempts(thread_record *self)
+{
+    self->plan.collects_first = false;
+    ON_EXIT(unpark)
+    const parked_call parked = {self,       self->root,     self->usual,
+                                self->plan, self->hardware, self->sleeper.root_limits};
+    self->root = NULL;
+    ptm_reclaim(self, parked.plan.lacked_memory ? RECLAIM_ALL : RECLAIM_NEGLECTED);
+}
+
 void ptm_frame_prepare(frame *current)
 {
     thread_record *const self = current->self;
+    if (self->plan.collects_first)
+        collect_between_attempts(self);
     current->running = true;
     if (current->parent) {
         self->prep.slow = true;
@@ -167,7 +203,9 @@ static gate_request request_for(const thread_record *self)
         return GATE_ALONE;
     if (rules->first_path == PTM_PATH_HARDWARE && self->plan.path == PTM_PATH_SERIAL)
         return rules->queues ? GATE_ALONE : GATE_ALONE_SOON;
-    return GATE_TO_TRANSACT;
+    return self->root->kind == FRAME_READ_ONLY && reads_beside_writers(domain_of(self))
+               ? GATE_TO_READ
+               : GATE_TO_TRANSACT;
 }
 
 static bool enters_hardware(thread_record *self, bool prepared)
@@ -212,6 +250,8 @@ void ptm_frame_begin(frame *current)
 {
     thread_record *const self = current->self;
     const bool checked = self->checker != NULL;
+    if (self->plan.collects_first)
+        collect_between_attempts(self);
     current->running = true;
     current->next = STEP_TRANSACT;
     if (current->parent) {
@@ -252,17 +292,17 @@ void ptm_frame_commit(frame *current)
         write_set_clear(&self->checker->peeks);
 }
 
-void ptm_frame_close_slowly(thread_record *self, size_t action_mark)
+void ptm_frame_close_slowly(thread_record *self)
 {
     self->has_deferred = false;
-    stand_by(self);
     limbo_publish(&self->limbo);
+    stand_by(self);
     /* Most are the abort handlers of allocations. */
     action_log *const log = &self->actions;
-    while (log->count != action_mark && !log->items[log->count - 1].on_commit)
+    while (log->count != 0 && !log->items[log->count - 1].on_commit)
         log->count--;
-    if (log->count != action_mark)
-        ptm_actions_commit(self, log, action_mark);
+    if (log->count != 0)
+        ptm_actions_commit(self, log);
     withdraw(self);
     /* Between chunks no destructor could start a transaction. The loop collects instead. */
     if (!self->chunk)
@@ -345,6 +385,10 @@ static void plan_next_attempt(thread_record *self, ptm_cause cause)
         plan->logs_reads = true;
         return;
     }
+    if (cause == PTM_CAUSE_ERROR) {
+        plan->lacked_memory = plan->collects_first = true;
+        return;
+    }
     plan->irrevocable = plan->irrevocable || cause == PTM_CAUSE_IRREVOCABLE;
     if (cause == PTM_CAUSE_IRREVOCABLE || self->chunk)
         return;
@@ -378,8 +422,8 @@ void ptm_attempt_abort(thread_record *self, ptm_cause cause)
     const bool backs_off =
         cause == PTM_CAUSE_CONFLICT && !plan.fallback && !(self->unusual & UNUSUAL_LOOP);
     const uint32_t doublings = LESSER(plan.failures, (uint32_t)MOST_DOUBLINGS);
-    const bool keep_prepared =
-        root->kind == FRAME_PRIVATIZING && cause != PTM_CAUSE_VALIDATION && !plan.fallback;
+    const bool keep_prepared = root->kind == FRAME_PRIVATIZING && cause != PTM_CAUSE_VALIDATION &&
+                               !plan.fallback && !plan.collects_first;
     wind_down(self, keep_prepared);
     ptm_spin(backs_off ? random_below(&self->random, (uint32_t)FIRST_BACKOFF_SPINS << doublings)
                        : 0);
@@ -393,16 +437,33 @@ void ptm_attempt_sleep(thread_record *self, wait_limits limits)
     roll_back(self, self->root, PTM_CAUSE_WAIT);
     note_abort(self, PTM_CAUSE_WAIT);
     wind_down(self, false);
-    ptm_sleeper_sleep(self, &limits);
-    self->plan = (attempt_plan){
-        .path = rules->first_path, .fell_back = self->plan.fell_back, .logs_reads = true};
+    const sleep_end end = ptm_sleeper_sleep(self, &limits);
+    self->plan = (attempt_plan){.path = rules->first_path,
+                                .fell_back = self->plan.fell_back,
+                                .logs_reads = true,
+                                .ends_at_limits = self->plan.has_limits,
+                                .collects_first = end == SLEEP_FOUND_GARBAGE};
+    /* What it read is unchanged, so another attempt is not worth a wait. */
+    if (end == SLEEP_REACHED_LIMIT && ptm_gate_is_held(self) && reached_limit(self) != PTM_OK)
+        ptm_attempt_fail(self, ptm_fail_plainly(reached_limit(self)));
     if (rules->first_path == PTM_PATH_HARDWARE)
         self->plan.path = rules->after_hardware;
     run_again(self->root, false);
 }
 
+/* Whether the call can run again, and destroying garbage may give it the memory that it lacks. */
+static bool may_make_room(const thread_record *self)
+{
+    return !self->plan.lacked_memory && !self->plan.is_irrevocable &&
+           !(self->unusual & UNUSUAL_LOOP) && self->engine != ENGINE_OBJECTS &&
+           self->engine != ENGINE_HARDWARE && holds_of(self) == 0 &&
+           garbage_in(domain_of(self)) >= GARBAGE_BATCH_BYTES;
+}
+
 void ptm_attempt_refuse(thread_record *self, verdict bad)
 {
+    if (bad == VERDICT_NO_MEMORY && may_make_room(self))
+        ptm_attempt_abort(self, PTM_CAUSE_ERROR);
     if (bad == VERDICT_NO_MEMORY)
         ptm_attempt_fail(self, ptm_fail_plainly(PTM_NO_MEMORY));
     ptm_attempt_abort(self, bad == VERDICT_CAPACITY ? PTM_CAUSE_CAPACITY : PTM_CAUSE_CONFLICT);

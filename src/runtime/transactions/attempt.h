@@ -31,7 +31,7 @@ void ptm_frame_open(frame *opened, ptm_domain *domain, const frame_request *requ
 void ptm_frame_prepare(frame *current);
 void ptm_frame_begin(frame *current);
 void ptm_frame_commit(frame *current);
-void ptm_frame_close_slowly(thread_record *self, size_t action_mark);
+void ptm_frame_close_slowly(thread_record *self);
 
 /* Rolls back the innermost frame for good, without resuming it. */
 void ptm_frame_abandon(thread_record *self, ptm_status status);
@@ -120,7 +120,6 @@ ALWAYS_INLINE void frame_open(frame *opened, ptm_domain *domain, frame_request r
 ALWAYS_INLINE void open_usual_root(thread_record *self, frame_kind kind)
 {
     frame *const root = &self->usual.own;
-    root->marks.actions = self->actions.count;
     root->marks.retired = self->limbo.count;
     root->status = PTM_OK;
     root->next = kind == FRAME_PRIVATIZING ? STEP_PREPARE : STEP_TRANSACT;
@@ -215,14 +214,14 @@ ALWAYS_INLINE void finish_after_prepare(frame *root, thread_record *self, admiss
 }
 
 /* The thread keeps its epoch until the handlers have run. */
-ALWAYS_INLINE void close_root(const frame *root, thread_record *self)
+ALWAYS_INLINE void close_root(thread_record *self)
 {
     const uint64_t work = counter_read(&self->counters.work) + 1;
     atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
     if (PTM_LIKELY(!self->has_deferred) && PTM_LIKELY(work < self->next_review))
         withdraw(self);
     else
-        ptm_frame_close_slowly(self, root->marks.actions);
+        ptm_frame_close_slowly(self);
 }
 
 ALWAYS_INLINE ptm_status frame_close(const frame *closed)
@@ -230,7 +229,7 @@ ALWAYS_INLINE ptm_status frame_close(const frame *closed)
     /* A commit handler may use the frame's memory again. */
     const ptm_status status = closed->status;
     if (closed->self && !closed->parent)
-        close_root(closed, closed->self);
+        close_root(closed->self);
     return status;
 }
 
@@ -257,7 +256,7 @@ ALWAYS_INLINE bool frame_is_usual(const frame *current)
     const thread_record *const self = current->self;
     return !current->parent && !self->unusual && self->admission == ADMITTED_NOT &&
            !self->plan.fallback && !self->plan.irrevocable && !self->plan.snapshot &&
-           !self->plan.logs_reads;
+           !self->plan.logs_reads && !self->plan.collects_first;
 }
 
 ALWAYS_INLINE void frame_begin(frame *current)

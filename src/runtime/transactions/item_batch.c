@@ -87,7 +87,7 @@ static ptm_status pass_gate(task_state *task)
         ptm_gate_enter(self, self->plan.fallback ? GATE_ALONE : GATE_TO_TRANSACT, false);
     while (status == PTM_OK) {
         const uint64_t detours = task->visible.seen.detours = begin_committing(self);
-        if (!(detours & PTM_DETOUR_GUARDED) || gate_allows_in_place(self))
+        if (!(detours & DETOUR_TASKS) || gate_allows_in_place(self))
             break;
         ptm_set_committing(&self->section.visible, false);
         if (!runs_alone(self)) {
@@ -96,6 +96,7 @@ static ptm_status pass_gate(task_state *task)
         } else if (detours & PTM_DETOUR_STRIPED) {
             ptm_gate_exclude_peekers(self);
         } else {
+            ptm_drain(self, PRESENCE_READING, UINT64_MAX);
             end_guard_detour(domain);
         }
     }

@@ -124,7 +124,7 @@ static NO_INLINE ptm_status run_usually(thread_record *self, const ptm_steps *st
         else
             return run_rest(root, steps, arg);
     }
-    close_root(root, self);
+    close_root(self);
     return PTM_OK;
 }
 

@@ -1,6 +1,6 @@
 /* Pins, grace periods and ptm_quiesce. */
 #include "runtime/state/domain.h"
-#include "runtime/state/holdings.h"
+#include "runtime/state/epoch.h"
 #include "runtime/state/reclaim.h"
 
 ptm_status ptm_quiesce(ptm_domain *domain)
@@ -13,9 +13,10 @@ ptm_status ptm_quiesce(ptm_domain *domain)
         return status;
     if (holds_of(self) > atomic_load_explicit(&self->handler_holds, memory_order_relaxed) ||
         self->unusual & UNUSUAL_LOOP ||
-        ptm_holdings_include(ptm_inherited, domain_of(self), HOLDS_EPOCH | HOLDS_DOMAIN))
+        ptm_holdings_include(ptm_inherited, domain_of(self), HOLDS_POINTERS | HOLDS_DOMAIN))
         return ptm_fail(PTM_MISUSE,
                         "ptm_quiesce would wait for the loop, the pin or the section around it");
+    stop_keeping_lock();
     return ptm_reclaim_quiesce(self);
 }
 
@@ -29,7 +30,7 @@ uint64_t ptm_grace_begin(ptm_domain *domain)
 bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace)
 {
     (void)domain_resolve(&domain);
-    return !domain || ptm_epoch_is_over(domain, ptm_recent_record, grace);
+    return !domain || ptm_epoch_scan(domain, ptm_recent_record, grace, FENCE_IF_NEEDED) > grace;
 }
 
 ptm_status ptm_pin(ptm_domain *domain)
@@ -52,6 +53,5 @@ void ptm_unpin(ptm_domain *domain)
         return;
     self->pins--;
     release_epoch(self);
-    if (holds_of(self) == 0 && limbo_stamped_bytes(&self->limbo) > RECLAIM_CEILING_BYTES)
-        ptm_reclaim(self, false);
+    reclaim_after_hold(self);
 }

@@ -49,10 +49,10 @@ void ptm_retry(ptm_tx *tx)
     if (!ptm_sleeper_enlist(self, watches_of(self)))
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
     if (!ptm_software_reads_hold(self)) {
-        ptm_sleeper_withdraw(self);
+        (void)ptm_sleeper_withdraw(self);
         ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
     }
-    ptm_attempt_sleep(self, self->plan.has_limits ? self->limits : NO_LIMITS);
+    ptm_attempt_sleep(self, self->plan.has_limits ? self->sleeper.limits : NO_LIMITS);
 }
 
 /* The body is called from here, so that a function with setjmp has no variable to lose. */
@@ -111,15 +111,17 @@ static void run_within_limits(ptm_tx *tx, void *arg)
         return;
     if (status != PTM_WOULD_WAIT)
         ptm_attempt_fail(self, status);
-    const uint64_t deadline = job->options.deadline ? job->options.deadline : UINT64_MAX;
-    if (ptm_stop_requested(job->options.stop))
-        ptm_attempt_fail(self, ptm_fail_plainly(PTM_STOPPED));
-    if (now_nanoseconds() >= deadline)
-        ptm_attempt_fail(self, ptm_fail_plainly(PTM_TIMED_OUT));
+    const wait_limits own = {job->options.deadline ? job->options.deadline : UINT64_MAX,
+                             job->options.stop};
+    const ptm_status reached = limit_status(&own, now_nanoseconds());
+    if (reached != PTM_OK)
+        ptm_attempt_fail(self, ptm_fail_plainly(reached));
     if (!self->plan.has_limits)
-        self->limits = NO_LIMITS;
+        self->sleeper.limits = self->sleeper.root_limits = NO_LIMITS;
+    if (self->innermost == self->root)
+        self->sleeper.root_limits = own;
     self->plan.has_limits = self->plan.has_limits || job->options.deadline || job->options.stop;
-    ptm_limits_add(&self->limits, deadline, job->options.stop);
+    ptm_limits_add(&self->sleeper.limits, own.deadline, own.stop);
     ptm_retry(tx);
 }
 

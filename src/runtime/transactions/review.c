@@ -3,6 +3,8 @@
 #include "platform/cpu.h"
 #include "runtime/state/counters.h"
 #include "runtime/state/detours.h"
+#include "runtime/state/dormancy.h"
+#include "runtime/state/epoch.h"
 #include "runtime/state/gate.h"
 #include "runtime/state/history.h"
 #include "runtime/state/registry.h"
@@ -17,18 +19,27 @@ enum {
     LONGEST_OWNED_CALL_NANOSECONDS = 500000,
 };
 
+static void note_long_call(thread_record *other, bool goes_on, uint64_t now)
+{
+    _Atomic uint64_t *const since = &other->reviewed.in_call_since;
+    if (goes_on != (counter_read(since) != 0))
+        atomic_store_explicit(since, goes_on ? now : 0, memory_order_relaxed);
+}
+
 /* A thread is active if it has worked in the window, or is in the middle of something. */
-static mode_window measure(const ptm_domain *domain, uint32_t *threads)
+static mode_window measure(const ptm_domain *domain, uint64_t now, uint32_t *idle_threads)
 {
     mode_window window = {.least_work = UINT64_MAX};
     FOR_LIVE_RECORDS (other, domain) {
-        const uint64_t work = work_of(other) - other->work_at_review;
+        const uint64_t work = work_of(other) - other->reviewed.work;
+        note_long_call(other, work == 0 && presence_of(other) & PRESENCE_ACTIVITIES, now);
         window.work += work;
-        window.aborts += counter_read(&other->counters.all_aborts) - other->aborts_at_review;
-        *threads += occupancy_of(other) != RECORD_FREE;
+        window.aborts += counter_read(&other->counters.all_aborts) - other->reviewed.aborts;
         if (work == 0 && !(presence_of(other) & PRESENCE_HOLDING) &&
-            occupancy_of(other) != RECORD_QUEUED)
+            occupancy_of(other) != RECORD_QUEUED) {
+            *idle_threads += !is_absent(other);
             continue;
+        }
         window.active_threads++;
         window.least_work = LESSER(window.least_work, work);
     }
@@ -44,8 +55,8 @@ static mode_window measure(const ptm_domain *domain, uint32_t *threads)
 static void start_window(ptm_domain *domain)
 {
     FOR_LIVE_RECORDS (other, domain) {
-        other->work_at_review = work_of(other);
-        other->aborts_at_review = counter_read(&other->counters.all_aborts);
+        other->reviewed.work = work_of(other);
+        other->reviewed.aborts = counter_read(&other->counters.all_aborts);
     }
     mode_review *const review = &domain->review;
     review->started = now_nanoseconds();
@@ -74,7 +85,8 @@ static void sweep(thread_record *self, uint64_t now)
 {
     ptm_domain *const domain = domain_of(self);
     domain->review.swept = now;
-    if (detours_of(domain) == (PTM_DETOUR_GUARDED | DETOUR_GUARDED_DRAINED))
+    if ((detours_of(domain) & (PTM_DETOUR_STRIPED | DETOUR_GUARDED_DRAINED)) ==
+        DETOUR_GUARDED_DRAINED)
         ptm_gate_between_transactions(self, end_guard_detour);
     ptm_history_trim(&domain->history, now);
     ptm_sleepers_sweep(self);
@@ -83,14 +95,18 @@ static void sweep(thread_record *self, uint64_t now)
 static void end_window(thread_record *self, uint64_t now)
 {
     ptm_domain *const domain = domain_of(self);
-    uint32_t threads = 0;
-    mode_window window = measure(domain, &threads);
+    const uint32_t threads = threads_in(domain);
+    uint32_t idle_threads = 0;
+    mode_window window = measure(domain, now, &idle_threads);
     if (window.work < LEAST_WORK)
         return;
     window.nanoseconds = now - domain->review.started;
     note_company(self, threads);
     ptm_gate_relax(self);
-    if (now - domain->review.swept >= SWEEP_NANOSECONDS)
+    const bool sweeps = now - domain->review.swept >= SWEEP_NANOSECONDS;
+    if (idle_threads >= MANY_IDLE || (sweeps && idle_threads != 0))
+        ptm_epoch_fence_idle(domain, self, idle_threads >= MANY_IDLE);
+    if (sweeps)
         sweep(self, now);
     /* One long window among short ones has a pause in it, so its rate says nothing. */
     mode_review *const review = &domain->review;
@@ -130,6 +146,7 @@ void ptm_review(thread_record *self)
         return;
     trim_logs(self);
     const uint64_t now = now_nanoseconds();
+    ptm_reclaim_review(self, now);
     /* Acquire and release: `busy` guards the rest of the review. */
     if (!window_is_over(self, review, now) ||
         atomic_exchange_explicit(&review->busy, true, memory_order_acquire))

@@ -3,6 +3,7 @@
 #ifndef PRIVTM_RUNTIME_REVIEW_H
 #define PRIVTM_RUNTIME_REVIEW_H
 
+#include "runtime/state/recent.h"
 #include "runtime/state/reclaim.h"
 
 /* Outside any transaction. It runs none of the user's code. */
@@ -11,13 +12,10 @@ void ptm_review(thread_record *self);
 /* Outside any transaction, and with no admitted section. */
 static inline void keep_house(thread_record *self)
 {
-    const bool reviews = counter_read(&self->counters.work) >= self->next_review;
-    if (reviews)
+    if (counter_read(&self->counters.work) >= self->next_review)
         ptm_review(self);
-    /* Garbage that readers held back must go even if no more comes. */
-    if (limbo_is_due(&self->limbo) ||
-        (reviews && self->limbo.fresh_bytes == 0 && limbo_stamped_bytes(&self->limbo) != 0))
-        ptm_reclaim(self, false);
+    if (limbo_is_due(&self->limbo) && !ptm_lock_keeper)
+        ptm_reclaim(self, RECLAIM_OWN);
 }
 
 #endif

@@ -5,14 +5,8 @@
 #include "runtime/state/counters.h"
 #include "runtime/state/footprint.h"
 #include "runtime/state/sleepers.h"
+#include "runtime/transactions/escalation.h"
 #include "runtime/transactions/review.h"
-
-enum {
-    /* Failures at other addresses may be no retries at all, so many more of them are allowed. */
-    MOST_FAILURES = 4096,
-    FIRST_PEEK_ALLOWANCE = 4096,
-    MOST_ESCALATIONS = 40,
-};
 
 ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
 {
@@ -24,30 +18,31 @@ ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
 }
 
 /* The workers of a loop that has the domain commit one at a time, as the gate's owner does. */
-static void activate_after_gate(thread_record *self, bool inline_peeks)
+static void activate_after_gate(thread_record *self)
 {
+    const bool inline_peeks = !self->checker && !section_is_alert(self);
     activate(self, inline_peeks);
     footprint_begin(self, FOOTPRINT_PREPARE);
     if (inline_peeks && self->unusual & UNUSUAL_LOOP)
         self->section.visible.alone = gate_state(domain_of(self));
 }
 
-static bool enter(thread_record *self, gate_request request)
+static bool enter(thread_record *self)
 {
     ptm_status status = PTM_MISUSE;
     if (running_record())
         ptm_fail(status, "a section cannot go on in a prepare section, an abort handler or a "
                          "transaction of another domain");
     else if ((status = ptm_domain_enter(domain_of(self), &self)) == PTM_OK)
-        status = ptm_gate_enter(self, request, false);
+        status = ptm_gate_enter(self, GATE_TO_PEEK, false);
     if (status == PTM_OK)
-        activate_after_gate(self, !self->checker && request == GATE_TO_PEEK);
+        activate_after_gate(self);
     return status == PTM_OK || note_section_failure(self, status) == PTM_OK;
 }
 
 bool ptm_section_resume(thread_record *self)
 {
-    return self->unusual & UNUSUAL_SECTION || enter(self, GATE_TO_PEEK);
+    return self->unusual & UNUSUAL_SECTION || enter(self);
 }
 
 ALWAYS_INLINE void open_section(thread_record *self, ptm_section **section)
@@ -80,7 +75,7 @@ static NO_INLINE ptm_status begin_slowly(ptm_domain *domain, ptm_section **secti
     if (self->checker && self->section_state.depth == 0)
         write_set_clear(&self->checker->peeks);
     open_section(self, section);
-    activate_after_gate(self, !self->checker);
+    activate_after_gate(self);
     return PTM_OK;
 }
 
@@ -117,8 +112,7 @@ static NO_INLINE ptm_status end_slowly(thread_record *self)
     self->limbo.reserved = 0;
     pause_section(ptm_recent_record);
     keep_house(self);
-    if (holds_of(self) == 0 && limbo_stamped_bytes(&self->limbo) > RECLAIM_CEILING_BYTES)
-        ptm_reclaim(self, false);
+    reclaim_after_hold(self);
     return status == PTM_OK ? PTM_OK : explain_status(status);
 }
 
@@ -135,15 +129,14 @@ ptm_status ptm_section_end(ptm_section *section)
     const uint64_t work = counter_read(&self->counters.work) + 1;
     atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
     change_holds(&self->holds, -1);
-    if (!PTM_LIKELY(self->admission == ADMITTED_NOT))
-        pause_section(self);
+    forget_failures(self);
     if (--state->depth != 0)
         return state->status;
-    state->failures = state->failures_there = 0;
     suspend_section(self);
     withdraw(self);
     if (PTM_LIKELY(work < self->next_review && state->status == PTM_OK &&
-                   self->limbo.reserved == 0 && !limbo_is_due(&self->limbo)))
+                   self->limbo.reserved == 0 && !limbo_is_due(&self->limbo) &&
+                   !self->limbo.owes_wait))
         return PTM_OK;
     return end_slowly(self);
 }
@@ -201,53 +194,27 @@ ptm_status ptm_section_retire(ptm_section *section, ptm_handler_fn *destructor, 
     return PTM_OK;
 }
 
-/*
- * Guarantee 4: the thread runs alone until its next commit. In case it is really waiting for
- * another thread, that also ends after a number of peeks, which doubles until a commit succeeds.
- */
-static void escalate(thread_record *self)
-{
-    section_state *const state = &self->section_state;
-    state->failures = state->failures_there = 0;
-    state->peeks_left = (uint64_t)FIRST_PEEK_ALLOWANCE << state->escalations;
-    counter_add(&self->counters.fallbacks, 1);
-    enter(self, GATE_ALONE);
-}
-
 ptm_status ptm_section_differed(ptm_section *section, const void *first)
 {
     thread_record *const self = record_of_section(section);
-    section_state *const state = &self->section_state;
     if (running_record())
         return PTM_CHANGED;
     count_abort(self,
                 gate_mode(domain_of(self)) == MODE_PARALLEL ? PTM_PATH_SOFTWARE : PTM_PATH_SERIAL,
                 PTM_CAUSE_VALIDATION);
-
-    const uint64_t progress = short_commits(self) +
-                              counter_read(&self->counters.commits[PTM_PATH_SOFTWARE]) +
-                              counter_read(&self->counters.commits[PTM_PATH_SERIAL]) +
-                              counter_read(&self->counters.commits[PTM_PATH_HARDWARE]);
-    if (progress != state->commits_at_failure)
-        state->failures = state->failures_there = state->escalations = 0;
-    state->commits_at_failure = progress;
-    state->failures_there = first == state->failed_at ? state->failures_there + 1 : 1;
-    state->failed_at = first;
-    if (state->failures_there >= domain_of(self)->retry_limit || ++state->failures >= MOST_FAILURES)
-        escalate(self);
+    const ptm_status status = ptm_escalation_note_failure(self, first);
+    if (status != PTM_OK)
+        (void)note_section_failure(self, status);
     return PTM_CHANGED;
 }
 
 /* Returns whether the peek is a transaction's load. */
 static bool prepare_to_peek(thread_record *self)
 {
-    section_state *const state = &self->section_state;
     if (self->root)
         return self->activity == ACTIVITY_TRANSACTION;
-    if (section_is_escalated(self) && --state->peeks_left == 0) {
-        state->escalations += state->escalations < MOST_ESCALATIONS;
-        pause_section(self);
-    }
+    if (section_is_alert(self))
+        ptm_escalation_note_peek(self);
     ptm_section_resume(self);
     return false;
 }

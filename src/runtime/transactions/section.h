@@ -26,10 +26,4 @@ static inline ptm_status note_section_failure(thread_record *self, ptm_status st
     return status;
 }
 
-/* Whether it is holding other threads' commits back, after too many failures. */
-static inline bool section_is_escalated(const thread_record *self)
-{
-    return self->unusual & UNUSUAL_SECTION && self->admission != ADMITTED_NOT;
-}
-
 #endif

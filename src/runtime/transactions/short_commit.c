@@ -6,6 +6,7 @@
 #include "runtime/state/checker.h"
 #include "runtime/state/detours.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/escalation.h"
 #include "runtime/transactions/section.h"
 
 typedef struct short_commit {
@@ -132,12 +133,11 @@ static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
     return current.own.status != PTM_OK ? current.own.status : job->matched ? PTM_OK : PTM_CHANGED;
 }
 
-/* The section is suspended. One that had escalated still runs alone, and so goes on here. */
+/* The section is suspended. */
 static ptm_status commit_outside(thread_record *self, short_commit *job)
 {
     if (!(self->unusual & UNUSUAL_DOMAIN)) {
-        const ptm_status status =
-            runs_alone(self) ? PTM_OK : ptm_gate_enter(self, GATE_TO_TRANSACT, false);
+        const ptm_status status = ptm_gate_enter(self, GATE_TO_TRANSACT, false);
         if (status != PTM_OK)
             return status;
         const ptm_outcome outcome = commit_admitted(self, job);
@@ -160,7 +160,7 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
     if (!is_well_formed(job.guards, guard_count, true) || !is_well_formed(job.words, count, false))
         status = ptm_fail(PTM_MISUSE,
                           "%s: a commit needs aligned words of 1, 2, 4 or 8 bytes, guards of "
-                          "4 or 8 with an expected value, and no struct in an array",
+                          "4 or 8 with an expected value, and no larger struct in an array",
                           site);
     else if (running_record() && self->activity != ACTIVITY_TRANSACTION)
         status = ptm_fail(PTM_MISUSE,
@@ -174,16 +174,15 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
     }
     if (status != PTM_OK)
         return note_section_failure(self, status);
-    if (section_is_escalated(self))
-        suspend_section(self);
-    else
-        (void)ptm_domain_enter(domain_of(self), &self);
+    (void)ptm_domain_enter(domain_of(self), &self);
     status = commit_outside(self, &job);
     if (self->checker)
         write_set_clear(&self->checker->peeks);
+    const void *const first = guard_count ? job.guards->address : job.words->address;
+    if (section_is_alert(self))
+        ptm_escalation_note_commit(self, first, status == PTM_OK);
     if (status == PTM_CHANGED)
-        return ptm_section_differed(section,
-                                    guard_count ? job.guards->address : job.words->address);
+        return ptm_section_differed(section, first);
     if (status != PTM_OK)
         return note_section_failure(self, status);
     if (counter_read(&self->counters.work) >= self->next_review)
