@@ -63,7 +63,7 @@ static NO_INLINE uint32_t begin_root(uint32_t properties, const itm_context *con
     if (PTM_LIKELY(!must_be_irrevocable(properties) &&
                    domain->rules->first_path != PTM_PATH_HARDWARE)) {
         const admission admitted = gate_try_to_transact(self, domain);
-        if (admitted == ADMITTED_OWNER && self->lets_readers_in)
+        if (admitted == ADMITTED_OWNER && self->has_company)
             return begin_on(ENGINE_SOLE_WRITER, root, self);
         if (admitted == ADMITTED_OWNER)
             return begin_on(ENGINE_IN_PLACE, root, self);
@@ -78,6 +78,7 @@ static NO_INLINE uint32_t begin_slowly(uint32_t properties, const itm_context *c
 {
     if (ptm_itm.level || ptm_itm.bare)
         return begin_nested(properties, context);
+    ptm_itm.interrupted = running_record();
     ptm_itm_join();
     ptm_itm.id = 0;
     return begin_root(properties, context);
@@ -105,7 +106,7 @@ uint32_t ptm_itm_begin(uint32_t properties, const itm_context *context)
     if (!PTM_LIKELY(self && self == ptm_recent_record && !ptm_itm.level && !ptm_itm.bare))
         return begin_slowly(properties, context);
     ptm_itm.id = 0;
-    if (self->lets_readers_in || !may_run_plain(properties))
+    if (self->has_company || !may_run_plain(properties))
         return begin_root(properties, context);
     const ptm_domain *const domain = domain_of(self);
     if (PTM_LIKELY(gate_state(domain) == (uintptr_t)self) && gate_try_as_owner(self, domain))

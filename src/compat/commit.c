@@ -7,6 +7,7 @@ ALWAYS_INLINE void close_level(thread_record *self)
     ptm_itm.level = NULL;
     ptm_itm.local_count = 0;
     ptm_itm.exceptions.count = 0;
+    ON_EXIT(resume_interrupted) thread_record *const outer = take_interrupted();
     close_root(self);
 }
 

@@ -46,6 +46,7 @@ typedef struct itm_thread {
     char *stack;       /* At the outermost begin. What is below it is gone by the commit. */
     itm_level *level;  /* NULL outside transactions, and in a bare one. */
     itm_level *root;
+    thread_record *interrupted; /* In a static link, the call of libprivtm that this is inside. */
     uint64_t id;
     ptm_write *locals;
     size_t local_count, local_capacity;
@@ -83,6 +84,21 @@ static inline ptm_tx *ptm_itm_tx(void)
     if (!PTM_LIKELY(ptm_itm.level))
         ptm_itm_frame_bare();
     return &ptm_itm.self->tx;
+}
+
+/* These two go around the close of the outermost transaction, whose handlers may start another. */
+ALWAYS_INLINE thread_record *take_interrupted(void)
+{
+    thread_record *const outer = ptm_itm.interrupted;
+    if (!PTM_LIKELY(!outer))
+        ptm_itm.interrupted = NULL;
+    return outer;
+}
+
+ALWAYS_INLINE void resume_interrupted(thread_record *const *outer)
+{
+    if (!PTM_LIKELY(!*outer))
+        ptm_recent_record = *outer;
 }
 
 /* Whether what is done at this level may yet be undone. */

@@ -45,7 +45,9 @@ void ptm_itm_resume(frame *target)
         ptm_itm_jump(&level->context, ptm_itm_begin_nested(level));
     }
     ptm_itm.level = level->outer;
+    thread_record *const outer = level->outer ? NULL : take_interrupted();
     (void)frame_close(target);
+    resume_interrupted(&outer);
     ptm_itm_jump(&level->context, SKIP_BODY);
 }
 

@@ -5,14 +5,7 @@
 
 #include <stdio.h>
 
-enum { OUTSIDE, RETRYABLE, IRREVOCABLE, NO_TRANSACTION_ID = 1, ABI_VERSION = 90 };
-
-ITM_FUNCTION(int, _ITM_inTransaction, void)
-{
-    if (!ptm_itm.level)
-        return ptm_itm.bare ? IRREVOCABLE : OUTSIDE;
-    return can_roll_back(ptm_itm.level) ? RETRYABLE : IRREVOCABLE;
-}
+enum { NO_TRANSACTION_ID = 1, ABI_VERSION = 90 };
 
 ITM_FUNCTION(uint64_t, _ITM_getTransactionId, void)
 {

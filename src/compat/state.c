@@ -18,3 +18,12 @@ itm_level *ptm_itm_make_level(itm_level *outer)
     made->outer = outer;
     return made;
 }
+
+/* It is here so that every static link has it, since ptm_retry asks it. */
+ITM_FUNCTION(int, _ITM_inTransaction, void)
+{
+    enum { OUTSIDE, RETRYABLE, IRREVOCABLE };
+    if (!ptm_itm.level)
+        return ptm_itm.bare ? IRREVOCABLE : OUTSIDE;
+    return can_roll_back(ptm_itm.level) ? RETRYABLE : IRREVOCABLE;
+}

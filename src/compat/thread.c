@@ -32,13 +32,11 @@ static void end_transaction(thread_record *self)
     itm_level *const root = ptm_itm.level = ptm_itm.root;
     self->innermost = &root->own;
     root->flattened = 0;
-    if (self->activity == ACTIVITY_TRANSACTION &&
-        (self->engine != ENGINE_WRITE_THROUGH || write_through_commit(self, false) == VERDICT_OK)) {
+    if (ptm_write_through_commit_at_exit(self)) {
         ptm_itm_commit();
         return;
     }
     forget_stack();
-    self->write_through.obstacle = (held_stripe){0};
     ptm_frame_unwind(&root->own);
 }
 
@@ -88,19 +86,13 @@ static void after_fork(void)
         ptm_leave_all_domains();
 }
 
-/* Others are in attempts only if a pure function has forked. A commit that has validated stays. */
+/* Others are in attempts only if a pure function has forked. */
 static void after_fork_in_child(void)
 {
     thread_record *const self = forking.self;
     if (!self)
         return;
-    FOR_LIVE_RECORDS (other, domain_of(self)) {
-        if (other == self)
-            continue;
-        if (attempt_of(other) & ATTEMPT_STATES)
-            ptm_write_set_undo(&other->tx.writes, 0);
-        ptm_write_through_release(other);
-    }
+    ptm_write_through_forget_others(self);
     ptm_records_keep_only(self);
     ptm_gate_reset(self);
     after_fork();
@@ -117,8 +109,8 @@ static void set_up_process(void)
     ptm_domain *made;
     if (ptm_domain_create(NULL, &made) != PTM_OK)
         ptm_itm_die(ptm_last_error());
-    ptm_domain_write_through(made);
-    if (pthread_atfork(before_fork, after_fork, after_fork_in_child) != 0)
+    if (!ptm_write_through_install(made) ||
+        pthread_atfork(before_fork, after_fork, after_fork_in_child) != 0)
         ptm_itm_die("out of memory");
     atomic_store_explicit(&ptm_thread_exit_hook, leave_thread, memory_order_relaxed);
     atomic_store_explicit(&own_domain, made, memory_order_release);

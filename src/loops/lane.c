@@ -135,7 +135,7 @@ static bool start_task(ptm_worker *worker)
     return false;
 }
 
-bool ptm_lane_take_turn(lane *own, const thread_record *self)
+bool ptm_lane_take_turn(lane *own, const thread_record *self, bool reports)
 {
     ptm_worker *const worker = own->worker;
     if (own->open)
@@ -146,6 +146,8 @@ bool ptm_lane_take_turn(lane *own, const thread_record *self)
         if (!start_task(worker))
             break;
         freeing_tasks += self->limbo.retirements != before;
+        if (reports)
+            ptm_loop_report_if_due(worker->loop);
     }
     if (!own->open && worker->submitted.steps) {
         own->open = true;

@@ -26,9 +26,11 @@ typedef struct lane {
 /* Beside other lanes' prepares, and nothing else. */
 void ptm_lane_prepare(lane *own);
 
-/* Alone: commits what was prepared, and runs tasks until one submits. False if it has nothing left.
+/*
+ * Alone: commits what was prepared, and runs tasks until one submits. False if it has nothing left.
+ * If it `reports`, it calls the progress function between them.
  */
-bool ptm_lane_take_turn(lane *own, const thread_record *self);
+bool ptm_lane_take_turn(lane *own, const thread_record *self, bool reports);
 
 /* Also undoes a prepare that an exception has kept from its commit. */
 void ptm_lane_release(lane *own);

@@ -117,7 +117,8 @@ static void take_turns(runner *own, uint64_t round)
     if (own->index == 0)
         ptm_loop_report_if_due(shared->loop);
     for (uint32_t i = own->first_lane; i < own->end_lane; i++) {
-        busy |= ptm_lane_take_turn(&shared->lanes[i], own->self);
+        busy |= ptm_lane_take_turn(&shared->lanes[i], own->self,
+                                   own->index == 0 && shared->loop->options.progress);
         open |= shared->lanes[i].open;
     }
     pause_section(ptm_recent_record);

@@ -42,6 +42,9 @@ mutant(no_garbage_limit mix ${state}/reclaim.c "must_wait = has_freed &&" "must_
 set(through ${engines}/write_through.c)
 mutant(no_grace_period through ${through} "== ATTEMPT_RUNNING &&" "== ATTEMPT_RUNNING && 0 &&")
 mutant(early_unlock through ${through} "await_grace_period(self)" "write_through_unlock(self), await_grace_period(self)")
+mutant(no_reader_marks through ${through} "needs_grace |= is_shared" "needs_grace |= 0 && is_shared")
+mutant(sole_writer_ends_early through ${through} "atomic_fetch_or_explicit(&through_state(self)->attempt, 0,"
+  "atomic_fetch_and_explicit(&through_state(self)->attempt, ~(uint64_t)ATTEMPT_STATES,")
 mutant(no_lock_validation through ${through} "REQUIRE(validate(self))" "(void)validate")
 mutant(two_writers through ${through} "if (own->held_count == 0 &&" "if (0 &&")
 mutant(never_alone through ${through} "if (owner_in(gate_state(domain_of(self))) != self)" "if (0)")

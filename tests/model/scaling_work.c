@@ -1,5 +1,6 @@
 #include "model/scaling_work.h"
 
+#include "runtime/engines/write_through.h"
 #include "runtime/state/domain.h"
 #include "support/sections.h"
 
@@ -183,7 +184,7 @@ static bool deposit(uint32_t thread, uint64_t number)
 
 static void run_write_through(uint32_t threads, uint32_t length)
 {
-    ptm_domain_write_through(domain);
+    assert_true(ptm_write_through_install(domain));
     run_steps(deposit, threads, 200, 5000 * (uint64_t)length);
 }
 

@@ -3,6 +3,7 @@
  * view, and the plain accesses to a privatized node show any store or undo that comes too late.
  */
 #include "model/seeds.h"
+#include "runtime/engines/write_through.h"
 #include "runtime/state/domain.h"
 
 enum { THREADS = 3, CALLS = 5, WRECKED = 1000, LONG_SLEEP = 600000 };
@@ -14,6 +15,10 @@ typedef struct cell {
 /* The two sum to 0, at least one of the two flags is clear, and the node's two are equal. */
 static cell accounts[2], flags[2], node[2], transfers;
 static cell owner; /* Of the node: 0 while it is shared, or else one more than a thread's index. */
+
+/* Each is raised once for good, the first only while the second is down. */
+static cell first, second;
+static bool second_was_seen_alone;
 
 typedef struct plan {
     uint32_t thread, variant;
@@ -52,9 +57,9 @@ static void transfer(ptm_tx *tx, void *arg)
 
 static void audit(ptm_tx *tx, void *arg)
 {
-    const uint64_t first = PTM_LOAD(tx, &accounts[0].value);
+    const uint64_t one = PTM_LOAD(tx, &accounts[0].value);
     dawdle(arg);
-    if (first + PTM_LOAD(tx, &accounts[1].value) != 0)
+    if (one + PTM_LOAD(tx, &accounts[1].value) != 0)
         violation("an attempt saw half of a transfer");
 }
 
@@ -72,6 +77,34 @@ static void check_flags(ptm_tx *tx, void *unused)
     (void)unused;
     if (PTM_LOAD(tx, &flags[0].value) && PTM_LOAD(tx, &flags[1].value))
         violation("two commits each missed the other's store");
+}
+
+static void raise_first(ptm_tx *tx, void *arg)
+{
+    if (PTM_LOAD(tx, &second.value))
+        return;
+    dawdle(arg);
+    PTM_STORE(tx, &first.value, 1);
+}
+
+static void raise_second(ptm_tx *tx, void *unused)
+{
+    (void)unused;
+    PTM_STORE(tx, &second.value, 1);
+}
+
+static UNOBSERVED void note_second_alone(void)
+{
+    second_was_seen_alone = true;
+}
+
+/* It must not see the second's store while the commit that came before that waits for it. */
+static void look_at_both(ptm_tx *tx, void *arg)
+{
+    const uint64_t was_raised = PTM_LOAD(tx, &first.value);
+    dawdle(arg);
+    if (PTM_LOAD(tx, &second.value) && !was_raised)
+        note_second_alone();
 }
 
 static void use_node(ptm_tx *tx, void *arg)
@@ -125,11 +158,24 @@ static void wreck_if_own(plan *own)
     run(share_node, own);
 }
 
-static void take_turns(void)
+static void own_the_gate(run_mode mode)
 {
     thread_record *self;
     if (ptm_domain_policy(domain) == PTM_POLICY_AUTO && ptm_domain_enter(domain, &self) == PTM_OK)
-        ptm_gate_set_mode(self, MODE_SERIAL);
+        ptm_gate_set_mode(self, mode);
+}
+
+/* Three calls that overlap, of which the first may be a sole writer's. */
+static void play_in_order(plan *own, uint64_t *random)
+{
+    static ptm_body_fn *const bodies[THREADS] = {raise_first, look_at_both, raise_second};
+    own->variant = 8;
+    run(audit, own);
+    model_sleep(LONG_SLEEP / 10 + random_below(random, own->thread * LONG_SLEEP / 2 + 1));
+    if (own->thread == 0)
+        own_the_gate(MODE_SOLE_THREAD);
+    own->variant = 0;
+    run(bodies[own->thread], own);
 }
 
 static bool run_program(uint32_t thread, void *plans)
@@ -139,11 +185,13 @@ static bool run_program(uint32_t thread, void *plans)
     plan *const own = (plan *)plans + thread;
     uint64_t random = random_mix(seed * THREADS + thread);
     own->thread = thread;
+    if (random_mix(seed) % 4 == 0)
+        play_in_order(own, &random);
     for (uint32_t call = 0; call < CALLS; call++) {
         own->variant = random_below(&random, 128);
         ptm_body_fn *const body = bodies[random_below(&random, COUNT_OF(bodies))];
         if (random_below(&random, 6) == 0)
-            take_turns();
+            own_the_gate(MODE_SERIAL);
         run(body, own);
         if (body == raise_or_lower)
             run(check_flags, own);
@@ -157,11 +205,14 @@ static void run_seed(const ptm_domain_options *options)
     static plan plans[THREADS];
     memset(plans, 0, sizeof plans);
     accounts[0] = accounts[1] = flags[0] = flags[1] = node[0] = node[1] = (cell){0};
-    transfers = owner = (cell){0};
+    transfers = owner = first = second = (cell){0};
+    second_was_seen_alone = false;
     assert_ok(ptm_domain_create(options, &domain));
-    ptm_domain_write_through(domain);
+    assert_true(ptm_write_through_install(domain));
     run_threads(THREADS, run_program, plans);
     ptm_domain_destroy(domain);
+    if (second_was_seen_alone && first.value)
+        violation("an attempt saw a commit, but not one that came before it");
     uint64_t committed = 0;
     for (size_t i = 0; i < THREADS; i++)
         committed += plans[i].committed;

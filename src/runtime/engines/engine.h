@@ -29,6 +29,35 @@ ALWAYS_INLINE bool engine_writes_through(engine_kind engine)
     return engine == ENGINE_WRITE_THROUGH || engine == ENGINE_SOLE_WRITER;
 }
 
+/* Whether no store may be inline. */
+ALWAYS_INLINE bool engine_sees_stores(engine_kind engine)
+{
+    return engine_writes_through(engine);
+}
+
+/* The end of a chunk's phase wakes everyone, and nobody sleeps where stores write through. */
+ALWAYS_INLINE bool engine_wakes_sleepers(engine_kind engine)
+{
+    return engine != ENGINE_CHUNK && !engine_writes_through(engine);
+}
+
+/* In a domain that has an engine of its own, for a thread that has been admitted. */
+static inline engine_kind extension_engine(const thread_record *self)
+{
+    if (self->admission < ADMITTED_OWNER)
+        return ENGINE_WRITE_THROUGH;
+    return self->admission == ADMITTED_OWNER && self->has_company && !self->plan.irrevocable &&
+                   !self->plan.fallback
+               ? ENGINE_SOLE_WRITER
+               : ENGINE_IN_PLACE;
+}
+
+/* Whether the attempt now runs alone, and may go on in place with its undo log. */
+static inline bool engine_hands_over_in_place(engine_kind engine, thread_record *self)
+{
+    return engine == ENGINE_SOLE_WRITER && ptm_write_through_go_alone(self);
+}
+
 /* NULL for an engine that keeps memory current. */
 ALWAYS_INLINE memory_reader *engine_reader(engine_kind engine)
 {

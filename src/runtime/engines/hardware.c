@@ -52,7 +52,6 @@ void ptm_htm_give_up(thread_record *self)
 static bool way_is_clear(const ptm_domain *domain)
 {
     return (gate_state(domain) & ~(uint64_t)GATE_FENCED) == GATE_OPEN &&
-           !atomic_load_explicit(&domain->sole_writer, memory_order_acquire) &&
            atomic_load_explicit(&domain->in_software, memory_order_acquire) == 0;
 }
 

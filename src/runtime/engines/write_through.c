@@ -2,9 +2,104 @@
 
 #include "support/grow.h"
 
+/* A shared stripe gets its writer's mark at one commit in so many, in case it is private by now. */
+enum { COMMITS_UNTIL_UNSHARED = 16 };
+
+typedef struct write_through_domain {
+    engine_extension hooks;
+    /* The gate opened beside its transaction. It counts in `in_software`. */
+    _Atomic(const thread_record *) sole_writer;
+} write_through_domain;
+
+static _Atomic(const thread_record *) *sole_writer_of(const ptm_domain *domain)
+{
+    return &((write_through_domain *)(void *)domain->extension)->sole_writer;
+}
+
+/* Sequentially consistent: pairs with every change of it. */
+static uint64_t attempt_of(const thread_record *other)
+{
+    return atomic_load_explicit(&through_state(other)->attempt, memory_order_seq_cst);
+}
+
+/* The caller is admitted as shared, so no new sole writer can arise. */
+bool ptm_sole_writer_runs(ptm_domain *domain)
+{
+    /* Acquire, and release below: whoever finds none must see all that the last one stored. */
+    const thread_record *const writer =
+        atomic_load_explicit(sole_writer_of(domain), memory_order_acquire);
+    if (PTM_LIKELY(!writer))
+        return false;
+    if ((attempt_of(writer) & ATTEMPT_STATES) >= ATTEMPT_SOLE_WRITER)
+        return true;
+    if (atomic_exchange_explicit(sole_writer_of(domain), NULL, memory_order_acq_rel))
+        atomic_fetch_sub_explicit(&domain->in_software, 1, memory_order_release);
+    return false;
+}
+
+/* The change of the gate publishes it. */
+static bool lets_gate_open(ptm_domain *domain, const thread_record *owner)
+{
+    if ((attempt_of(owner) & ATTEMPT_STATES) != ATTEMPT_SOLE_WRITER)
+        return false;
+    if (!atomic_exchange_explicit(sole_writer_of(domain), owner, memory_order_relaxed))
+        atomic_fetch_add_explicit(&domain->in_software, 1, memory_order_relaxed);
+    return true;
+}
+
+static void trim(thread_record *self, const size_t *needed)
+{
+    write_through_state *const own = through_state(self);
+    if (needed) {
+        TRIM(own->held, own->held_capacity, *needed);
+        return;
+    }
+    free(own->held);
+    own->held = NULL;
+    own->held_capacity = 0;
+}
+
+bool ptm_write_through_install(ptm_domain *domain)
+{
+    write_through_domain *const made = calloc_unshared(1, sizeof *made);
+    if (!made)
+        return false;
+    made->hooks = (engine_extension){sizeof(write_through_state), trim, lets_gate_open};
+    domain->extension = &made->hooks;
+    domain->check = domain->lets_readers_peek = false;
+    domain->hardware_setup.footprints = PTM_FOOTPRINTS_NONE;
+    return true;
+}
+
+static uint64_t own_mark(const thread_record *self)
+{
+    return self->tx.tag & SHARED_MARK;
+}
+
+static bool others_may_have_read(const thread_record *self, uint64_t word)
+{
+    const uint64_t mark = word & SHARED_MARK;
+    return mark != 0 && (mark == SHARED_MARK || mark != own_mark(self));
+}
+
+/* Sequentially consistent: a commit sees the mark, or the attempt sees that commit's lock. */
+bool ptm_write_through_mark(const thread_record *self, uint64_t *stripe, uint64_t *word)
+{
+    while (*word < PTM_STRIPE_LOCKED) {
+        const uint64_t marked =
+            *word | (others_may_have_read(self, *word) ? SHARED_MARK : own_mark(self));
+        if (__atomic_compare_exchange_n(stripe, word, marked, false, __ATOMIC_SEQ_CST,
+                                        __ATOMIC_SEQ_CST)) {
+            *word = marked;
+            return true;
+        }
+    }
+    return false;
+}
+
 static verdict conflict_at(thread_record *self, const uint64_t *stripe, uint64_t word)
 {
-    self->write_through.obstacle = (held_stripe){(uint64_t *)stripe, word};
+    through_state(self)->obstacle = (held_stripe){(uint64_t *)stripe, word};
     return VERDICT_CONFLICT;
 }
 
@@ -14,7 +109,7 @@ static bool grow_read_log(thread_record *self)
     if (!RESERVE(self->reads.items, self->reads.capacity, count + 1))
         return false;
     self->tx.read_next = self->tx.read_end = self->reads.items + count;
-    self->write_through.reads_end = self->reads.items + self->reads.capacity;
+    through_state(self)->reads_end = self->reads.items + self->reads.capacity;
     return true;
 }
 
@@ -31,13 +126,13 @@ verdict ptm_write_through_read(thread_record *self, const void *address, size_t 
 
 verdict ptm_write_through_lock(thread_record *self, const void *address)
 {
-    write_through_state *const own = &self->write_through;
+    write_through_state *const own = through_state(self);
     const bool sole = self->engine == ENGINE_SOLE_WRITER;
     if (!RESERVE(own->held, own->held_capacity, own->held_count + 1))
         return VERDICT_NO_MEMORY;
     if (write_through_try_lock(self, address, sole))
         return VERDICT_OK;
-    if (own->held_count == 0 && sole_writer_in(domain_of(self))) {
+    if (own->held_count == 0 && ptm_sole_writer_runs(domain_of(self))) {
         own->awaits_sole_writer = true;
         return VERDICT_CONFLICT;
     }
@@ -45,10 +140,11 @@ verdict ptm_write_through_lock(thread_record *self, const void *address)
     uint64_t word = __atomic_load_n(stripe, __ATOMIC_RELAXED);
     ptm_fetch_for_writing(address);
     /* Sequentially consistent: validation and the grace period come after it. */
-    if (word >= PTM_STRIPE_LOCKED ||
-        !__atomic_compare_exchange_n(stripe, &word, own_stripe_lock(self), false, __ATOMIC_SEQ_CST,
-                                     __ATOMIC_RELAXED))
-        return conflict_at(self, stripe, word);
+    do
+        if (word >= PTM_STRIPE_LOCKED)
+            return conflict_at(self, stripe, word);
+    while (!__atomic_compare_exchange_n(stripe, &word, own_stripe_lock(self), false,
+                                        __ATOMIC_SEQ_CST, __ATOMIC_RELAXED));
     own->held[own->held_count++] = (held_stripe){stripe, word};
     return VERDICT_OK;
 }
@@ -74,24 +170,70 @@ static void await_grace_period(const thread_record *self)
     }
 }
 
+/* Invariant 6: sets the marks that the stripes get, and says whether that needs a grace period. */
+static bool take_marks(const thread_record *self)
+{
+    const write_through_state *const own = through_state(self);
+    bool needs_grace = false;
+    FOR_EACH (one, own->held, own->held_count) {
+        const bool is_shared = others_may_have_read(self, one->before);
+        const bool stays_shared =
+            is_shared && (one->before / ONE_UNLOCK + 1) % COMMITS_UNTIL_UNSHARED != 0;
+        one->before =
+            (one->before & ~(uint64_t)SHARED_MARK) | (stays_shared ? SHARED_MARK : own_mark(self));
+        needs_grace |= is_shared;
+    }
+    return needs_grace;
+}
+
 verdict ptm_write_through_commit(thread_record *self)
 {
-    if (self->engine == ENGINE_SOLE_WRITER) {
+    const bool sole = self->engine == ENGINE_SOLE_WRITER;
+    if (sole) {
         /* Sequentially consistent: its locks have had no fence yet. */
-        atomic_fetch_and_explicit(&self->attempt, ~(uint64_t)ATTEMPT_STATES, memory_order_seq_cst);
+        atomic_fetch_or_explicit(&through_state(self)->attempt, 0, memory_order_seq_cst);
     } else {
         REQUIRE(validate(self));
         set_attempt(self, ATTEMPT_NONE);
     }
-    await_grace_period(self);
+    /* A sole writer's lock is a plain store, which may have overwritten a mark. */
+    if (take_marks(self) || sole)
+        await_grace_period(self);
     write_through_unlock(self);
+    /* A sole writer's reads have left no marks, so only now may others lock. */
+    set_attempt(self, ATTEMPT_NONE);
     return VERDICT_OK;
+}
+
+bool ptm_write_through_commit_at_exit(thread_record *self)
+{
+    const bool committed =
+        self->activity == ACTIVITY_TRANSACTION &&
+        (self->engine != ENGINE_WRITE_THROUGH || write_through_commit(self, false) == VERDICT_OK);
+    through_state(self)->obstacle = (held_stripe){0};
+    return committed;
 }
 
 void ptm_write_through_release(thread_record *self)
 {
+    const write_through_state *const own = through_state(self);
+    if (self->engine == ENGINE_SOLE_WRITER)
+        FOR_EACH (one, own->held, own->held_count)
+            one->before |= SHARED_MARK;
     write_through_unlock(self);
     set_attempt(self, ATTEMPT_NONE);
+}
+
+void ptm_write_through_forget_others(thread_record *self)
+{
+    FOR_LIVE_RECORDS (other, domain_of(self)) {
+        if (other == self)
+            continue;
+        if (attempt_of(other) & ATTEMPT_STATES)
+            ptm_write_set_undo(&other->tx.writes, 0);
+        ptm_write_through_release(other);
+    }
+    atomic_init(sole_writer_of(domain_of(self)), NULL);
 }
 
 static uint64_t attempts_ended(const thread_record *other)
@@ -113,10 +255,10 @@ static void await_unlock(held_stripe lock)
 /* To try again before the holder has run would only use up the retries. */
 void ptm_write_through_await_obstacle(thread_record *self)
 {
-    write_through_state *const own = &self->write_through;
+    write_through_state *const own = through_state(self);
     if (own->obstacle.before >= PTM_STRIPE_LOCKED)
         await_unlock(own->obstacle);
-    for (backoff wait = {0}; own->awaits_sole_writer && sole_writer_in(domain_of(self));)
+    for (backoff wait = {0}; own->awaits_sole_writer && ptm_sole_writer_runs(domain_of(self));)
         ptm_back_off(&wait);
     own->obstacle = (held_stripe){0};
     own->awaits_sole_writer = false;
@@ -129,7 +271,7 @@ void ptm_write_through_await_obstacle(thread_record *self)
 bool ptm_write_through_go_alone(thread_record *self)
 {
     /* Sequentially consistent: the gate is read after it. */
-    atomic_fetch_or_explicit(&self->attempt, ATTEMPT_ALONE, memory_order_seq_cst);
+    atomic_fetch_or_explicit(&through_state(self)->attempt, ATTEMPT_ALONE, memory_order_seq_cst);
     if (owner_in(gate_state(domain_of(self))) != self)
         return false;
     ptm_write_through_release(self);

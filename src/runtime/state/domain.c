@@ -86,13 +86,6 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     return PTM_OK;
 }
 
-void ptm_domain_write_through(ptm_domain *domain)
-{
-    domain->writes_through = true;
-    domain->check = domain->lets_readers_peek = false;
-    domain->hardware_setup.footprints = PTM_FOOTPRINTS_NONE;
-}
-
 bool ptm_wants_statistics(void)
 {
     return environment_enables("PRIVTM_STATS");
@@ -128,6 +121,7 @@ void ptm_domain_destroy(ptm_domain *domain)
     ptm_history_release(&domain->history);
     free(atomic_load_explicit(&domain->sleepers.table, memory_order_relaxed));
     pages_free(domain->stripes.words);
+    free(domain->extension);
     free(domain);
 }
 
@@ -185,7 +179,9 @@ ptm_status ptm_domain_enter(ptm_domain *domain, thread_record **self)
     if (status != PTM_OK)
         return status;
     thread_record *const recent = ptm_recent_record;
-    if (recent && recent->root && domain_of(recent) != domain)
+    /* The transactions of gcc -fgnu-tm are independent, as they are if each library is shared. */
+    if (recent && recent->root && domain_of(recent) != domain && !domain->extension &&
+        !domain_of(recent)->extension)
         return ptm_fail(PTM_MISUSE, "a transaction cannot nest in one of another domain");
     step_out_of_section(recent);
     *self = recent && domain_of(recent) == domain ? recent : ptm_record_of_thread(domain);

@@ -9,9 +9,6 @@ extern _Atomic(ptm_domain *) ptm_default_domain;
 
 ptm_status ptm_make_default_domain(ptm_domain **domain);
 
-/* Gives an unused domain the write-through engine. It then serves only ordinary transactions. */
-void ptm_domain_write_through(ptm_domain *domain);
-
 /* Whether the user has asked for statistics at exit. */
 bool ptm_wants_statistics(void);
 

@@ -88,7 +88,7 @@ uint64_t ptm_epoch_scan(ptm_domain *domain, const thread_record *self, uint64_t 
 {
     scan_result found = scan(domain, self);
     const bool many = found.idle >= MANY_IDLE && is_time_for(&domain->epochs.thinned_at);
-    const bool fence_helps = found.safe <= wanted && found.if_fenced > wanted;
+    const bool fence_helps = found.safe <= wanted && found.if_fenced > found.safe;
     if (many ||
         (fence_helps && (budget == FENCE_IF_NEEDED || is_time_for(&domain->epochs.fenced_at)))) {
         fence(domain, self, many);

@@ -15,6 +15,8 @@ enum {
     CROWDED_DRAIN_NANOSECONDS = 10000000, /* Each must first get a CPU. */
     PATIENCE_NANOSECONDS = 80000000,
     LOOP_NAP_MICROSECONDS = 10000,
+    /* A call that has waited may need several attempts, so loops pause for a part of that time. */
+    PAUSE_DIVISOR = 64,
     CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
     SHUT = GATE_CLOSED | GATE_NO_PEEKERS,
 };
@@ -143,15 +145,11 @@ static uint64_t drain_limit(const ptm_domain *domain)
 static bool drain_owner(const thread_record *self, const thread_record *owner)
 {
     ptm_domain *const domain = domain_of(self);
-    if (!domain->writes_through)
+    if (!domain->extension)
         return ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER);
-    while (!ptm_drain(self, PRESENCE_TRANSACTING, drain_limit(domain))) {
-        if ((attempt_of(owner) & ATTEMPT_STATES) == ATTEMPT_SOLE_WRITER) {
-            /* The change of the gate publishes it. */
-            atomic_store_explicit(&domain->sole_writer, owner, memory_order_relaxed);
+    while (!ptm_drain(self, PRESENCE_TRANSACTING, drain_limit(domain)))
+        if (domain->extension->lets_gate_open(domain, owner))
             return false;
-        }
-    }
     return true;
 }
 
@@ -188,7 +186,7 @@ static ptm_status reason_to_give_up(const thread_record *self, waiter *own)
     return reached == PTM_OK ? PTM_OK : ptm_fail_plainly(reached);
 }
 
-static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended)
+static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended, bool for_loop)
 {
     ptm_domain *const domain = domain_of(self);
     const uint64_t started = now_nanoseconds();
@@ -202,17 +200,31 @@ static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended)
             atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
         ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
     }
+    const uint64_t now = now_nanoseconds();
+    if (!for_loop)
+        atomic_store_explicit(&domain->loops_pause_until, now + (now - started) / PAUSE_DIVISOR,
+                              memory_order_relaxed);
     set_occupancy(self, RECORD_RUNNING);
     ptm_wait_end(&own);
     return status;
 }
 
+static bool loops_pause(ptm_domain *domain)
+{
+    uint64_t until = counter_read(&domain->loops_pause_until);
+    if (until != 0 && now_nanoseconds() >= until)
+        atomic_compare_exchange_strong_explicit(&domain->loops_pause_until, &until, 0,
+                                                memory_order_relaxed, memory_order_relaxed);
+    return until != 0;
+}
+
 /* Those who waited for the last loop go before the next, and calls before loops. */
-static void let_waiters_pass(const ptm_domain *domain, bool has_waited)
+static void let_waiters_pass(ptm_domain *domain, bool has_waited)
 {
     backoff wait = {0};
     while (!(gate_state(domain) & GATE_LOOP) &&
            (atomic_load_explicit(&domain->waiting_calls, memory_order_relaxed) ||
+            loops_pause(domain) ||
             (!has_waited && atomic_load_explicit(&domain->waiting_loops, memory_order_relaxed))))
         ptm_back_off(&wait);
 }
@@ -227,7 +239,7 @@ static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
     while (gate_state(domain) & GATE_LOOP) {
         const uint32_t ended = atomic_load_explicit(&domain->loops_ended, memory_order_relaxed);
         lock_release(&domain->lock);
-        if ((status = await_end_of_loop(self, ended)) != PTM_OK)
+        if ((status = await_end_of_loop(self, ended, for_loop)) != PTM_OK)
             break;
         if (for_loop)
             let_waiters_pass(domain, true);
@@ -517,7 +529,6 @@ void ptm_gate_reset(thread_record *self)
     atomic_init(&domain->takes_turns, 0);
     atomic_init(&domain->queued_in_haste, 0);
     atomic_init(&domain->in_software, self->admission == ADMITTED_BESIDE_HARDWARE);
-    atomic_init(&domain->sole_writer, NULL);
     atomic_init(&domain->review.busy, false);
     if (self->admission == ADMITTED_OWNER)
         become_owner(self);

@@ -18,7 +18,7 @@
  * 4. Nobody waits for the lock while announced as transacting or peeking, so draining ends.
  * 5. A loop does not keep the lock. Those who find its mark let go of the lock and of what they
  * have prepared, and wait as holdings.h says.
- * 6. The gate opens beside a running owner only if that is a sole writer (engines/write_through.h).
+ * 6. The gate opens beside a running owner only if the domain's engine allows that.
  * 7. A read-only transaction enters as a shared one does, but is then only a peeker. It validates
  *    against the stripes, which every commit beside a peeker locks. So it holds up no writer.
  * 8. A section that keeps failing *keeps* the lock, through any calls that it makes in the domain.
@@ -95,7 +95,7 @@ void ptm_gate_reset(thread_record *self);
 /* Under a policy that runs all in turn, or with no other thread, there is nobody to let in. */
 static inline void note_company(thread_record *self, uint32_t threads)
 {
-    self->lets_readers_in = domain_of(self)->rules->adapts && threads > 1;
+    self->has_company = domain_of(self)->rules->adapts && threads > 1;
 }
 
 static inline run_mode gate_mode(const ptm_domain *domain)

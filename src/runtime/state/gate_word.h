@@ -50,29 +50,6 @@ static inline uint64_t shared_state(const ptm_domain *domain)
            (is_always_fenced(domain) ? GATE_FENCED : 0U);
 }
 
-/* Sequentially consistent: pairs with every change of it. */
-static inline uint64_t attempt_of(const thread_record *other)
-{
-    return atomic_load_explicit(&other->attempt, memory_order_seq_cst);
-}
-
-/*
- * For a thread that is admitted as shared, so that no new sole writer can arise: whether the one
- * beside which the gate opened is still running.
- */
-static inline bool sole_writer_in(ptm_domain *domain)
-{
-    /* Acquire, and release below: whoever finds none must see all that the last one stored. */
-    const thread_record *const writer =
-        atomic_load_explicit(&domain->sole_writer, memory_order_acquire);
-    if (PTM_LIKELY(!writer))
-        return false;
-    if ((attempt_of(writer) & ATTEMPT_STATES) >= ATTEMPT_SOLE_WRITER)
-        return true;
-    atomic_store_explicit(&domain->sole_writer, NULL, memory_order_release);
-    return false;
-}
-
 /* Ends a serial transaction. Release: the next transaction must see what it wrote in place. */
 static inline void gate_unlock(ptm_domain *domain)
 {

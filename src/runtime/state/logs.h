@@ -100,4 +100,24 @@ typedef struct log_marks {
     size_t writes, reductions, actions, retired;
 } log_marks;
 
+enum { FIRST_LOG_CAPACITY = 256, TRIM_ABOVE = 4096, TRIM_SLACK = 8 };
+
+static inline bool is_oversized(size_t capacity, size_t needed)
+{
+    return capacity > TRIM_ABOVE && capacity / TRIM_SLACK > needed;
+}
+
+static inline void *trim_log(void *items, size_t *capacity, size_t needed, size_t item_size)
+{
+    void *const smaller =
+        is_oversized(*capacity, needed) ? realloc(items, FIRST_LOG_CAPACITY * item_size) : NULL;
+    if (!smaller)
+        return items;
+    *capacity = FIRST_LOG_CAPACITY;
+    return smaller;
+}
+
+#define TRIM(items, capacity, needed) \
+    ((items) = trim_log((void *)(items), &(capacity), needed, sizeof(__typeof__(*(items)))))
+
 #endif

@@ -225,8 +225,11 @@ void ptm_reclaim(thread_record *self, reclaim_scope scope)
     if (own->collecting >= MOST_NESTED_COLLECTIONS)
         return;
     pause_section(ptm_recent_record);
-    const size_t fresh_bytes = own->fresh_bytes;
-    const bool has_freed = fresh_bytes != 0 || own->owes_wait || scope == RECLAIM_FOR_LOOP;
+    const size_t fresh_bytes =
+        scope == RECLAIM_FOR_LOOP
+            ? GREATER(garbage_in(domain), (uint64_t)THREAD_GARBAGE_BYTES) - THREAD_GARBAGE_BYTES
+            : own->fresh_bytes;
+    const bool has_freed = fresh_bytes != 0 || own->owes_wait;
     scope = GREATER(scope, own->wanted);
     own->fresh_bytes = 0;
     own->wanted = RECLAIM_OWN;

@@ -87,23 +87,6 @@ typedef struct software_state {
     uint32_t guard_detours; /* Those that its guards need. See detours.h. */
 } software_state;
 
-typedef struct write_through_state {
-    const void **reads_end;
-    held_stripe *held;
-    size_t held_count, held_capacity;
-    held_stripe obstacle; /* Another thread's lock, which ended the last attempt. */
-    bool awaits_sole_writer;
-} write_through_state;
-
-/* The low bits of a record's `attempt`. The rest counts the attempts that were running. */
-typedef enum attempt_state {
-    ATTEMPT_NONE,
-    ATTEMPT_RUNNING,
-    ATTEMPT_SOLE_WRITER,
-    ATTEMPT_ALONE, /* A sole writer that is about to keep readers out. */
-    ATTEMPT_STATES = 3
-} attempt_state;
-
 typedef struct snapshot_state {
     uint64_t tag;     /* The thread's own, which the inline load must not see meanwhile. */
     uint64_t detours; /* As it began. */
@@ -223,8 +206,8 @@ struct thread_record {
     activity activity;
     engine_kind engine;
     admission admission;
-    bool lets_readers_in; /* As the gate's owner it would keep other threads waiting. */
-    bool has_deferred;    /* This call may have handlers or garbage. */
+    bool has_company;  /* As the gate's owner it could keep other threads waiting. */
+    bool has_deferred; /* This call may have handlers or garbage. */
     frame *root, *innermost;
     attempt_plan plan;
     call usual; /* The usual path's frame, most of which never changes. */
@@ -241,7 +224,6 @@ struct thread_record {
     uint64_t random;
     uint32_t pins;
     software_state software;
-    write_through_state write_through;
     snapshot_state snapshot;
     chunk_worker *chunk; /* While it runs chunks of an ordered loop. */
     checker *checker;    /* NULL outside checking mode. */
@@ -261,8 +243,7 @@ struct thread_record {
     section_handle section;
     counters counters;
     limbo limbo;
-    _Atomic uint64_t attempt; /* See engines/write_through.h. */
-    _Atomic bool blocked;     /* Its thread is in a wait of holdings.h. */
+    _Atomic bool blocked; /* Its thread is in a wait of holdings.h. */
 
     _Alignas(UNSHARED) _Atomic(occupancy) occupancy;
     _Atomic(thread_record *) next_live;
@@ -291,6 +272,18 @@ typedef struct history_log {
     _Alignas(UNSHARED) _Atomic uint64_t cursor;
     fair_lock lock;
 } history_log;
+
+/*
+ * A domain may have one engine in place of the buffered one. That engine's state for a thread
+ * follows the thread's record, and its state for the domain follows this, in one block from malloc.
+ */
+typedef struct engine_extension {
+    size_t thread_bytes;
+    /* Gives back the memory of logs that are far larger than `needed`; with NULL, of all. */
+    void (*trim)(thread_record *self, const size_t *needed);
+    /* Whether the gate may open beside the owner's running transaction. If so, it will. */
+    bool (*lets_gate_open)(ptm_domain *domain, const thread_record *owner);
+} engine_extension;
 
 /* See registry.h. */
 typedef struct roster {
@@ -343,10 +336,8 @@ struct ptm_domain {
     bool check;
     bool check_aloud;
     _Atomic(fencing) fencing;
-    bool writes_through;    /* See engines/write_through.h. */
-    _Atomic bool impatient; /* Someone has waited long for the loop that has the domain. */
-
-    _Atomic(const thread_record *) sole_writer; /* The gate opened beside its transaction. */
+    engine_extension *extension; /* NULL unless it has an engine of its own. */
+    _Atomic bool impatient;      /* Someone has waited long for the loop that has the domain. */
 
     _Alignas(UNSHARED) roster roster;
 
@@ -356,6 +347,7 @@ struct ptm_domain {
     _Atomic uint32_t waiting_calls, waiting_loops, queued_in_haste;
     _Atomic uint32_t closings;     /* Since the last review. */
     _Atomic uint64_t turn_started; /* 0 once the owner has no more use for its turn. */
+    _Atomic uint64_t loops_pause_until;
     uint64_t state_before_loop;
     bool owner_is_worker;
 

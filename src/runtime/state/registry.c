@@ -14,7 +14,7 @@
 
 #include <pthread.h>
 
-enum { FIRST_LOG_CAPACITY = 256, TRIM_ABOVE = 4096, TRIM_SLACK = 8, SPARES_WITH_LOGS = 64 };
+enum { SPARES_WITH_LOGS = 64 };
 
 /* A busy thread has a few batches waiting for the readers. */
 enum { KEPT_GARBAGE_BYTES = 8 * GARBAGE_BATCH_BYTES };
@@ -41,8 +41,10 @@ static __attribute__((constructor)) void guard_against_fork(void)
     (void)pthread_atfork(lock_registry, unlock_registry, unlock_registry);
 }
 
-static void release_logs(thread_record *self)
+static void release_logs(thread_record *self, const ptm_domain *domain)
 {
+    if (domain->extension)
+        domain->extension->trim(self, NULL);
     ptm_write_set_release(&self->tx.writes);
     ptm_checker_destroy(self->checker);
     ptm_task_state_destroy(self->task);
@@ -50,7 +52,6 @@ static void release_logs(thread_record *self)
     free(self->watches.items);
     free(self->software.held);
     free(self->software.guards);
-    free(self->write_through.held);
     free(self->reductions.items);
     free(self->actions.items);
     free(self->sleeper.lines);
@@ -63,7 +64,6 @@ static void release_logs(thread_record *self)
     self->reads = (read_log){0};
     self->watches = (watch_log){0};
     self->software = (software_state){0};
-    self->write_through = (write_through_state){0};
     self->reductions = (reduction_log){0};
     self->actions = (action_log){0};
 }
@@ -76,13 +76,14 @@ static bool make_logs(thread_record *self, const ptm_domain *domain)
          RESERVE(self->watches.items, self->watches.capacity, FIRST_LOG_CAPACITY) &&
          (!domain->check || (self->checker = ptm_checker_create()))))
         return true;
-    release_logs(self);
+    release_logs(self, domain);
     return false;
 }
 
 static thread_record *make_record(ptm_domain *domain)
 {
-    thread_record *const self = calloc_unshared(1, sizeof *self);
+    thread_record *const self = calloc_unshared(
+        1, sizeof *self + (domain->extension ? domain->extension->thread_bytes : 0));
     if (!self || !make_logs(self, domain)) {
         free(self);
         return NULL;
@@ -101,7 +102,7 @@ static thread_record *make_record(ptm_domain *domain)
     self->nested_section = self->prepare_section = self->section;
     self->usual.own.self = self;
     self->random = self->number;
-    if (domain->rules->first_path == PTM_PATH_HARDWARE || domain->check || domain->writes_through)
+    if (domain->rules->first_path == PTM_PATH_HARDWARE || domain->check || domain->extension)
         self->unusual = UNUSUAL_DOMAIN;
     atomic_init(&self->domain, domain);
     /* Release: pairs with newest_record. */
@@ -199,7 +200,7 @@ static void make_spare(roster *all, thread_record *other)
     other->next_spare = all->spare;
     all->spare = other;
     if (++all->spare_count > SPARES_WITH_LOGS)
-        release_logs(other);
+        release_logs(other, domain_of(other));
 }
 
 /* Of all records, or of `only` one. The caller holds `registry`. */
@@ -370,7 +371,7 @@ void ptm_records_release(ptm_domain *domain)
                        *next;
          self; self = next) {
         next = self->next_made;
-        release_logs(self);
+        release_logs(self, domain);
         free(self->limbo.items);
         if (occupancy_of(self) == RECORD_FREE)
             free(self);
@@ -381,24 +382,6 @@ void ptm_records_release(ptm_domain *domain)
     unlock_registry();
 }
 
-static bool is_oversized(size_t capacity, size_t needed)
-{
-    return capacity > TRIM_ABOVE && capacity / TRIM_SLACK > needed;
-}
-
-static void *trim_log(void *items, size_t *capacity, size_t needed, size_t item_size)
-{
-    void *const smaller =
-        is_oversized(*capacity, needed) ? realloc(items, FIRST_LOG_CAPACITY * item_size) : NULL;
-    if (!smaller)
-        return items;
-    *capacity = FIRST_LOG_CAPACITY;
-    return smaller;
-}
-
-#define TRIM(items, capacity, needed) \
-    ((items) = trim_log((void *)(items), &(capacity), needed, sizeof(__typeof__(*(items)))))
-
 void ptm_record_trim(thread_record *self, size_t needed)
 {
     if (is_oversized(write_set_capacity(&self->tx.writes), needed))
@@ -407,7 +390,8 @@ void ptm_record_trim(thread_record *self, size_t needed)
     TRIM(self->watches.items, self->watches.capacity, needed);
     TRIM(self->software.held, self->software.held_capacity, needed);
     TRIM(self->software.guards, self->software.guard_capacity, needed);
-    TRIM(self->write_through.held, self->write_through.held_capacity, needed);
+    if (domain_of(self)->extension)
+        domain_of(self)->extension->trim(self, &needed);
     TRIM(self->reductions.items, self->reductions.capacity, needed);
     TRIM(self->sleeper.lines, self->sleeper.capacity, needed);
     if (self->actions.count == 0)

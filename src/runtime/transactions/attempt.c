@@ -234,8 +234,8 @@ static engine_kind choose_engine(thread_record *self, bool prepared)
         pass_gate(self, request_for(self), prepared);
     if (self->admission == ADMITTED_LOOP)
         return self->chunk ? ENGINE_CHUNK : ENGINE_IN_PLACE;
-    if (domain_of(self)->writes_through)
-        return write_through_engine(self, self->admission);
+    if (domain_of(self)->extension)
+        return extension_engine(self);
     if (!runs_alone(self))
         return ENGINE_SOFTWARE;
     if (plan.irrevocable)

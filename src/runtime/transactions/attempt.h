@@ -156,7 +156,7 @@ ALWAYS_INLINE void start_prepare(thread_record *self, bool checked)
 
 static inline bool must_see_stores(const thread_record *self)
 {
-    return self->checker || engine_writes_through(self->engine);
+    return self->checker || engine_sees_stores(self->engine);
 }
 
 /* Lets inline stores fill the write set, unless each must be refused or checked. */
@@ -197,8 +197,7 @@ ALWAYS_INLINE void commit_root(frame *root, thread_record *self, engine_kind eng
                                admission admitted)
 {
     obey(self, engine_commit(engine, self));
-    /* The end of a chunk's phase wakes everyone, and nobody sleeps where stores write through. */
-    if (engine != ENGINE_CHUNK && !engine_writes_through(engine))
+    if (engine_wakes_sleepers(engine))
         wake_for_writes(self);
     count_commit(self, engine_path(engine));
     leave_attempt(self, engine, admitted);
@@ -237,17 +236,6 @@ ALWAYS_INLINE ptm_status frame_close(const frame *closed)
 ALWAYS_INLINE engine_kind usual_engine(admission admitted)
 {
     return admitted == ADMITTED_OWNER ? ENGINE_IN_PLACE : ENGINE_SOFTWARE;
-}
-
-/* Likewise where the domain writes through, for any admission but a loop's. */
-ALWAYS_INLINE engine_kind write_through_engine(const thread_record *self, admission admitted)
-{
-    if (admitted < ADMITTED_OWNER)
-        return ENGINE_WRITE_THROUGH;
-    return admitted == ADMITTED_OWNER && self->lets_readers_in && !self->plan.irrevocable &&
-                   !self->plan.fallback
-               ? ENGINE_SOLE_WRITER
-               : ENGINE_IN_PLACE;
 }
 
 /* The next three are for drivers whose steps are separate calls. */

@@ -36,7 +36,7 @@ static void go_in_place(thread_record *self)
 {
     if (self->engine == ENGINE_IN_PLACE)
         return;
-    if (self->engine == ENGINE_SOLE_WRITER && ptm_write_through_go_alone(self)) {
+    if (engine_hands_over_in_place(self->engine, self)) {
         obey(self, engine_begin(ENGINE_IN_PLACE, self));
         return;
     }

@@ -6,6 +6,10 @@
 
 #include <privtm/retry.h>
 
+/* From libprivtm-itm or GCC's libitm, if the program has one. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming) */
+extern PTM_API __attribute__((weak)) int _ITM_inTransaction(void);
+
 static const wait_limits NO_LIMITS = {UINT64_MAX, NULL};
 
 static void leave_alternative(thread_record *self)
@@ -38,6 +42,8 @@ void ptm_retry(ptm_tx *tx)
         ptm_attempt_abort(self, PTM_CAUSE_UNSUPPORTED);
     if (ptm_holds_up_others())
         refuse(self, "under a pin, in a section, or in an ordered or deterministic loop");
+    if (_ITM_inTransaction && _ITM_inTransaction())
+        refuse(self, "inside a transaction of gcc -fgnu-tm");
     if (self->plan.is_irrevocable)
         refuse(self, "in an irrevocable transaction");
     if (self->engine != ENGINE_SOFTWARE &&

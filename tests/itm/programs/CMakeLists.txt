@@ -3,10 +3,13 @@ set(c_programs struct_argument.c pure_read.c in_transaction.c thread_exit.c fork
 set(parallel_programs blocked_writer.c leaving_beside_others.c)
 set(cxx_programs struct_result.cpp std_map.cpp restart_unwinding.cpp exception_lifetime.cpp exception_rollback.cpp
   catch_inside.cpp)
+add_library(itm_native_calls OBJECT EXCLUDE_FROM_ALL native_calls.c)
+target_link_libraries(itm_native_calls privtm)
 if(NOT CMAKE_C_COMPILER_ID STREQUAL "GNU" OR PRIVTM_SANITIZE)
   # For the linter.
   if(NOT CMAKE_CROSSCOMPILING)
-    add_library(itm_programs OBJECT EXCLUDE_FROM_ALL ${c_programs} ${parallel_programs} ${cxx_programs} plugin_host.c plugin.cpp)
+    add_library(itm_programs OBJECT EXCLUDE_FROM_ALL ${c_programs} ${parallel_programs} ${cxx_programs} plugin_host.c plugin.cpp
+      beside_privtm.c)
   endif()
   return()
 endif()
@@ -54,6 +57,12 @@ if(NOT CMAKE_CROSSCOMPILING)
   itm_copy_variants(struct_result.cpp)
   itm_program(catch_inside.cpp VARIANT static_libstdcxx LINK privtm-itm -static-libstdc++)
   itm_program(catch_inside.cpp VARIANT static LINK privtm-itm_static -static)
+
+  itm_program(beside_privtm.c LINK privtm-itm privtm)
+  itm_program(beside_privtm.c VARIANT static LINK privtm-itm_static privtm_static)
+  foreach(name itm.beside_privtm itm.beside_privtm.static)
+    target_sources(${name} PRIVATE $<TARGET_OBJECTS:itm_native_calls>)
+  endforeach()
 
   add_library(itm.plugin MODULE plugin.cpp)
   set_target_properties(itm.plugin PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
