@@ -42,13 +42,16 @@ static bool fill(pushed_batch *batch, priority_queue *queue, size_t longest)
     return sufficed;
 }
 
-static uint64_t measure_urgency(const ladder_queue *ladder, size_t longest)
+/* Among many workers some are always behind by chance, so each is allowed nearly its whole queue.
+ */
+static uint64_t measure_urgency(const ladder_queue *ladder, size_t longest, bool among_many)
 {
     const size_t count = ladder_count(ladder);
     if (count == 0)
         return 0;
-    const uint64_t mark =
-        ptm_ladder_estimate(ladder, LESSER(BATCHES_OF_LEAD * (longest - 1), count / 2));
+    const uint64_t mark = ptm_ladder_estimate(
+        ladder, among_many ? LESSER(4 * BATCHES_OF_LEAD * (longest - 1), count - 1 - count / 16)
+                           : LESSER(BATCHES_OF_LEAD * (longest - 1), count / 2));
     return GREATER(~mark, 1U);
 }
 
@@ -56,7 +59,8 @@ static void unlock(ptm_worker *owner, size_t longest)
 {
     priority_queue *const queue = owner->by_priority;
     const bool has_thieves = owner->loop->worker_count > 1 && !owner->loop->options.lanes;
-    const uint64_t urgency = has_thieves ? measure_urgency(&queue->ladder, longest) : 0;
+    const uint64_t urgency =
+        has_thieves ? measure_urgency(&queue->ladder, longest, owner->loop->dealt_to > 2) : 0;
     /* Release: pairs with urgency_of. */
     if (urgency != urgency_of(owner))
         atomic_store_explicit(&owner->urgency, urgency, memory_order_release);
@@ -79,7 +83,11 @@ bool ptm_priorities_publish(ptm_worker *worker)
 
 static bool take_from(ptm_worker *worker, ptm_worker *owner, size_t longest)
 {
-    spin_lock_take(&owner->by_priority->lock);
+    /* Helpers that queued for the one who is behind would back off, and keep that one out too. */
+    if (owner == worker)
+        spin_lock_take(&owner->by_priority->lock);
+    else if (!spin_lock_try(&owner->by_priority->lock))
+        return false;
     const bool sufficed = fill(&worker->batch, owner->by_priority, longest);
     unlock(owner, longest);
     return check_memory(worker, sufficed) && batch_has_tasks(&worker->batch);

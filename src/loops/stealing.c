@@ -17,8 +17,10 @@ enum {
     SPINS_BEFORE_FIRST_STEAL = 160,
     SPINS_BETWEEN_STEALS = 32,
     STEALS_BEFORE_BACKING_OFF = 32,
+    FIRST_REACH = 4,
+    REACH_DOUBLING_NANOSECONDS = 25000,
     /* Each may cost a cache miss for each batch. */
-    MOST_RIVALS = 8,
+    MOST_RIVALS = 2,
 };
 
 static void report_if_first(const ptm_worker *worker)
@@ -200,7 +202,7 @@ static void run_own_tasks(ptm_worker *worker)
  * True if it is busy again: with stolen tasks, with those that are handed out in ascending order,
  * or with a rival whose priorities it will help with.
  */
-static bool steal(ptm_worker *thief)
+static bool steal(ptm_worker *thief, uint32_t reach)
 {
     task_loop *const loop = thief->loop;
     /* A worker that was dealt no share has not looked there yet. */
@@ -208,10 +210,11 @@ static bool steal(ptm_worker *thief)
         atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
         return true;
     }
-    for (uint32_t step = 1; step < loop->worker_count; step++) {
+    for (uint32_t step = 1; step < loop->worker_count && step <= reach; step++) {
         ptm_worker *const victim = &loop->workers[(thief->index + step) % loop->worker_count];
         const bool plain = is_stocked(victim);
-        if (!plain && (urgency_of(victim) == 0 || ptm_pace_should_rest(thief)))
+        if (!plain &&
+            (!has_priorities(loop) || urgency_of(victim) == 0 || ptm_pace_should_rest(thief)))
             continue;
         atomic_fetch_add_explicit(&loop->busy, 1, memory_order_relaxed);
         thief->rival = (thief->index + step) % loop->worker_count;
@@ -228,12 +231,21 @@ static void spin_unless_over(const task_loop *loop, uint32_t spins)
         ptm_spin(1);
 }
 
+/* How many workers a thief looks at. As a loop ends, each would otherwise look at all the rest. */
+static uint32_t reach_after(uint64_t idle_since)
+{
+    const uint64_t doublings =
+        idle_since ? (now_nanoseconds() - idle_since) / REACH_DOUBLING_NANOSECONDS : 0;
+    return (uint32_t)FIRST_REACH << LESSER(doublings, 20U);
+}
+
 static bool wait_for_work(ptm_worker *worker)
 {
     task_loop *const loop = worker->loop;
+    const uint64_t idle_since = loop->worker_count > FIRST_REACH + 1 ? now_nanoseconds() : 0;
     uint32_t tries = worker->index >= loop->dealt_to ? STEALS_BEFORE_BACKING_OFF : 0;
     for (backoff wait = {0}; !loop_is_over(loop); tries += tries < STEALS_BEFORE_BACKING_OFF) {
-        if (steal(worker))
+        if (steal(worker, reach_after(idle_since)))
             return true;
         report_if_first(worker);
         pause_section(ptm_recent_record);

@@ -12,9 +12,8 @@ static bool is_quick(const task_queue *queue)
 void ptm_queue_ask_to_slow_down(task_queue *victim)
 {
     enum { MOST_LOOKS = 32, SPINS_BETWEEN_LOOKS = 8 };
-    if (!is_quick(victim))
+    if (!is_quick(victim) || !spin_lock_try(&victim->lock))
         return;
-    queue_lock(victim);
     victim->contested = true;
     atomic_store_explicit(&victim->limit, 0, memory_order_relaxed);
     spin_lock_release(&victim->lock);

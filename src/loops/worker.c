@@ -282,9 +282,14 @@ bool ptm_worker_take_newest(ptm_worker *worker, uint64_t *task)
 bool ptm_worker_steal(ptm_worker *thief, ptm_worker *victim, bool *adopted)
 {
     ptm_queue_ask_to_slow_down(&victim->queue);
-    /* In index order, since two thieves may choose each other. */
-    queue_lock(&LESSER(thief, victim)->queue);
-    queue_lock(&GREATER(thief, victim)->queue);
+    /* Thieves that queued for one victim would back off, and keep the loop from ending. */
+    *adopted = false;
+    if (!spin_lock_try(&victim->queue.lock))
+        return false;
+    if (!spin_lock_try(&thief->queue.lock)) {
+        spin_lock_release(&victim->queue.lock);
+        return false;
+    }
     *adopted = victim->awaited;
     victim->awaited = false;
     const bool stolen = ptm_queue_steal(&thief->queue, &victim->queue, *adopted);

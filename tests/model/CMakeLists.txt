@@ -1,10 +1,10 @@
 # The product and its tests again, on the simulated machine of model.h.
 set(source ${PROJECT_SOURCE_DIR}/src)
 set(wrapped pthread_create pthread_join pthread_self pthread_key_delete sched_setaffinity sched_getcpu madvise
-  pthread_key_create pthread_setspecific pthread_mutex_lock
+  pthread_key_create pthread_setspecific pthread_mutex_lock pthread_mutex_trylock
   pthread_barrier_init pthread_barrier_wait pthread_barrier_destroy sched_yield syscall clock_gettime
   malloc calloc realloc aligned_alloc free mmap munmap memcpy memmove memset ptm_spin ptm_affinity_cpus ptm_cpus_in
-  __libc_single_threaded)
+  ptm_cpu_count  __libc_single_threaded)
 list(TRANSFORM wrapped PREPEND LINKER:--wrap=)
 
 add_library(model_settings INTERFACE)
@@ -55,6 +55,7 @@ foreach(name memory_bounds time_bounds)
   privtm_test(model.${name} model.${name})
 endforeach()
 model_program(model.scaling scaling.c scaling_work.c)
+privtm_test(model.scaling model.scaling --test)
 set(explore_sources explore.c word_calls.c notes.c seeds.c)
 set(mix_sources mix.c mix_calls.c mix_loops.c mix_nodes.c seeds.c)
 set(through_sources through.c seeds.c)

@@ -135,9 +135,11 @@ static void take_turns(void)
         next = ready_at(fibers[i]) < ready_at(next) ? fibers[i] : next;
     if (ready_at(next) >= deadline || --turns_left == 0)
         this_run.deadlocked();
-    if (ready_at(next) > traffic.ticks)
+    if (ready_at(next) > traffic.ticks && !next->is_joining)
         traffic.idle += ready_at(next) - GREATER(next->clock, traffic.ticks);
     next->clock = ready_at(next);
+    if (metering)
+        traffic_watch();
     drain_all_stores(next->clock);
     next->asleep_until = 0;
     next->asleep_on = NULL;
@@ -264,8 +266,10 @@ fiber *fiber_create(void *(*run)(void *), void *arg)
 
 void fiber_join(fiber *other)
 {
+    current->is_joining = true;
     while (!other->finished)
         fiber_sleep(other, UINT32_MAX, UINT64_MAX);
+    current->is_joining = false;
     size_t place = 0;
     while (fibers[place] != other)
         place++;

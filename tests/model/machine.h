@@ -38,7 +38,7 @@ typedef struct fiber {
     void *(*run)(void *);
     void *arg;
     void *specific; /* For the one pthread key. */
-    bool finished, has_printed_stack;
+    bool finished, is_joining, has_printed_stack;
     bool speculating;
     speculation *attempt;
     line_set lines;
@@ -84,6 +84,7 @@ void stores_settle(const void *address, size_t size);
 extern bool metering;
 extern model_traffic traffic;
 void traffic_access(const void *address, size_t size, bool write, const void *site);
+void traffic_watch(void);
 /* The block is new, and so in no cache. */
 void traffic_forget(const void *block, size_t size);
 

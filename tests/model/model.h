@@ -70,11 +70,14 @@ typedef struct model_traffic {
     uint64_t ticks;   /* From the beginning to the end. */
     uint64_t idle;    /* Ticks that threads have spun or slept, in all. */
     uint64_t stalled; /* Ticks that they have waited for lines. */
+    uint64_t watched; /* Ticks for which the watched condition held. */
 } model_traffic;
 
 /* The caches start empty. A reset keeps them, and counts from zero again. */
-void model_begin_metering(void);
+void model_begin_metering(bool (*watched)(void));
 void model_reset_meter(void);
+
+/* A second call gives the same again. */
 model_traffic model_end_metering(void);
 
 /* After the end: the code that moved the most lines, for addr2line. */

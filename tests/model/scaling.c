@@ -1,25 +1,32 @@
 /*
- * scaling [--length MS] [--sites] [WORKLOAD...]: what a commit costs on 2, 8 and 64 simulated
- * cores. Each workload runs under `auto`, and again under `stm`, which makes no trials. With
- * --sites, it prints the code that moved the most lines. With --test, it checks short runs instead.
+ * scaling [--length N] [--threads N] [--policy NAME] [--sites] [WORKLOAD...]: what a commit costs
+ * on 2, 8 and 64 simulated cores. With --sites, it prints the code that moved the most lines. With
+ * no argument but --test, it checks short runs.
  */
 #include "loops/pool.h"
 #include "model/scaling_work.h"
 
 #include <stdio.h>
 
+enum { FEW = 2, MANY = 64 };
+
 typedef struct outcome {
     model_traffic traffic;
+    uint32_t threads;
     uint64_t commits;
 } outcome;
 
 static uint64_t commits_before;
 
-/* Reading the statistics would move each thread's counters. */
 void begin_measuring(void)
 {
     commits_before = total_stats().commits;
     model_reset_meter();
+}
+
+static UNOBSERVED bool is_on_trial(void)
+{
+    return *(const bool *)&domain->review.on_trial;
 }
 
 static void report_deadlock(void)
@@ -33,10 +40,11 @@ static outcome measure(const workload *work, ptm_policy policy, uint32_t threads
     const ptm_domain_options options = {.size = sizeof options, .policy = policy};
     model_configure((model_settings){.seed = 1, .quantum = 400, .spurious = 1});
     model_begin_run((model_run){true, 0, report_deadlock, false});
-    model_begin_metering();
     assert_ok(ptm_domain_create(&options, &domain));
+    model_begin_metering(is_on_trial);
     work->run(threads, length);
-    const outcome result = {model_end_metering(), total_stats().commits - commits_before};
+    const model_traffic traffic = model_end_metering();
+    const outcome result = {traffic, threads, total_stats().commits - commits_before};
     ptm_domain_destroy(domain);
     ptm_pool_stop();
     return result;
@@ -47,56 +55,95 @@ static double moves_a_commit(outcome one)
     return (double)one.traffic.moves / (double)one.commits;
 }
 
-static double ticks_a_commit(outcome one)
+static double share_of(outcome one, uint64_t ticks)
 {
-    return (double)one.traffic.ticks / (double)one.commits;
+    return (double)ticks / (double)one.traffic.ticks / one.threads;
 }
 
-static void print_row(const workload *work, uint32_t threads, uint32_t length, bool with_sites)
+/* A trial is taken to idle every core but one. */
+static double cost_of_trials(outcome one)
 {
-    const outcome plain = measure(work, PTM_POLICY_STM, threads, length);
-    const outcome adaptive = measure(work, PTM_POLICY_AUTO, threads, length);
-    const double all_ticks = (double)adaptive.traffic.ticks * threads;
-    printf("%-10s %7u %8.2f %14.4f %9.4f %5.1f%% %7.1f%% %6llu %+12.1f%%\n", work->name, threads,
-           (double)adaptive.traffic.ticks / 1e6, moves_a_commit(adaptive), moves_a_commit(plain),
-           100 * (double)adaptive.traffic.idle / all_ticks,
-           100 * (double)adaptive.traffic.stalled / all_ticks,
-           (unsigned long long)adaptive.traffic.fences,
-           100 * (ticks_a_commit(adaptive) / ticks_a_commit(plain) - 1));
-    if (with_sites)
-        model_print_sites();
+    return share_of(one, one.traffic.watched * (one.threads - 1));
+}
+
+static void print_row(const workload *work, outcome one)
+{
+    printf("%-12s %7u %8.2f %15.4f %6.1f%% %7.1f%% %6.2f%% %7llu\n", work->name, one.threads,
+           (double)one.traffic.ticks / 1e6, moves_a_commit(one),
+           100 * share_of(one, one.traffic.idle), 100 * share_of(one, one.traffic.stalled),
+           100 * cost_of_trials(one), (unsigned long long)one.traffic.fences);
     fflush(stdout);
+}
+
+/* Short runs are mostly their start and their end, so this leaves room. */
+TEST(costs_do_not_grow_with_the_cores)
+{
+    for (size_t i = 0; i < workload_count; i++) {
+        const outcome few = measure(&workloads[i], PTM_POLICY_STM, FEW, 1);
+        const outcome many = measure(&workloads[i], PTM_POLICY_STM, MANY / 2, 1);
+        print_row(&workloads[i], few);
+        print_row(&workloads[i], many);
+        assert_true(moves_a_commit(many) <= 2.5 * moves_a_commit(few) + 0.05);
+        assert_true(share_of(many, many.traffic.idle) <= share_of(few, few.traffic.idle) + 0.3);
+    }
+}
+
+TEST(serial_trials_cost_little)
+{
+    const outcome many = measure(&workloads[0], PTM_POLICY_AUTO, 8, 30);
+    assert_true(cost_of_trials(many) > 0 && cost_of_trials(many) < 0.02);
+}
+
+typedef struct request {
+    uint32_t length, threads, chosen;
+    ptm_policy policy;
+    bool with_sites;
+} request;
+
+static bool read_request(request *wanted, char **arguments)
+{
+    for (char **word = arguments + 1; *word; word++) {
+        size_t named = 0;
+        while (named < workload_count && strcmp(*word, workloads[named].name) != 0)
+            named++;
+        if (named < workload_count)
+            wanted->chosen |= 1U << named;
+        else if (strcmp(*word, "--sites") == 0)
+            wanted->with_sites = true;
+        else if (strcmp(*word, "--threads") == 0 && word[1])
+            wanted->threads = (uint32_t)strtoul(*++word, NULL, 10);
+        else if (strcmp(*word, "--length") == 0 && word[1])
+            wanted->length = (uint32_t)strtoul(*++word, NULL, 10);
+        else if (strcmp(*word, "--policy") != 0 || ptm_policy_parse(*++word, &wanted->policy))
+            return false;
+    }
+    return wanted->length != 0 && wanted->threads <= MODEL_CORES;
 }
 
 int main(int count, char **arguments)
 {
-    uint32_t length = 8, chosen = 0, only = 0;
-    bool with_sites = false;
-    for (int i = 1; i < count; i++) {
-        size_t named = 0;
-        while (named < workload_count && strcmp(arguments[i], workloads[named].name) != 0)
-            named++;
-        if (named < workload_count)
-            chosen |= 1U << named;
-        else if (strcmp(arguments[i], "--sites") == 0)
-            with_sites = true;
-        else if (strcmp(arguments[i], "--threads") == 0 && i + 1 < count)
-            only = (uint32_t)strtoul(arguments[++i], NULL, 10);
-        else if (strcmp(arguments[i], "--length") == 0 && i + 1 < count)
-            length = (uint32_t)strtoul(arguments[++i], NULL, 10);
-        else
-            length = 0;
-        if (length == 0 || only > MODEL_CORES) {
-            fprintf(stderr, "usage: scaling [--length MS] [--threads N] [--sites] [WORKLOAD...]\n");
-            return 2;
+    const struct CMUnitTest tests[] = {cmocka_unit_test(costs_do_not_grow_with_the_cores),
+                                       cmocka_unit_test(serial_trials_cost_little)};
+    if (count == 2 && strcmp(arguments[1], "--test") == 0)
+        return cmocka_run_group_tests(tests, NULL, NULL);
+    request wanted = {.length = 40, .policy = PTM_POLICY_AUTO};
+    if (!read_request(&wanted, arguments)) {
+        fprintf(stderr, "usage: scaling [--length N] [--threads N] [--policy NAME] [--sites] "
+                        "[WORKLOAD...]\n");
+        return 2;
+    }
+    puts("Modelled, not measured.\n"
+         "workload     threads       ms  lines a commit    idle  stalled  trials  fences");
+    static const uint32_t usual_threads[] = {FEW, 8, MANY};
+    for (size_t i = 0; i < workload_count; i++) {
+        for (size_t j = 0; j < (wanted.threads ? 1 : COUNT_OF(usual_threads)); j++) {
+            if (wanted.chosen && !(wanted.chosen >> i & 1))
+                continue;
+            const uint32_t threads = wanted.threads ? wanted.threads : usual_threads[j];
+            print_row(&workloads[i], measure(&workloads[i], wanted.policy, threads, wanted.length));
+            if (wanted.with_sites)
+                model_print_sites();
         }
     }
-    puts("Modelled, not measured.\nworkload   threads       ms  lines a commit  with stm   idle  "
-         "stalled fences  time over stm");
-    static const uint32_t usual_threads[] = {2, 8, 64};
-    for (size_t i = 0; i < workload_count; i++)
-        for (size_t j = 0; j < (only ? 1 : COUNT_OF(usual_threads)); j++)
-            if (!chosen || chosen >> i & 1)
-                print_row(&workloads[i], only ? only : usual_threads[j], length, with_sites);
     return 0;
 }

@@ -50,9 +50,10 @@ static void run_cloth(uint32_t threads, uint32_t length)
     free(particles);
 }
 
-/* Shortest paths by priority, in a grid for each thread. A task is a distance and a vertex. */
+/* Shortest paths by priority, in a copy of one grid for each thread. A task is a distance and a
+ * vertex. */
 
-enum { SIDE = 32, VERTEX_BITS = 24 };
+enum { SIDE = 128, VERTEX_BITS = 24 };
 static uint64_t *distances;
 static uint64_t vertices_each;
 
@@ -70,7 +71,7 @@ static ptm_status relax_edges(ptm_worker *worker, ptm_section *section, uint64_t
                                    at + SIDE < vertices_each ? from + SIDE : from};
     for (size_t i = 0; i < COUNT_OF(neighbours); i++) {
         uint64_t *const to = &distances[neighbours[i]];
-        const uint64_t offer = distance + 1 + random_mix(4 * from + i) % 1000;
+        const uint64_t offer = distance + 1 + random_mix(4 * at + i) % 1000;
         for (uint64_t old; offer < (old = PTM_PEEK(section, to));)
             if (PTM_COMMIT(section, PTM_SWAP(to, old, offer)) == PTM_OK)
                 ptm_push_at(worker, offer << VERTEX_BITS | neighbours[i], offer);
@@ -94,7 +95,7 @@ static ptm_status start_searches(ptm_worker *worker, ptm_section *section, uint6
 static void run_priorities(uint32_t threads, uint32_t length)
 {
     const ptm_for_each_options options = on(threads);
-    vertices_each = (uint64_t)SIDE * 64 * length;
+    vertices_each = (uint64_t)SIDE * 16 * length;
     distances = malloc(threads * vertices_each * sizeof *distances);
     begin_measuring();
     assert_ok(ptm_for_ranges(domain, 0, threads, start_searches, NULL, &options));
@@ -136,19 +137,42 @@ static void run_steps(step_fn *step, uint32_t threads, uint64_t warm_steps, uint
 
 static ptm_map *map;
 
-/* In a range of keys for each thread: it grows, with a removal for each three insertions. */
-static bool change_map(uint32_t thread, uint64_t number)
+/* Each thread has its own range of keys. A fifth of the steps insert, and a fifth remove. */
+static bool use_map(uint32_t thread, uint64_t number)
 {
-    const uint64_t key = (uint64_t)thread << 32 | random_mix(number - (number % 4 == 3)) >> 32;
-    return (number % 4 == 3 ? ptm_map_remove(map, key, NULL) : ptm_map_put(map, key, 1)) == PTM_OK;
+    enum { KEYS_EACH = 8000 };
+    const uint64_t bits = random_mix(number + ((uint64_t)thread << 40));
+    const uint64_t key = (uint64_t)thread << 32 | bits % KEYS_EACH;
+    const uint64_t choice = number < KEYS_EACH * 2 / 3 ? 0 : (bits >> 32) % 5;
+    const ptm_status status = choice == 0   ? ptm_map_put(map, key, 1)
+                              : choice == 1 ? ptm_map_remove(map, key, NULL)
+                                            : ptm_map_get(map, key, NULL);
+    return status == PTM_OK || status == PTM_ABSENT;
+}
+
+/* Its nodes split all the time, and the upper ones are shared. */
+static bool grow_map(uint32_t thread, uint64_t number)
+{
+    return ptm_map_put(map, (uint64_t)thread << 32 | random_mix(number) >> 32, 1) == PTM_OK;
+}
+
+static void run_on_map(step_fn *step, uint32_t threads, uint64_t steps)
+{
+    const ptm_map_options options = {.size = sizeof options, .domain = domain};
+    assert_ok(ptm_map_create(&options, &map));
+    run_steps(step, threads, 10000, steps);
+    (void)model_end_metering();
+    ptm_map_destroy(map);
 }
 
 static void run_map(uint32_t threads, uint32_t length)
 {
-    const ptm_map_options options = {.size = sizeof options, .domain = domain};
-    assert_ok(ptm_map_create(&options, &map));
-    run_steps(change_map, threads, 8000, 3000 * (uint64_t)length);
-    ptm_map_destroy(map);
+    run_on_map(use_map, threads, 8000 * (uint64_t)length);
+}
+
+static void run_growing_map(uint32_t threads, uint32_t length)
+{
+    run_on_map(grow_map, threads, 3000 * (uint64_t)length);
 }
 
 typedef struct account {
@@ -216,7 +240,26 @@ static void run_sleepers(uint32_t threads, uint32_t length)
     run_steps(pass_counter, threads, 20, 300 * (uint64_t)length);
 }
 
-/* A strip of random points. The second call only refines. */
+static bool is_refining;
+
+static UNOBSERVED double note_refinement(ptm_point at, void *arg)
+{
+    (void)at, (void)arg;
+    if (!is_refining) {
+        is_refining = true;
+        begin_measuring();
+    }
+    return 0;
+}
+
+static void note_progress(uint64_t done, uint64_t total, void *arg)
+{
+    (void)arg;
+    if (done == total)
+        (void)model_end_metering();
+}
+
+/* A strip of random points. Only the refinement is measured, since nothing else commits. */
 static void run_mesher(uint32_t threads, uint32_t length)
 {
     const size_t count = (size_t)threads * 300 * length;
@@ -226,10 +269,14 @@ static void run_mesher(uint32_t threads, uint32_t length)
         points[i] = (ptm_point){random_below(&random, 1 << 24) * (double)threads,
                                 random_below(&random, 1 << 24) * 8.0};
     const ptm_mesh_input input = {.size = sizeof input, .points = points, .point_count = count};
-    const ptm_mesh_options options = {
-        .size = sizeof options, .domain = domain, .threads = threads, .min_angle = 25};
+    const ptm_mesh_options options = {.size = sizeof options,
+                                      .domain = domain,
+                                      .threads = threads,
+                                      .min_angle = 25,
+                                      .size_at = note_refinement,
+                                      .progress = note_progress};
     ptm_mesh *mesh;
-    begin_measuring();
+    is_refining = false;
     assert_ok(ptm_triangulate(&input, &options, &mesh));
     ptm_mesh_destroy(mesh);
     free(points);
@@ -238,8 +285,8 @@ static void run_mesher(uint32_t threads, uint32_t length)
 /* A band of the board for each thread, with nets that stay near their ends. */
 static void run_router(uint32_t threads, uint32_t length)
 {
-    enum { BOARD_WIDTH = 512, CELL = 16, NETS_A_ROW = BOARD_WIDTH / CELL };
-    const size_t count = (size_t)threads * 4 * NETS_A_ROW * length;
+    enum { BOARD_WIDTH = 2048, CELL = 16, NETS_A_ROW = BOARD_WIDTH / CELL };
+    const size_t count = (size_t)threads * NETS_A_ROW * length;
     ptm_net *const nets = malloc(count * sizeof *nets);
     uint64_t random = 1;
     for (size_t i = 0; i < count; i++) {
@@ -259,7 +306,7 @@ static void run_router(uint32_t threads, uint32_t length)
 }
 
 const workload workloads[] = {
-    {"cloth", run_cloth},          {"priorities", run_priorities}, {"map", run_map},
-    {"mesher", run_mesher},        {"router", run_router},         {"frees", run_frees},
-    {"gnu-tm", run_write_through}, {"sleepers", run_sleepers}};
+    {"cloth", run_cloth},   {"priorities", run_priorities}, {"map", run_map},
+    {"mesher", run_mesher}, {"router", run_router},         {"growing-map", run_growing_map},
+    {"frees", run_frees},   {"gnu-tm", run_write_through},  {"sleepers", run_sleepers}};
 const size_t workload_count = COUNT_OF(workloads);

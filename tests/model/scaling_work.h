@@ -7,7 +7,7 @@
 
 typedef struct workload {
     const char *name;
-    /* It runs in `domain`, for about `length` milliseconds, and calls begin_measuring. */
+    /* It runs in `domain`, for a time in proportion to `length`, and calls begin_measuring. */
     void (*run)(uint32_t threads, uint32_t length);
 } workload;
 

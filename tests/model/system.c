@@ -71,10 +71,21 @@ int __wrap_pthread_setspecific(pthread_key_t key, void *value)
     return 0;
 }
 
-int __wrap_pthread_mutex_lock(pthread_mutex_t *mutex)
+int __real_pthread_mutex_trylock(pthread_mutex_t *mutex);
+
+int __wrap_pthread_mutex_trylock(pthread_mutex_t *mutex)
 {
     cache_interrupt();
-    while (pthread_mutex_trylock(mutex) != 0)
+    if (metering) {
+        fiber_switch_point();
+        traffic_access(mutex, 1, true, __builtin_return_address(0));
+    }
+    return __real_pthread_mutex_trylock(mutex);
+}
+
+int __wrap_pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    while (__wrap_pthread_mutex_trylock(mutex) != 0)
         fiber_sleep(mutex, 1, YIELD_TICKS);
     return 0;
 }
@@ -117,6 +128,13 @@ uint32_t __wrap_ptm_affinity_cpus(void)
 uint32_t __wrap_ptm_cpus_in(void)
 {
     return UINT32_MAX;
+}
+
+uint32_t __real_ptm_cpu_count(void);
+
+uint32_t __wrap_ptm_cpu_count(void)
+{
+    return metering ? MODEL_CORES : __real_ptm_cpu_count();
 }
 
 void __wrap_ptm_spin(uint32_t count)

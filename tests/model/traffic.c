@@ -5,10 +5,11 @@
  */
 #include "model/machine.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
-enum { LINE_SHIFT = 6, LINE_SLOTS = 1 << 22, SITE_SLOTS = 1 << 14, SITES_PRINTED = 12 };
+enum { LINE_SHIFT = 6, LINE_SLOTS = 1 << 24, SITE_SLOTS = 1 << 14, SITES_PRINTED = 12 };
 
 typedef struct line_state {
     unsigned __int128 holders;
@@ -26,13 +27,23 @@ model_traffic traffic;
 
 static line_state *lines;
 static size_t line_count;
+static bool (*is_watched)(void);
+static uint64_t watched_until;
 static site_count sites[SITE_SLOTS];
 
 void *__real_mmap(void *at, size_t size, int access, int flags, int file, long offset);
 int __real_munmap(void *at, size_t size);
 
-void model_begin_metering(void)
+void traffic_watch(void)
 {
+    const uint64_t now = machine_time();
+    traffic.watched += is_watched() ? now - watched_until : 0;
+    watched_until = now;
+}
+
+void model_begin_metering(bool (*watched)(void))
+{
+    is_watched = watched;
     if (lines)
         __real_munmap(lines, LINE_SLOTS * sizeof *lines);
     lines = __real_mmap(NULL, LINE_SLOTS * sizeof *lines, PROT_READ | PROT_WRITE,
@@ -47,14 +58,19 @@ void model_begin_metering(void)
 void model_reset_meter(void)
 {
     memset(sites, 0, sizeof sites);
-    traffic = (model_traffic){.ticks = machine_time()};
+    watched_until = machine_time();
+    traffic = (model_traffic){.ticks = watched_until};
 }
 
 model_traffic model_end_metering(void)
 {
+    static model_traffic result;
+    if (metering) {
+        result = traffic;
+        result.ticks = machine_time() - traffic.ticks;
+    }
     metering = false;
-    traffic.ticks = machine_time() - traffic.ticks;
-    return traffic;
+    return result;
 }
 
 /* Neighbouring lines get neighbouring entries, which spares the real machine's cache. */
@@ -83,7 +99,9 @@ static void count_move(line_state *state, bool write, const void *site)
 
 void traffic_access(const void *address, size_t size, bool write, const void *site)
 {
-    if (size == 0 || (uintptr_t)address - (uintptr_t)locals_start < locals_size)
+    /* Each real thread has its own of these. */
+    if (size == 0 || address == &errno ||
+        (uintptr_t)address - (uintptr_t)locals_start < locals_size)
         return;
     const unsigned __int128 own = (unsigned __int128)1 << current->core % MODEL_CORES;
     for (uintptr_t line = (uintptr_t)address >> LINE_SHIFT;

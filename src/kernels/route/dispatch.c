@@ -2,10 +2,21 @@
 
 #include "kernels/route/grid.h"
 
+#include <privtm/machine.h>
+
 enum { LOOKAHEAD = 32, MOST_RIVALS = 8, CLEAR = 1 << 10 };
 
-bool ptm_dispatch_init(dispatcher *dispatch)
+enum { MOST_WATCHING_THREADS = 3, LONGEST_RUN = 8, FEWEST_RUNS_A_WORKER = 8 };
+
+bool ptm_dispatch_init(dispatcher *dispatch, ptm_for_each_options *loop)
 {
+    dispatch->in_runs = !loop->lanes && dispatch->workers > MOST_WATCHING_THREADS &&
+                        ptm_cpu_count() > MOST_WATCHING_THREADS;
+    if (dispatch->in_runs) {
+        loop->order = PTM_ORDER_ASCENDING;
+        loop->grain = (uint32_t)LESSER(
+            dispatch->count / FEWEST_RUNS_A_WORKER / dispatch->workers + 1, (size_t)LONGEST_RUN);
+    }
     dispatch->taken = calloc(dispatch->count + 1, sizeof *dispatch->taken);
     dispatch->slots = calloc_unshared(dispatch->workers, sizeof *dispatch->slots);
     return dispatch->taken && dispatch->slots;
@@ -59,8 +70,10 @@ static size_t choose(const dispatcher *dispatch, uint32_t worker)
     return best;
 }
 
-uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker)
+uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker, uint64_t turn)
 {
+    if (dispatch->in_runs)
+        return (uint32_t)dispatch->order[turn];
     dispatch_slot *const slot = &dispatch->slots[worker];
     for (;;) {
         while (is_taken(dispatch, slot->front))

@@ -3,6 +3,9 @@
  * they want the same cells, and the loser's whole search is wasted. So a worker looks a short way
  * past the front of the order for a net that is far from those being routed. This is only a hint:
  * every net is taken once, whatever a worker sees of the others.
+ *
+ * Several threads would spend their time watching each other. Each of those takes a run of nets
+ * instead, which keeps a bus on one of them.
  */
 #ifndef PRIVTM_ROUTE_DISPATCH_H
 #define PRIVTM_ROUTE_DISPATCH_H
@@ -23,16 +26,20 @@ typedef struct dispatcher {
     const uint64_t *order;
     size_t count;
     uint32_t workers;
+    bool in_runs;
     _Atomic bool *taken; /* For each position in the order. */
     dispatch_slot *slots;
 } dispatcher;
 
-/* The first four members are set. False if there is no memory. Release it either way. */
-bool ptm_dispatch_init(dispatcher *dispatch);
+/*
+ * The first four members are set, and it completes the options of the loop. False if there is no
+ * memory. Release it either way.
+ */
+bool ptm_dispatch_init(dispatcher *dispatch, ptm_for_each_options *loop);
 void ptm_dispatch_release(dispatcher *dispatch);
 
-/* Call it `count` times in all. */
-uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker);
+/* Call it for each `turn` below `count`. */
+uint32_t ptm_dispatch_next(const dispatcher *dispatch, uint32_t worker, uint64_t turn);
 
 static inline void dispatch_done(const dispatcher *dispatch, uint32_t worker)
 {

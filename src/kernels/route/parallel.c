@@ -108,8 +108,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t turn, void *arg)
 {
     const router *const shared = arg;
     planner *const worker = &shared->planners[ptm_worker_index(thread)];
-    (void)turn;
-    worker->net = ptm_dispatch_next(&shared->dispatch, ptm_worker_index(thread));
+    worker->net = ptm_dispatch_next(&shared->dispatch, ptm_worker_index(thread), turn);
     if (shared->options.mode == PTM_MODE_PRIVATIZING) {
         ptm_submit(thread, &steps, worker, finish_task);
         return PTM_OK;
@@ -144,7 +143,7 @@ ptm_status ptm_route_pass(router *shared, pass_kind pass, const uint64_t *nets, 
                      .order = nets,
                      .count = count,
                      .workers = options.lanes ? shared->planner_count : options.threads};
-    const ptm_status status = ptm_dispatch_init(&shared->dispatch)
+    const ptm_status status = ptm_dispatch_init(&shared->dispatch, &options)
                                   ? ptm_for_each(shared->options.domain, &tasks, &options)
                                   : out_of_memory();
     ptm_dispatch_release(&shared->dispatch);

@@ -242,8 +242,9 @@ static ptm_status reshape_branch(draft *work, const step *own, const step *paren
         const bool is_own = !parent || i == child;
         branch *const old =
             is_own ? own->node : (branch *)PTM_PEEK(work->section, &parent->node->children[i]);
-        TRY(replace_node(work, &old->guard,
-                         is_own ? own->seen : PTM_GUARD_PEEK(work->section, &old->guard)));
+        /* As late as it can be, since other children may change often. Ours have their own guards.
+         */
+        TRY(replace_node(work, &old->guard, PTM_GUARD_PEEK(work->section, &old->guard)));
         take_children(work, old, parent ? parent->node->keys[i] : 0, is_own ? &below : NULL, &row);
     }
     change->made = row.count > FANOUT ? 2 : 1;

@@ -17,6 +17,8 @@ enum {
     LOOP_NAP_MICROSECONDS = 10000,
     /* A call that has waited may need several attempts, so loops pause for a part of that time. */
     PAUSE_DIVISOR = 64,
+    OPENING_NANOSECONDS = 4000000,
+    MOST_SERVED = 3,
     CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
     SHUT = GATE_CLOSED | GATE_NO_PEEKERS,
 };
@@ -249,16 +251,22 @@ static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
     return status;
 }
 
+/* Invariant 4. What a thread has prepared must stay allocated. */
+static void leave_to_queue(thread_record *self, bool prepared)
+{
+    if (prepared)
+        announce_lightly(self, domain_of(self), PRESENCE_QUEUEING);
+    else
+        withdraw(self);
+}
+
 typedef enum purpose { FOR_NEW_CALL, FOR_PREPARED_CALL, FOR_LOOP } purpose;
 
 /* Afterwards the gate has no loop's mark, and no owner but this thread. */
 static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpose why)
 {
     ptm_domain *const domain = domain_of(self);
-    if (why == FOR_PREPARED_CALL)
-        announce_lightly(self, domain, PRESENCE_QUEUEING);
-    else
-        withdraw(self);
+    leave_to_queue(self, why == FOR_PREPARED_CALL);
     acquire(self, may_overtake);
     if (gate_state(domain) & GATE_LOOP) {
         if (why == FOR_PREPARED_CALL) {
@@ -315,6 +323,58 @@ static bool enter_as_keeper(thread_record *self, gate_request request, uint64_t 
     return true;
 }
 
+/* Whether the lock's holder is about to open the gate. In turns it is about to own it. */
+static bool opens_soon(const ptm_domain *domain, uint64_t state)
+{
+    return atomic_load_explicit(&domain->lock.held, memory_order_relaxed) && !(state & GATE_LOOP) &&
+           (!takes_turns(domain) ||
+            atomic_load_explicit(&domain->review.on_trial, memory_order_relaxed));
+}
+
+/*
+ * In the lock's queue each waiter wakes the next, which would take a wake for every thread after
+ * each serial transaction. So they wait beside it, unless others keep being served.
+ */
+static void await_opening(thread_record *self, gate_request request)
+{
+    ptm_domain *const domain = domain_of(self);
+    const _Atomic uint32_t *const served = &domain->lock.first_ticket;
+    if (shared_state(domain) & GATE_CLOSED || !opens_soon(domain, gate_state(domain)))
+        return;
+    stop_keeping_lock();
+    set_occupancy(self, RECORD_QUEUED);
+    const uint32_t first = atomic_load_explicit(served, memory_order_relaxed);
+    const uint64_t started = now_nanoseconds();
+    backoff wait = {0};
+    for (uint64_t state; !passes(self, request, state = gate_state(domain)) &&
+                         opens_soon(domain, state) &&
+                         atomic_load_explicit(served, memory_order_relaxed) - first < MOST_SERVED &&
+                         now_nanoseconds() - started < OPENING_NANOSECONDS;) {
+        if (takes_turns(domain) && ptm_backoff_is_long(&wait))
+            ptm_sleep_while(&domain->takes_turns, 1, TURN_NAP_MICROSECONDS);
+        else
+            ptm_back_off(&wait);
+    }
+    set_occupancy(self, RECORD_RUNNING);
+}
+
+static bool try_to_pass(thread_record *self, gate_request request, uint64_t flag)
+{
+    ptm_domain *const domain = domain_of(self);
+    const uint64_t state = gate_state(domain);
+    if (!passes(self, request, state))
+        return false;
+    if (state & GATE_FENCED)
+        announce_fenced(self, flag);
+    else
+        announce_lightly(self, domain, flag);
+    end_dormancy(self);
+    if (gate_state(domain) != state)
+        return false;
+    admit(self, request, state);
+    return true;
+}
+
 ptm_status ptm_gate_keep_lock(thread_record *self)
 {
     const ptm_status status = take_lock(self, false, FOR_NEW_CALL);
@@ -340,25 +400,21 @@ ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepar
     }
     if (self->unusual & UNUSUAL_KEEPS_LOCK && enter_as_keeper(self, request, flag))
         return PTM_OK;
-    uint64_t state = gate_state(domain);
-    if (passes(self, request, state)) {
-        if (state & GATE_FENCED)
-            announce_fenced(self, flag);
-        else
-            announce_lightly(self, domain, flag);
-        end_dormancy(self);
-        if (gate_state(domain) == state) {
-            admit(self, request, state);
-            return PTM_OK;
-        }
-    }
+    if (try_to_pass(self, request, flag))
+        return PTM_OK;
     end_dormancy(self);
+    if (request < GATE_ALONE) {
+        leave_to_queue(self, prepared);
+        await_opening(self, request);
+        if (try_to_pass(self, request, flag))
+            return PTM_OK;
+    }
     const ptm_status status =
         take_lock(self, request != GATE_ALONE, prepared ? FOR_PREPARED_CALL : FOR_NEW_CALL);
     if (status != PTM_OK)
         return status;
     announce(self, flag);
-    state = gate_state(domain);
+    uint64_t state = gate_state(domain);
     if (request == GATE_TO_PEEK && state & GATE_NO_PEEKERS)
         set_gate(domain, state &= ~(uint64_t)GATE_NO_PEEKERS);
     /* One that only waited out a serial transaction does not follow it: soon all would be serial.

@@ -7,6 +7,9 @@ enum {
     MOST_DOUBLINGS = 9,
     MOST_SERIAL_DOUBLINGS = 6, /* To stay serial wrongly costs all the other cores. */
     MOST_TRIAL_WINDOWS = 4,
+    FEW_THREADS = 2,
+    FEWEST_DOUBLINGS_WITH_MANY = 5,
+    HALVINGS_WITH_MANY = 2,
     /* With more time than this for each piece of work, synchronization is not what costs. */
     LONG_WORK_NANOSECONDS = 2000,
     /* A thread whose calls take longer would keep the others waiting beyond its turn. */
@@ -19,10 +22,18 @@ static const double CLEAR_LOSS = 0.8, NEW_WORK = 3;
 /* Of perfect scaling: beyond this, parallel has so little to lose that serial cannot catch up. */
 static const double GOOD_SCALING = 0.8;
 
+/* What a warm cache can add to a serial rate, at most. */
+static const double MOST_WARMING = 4;
+
+static bool many_abort(const mode_window *window)
+{
+    return window->aborts * 4 > window->work;
+}
+
 static bool serial_may_win(const mode_window *window)
 {
     return window->nanoseconds < window->least_work * LONGEST_CALL_NANOSECONDS &&
-           (window->aborts * 4 > window->work ||
+           (many_abort(window) ||
             window->nanoseconds * window->active_threads < window->work * LONG_WORK_NANOSECONDS);
 }
 
@@ -36,7 +47,8 @@ static bool trial_goes_on(const mode_memory *memory, run_mode tried, double rate
         return gap > 0 ? 2 * (rate - memory->last_rate) > gap
                        : tried == MODE_PARALLEL && 2 * (rate - memory->last_rate) < gap;
     if (tried == MODE_SERIAL)
-        return gap > 0 && memory->rate_to_beat < GOOD_SCALING * threads * rate;
+        return gap > 0 &&
+               memory->rate_to_beat < LESSER(GOOD_SCALING * threads, MOST_WARMING) * rate;
     /* The other threads have to wake, and the owner's cache has yet to lose its lines to them. */
     return rate > CLEAR_LOSS * memory->rate_to_beat &&
            rate < GOOD_SCALING * threads * memory->rate_to_beat;
@@ -47,7 +59,7 @@ static void lose_trial(mode_memory *memory, bool clearly)
 {
     memory->doublings = LESSER(memory->doublings + (clearly ? 3 : 1) + window_doublings(memory),
                                (uint32_t)MOST_DOUBLINGS);
-    memory->trial_windows = memory->windows = 0;
+    memory->trial_windows = memory->windows = memory->halvings = 0;
 }
 
 void ptm_mode_note_refusal(mode_memory *memory)
@@ -86,9 +98,12 @@ run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window 
     /* The program has gone on to other work, of which the last trial says nothing. */
     if (rate > NEW_WORK * memory->last_rate || rate * NEW_WORK < memory->last_rate)
         memory->doublings = 0;
-    const uint32_t doublings = current == MODE_SERIAL
-                                   ? LESSER(memory->doublings, (uint32_t)MOST_SERIAL_DOUBLINGS)
-                                   : memory->doublings;
+    const bool idles_many = current == MODE_PARALLEL && window->active_threads > FEW_THREADS;
+    const uint32_t doublings =
+        current == MODE_SERIAL ? LESSER(memory->doublings, (uint32_t)MOST_SERIAL_DOUBLINGS)
+        : idles_many && !many_abort(window)
+            ? GREATER(memory->doublings, (uint32_t)FEWEST_DOUBLINGS_WITH_MANY)
+            : memory->doublings;
     if (memory->windows < (uint32_t)FIRST_WAIT_WINDOWS << doublings) {
         memory->windows++;
         return current;
@@ -97,5 +112,7 @@ run_mode ptm_mode_next(mode_memory *memory, run_mode current, const mode_window 
         return current;
     memory->trial_windows = 1;
     memory->rate_to_beat = rate;
+    memory->doublings = idles_many ? doublings : memory->doublings;
+    memory->halvings = idles_many ? HALVINGS_WITH_MANY : 0;
     return other;
 }

@@ -7,6 +7,9 @@
  *
  * After a change the data is still in the caches where the old mode left it. So a trial goes on, in
  * ever longer windows, for as long as its rate is moving toward the opposite verdict.
+ *
+ * A serial trial idles every other core. So with more than two it starts shorter and comes seldom,
+ * unless many transactions abort.
  */
 #ifndef PRIVTM_RUNTIME_MODE_H
 #define PRIVTM_RUNTIME_MODE_H
@@ -35,6 +38,7 @@ typedef struct mode_memory {
     uint32_t trial_windows; /* 0 unless the current mode is on trial. */
     uint32_t windows;       /* Since the last trial. */
     uint32_t doublings;     /* Of the wait for the next. */
+    uint32_t halvings;      /* Of the windows of this trial. */
     double rate_to_beat, last_rate;
 } mode_memory;
 
@@ -47,6 +51,11 @@ void ptm_mode_note_refusal(mode_memory *memory);
 static inline uint32_t window_doublings(const mode_memory *memory)
 {
     return memory->trial_windows ? memory->trial_windows - 1 : 0;
+}
+
+static inline uint64_t window_length(const mode_memory *memory)
+{
+    return (uint64_t)WINDOW_NANOSECONDS << window_doublings(memory) >> memory->halvings;
 }
 
 #endif

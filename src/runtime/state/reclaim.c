@@ -6,8 +6,7 @@
 #include "runtime/state/registry.h"
 
 enum {
-    /* A scan costs in proportion to the threads, so each must have made its part of a batch. */
-    SCAN_BYTES_A_THREAD = GARBAGE_BATCH_BYTES / 2,
+    /* A scan costs in proportion to the threads, so there is a batch for each between two. */
     MOST_SCAN_BYTES = 4 << 20,
     SCAN_NANOSECONDS_A_THREAD = 5000, /* Likewise, for garbage that comes too slowly for that. */
     NEGLECT_NANOSECONDS = 10000000,
@@ -100,11 +99,18 @@ static void collect(thread_record *self, collection wanted)
     ptm_limbo_compact(&self->limbo);
 }
 
+/* The caller may be dormant, and so not be counted. */
+static uint32_t other_live_count(const ptm_domain *domain)
+{
+    const uint32_t count = live_count(domain);
+    return count - (count != 0);
+}
+
 /* Of those who find that enough garbage has come since the last scan, one makes the next. */
 static bool claim_scan(ptm_domain *domain)
 {
     const uint64_t enough =
-        LESSER((uint64_t)SCAN_BYTES_A_THREAD * live_count(domain), (uint64_t)MOST_SCAN_BYTES);
+        LESSER((uint64_t)GARBAGE_BATCH_BYTES * other_live_count(domain), (uint64_t)MOST_SCAN_BYTES);
     uint64_t last = counter_read(&domain->garbage.stamped_at_scan);
     const uint64_t stamped = counter_read(&domain->garbage.stamped);
     return stamped >= last + enough &&
@@ -262,7 +268,7 @@ void ptm_reclaim_review(thread_record *self, uint64_t now)
         request_reclaim(self, RECLAIM_NEGLECTED);
     else if (has_stopped_freeing && limbo_has_garbage(own) &&
              is_time_for(&domain->garbage.scanned_at, now,
-                         (uint64_t)SCAN_NANOSECONDS_A_THREAD * (live_count(domain) - 1)))
+                         (uint64_t)SCAN_NANOSECONDS_A_THREAD * other_live_count(domain)))
         request_reclaim(self, RECLAIM_WITH_SCAN);
 }
 

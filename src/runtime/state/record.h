@@ -256,6 +256,7 @@ struct thread_record {
 
 typedef struct mode_review {
     _Atomic bool busy;
+    _Atomic bool on_trial; /* The current mode. */
     _Atomic uint64_t ends; /* The current window. */
     _Atomic(const thread_record *) last_owner;
     uint64_t started, swept;

@@ -59,10 +59,10 @@ static void start_window(ptm_domain *domain)
         other->reviewed.aborts = counter_read(&other->counters.all_aborts);
     }
     mode_review *const review = &domain->review;
+    atomic_store_explicit(&review->on_trial, review->memory.trial_windows != 0,
+                          memory_order_relaxed);
     review->started = now_nanoseconds();
-    atomic_store_explicit(&review->ends,
-                          review->started +
-                              ((uint64_t)WINDOW_NANOSECONDS << window_doublings(&review->memory)),
+    atomic_store_explicit(&review->ends, review->started + window_length(&review->memory),
                           memory_order_relaxed);
 }
 
@@ -77,6 +77,8 @@ static void choose_mode(thread_record *self, const mode_window *window, uint32_t
     const bool calls_are_long = window->nanoseconds / window->work > LONGEST_OWNED_CALL_NANOSECONDS;
     if (next == current || (next == MODE_SOLE_THREAD && threads > 1 && calls_are_long))
         return;
+    atomic_store_explicit(&domain->review.on_trial, memory->trial_windows != 0,
+                          memory_order_relaxed);
     if (!ptm_gate_set_mode(self, next))
         ptm_mode_note_refusal(memory);
 }
