@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 /* For the thin wrappers of the C API's inline code, which is fast only where it is inlined. */
-#define PTM_CXX_INLINE inline __attribute__((always_inline))
+#define PTM_CXX_INLINE inline PTM_ALWAYS_INLINE
 
 namespace privtm
 {

@@ -17,7 +17,21 @@
 #error "privtm needs a little-endian 64-bit target"
 #endif
 
-#define PTM_INLINE static inline __attribute__((always_inline))
+/*
+ * With -fgnu-tm, GCC takes a function that it finds to touch no memory for transaction_pure, and
+ * then refuses to inline it into one that is not. So it must not look. Only that flag gives it this
+ * builtin.
+ */
+#ifdef __has_builtin
+#if __has_builtin(__builtin__ITM_commitTransaction)
+#define PTM_ALWAYS_INLINE __attribute__((always_inline, optimize("no-ipa-pure-const")))
+#endif
+#endif
+#ifndef PTM_ALWAYS_INLINE
+#define PTM_ALWAYS_INLINE __attribute__((always_inline))
+#endif
+
+#define PTM_INLINE static inline PTM_ALWAYS_INLINE
 #define PTM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define PTM_QUOTE_(text) #text
 #define PTM_QUOTE(text) PTM_QUOTE_(text)

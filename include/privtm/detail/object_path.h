@@ -260,7 +260,7 @@ template <typename Type, typename Fill> PTM_INLINE std::remove_cv_t<Type> ptm_ty
 template <typename Type>
 PTM_INLINE std::remove_cv_t<Type> ptm_typed_copy(ptm_task *task, const ptm_guard *guard, Type *from)
 {
-    return ptm_typed_bytes<Type>([&](void *to) __attribute__((always_inline)) {
+    return ptm_typed_bytes<Type>([&](void *to) PTM_ALWAYS_INLINE {
         /* NOLINTNEXTLINE(bugprone-sizeof-expression): the value may well be a pointer. */
         ptm_inline_copy(task, guard, to, from, sizeof(Type), alignof(Type));
     });

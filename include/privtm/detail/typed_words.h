@@ -93,9 +93,7 @@ template <typename Type> struct ptm_given {
     const Type *value = nullptr;
 
     ptm_given() = default;
-    __attribute__((always_inline)) ptm_given(const Type &given) : value(__builtin_addressof(given))
-    {
-    }
+    PTM_ALWAYS_INLINE ptm_given(const Type &given) : value(__builtin_addressof(given)) {}
 };
 
 template <typename Type, std::enable_if_t<ptm_is_struct<Type>, bool> = true>
@@ -123,10 +121,7 @@ template <typename Type> PTM_INLINE ptm_word ptm_listed(const ptm_struct_part<Ty
 template <typename... Parts> struct ptm_part_list {
     ptm_word words[sizeof...(Parts)];
 
-    __attribute__((always_inline)) explicit ptm_part_list(const Parts &...parts)
-        : words{ptm_listed(parts)...}
-    {
-    }
+    PTM_ALWAYS_INLINE explicit ptm_part_list(const Parts &...parts) : words{ptm_listed(parts)...} {}
 };
 
 template <size_t guard_count, typename... Parts>
