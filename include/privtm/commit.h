@@ -8,6 +8,8 @@
  * allocated until the section ends. So, like a pin, a section should be short, and must not wait
  * for another thread.
  *
+ *     if (from == to) // Both stores would go to one word, and only the second would count.
+ *         return PTM_OK;
  *     do {
  *         const long balance = PTM_PEEK(section, from), other = PTM_PEEK(section, to);
  *         status = PTM_COMMIT(section, PTM_SWAP(from, balance, balance - amount),
@@ -69,7 +71,8 @@ PTM_END_DECLS
  * nothing, and returns PTM_CHANGED. It is atomic with every other kind of transaction.
  *
  * It can fail with PTM_NO_MEMORY or PTM_MISUSE. Checking mode gives PTM_UNVALIDATED for a PTM_SET
- * over bytes that were peeked since the last commit, have changed, and are not compared.
+ * over bytes that were peeked since the last commit, have changed, and are not compared; for two
+ * stores to a compared word; and for a commit that has failed in the same way for a second.
  */
 #define PTM_COMMIT(section, ...) PTM_TYPED_COMMIT(section, 0, __VA_ARGS__)
 

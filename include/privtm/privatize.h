@@ -11,11 +11,11 @@
  * An exception from one of ptm_privatize's steps rolls the call back, and goes on to its caller.
  *
  * Checking mode (PRIVTM_CHECK=1, or an option of the domain) finds an update that overwrites bytes
- * which prepare peeked, which have changed since, and which were neither watched nor loaded in
- * the transaction. The call rolls back and returns PTM_UNVALIDATED, and ptm_last_error() names the
- * source lines of the store and the peek. It also runs validate where that would be skipped, and
- * gives PTM_UNVALIDATED if it refuses. If the environment asked for the mode, the message also goes
- * to standard error.
+ * which prepare peeked, which have changed since, and which update has not loaded. The call rolls
+ * back and returns PTM_UNVALIDATED, and ptm_last_error() names the source lines of the store and
+ * the peek. It also runs validate where that would be skipped, and gives PTM_UNVALIDATED if it
+ * refuses. If the environment asked for the mode, the message also goes to standard error, as does
+ * a note for each line whose peek was stale at a commit. docs/checking.md has the rest.
  */
 #ifndef PRIVTM_PRIVATIZE_H
 #define PRIVTM_PRIVATIZE_H
@@ -75,7 +75,15 @@ PTM_END_DECLS
  * `prep` may also be a section (commit.h), here and in PTM_PREFETCH. Here it may be a ptm_task too,
  * for data that transactions and short commits change.
  */
-#define PTM_PEEK(prep, address) PTM_TYPED_PEEK(prep, address)
+#define PTM_PEEK(prep, address) PTM_TYPED_PEEK(prep, address, PTM_SITE)
+
+/*
+ * As PTM_PEEK and ptm_peek_bytes, for a value that only guides a search: the result is right even
+ * if it is stale. Checking mode says nothing about a hint.
+ */
+#define PTM_PEEK_HINT(prep, address) PTM_TYPED_PEEK(prep, address, NULL)
+#define ptm_peek_hint_bytes(prep, to, shared, size) \
+    ptm_peek_bytes_at(prep, to, shared, size, PTM_PEEK_POINTER, NULL)
 
 /* As PTM_PEEK, and validation fails unless the address still holds this value. */
 #define PTM_WATCH(prep, address) PTM_TYPED_READ(ptm_inline_watch, prep, address)

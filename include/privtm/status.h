@@ -13,7 +13,7 @@ typedef enum ptm_status {
     PTM_INVALID = 3,     /* An argument, an option or the input is wrong. */
     PTM_MISUSE = 4,      /* The call is not allowed where it was made. */
     PTM_STOPPED = 5,     /* A ptm_stop was requested. */
-    PTM_UNVALIDATED = 6, /* Checking mode found a stale overwrite, and rolled it back. */
+    PTM_UNVALIDATED = 6, /* Checking mode found a mistake, and rolled the call back. */
     /* Answers of a map and of a short commit. They are no failures, and leave ptm_last_error()
        alone. */
     PTM_ABSENT = 7,

@@ -20,6 +20,7 @@ static inline ptm_status take_exclusive(exclusive *held, thread_record *self)
     if (self->unusual & UNUSUAL_LOOP)
         return PTM_OK;
     const ptm_status status = ptm_gate_begin_loop(self);
+    ptm_sanitizer_acquire_all();
     if (status == PTM_OK)
         mark_as_loop_worker(held->self = self, true);
     return status;
@@ -31,6 +32,7 @@ static inline void release_exclusive(exclusive *held)
         return;
     pause_section(ptm_recent_record);
     mark_as_loop_worker(held->self, false);
+    sanitizer_release(domain_of(held->self));
     ptm_gate_end_loop(held->self);
     held->self = NULL;
 }

@@ -15,8 +15,10 @@ static bool take(crew_share *share, bool is_own, uint32_t *position)
         *position = is_own ? first : end - 1;
         if (atomic_compare_exchange_weak_explicit(&share->positions, &seen,
                                                   positions_between(first + is_own, end - !is_own),
-                                                  memory_order_acquire, memory_order_relaxed))
+                                                  memory_order_acquire, memory_order_relaxed)) {
+            sanitizer_acquire(share);
             return true;
+        }
     }
     return false;
 }
@@ -64,6 +66,7 @@ static void help(void *arg, uint32_t index)
             wait_for_neighbour(&wait, spins);
             continue;
         }
+        sanitizer_release(&crew->finished);
         /* Release: pairs with the wait for the phase's end. */
         atomic_fetch_add_explicit(&crew->finished, count, memory_order_release);
         wait = (backoff){0};
@@ -104,10 +107,12 @@ bool ptm_crew_run(lane_crew *crew, thread_record *self, uint32_t count)
         return true;
     }
     /* Release: pairs with each taking. */
-    for (uint64_t i = threads; i-- > 0;)
+    for (uint64_t i = threads; i-- > 0;) {
+        sanitizer_release(&crew->shares[i]);
         atomic_store_explicit(&crew->shares[i].positions,
                               positions_between(i * count / threads, (i + 1) * count / threads),
                               memory_order_release);
+    }
     crew->dealt += count - work(crew, self, 0);
     backoff wait = {0};
     for (uint32_t spins = 0;
@@ -116,6 +121,7 @@ bool ptm_crew_run(lane_crew *crew, thread_record *self, uint32_t count)
             return false;
         wait_for_neighbour(&wait, spins);
     }
+    sanitizer_acquire(&crew->finished);
     return true;
 }
 

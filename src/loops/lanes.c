@@ -44,10 +44,20 @@ static bool try_to_prepare(lane *one, uint64_t round)
     return true;
 }
 
-/* Acquire: pairs with the release that ends each turn, or each prepare. */
+/* Ends a turn, or some prepares. Release: pairs with has_reached. */
+static void advance(_Atomic uint64_t *counter, uint64_t count)
+{
+    sanitizer_release(counter);
+    atomic_fetch_add_explicit(counter, count, memory_order_release);
+}
+
+/* Acquire: pairs with advance. */
 static bool has_reached(const _Atomic uint64_t *counter, uint64_t value)
 {
-    return atomic_load_explicit(counter, memory_order_acquire) >= value;
+    if (atomic_load_explicit(counter, memory_order_acquire) < value)
+        return false;
+    sanitizer_acquire(counter);
+    return true;
 }
 
 static bool is_abandoned(const rounds *shared)
@@ -63,14 +73,14 @@ static void prepare_round(const runner *own, uint64_t round)
     uint64_t count = 0;
     for (uint32_t i = own->first_lane; i < own->end_lane; i++)
         count += try_to_prepare(&shared->lanes[i], round);
-    atomic_fetch_add_explicit(&shared->prepared, count, memory_order_release);
+    advance(&shared->prepared, count);
     backoff wait = {0};
     for (uint32_t spins = 0;
          !has_reached(&shared->prepared, round * shared->lane_count) && !is_abandoned(shared);
          spins++) {
         for (uint32_t i = shared->lane_count; spins == SPINS_BEFORE_HELPING && i-- > 0;)
             if (try_to_prepare(&shared->lanes[i], round))
-                atomic_fetch_add_explicit(&shared->prepared, 1, memory_order_release);
+                advance(&shared->prepared, 1);
         wait_for_neighbour(&wait, spins);
     }
 }
@@ -129,7 +139,7 @@ static void take_turns(runner *own, uint64_t round)
         atomic_store_explicit(&shared->last_open_round, round, memory_order_relaxed);
     if (own->index + 1 == own->threads)
         end_round(own, round);
-    atomic_fetch_add_explicit(&shared->turns, 1, memory_order_release);
+    advance(&shared->turns, 1);
 }
 
 static void leave_rounds(runner *own)

@@ -1,5 +1,7 @@
 #include "loops/mailbox.h"
 
+#include "platform/sanitizer.h"
+
 #include <sched.h>
 
 /* A mailbox's state. Whoever wakes the thread clears its flag, so that it is woken once. */
@@ -38,6 +40,7 @@ bool ptm_mailbox_offer(mailbox *box, offer_kind kind)
 {
     const uint32_t woken = THREAD_SLEEPS | (kind == OFFER_DELAYED ? 0U : THREAD_NAPS);
     atomic_store_explicit(&box->kind, kind, memory_order_relaxed);
+    sanitizer_release(box);
     uint32_t seen = 0;
     while (!change_state(box, &seen, (seen & ~woken) | OFFERED))
         ;
@@ -58,6 +61,7 @@ void ptm_mailbox_withdraw(mailbox *box)
 /* Release: pairs with ptm_await_zero. */
 void ptm_count_down(_Atomic uint32_t *working)
 {
+    sanitizer_release(working);
     if (atomic_fetch_sub_explicit(working, 1, memory_order_release) == CALLER_SLEEPS + 1)
         ptm_wake_all(working);
 }
@@ -76,6 +80,7 @@ void ptm_await_zero(_Atomic uint32_t *working)
         else
             atomic_fetch_or_explicit(working, CALLER_SLEEPS, memory_order_relaxed);
     }
+    sanitizer_acquire(working);
     if (ptm_backoff_is_long(&wait))
         atomic_fetch_and_explicit(working, ~(uint32_t)CALLER_SLEEPS, memory_order_relaxed);
 }

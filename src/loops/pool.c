@@ -108,6 +108,7 @@ static void call_in_deferred(const team *one)
 static void serve(pool_thread *self, const team *one, cpu_mask *allowed)
 {
     ON_EXIT(forget_if_unwinding) pool_thread *serving = self;
+    sanitizer_acquire(&self->box);
     const uint32_t index = self->box.index;
     prefetch_bytes(one->arg, WORK_PREFETCHED_BYTES);
     prefetch_bytes((const void *)((uintptr_t)one->parts + index * one->part_size), one->part_size);

@@ -16,7 +16,7 @@ void ptm_queue_ask_to_slow_down(task_queue *victim)
         return;
     victim->contested = true;
     atomic_store_explicit(&victim->limit, 0, memory_order_relaxed);
-    spin_lock_release(&victim->lock);
+    spin_lock_release_untold(&victim->lock);
     for (uint32_t look = 0; look < MOST_LOOKS && is_quick(victim); look++)
         ptm_spin(SPINS_BETWEEN_LOOKS);
 }
@@ -57,6 +57,8 @@ bool ptm_queue_steal(task_queue *thief, task_queue *victim, bool whole)
     const size_t half = (victim->count + 1) / 2;
     if (half == 0 || (half > thief->capacity && !ptm_queue_grow(thief, half)))
         return false;
+    /* A pushed task follows the one that pushed it. */
+    ptm_sanitizer_acquire_all();
     for (size_t i = 0; i < half; i++) {
         const uint64_t task = queue_take_oldest(victim);
         queue_append(thief, &task, 1);

@@ -54,7 +54,7 @@ static inline bool queue_take_quickly(task_queue *queue, uint64_t *position)
 
 static inline void queue_lock(task_queue *queue)
 {
-    spin_lock_take(&queue->lock);
+    spin_lock_take_untold(&queue->lock);
 }
 
 static inline void queue_unlock(task_queue *queue)
@@ -62,7 +62,7 @@ static inline void queue_unlock(task_queue *queue)
     atomic_store_explicit(&queue->stocked,
                           queue->count != 0 || queue_position(queue) < queue->run_end,
                           memory_order_relaxed);
-    spin_lock_release(&queue->lock);
+    spin_lock_release_untold(&queue->lock);
 }
 
 /* A thief calls this, without the lock, before it steals. */

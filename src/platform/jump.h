@@ -5,17 +5,35 @@
 #ifndef PRIVTM_PLATFORM_JUMP_H
 #define PRIVTM_PLATFORM_JUMP_H
 
+#include "platform/sanitizer.h"
+
 #include <setjmp.h>
+
+/* _FORTIFY_SOURCE turns longjmp into a call that ThreadSanitizer does not intercept. */
+void plain_longjmp(jmp_buf buffer, int value) __asm__("longjmp") __attribute__((noreturn));
 
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__) && \
     !defined(__SANITIZE_THREAD__)
 typedef void *jump_buffer[5];
-#define SET_JUMP(buffer) __builtin_setjmp(buffer)
-#define LONG_JUMP(buffer) __builtin_longjmp(buffer, 1)
+
+/* For the usual paths, which never run under ThreadSanitizer. */
+#define SET_USUAL_JUMP(buffer) __builtin_setjmp(buffer)
+
+/*
+ * It keeps a stack of the program's frames, which each jump that it misses would make longer. So it
+ * gets the C library's, with a jmp_buf that lasts as long as the caller's block or `if`.
+ */
+#define SET_JUMP(buffer)                                                             \
+    (sanitizer_needs_telling() ? setjmp(*(jmp_buf *)((buffer)[0] = (jmp_buf[1]){0})) \
+                               : __builtin_setjmp(buffer))
+#define LONG_JUMP(buffer)                                                  \
+    (sanitizer_needs_telling() ? plain_longjmp(*(jmp_buf *)(buffer)[0], 1) \
+                               : __builtin_longjmp(buffer, 1))
 #else
 typedef jmp_buf jump_buffer;
+#define SET_USUAL_JUMP(buffer) setjmp(buffer)
 #define SET_JUMP(buffer) setjmp(buffer)
-#define LONG_JUMP(buffer) longjmp(buffer, 1)
+#define LONG_JUMP(buffer) plain_longjmp(buffer, 1)
 #endif
 
 #endif

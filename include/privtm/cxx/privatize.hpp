@@ -24,16 +24,20 @@ class preparation
 
     /* A value that some transaction committed. Two peeks need not be from one instant. */
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) peek(const Place &place,
-                                       const char *site = __builtin_FILE()) const
+    PTM_CXX_INLINE decltype(auto) peek(const Place &place, const char *site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_inline_peek>(prep_, place, site);
     }
 
+    /* As PTM_PEEK_HINT: the result is right even if this value is stale. */
+    template <typename Place> PTM_CXX_INLINE decltype(auto) peek_hint(const Place &place) const
+    {
+        return peek(place, nullptr);
+    }
+
     /* As peek, and validation fails unless the place still holds this value. */
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) watch(const Place &place,
-                                        const char *site = __builtin_FILE()) const
+    PTM_CXX_INLINE decltype(auto) watch(const Place &place, const char *site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_inline_watch>(prep_, place, site);
     }

@@ -10,23 +10,55 @@
 namespace privtm
 {
 
-/* The parts of a commit. A place here holds a number, a pointer or a struct of plain data. */
-template <typename Place>
-PTM_CXX_INLINE auto expect(const Place &place, detail::value_at<Place> expected)
+namespace detail
 {
-    return PTM_EXPECT(detail::address_of(place), expected);
+
+/* A call with any number of parts can have no default argument, so its first brings the line. */
+struct first_word {
+    PTM_CXX_INLINE first_word(const ptm_word &given, const char *where = PTM_CXX_SITE) noexcept
+        : word(given), site(where)
+    {
+    }
+
+    ptm_word word;
+    const char *site;
+};
+
+PTM_CXX_INLINE ptm_word with_site(ptm_word word, const char * /*site*/) noexcept
+{
+    return word;
 }
 
-template <typename Place> PTM_CXX_INLINE auto assign(Place &&place, detail::value_at<Place> value)
+template <typename Type>
+PTM_CXX_INLINE ptm_struct_part<Type> with_site(ptm_struct_part<Type> part,
+                                               const char *site) noexcept
 {
-    return PTM_SET(detail::writable_address_of(place), value);
+    part.site = site;
+    return part;
+}
+
+} // namespace detail
+
+/* The parts of a commit. A place here holds a number, a pointer or a struct of plain data. */
+template <typename Place>
+PTM_CXX_INLINE auto expect(const Place &place, detail::value_at<Place> expected,
+                           const char *site = PTM_CXX_SITE)
+{
+    return detail::with_site(PTM_EXPECT(detail::address_of(place), expected), site);
+}
+
+template <typename Place>
+PTM_CXX_INLINE auto assign(Place &&place, detail::value_at<Place> value,
+                           const char *site = PTM_CXX_SITE)
+{
+    return detail::with_site(PTM_SET(detail::writable_address_of(place), value), site);
 }
 
 template <typename Place>
 PTM_CXX_INLINE auto change(Place &&place, detail::value_at<Place> expected,
-                           detail::value_at<Place> value)
+                           detail::value_at<Place> value, const char *site = PTM_CXX_SITE)
 {
-    return PTM_SWAP(detail::writable_address_of(place), expected, value);
+    return detail::with_site(PTM_SWAP(detail::writable_address_of(place), expected, value), site);
 }
 
 /* It belongs to the thread that made it, and ends with its scope. */
@@ -54,11 +86,16 @@ class section
     }
 
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) peek(const Place &place,
-                                       const char *site = __builtin_FILE()) const
+    PTM_CXX_INLINE decltype(auto) peek(const Place &place, const char *site = PTM_CXX_SITE) const
     {
         using Target = std::remove_pointer_t<decltype(detail::address_of(place))>;
         return detail::read<ptm_section_peek_at<Target>>(section_, place, site);
+    }
+
+    /* As PTM_PEEK_HINT: the result is right even if this value is stale. */
+    template <typename Place> PTM_CXX_INLINE decltype(auto) peek_hint(const Place &place) const
+    {
+        return peek(place, nullptr);
     }
 
     template <typename Place> PTM_CXX_INLINE void prefetch(const Place &place) const
@@ -67,26 +104,30 @@ class section
     }
 
     /* If every expected value is there, makes the stores at one instant. Otherwise it is false. */
-    template <typename First, typename... Parts,
-              std::enable_if_t<std::is_class_v<First>, bool> = true>
-    PTM_CXX_INLINE bool commit(const First &first, const Parts &...others) const
+    template <typename... Parts>
+    PTM_CXX_INLINE bool commit(detail::first_word first, const Parts &...others) const
     {
-        return detail::answer(ptm_typed_commit<0>(section_, ptm_part_list{first, others...}, SITE),
-                              PTM_CHANGED);
+        return commit_parts<0>(first.site, first.word, others...);
     }
 
-    PTM_CXX_INLINE bool commit(const ptm_word *words, size_t count) const
+    template <typename Type, typename... Parts>
+    PTM_CXX_INLINE bool commit(const ptm_struct_part<Type> &first, const Parts &...others) const
     {
-        return detail::answer(ptm_inline_commit(section_, nullptr, 0, words, count, SITE),
+        return commit_parts<0>(first.site, first, others...);
+    }
+
+    PTM_CXX_INLINE bool commit(const ptm_word *words, size_t count,
+                               const char *site = PTM_CXX_SITE) const
+    {
+        return detail::answer(ptm_inline_commit(section_, nullptr, 0, words, count, site),
                               PTM_CHANGED);
     }
 
     /* As PTM_COMMIT_GUARDED, PTM_GUARD_PEEK and PTM_GUARD_HOLDS. */
     template <typename... Parts>
-    PTM_CXX_INLINE bool commit_guarded(ptm_word guard, const Parts &...parts) const
+    PTM_CXX_INLINE bool commit_guarded(detail::first_word guard, const Parts &...parts) const
     {
-        return detail::answer(ptm_typed_commit<1>(section_, ptm_part_list{guard, parts...}, SITE),
-                              PTM_CHANGED);
+        return commit_parts<1>(guard.site, guard.word, parts...);
     }
 
     template <typename Place>
@@ -116,7 +157,12 @@ class section
     }
 
   private:
-    static constexpr const char *SITE = "privtm::section::commit";
+    template <size_t guard_count, typename... Parts>
+    PTM_CXX_INLINE bool commit_parts(const char *site, const Parts &...parts) const
+    {
+        return detail::answer(
+            ptm_typed_commit<guard_count>(section_, ptm_part_list{parts...}, site), PTM_CHANGED);
+    }
 
     static ptm_section *begin(domain_ref in)
     {

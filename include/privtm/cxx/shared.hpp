@@ -22,10 +22,17 @@ struct access;
 /* NOLINTNEXTLINE(bugprone-sizeof-expression): the type may well be a pointer. */
 template <typename Type> inline constexpr size_t size_of = sizeof(Type);
 
+/* std::pair and std::tuple have assignments of their own, but a copy of their bytes is a copy. */
+template <typename Type>
+inline constexpr bool is_plain = std::is_trivially_copyable_v<Type> ||
+                                 (std::is_trivially_copy_constructible_v<Type> &&
+                                  std::is_trivially_move_constructible_v<Type> &&
+                                  std::is_trivially_destructible_v<Type>);
+
 } // namespace detail
 
 /* Plain data, which is kept in place. */
-template <typename Type, bool = std::is_trivially_copyable_v<Type>> class shared
+template <typename Type, bool = detail::is_plain<Type>> class shared
 {
   public:
     using value_type = Type;
@@ -113,8 +120,7 @@ template <typename Type, bool plain> struct contents<shared<Type, plain>> {
 template <typename Place> using value_at = typename contents<target_of<Place>>::type;
 
 template <typename Place>
-inline constexpr bool is_boxed =
-    is_shared<target_of<Place>> && !std::is_trivially_copyable_v<value_at<Place>>;
+inline constexpr bool is_boxed = is_shared<target_of<Place>> && !is_plain<value_at<Place>>;
 
 /* Of the bytes that the library reads and writes: the value's, or those of the pointer to it. */
 template <typename Place> PTM_CXX_INLINE auto *address_of(Place &place) noexcept
@@ -122,7 +128,7 @@ template <typename Place> PTM_CXX_INLINE auto *address_of(Place &place) noexcept
     constexpr bool is_pointer = std::is_pointer_v<std::decay_t<Place>>;
     static_assert(is_pointer || is_shared<target_of<Place>>,
                   "a place is a privtm::shared, or a pointer to plain data");
-    static_assert(is_boxed<Place> || std::is_trivially_copyable_v<value_at<Place>>,
+    static_assert(is_boxed<Place> || is_plain<value_at<Place>>,
                   "data that is not trivially copyable must be in a privtm::shared");
     if constexpr (!is_shared<target_of<Place>>)
         return place;
@@ -145,7 +151,7 @@ template <typename Place> PTM_CXX_INLINE auto *writable_address_of(Place &place)
 template <auto reader, typename Context, typename Type>
 PTM_CXX_INLINE Type read_plain(Context *context, const Type *address, const char *site)
 {
-    if constexpr (std::is_trivially_default_constructible_v<Type>) {
+    if constexpr (std::is_trivial_v<Type>) {
         return ptm_typed_read<reader>(context, address, site);
     } else {
         alignas(Type) unsigned char bytes[sizeof(Type)];
@@ -154,13 +160,17 @@ PTM_CXX_INLINE Type read_plain(Context *context, const Type *address, const char
     }
 }
 
+/* A pair comes as a constant, so that `auto &` binds to it as it does to a boxed value. */
 template <auto reader, typename Context, typename Place>
 PTM_CXX_INLINE decltype(auto) read(Context *context, Place &place, const char *site)
 {
     if constexpr (is_boxed<Place>)
         return std::as_const(*read_plain<reader>(context, address_of(place), site));
-    else
+    else if constexpr (std::is_trivially_copyable_v<value_at<Place>>)
         return read_plain<reader>(context, address_of(place), site);
+    else
+        return static_cast<const value_at<Place>>(
+            read_plain<reader>(context, address_of(place), site));
 }
 
 /* What ptm_retire_sized should take an object of this type to weigh. 0 is a small object. */

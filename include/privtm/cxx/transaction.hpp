@@ -51,7 +51,7 @@ template <typename Function> struct handler {
 
 } // namespace detail
 
-/* A `site` is the file that the library's messages name. Leave it out. */
+/* A `site` is the line that the library's messages name. Leave it out. */
 class transaction
 {
   public:
@@ -61,19 +61,20 @@ class transaction
         return tx_;
     }
 
-    template <typename Place> PTM_CXX_INLINE decltype(auto) load(const Place &place) const
+    template <typename Place>
+    PTM_CXX_INLINE decltype(auto) load(const Place &place, const char *site = PTM_CXX_SITE) const
     {
-        return detail::read<ptm_inline_load>(tx_, place, nullptr);
+        return detail::read<ptm_inline_load>(tx_, place, site);
     }
 
     template <typename Place>
     PTM_CXX_INLINE void store(Place &&place, detail::value_at<Place> value,
-                              const char *site = __builtin_FILE()) const
+                              const char *site = PTM_CXX_SITE) const
     {
         auto *const address = detail::address_of(place);
         if constexpr (detail::is_boxed<Place>) {
             using Type = detail::value_at<Place>;
-            Type *const old = load(address);
+            Type *const old = load(address, site);
             store(address, make<Type>(std::move(value)), site);
             ptm_retire_sized(tx_, detail::delete_object<Type>, old,
                              detail::scales<Type>::weigh(old));
@@ -86,7 +87,7 @@ class transaction
     /* As PTM_REDUCE: it conflicts with no other reduction or store. */
     template <typename Place>
     PTM_CXX_INLINE void reduce(Place &&place, ptm_operator operation, detail::value_at<Place> value,
-                               const char *site = __builtin_FILE()) const
+                               const char *site = PTM_CXX_SITE) const
     {
         ptm_typed_reduce(tx_, detail::address_of(place), operation, value, site);
     }
@@ -99,7 +100,7 @@ class transaction
 
     template <typename Place>
     void guard_store(Place &&guard, detail::value_at<Place> value,
-                     const char *site = __builtin_FILE()) const
+                     const char *site = PTM_CXX_SITE) const
     {
         ptm_guard_store(tx_, detail::address_of(guard), value, sizeof value, site);
     }
@@ -112,12 +113,12 @@ class transaction
 
     template <typename Object>
     void store_object(Object &object, const std::remove_cv_t<Object> &value,
-                      const char *site = __builtin_FILE()) const
+                      const char *site = PTM_CXX_SITE) const
     {
         ptm_typed_store_object(tx_, __builtin_addressof(object), value, site);
     }
 
-    template <typename Object> void claim(Object &object, const char *site = __builtin_FILE()) const
+    template <typename Object> void claim(Object &object, const char *site = PTM_CXX_SITE) const
     {
         ptm_object_claim(tx_, ptm_typed_object(__builtin_addressof(object)).guard, site);
     }

@@ -35,7 +35,19 @@
 #define PTM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define PTM_QUOTE_(text) #text
 #define PTM_QUOTE(text) PTM_QUOTE_(text)
+
+/*
+ * A site says where a call was made. It is a string, which starts with PTM_OWN_SITE in the
+ * library's own maps and kernels. A C++ default argument cannot join a file and a line into one
+ * string. So there the string is the file, and the line is in the top bits of its address.
+ */
+#define PTM_OWN_SITE "libprivtm:"
+#define PTM_SITE_LINE_SHIFT 48
+#ifdef PTM_OWN_SOURCE
+#define PTM_SITE PTM_OWN_SITE __FILE__ ":" PTM_QUOTE(__LINE__)
+#else
 #define PTM_SITE __FILE__ ":" PTM_QUOTE(__LINE__)
+#endif
 
 /* A stripe's word is a version above its last writer's tag, or else has the top bit set. */
 #define PTM_STRIPE_LOCKED (UINT64_C(1) << 63)
@@ -101,12 +113,15 @@ enum { PTM_PEEK_PLAIN = 0, PTM_PEEK_WATCHED = 1, PTM_PEEK_POINTER = 2 };
 
 /* A `size` here is 1, 2, 4 or 8, at any alignment. */
 PTM_API uint64_t ptm_load_slow(ptm_tx *tx, const void *address, size_t size);
+PTM_API uint64_t ptm_load_slow_from(ptm_tx *tx, const void *address, size_t size, const char *site);
 PTM_API void ptm_store_slow(ptm_tx *tx, void *address, uint64_t value, size_t size,
                             const char *site);
 PTM_API uint64_t ptm_peek_slow(ptm_prep *prep, const void *address, size_t size, uint32_t kind,
                                const char *site);
 
 PTM_API void ptm_load_bytes_at(ptm_tx *tx, void *to, const void *shared, size_t size);
+PTM_API void ptm_load_bytes_from(ptm_tx *tx, void *to, const void *shared, size_t size,
+                                 const char *site);
 PTM_API void ptm_store_bytes_at(ptm_tx *tx, void *shared, const void *from, size_t size,
                                 const char *site);
 PTM_API void ptm_peek_bytes_at(ptm_prep *prep, void *to, const void *shared, size_t size,
@@ -213,7 +228,8 @@ PTM_INLINE void ptm_log_write(ptm_write *entry, const void *address, uint64_t va
     entry->older = write.older;
 }
 
-PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size)
+PTM_INLINE uint64_t ptm_load_scalar_at(ptm_tx *tx, const void *address, size_t size,
+                                       const char *site)
 {
     if (PTM_LIKELY(ptm_is_aligned(address, size))) {
         if (tx->in_place)
@@ -233,7 +249,12 @@ PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size
             }
         }
     }
-    return ptm_load_slow(tx, address, size);
+    return ptm_load_slow_from(tx, address, size, site);
+}
+
+PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size)
+{
+    return ptm_load_scalar_at(tx, address, size, NULL);
 }
 
 PTM_INLINE void ptm_store_scalar(ptm_tx *tx, void *address, uint64_t value, size_t size,
@@ -291,12 +312,11 @@ PTM_INLINE void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size
                                  uint32_t kind, const char *site)
 {
     (void)kind;
-    (void)site;
     if (ptm_is_scalar(size)) {
-        const uint64_t value = ptm_load_scalar(tx, address, size);
+        const uint64_t value = ptm_load_scalar_at(tx, address, size, site);
         ptm_copy_scalar(to, &value, size);
     } else {
-        ptm_load_bytes_at(tx, to, address, size);
+        ptm_load_bytes_from(tx, to, address, size, site);
     }
     return to;
 }
@@ -368,13 +388,13 @@ PTM_END_TEMPLATES
     ((PTM_SAME_CLASS(address, 0) + PTM_SAME_CLASS(address, 0.0) != 0) ? PTM_PEEK_PLAIN \
                                                                       : PTM_PEEK_POINTER)
 #define PTM_TYPED_READ(read, context, address) \
-    PTM_TYPED_READ_AS(read, context, address, PTM_PEEK_KIND(address))
-#define PTM_TYPED_READ_AS(read, context, address, kind)                  \
+    PTM_TYPED_READ_AS(read, context, address, PTM_PEEK_KIND(address), PTM_SITE)
+#define PTM_TYPED_READ_AS(read, context, address, kind, site)            \
     (*(PTM_TYPE_AT(address) const *)read(context, &(union {              \
                                              char none;                  \
                                              PTM_TYPE_AT(address) value; \
                                          }){0},                          \
-                                         address, sizeof(PTM_TYPE_AT(address)), kind, PTM_SITE))
+                                         address, sizeof(PTM_TYPE_AT(address)), kind, site))
 #define PTM_TYPED_WRITE(tx, address, value)                                                       \
     ptm_inline_store(tx, address, (PTM_TYPE_AT(address)[1]){value}, sizeof(PTM_TYPE_AT(address)), \
                      PTM_SITE)

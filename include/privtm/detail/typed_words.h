@@ -52,6 +52,7 @@ PTM_INLINE ptm_bytes_of<Type> ptm_member_bytes(std::index_sequence<i...> /*each 
 /* It holds the values, so unlike the ptm_word that points into it, it may be kept. */
 template <typename Type> struct ptm_struct_part {
     uint32_t kind;
+    const char *site; /* If the C++ header has made it. */
     ptm_piece pieces[PTM_PIECE_COUNT(Type)];
 };
 
@@ -70,6 +71,7 @@ PTM_INLINE ptm_struct_part<Type> ptm_typed_part(const Type *address, const Type 
 #endif
     ptm_struct_part<Type> part;
     part.kind = kind;
+    part.site = nullptr;
     ptm_fill_pieces(part.pieces, PTM_PIECE_COUNT(Type), PTM_PIECE_SIZE(Type), address, expected,
                     value, &members);
     return part;
@@ -182,7 +184,7 @@ PTM_END_TEMPLATES
     ptm_typed_word(address, expected, value, kind)
 #define PTM_TYPED_COMMIT(section, guard_count, ...) \
     ptm_typed_commit<guard_count>(section, ptm_part_list{__VA_ARGS__}, PTM_SITE)
-#define PTM_TYPED_PEEK(context, address) ptm_typed_peek(context, address, PTM_SITE)
+#define PTM_TYPED_PEEK(context, address, site) ptm_typed_peek(context, address, site)
 #define PTM_ANY_VALUE \
     {                 \
     }
@@ -277,14 +279,15 @@ PTM_INLINE ptm_status ptm_listed_commit(ptm_section *section, size_t guard_count
 #define PTM_PIECE_KIND(address)                                                                 \
     (PTM_IS_STRUCT(address) ? (uint32_t)PTM_PIECE_SIZE(PTM_TYPE_AT(address)) << PTM_PIECE_SHIFT \
                             : 0U)
-#define PTM_TYPED_PEEK(context, address)                                         \
-    PTM_TYPED_READ_AS(_Generic((context), ptm_section *                          \
-                               : PTM_SECTION_READER(address), ptm_task *         \
-                               : ptm_task_peek, default                          \
-                               : ptm_inline_peek),                               \
-                      context, address,                                          \
-                      PTM_PEEK_KIND(address) | _Generic((context), ptm_section * \
-                                                        : PTM_PIECE_KIND(address), default : 0U))
+#define PTM_TYPED_PEEK(context, address, site)                                                    \
+    PTM_TYPED_READ_AS(_Generic((context), ptm_section *                                           \
+                               : PTM_SECTION_READER(address), ptm_task *                          \
+                               : ptm_task_peek, default                                           \
+                               : ptm_inline_peek),                                                \
+                      context, address,                                                           \
+                      PTM_PEEK_KIND(address) | _Generic((context), ptm_section *                  \
+                                                        : PTM_PIECE_KIND(address), default : 0U), \
+                      site)
 #define PTM_ANY_VALUE
 #define PTM_GUARD_TYPE(guard) PTM_TYPE_AT(guard)
 #endif

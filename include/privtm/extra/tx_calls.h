@@ -36,7 +36,7 @@ PTM_API void ptm_retire(ptm_tx *tx, ptm_handler_fn *destructor, void *object);
 PTM_API void ptm_retire_sized(ptm_tx *tx, ptm_handler_fn *destructor, void *object, size_t bytes);
 
 /* Byte ranges of any length and alignment. No byte outside the range is touched. */
-#define ptm_load_bytes(tx, to, shared, size) ptm_load_bytes_at(tx, to, shared, size)
+#define ptm_load_bytes(tx, to, shared, size) ptm_load_bytes_from(tx, to, shared, size, PTM_SITE)
 #define ptm_store_bytes(tx, shared, from, size) ptm_store_bytes_at(tx, shared, from, size, PTM_SITE)
 
 PTM_END_DECLS

@@ -289,6 +289,7 @@ verdict ptm_chunk_commit(thread_record *self)
     prefetch_change_list(self);
     const uint64_t count = lock_sequence(worker);
     REQUIRE(catch_up(self, count));
+    sanitizer_acquire(&order->sequence);
     change_list *const changes = &order->ring[count % order->threads];
     if (!RESERVE(changes->words, changes->capacity, self->tx.writes.count) ||
         !hand_over_handlers(self))
@@ -302,6 +303,7 @@ verdict ptm_chunk_commit(thread_record *self)
         order->broke_at = worker->broke_at;
         atomic_store_explicit(&order->over, true, memory_order_relaxed);
     }
+    sanitizer_release(&order->sequence);
     unlock_sequence(worker, count + 1);
     /* Release: pairs with await_turn. */
     if (order->in_loop_order)

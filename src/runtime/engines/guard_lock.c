@@ -1,5 +1,6 @@
 #include "runtime/engines/guard_lock.h"
 
+#include "platform/sanitizer.h"
 #include "platform/wait.h"
 #include "runtime/state/write_set.h"
 #include "support/basics.h"
@@ -71,8 +72,10 @@ bool ptm_guard_copy(ptm_guard *guard, void *to, const void *from, size_t size, b
     if (locks) {
         if (!ptm_guard_acquire(guard, patient))
             return false;
+        sanitizer_acquire(ptm_sanitizer_key(guard));
         load_range(to, from, size);
         *version = ptm_version_after(guard_word(guard), 0);
+        sanitizer_release(ptm_sanitizer_key(guard));
         ptm_guard_advance(guard, 0);
         return true;
     }

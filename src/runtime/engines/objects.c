@@ -81,6 +81,15 @@ ALWAYS_INLINE verdict own(task_state *task, named_object *one)
     return VERDICT_OK;
 }
 
+/* For an object that is then read in place, which ThreadSanitizer sees. */
+ALWAYS_INLINE verdict own_to_read(task_state *task, named_object *one)
+{
+    REQUIRE(own(task, one));
+    if (sanitizer_needs_telling())
+        sanitizer_acquire(ptm_sanitizer_key(one->object.guard));
+    return VERDICT_OK;
+}
+
 /* Invariant 2. */
 ALWAYS_INLINE verdict validate(task_state *task)
 {
@@ -134,7 +143,7 @@ verdict ptm_objects_hold(task_state *task, ptm_object object, const char *site)
     /* The user's code has two addresses for the object, which only a new run can make one. */
     if (one->written && !one->in_place)
         return refuse(task, REFUSED_FOR_ALIAS, NULL);
-    REQUIRE(own(task, one));
+    REQUIRE(own_to_read(task, one));
     one->held = true;
     return has_many(task) ? own_copies(task) : validate(task);
 }
@@ -255,7 +264,7 @@ verdict ptm_objects_open(task_state *task, const ptm_object *given, uint32_t how
     }
     const bool is_new = !one->copy, was_owned = one->owned;
     if (has_many(task) || (writes && (task->visible.claimed || task->mode != PTM_TASK_LOCKING)))
-        REQUIRE(own(task, one));
+        REQUIRE(own_to_read(task, one));
     if (is_new)
         REQUIRE(make_copy(task, one, how));
     one->written |= writes;

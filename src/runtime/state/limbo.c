@@ -1,5 +1,6 @@
 #include "runtime/state/limbo.h"
 
+#include "platform/sanitizer.h"
 #include "runtime/state/epoch.h"
 #include "support/grow.h"
 
@@ -100,6 +101,8 @@ static bool take_batch(limbo *waiting, uint64_t safe, batch *taken)
                           memory_order_release);
     spin_lock_release(&waiting->lock);
     taken->bytes += bytes;
+    if (taken->count != 0)
+        ptm_sanitizer_acquire_all();
     return taken->count != 0;
 }
 

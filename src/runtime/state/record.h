@@ -226,7 +226,7 @@ struct thread_record {
     software_state software;
     snapshot_state snapshot;
     chunk_worker *chunk; /* While it runs chunks of an ordered loop. */
-    checker *checker;    /* NULL outside checking mode. */
+    checker *checker;    /* NULL unless every access must be seen. */
     task_state *task;    /* NULL until its first task. */
     section_state section_state;
     section_handle nested_section; /* The one that is a part of a transaction. */

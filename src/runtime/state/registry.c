@@ -74,7 +74,7 @@ static bool make_logs(thread_record *self, const ptm_domain *domain)
         (ptm_write_set_init(&self->tx.writes) &&
          RESERVE(self->reads.items, self->reads.capacity, FIRST_LOG_CAPACITY) &&
          RESERVE(self->watches.items, self->watches.capacity, FIRST_LOG_CAPACITY) &&
-         (!domain->check || (self->checker = ptm_checker_create()))))
+         (!ptm_checker_is_wanted(domain) || (self->checker = ptm_checker_create(domain)))))
         return true;
     release_logs(self, domain);
     return false;
@@ -102,7 +102,7 @@ static thread_record *make_record(ptm_domain *domain)
     self->nested_section = self->prepare_section = self->section;
     self->usual.own.self = self;
     self->random = self->number;
-    if (domain->rules->first_path == PTM_PATH_HARDWARE || domain->check || domain->extension)
+    if (domain->rules->first_path == PTM_PATH_HARDWARE || self->checker || domain->extension)
         self->unusual = UNUSUAL_DOMAIN;
     atomic_init(&self->domain, domain);
     /* Release: pairs with newest_record. */

@@ -54,7 +54,7 @@ ALWAYS_INLINE ptm_status run_first_attempt(frame_kind kind, ptm_body_fn *body, v
     if (!PTM_LIKELY(body) || !PTM_LIKELY(usual_record(domain)))                    \
         return run_generally(domain, body, arg, kind, limits);                     \
     open_usual_root(ptm_recent_record, kind);                                      \
-    if (SET_JUMP(ptm_recent_record->usual.resume) != 0) {                          \
+    if (SET_USUAL_JUMP(ptm_recent_record->usual.resume) != 0) {                    \
         RETURN_UNLESS_UNWOUND(run_rest(&ptm_recent_record->usual.own, body, arg)); \
     }                                                                              \
     RETURN_UNLESS_UNWOUND(run_first_attempt(kind, body, arg))

@@ -1,8 +1,8 @@
 #include "runtime/transactions/attempt.h"
 
-#include "runtime/state/checker.h"
 #include "runtime/state/sleep.h"
 #include "runtime/transactions/actions.h"
+#include "runtime/transactions/observe.h"
 #include "runtime/transactions/review.h"
 #include "support/random.h"
 
@@ -109,8 +109,8 @@ void ptm_frame_open(frame *opened, ptm_domain *domain, const frame_request *requ
                   : domain_of(self)->rules->first_path);
     if (self->plan.path == PTM_PATH_HARDWARE)
         ptm_htm_plan(self, request->site, request->limits, hardware_aborted);
-    if (self->checker && self->section_state.depth == 0)
-        write_set_clear(&self->checker->peeks);
+    if (self->checker)
+        ptm_observe_root(self);
 }
 
 /* Ends an attempt whose stores have been undone. */
@@ -193,7 +193,7 @@ void ptm_frame_prepare(frame *current)
     start_prepare(self, self->checker != NULL);
     footprint_begin(self, FOOTPRINT_PREPARE);
     if (self->checker)
-        write_set_clear(&self->checker->peeks);
+        ptm_observe_prepare(self);
 }
 
 static gate_request request_for(const thread_record *self)
@@ -262,10 +262,12 @@ void ptm_frame_begin(frame *current)
         footprint_end_prepare(self);
     self->prepared_actions = self->actions.count;
     if (checked)
-        write_set_clear(&self->checker->loads);
+        ptm_observe_before_attempt(self);
     start_attempt(self, current->kind, choose_engine(self, current->kind == FRAME_PRIVATIZING),
                   checked);
     footprint_begin_attempt(self);
+    if (checked)
+        ptm_observe_attempt(self);
 }
 
 static void finish_nested(frame *current)
@@ -286,10 +288,12 @@ void ptm_frame_commit(frame *current)
         return;
     }
     footprint_end_attempt(self);
+    if (self->checker)
+        ptm_observe_before_commit(self);
     commit_root(current, self, self->engine, self->admission);
     stand_by(self);
     if (self->checker)
-        write_set_clear(&self->checker->peeks);
+        ptm_observe_commit(self);
 }
 
 void ptm_frame_close_slowly(thread_record *self)
@@ -311,6 +315,8 @@ void ptm_frame_close_slowly(thread_record *self)
 
 static void roll_back(thread_record *self, const frame *back_to, ptm_cause cause)
 {
+    if (self->checker)
+        ptm_observe_roll_back(self, cause);
     engine_roll_back(self->engine, self, &back_to->marks, cause);
     ptm_limbo_truncate(&self->limbo, back_to->marks.retired);
 }

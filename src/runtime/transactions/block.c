@@ -10,7 +10,7 @@ static frame *frame_of(ptm_block *block)
 
 static PTM_NORETURN void resume_block(frame *target)
 {
-    longjmp(((ptm_block *)(void *)((char *)target - offsetof(ptm_block, opaque)))->resume, 1);
+    plain_longjmp(((ptm_block *)(void *)((char *)target - offsetof(ptm_block, opaque)))->resume, 1);
 }
 
 /* Control reaches the macros' loop with a section still open only by break or continue. */

@@ -54,6 +54,7 @@ void ptm_become_irrevocable(ptm_tx *tx)
     thread_record *const self = record_of_tx(tx);
     ptm_attempt_unwind_if_due(self);
     go_in_place(self);
+    ptm_sanitizer_acquire_all();
     self->plan.is_irrevocable = true;
     ptm_wake_everyone(self);
 }

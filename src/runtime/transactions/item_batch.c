@@ -3,6 +3,8 @@
 #include "runtime/engines/guard_lock.h"
 #include "runtime/state/detours.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/observe.h"
+#include "runtime/transactions/observe_task.h"
 #include "runtime/transactions/task_check.h"
 
 #include <privtm/unwind.h>
@@ -49,13 +51,17 @@ bool ptm_task_advance_slow(ptm_task *visible)
         ptm_attempt_fail(self, ptm_fail(PTM_MISUSE, "a task cannot watch: nothing validates that"));
     const verdict secured = ptm_objects_secure(task);
     if (secured == VERDICT_OK) {
-        if (self->checker)
+        if (self->checker) {
             ptm_check_task_end(task);
+            ptm_observe_task_commit(task);
+        }
         ptm_objects_commit(task);
         release_plan(&task->plan);
     } else if (task->batch->lane) {
         if (task->mode == PTM_TASK_RESERVED)
             count_abort(self, PTM_PATH_SOFTWARE, PTM_CAUSE_CONFLICT);
+        if (self->checker)
+            ptm_observe_task_left(task, task->mode == PTM_TASK_RESERVED);
         ptm_objects_undo(task);
         defer(task);
     } else {
@@ -120,7 +126,9 @@ static void begin_attempt(batch_run *run)
     const ptm_status status = pass_gate(task);
     if (status != PTM_OK)
         ptm_attempt_fail(self, status);
-    start_prepare(self, false);
+    start_prepare(self, self->checker != NULL);
+    if (self->checker)
+        ptm_observe_admission(self);
     self->engine = ENGINE_OBJECTS;
     run->has_begun = true;
     run->was_alone = runs_alone(self);

@@ -1,4 +1,5 @@
 /* Objects in a transaction, which treats a guard's word as one of guarded_commits.h. */
+#include "runtime/state/site_names.h"
 #include "runtime/transactions/attempt.h"
 
 void ptm_object_load(ptm_tx *tx, void *to, const ptm_guard *guard, const void *start, size_t size)
@@ -27,8 +28,8 @@ void ptm_object_claim(ptm_tx *tx, ptm_guard *guard, const char *site)
 {
     thread_record *const self = record_of_tx(tx);
     if (self->innermost->kind == FRAME_READ_ONLY)
-        ptm_attempt_fail(self,
-                         ptm_fail(PTM_MISUSE, "%s: a claim in a read-only transaction", site));
+        ptm_attempt_fail(self, ptm_fail(PTM_MISUSE, "%s: a claim in a read-only transaction",
+                                        ptm_site_text(site).at));
     ptm_become_irrevocable(tx);
     ptm_guard_advance(guard, 1);
 }

@@ -1,6 +1,6 @@
 /* The slow halves of peeks and watches. */
-#include "runtime/state/checker.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/observe.h"
 #include "support/grow.h"
 
 static void log_watch(thread_record *self, ptm_watched watched)
@@ -16,10 +16,13 @@ static void log_watch(thread_record *self, ptm_watched watched)
 void ptm_guard_watch(ptm_prep *prep, const void *guard, size_t size, uint64_t seen)
 {
     thread_record *const self = record_of_prep(prep);
-    if (self->activity == ACTIVITY_TRANSACTION)
+    if (self->activity == ACTIVITY_TRANSACTION) {
         (void)ptm_guard_load(&self->tx, guard, size);
-    else
-        log_watch(self, (ptm_watched){guard, seen, WATCHED_GUARD + size});
+        return;
+    }
+    log_watch(self, (ptm_watched){guard, seen, WATCHED_GUARD + size});
+    if (self->checker)
+        ptm_observe_guard_peek(self, guard);
 }
 
 static uint64_t peek_piece(thread_record *self, const void *address, size_t size, uint32_t kind,
@@ -31,8 +34,7 @@ static uint64_t peek_piece(thread_record *self, const void *address, size_t size
         ptm_stripe_await(ptm_stripe_of(&self->prep.stripes, address));
     if (kind & PTM_PEEK_WATCHED)
         log_watch(self, (ptm_watched){address, value, size});
-    else if (self->checker &&
-             !ptm_checker_note_peek(self->checker, ptm_write_of(address, value, size), site))
+    if (self->checker && !ptm_observe_peek(self, address, size, value, kind, site))
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
     return value;
 }
@@ -42,7 +44,7 @@ void ptm_peek_bytes_at(ptm_prep *prep, void *to, const void *shared, size_t size
 {
     thread_record *const self = record_of_prep(prep);
     if (self->activity == ACTIVITY_TRANSACTION) {
-        ptm_load_bytes_at(&self->tx, to, shared, size);
+        ptm_load_bytes_from(&self->tx, to, shared, size, site);
         return;
     }
     for (size_t at = 0, piece; at < size; at += piece) {
@@ -63,7 +65,7 @@ uint64_t ptm_peek_slow(ptm_prep *prep, const void *address, size_t size, uint32_
 {
     thread_record *const self = record_of_prep(prep);
     if (self->activity == ACTIVITY_TRANSACTION)
-        return ptm_load_scalar(&self->tx, address, size);
+        return ptm_load_scalar_at(&self->tx, address, size, site);
     if (ptm_is_aligned(address, size))
         return peek_piece(self, address, size, kind, site);
     uint64_t value = 0;

@@ -25,14 +25,19 @@ ALWAYS_INLINE void validate_watches(thread_record *self)
 
 bool ptm_frame_start_validation(const frame *current)
 {
+    thread_record *const self = current->self;
     if (!frame_needs_validation(current))
-        return current->self->checker != NULL;
-    validate_watches(current->self);
+        return is_judged(self);
+    validate_watches(self);
+    if (self->checker)
+        self->checker->in_validate = true;
     return true;
 }
 
 void ptm_frame_end_validation(const frame *current, bool valid)
 {
+    if (current->self->checker && !current->parent)
+        current->self->checker->in_validate = false;
     if (valid)
         return;
     if (!frame_needs_validation(current))
@@ -66,8 +71,8 @@ void ptm_privatize_rest(frame *current, const ptm_steps *steps, void *arg)
     if (current->next == STEP_LEAVE)
         return;
     ptm_frame_begin(current);
-    if (ptm_frame_start_validation(current) && steps->validate)
-        ptm_frame_end_validation(current, steps->validate(&self->tx, arg));
+    if (ptm_frame_start_validation(current))
+        ptm_frame_end_validation(current, !steps->validate || steps->validate(&self->tx, arg));
     footprint_end_validation(self);
     if (steps->update)
         steps->update(&self->tx, arg);
@@ -133,7 +138,7 @@ ptm_status ptm_privatize(ptm_domain *domain, const ptm_steps *steps, void *arg)
     if (!PTM_LIKELY(steps) || !PTM_LIKELY(steps->prepare) || !PTM_LIKELY(usual_record(domain)))
         return run_generally(domain, steps, arg);
     open_usual_root(ptm_recent_record, FRAME_PRIVATIZING);
-    if (SET_JUMP(ptm_recent_record->usual.resume) != 0)
+    if (SET_USUAL_JUMP(ptm_recent_record->usual.resume) != 0)
         RETURN_UNLESS_UNWOUND(run_rest(&ptm_recent_record->usual.own, steps, arg));
     RETURN_UNLESS_UNWOUND(run_usually(ptm_recent_record, steps, arg));
 }

@@ -1,4 +1,5 @@
 /* Pins, grace periods and ptm_quiesce. */
+#include "platform/sanitizer.h"
 #include "runtime/state/domain.h"
 #include "runtime/state/epoch.h"
 #include "runtime/state/reclaim.h"
@@ -17,7 +18,9 @@ ptm_status ptm_quiesce(ptm_domain *domain)
         return ptm_fail(PTM_MISUSE,
                         "ptm_quiesce would wait for the loop, the pin or the section around it");
     stop_keeping_lock();
-    return ptm_reclaim_quiesce(self);
+    const ptm_status waited = ptm_reclaim_quiesce(self);
+    ptm_sanitizer_acquire_all();
+    return waited;
 }
 
 /* Without a domain there is no reader, and every epoch is later than 0. */
@@ -30,7 +33,11 @@ uint64_t ptm_grace_begin(ptm_domain *domain)
 bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace)
 {
     (void)domain_resolve(&domain);
-    return !domain || ptm_epoch_scan(domain, ptm_recent_record, grace, FENCE_IF_NEEDED) > grace;
+    const bool is_over =
+        !domain || ptm_epoch_scan(domain, ptm_recent_record, grace, FENCE_IF_NEEDED) > grace;
+    if (is_over)
+        ptm_sanitizer_acquire_all();
+    return is_over;
 }
 
 ptm_status ptm_pin(ptm_domain *domain)

@@ -1,11 +1,12 @@
 #include "runtime/transactions/section.h"
 
 #include "runtime/engines/software.h"
-#include "runtime/state/checker.h"
 #include "runtime/state/counters.h"
 #include "runtime/state/footprint.h"
 #include "runtime/state/sleepers.h"
+#include "runtime/transactions/blame.h"
 #include "runtime/transactions/escalation.h"
+#include "runtime/transactions/observe.h"
 #include "runtime/transactions/review.h"
 
 ALWAYS_INLINE void activate(thread_record *self, bool inline_peeks)
@@ -23,6 +24,8 @@ static void activate_after_gate(thread_record *self)
     const bool inline_peeks = !self->checker && !section_is_alert(self);
     activate(self, inline_peeks);
     footprint_begin(self, FOOTPRINT_PREPARE);
+    if (self->checker)
+        ptm_observe_admission(self);
     if (inline_peeks && self->unusual & UNUSUAL_LOOP)
         self->section.visible.alone = gate_state(domain_of(self));
 }
@@ -73,7 +76,7 @@ static NO_INLINE ptm_status begin_slowly(ptm_domain *domain, ptm_section **secti
     if ((status = ptm_gate_enter(self, GATE_TO_PEEK, false)) != PTM_OK)
         return status;
     if (self->checker && self->section_state.depth == 0)
-        write_set_clear(&self->checker->peeks);
+        ptm_observe_section(self);
     open_section(self, section);
     activate_after_gate(self);
     return PTM_OK;
@@ -202,6 +205,8 @@ ptm_status ptm_section_differed(ptm_section *section, const void *first)
     count_abort(self,
                 gate_mode(domain_of(self)) == MODE_PARALLEL ? PTM_PATH_SOFTWARE : PTM_PATH_SERIAL,
                 PTM_CAUSE_VALIDATION);
+    if (self->checker)
+        ptm_blame_section(self, first);
     const ptm_status status = ptm_escalation_note_failure(self, first);
     if (status != PTM_OK)
         (void)note_section_failure(self, status);
@@ -224,7 +229,7 @@ void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, s
 {
     thread_record *const self = record_of_section(section);
     if (prepare_to_peek(self)) {
-        ptm_load_bytes_at(&self->tx, to, shared, size);
+        ptm_load_bytes_from(&self->tx, to, shared, size, site);
         return;
     }
     footprint_note(self, shared, size, false);
@@ -235,8 +240,7 @@ void ptm_section_peek_slow(ptm_section *section, void *to, const void *shared, s
         memcpy((char *)to + at, &value, piece);
         if (kind & PTM_PEEK_POINTER)
             ptm_stripe_await(ptm_stripe_of(&section->stripes, address));
-        if (self->checker &&
-            !ptm_checker_note_peek(self->checker, ptm_write_of(address, value, piece), site))
+        if (self->checker && !ptm_observe_peek(self, address, piece, value, kind, site))
             note_section_failure(self, ptm_fail_plainly(PTM_NO_MEMORY));
     }
 }
@@ -251,5 +255,7 @@ uint64_t ptm_guard_peek_slow(ptm_section *section, const void *guard, size_t siz
     uint64_t value;
     while ((value = ptm_raw_load(guard, size)) >= ptm_guard_lock_bit(size))
         ptm_back_off(&wait);
+    if (self->checker)
+        ptm_observe_guard_peek(self, guard);
     return value;
 }

@@ -3,10 +3,12 @@
  * then tries the inline code again. If it still cannot, or must be seen by the checker, the history
  * or the hardware, it is an ordinary transaction.
  */
-#include "runtime/state/checker.h"
 #include "runtime/state/detours.h"
+#include "runtime/state/site_names.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/check.h"
 #include "runtime/transactions/escalation.h"
+#include "runtime/transactions/observe.h"
 #include "runtime/transactions/section.h"
 
 typedef struct short_commit {
@@ -16,31 +18,52 @@ typedef struct short_commit {
     bool matched;
 } short_commit;
 
+static bool is_expected(ptm_tx *tx, const short_commit *job, const ptm_word *word, uint64_t found)
+{
+    thread_record *const self = record_of_tx(tx);
+    if (found == word->expected || !self->checker)
+        return found == word->expected;
+    self->checker->last_peek = (noted_access){.address = word->address, .site = job->site};
+    if (is_judged(self) && !ptm_site_is_own(job->site))
+        ptm_check_mismatch(self, (mismatch){word->address, word->expected, found}, word->size,
+                           job->site);
+    return false;
+}
+
 static bool matches(ptm_tx *tx, const short_commit *job)
 {
     for (const ptm_word *guard = job->guards; guard != job->guards + job->guard_count; guard++)
-        if (ptm_guard_load(tx, guard->address, guard->size) != guard->expected)
+        if (!is_expected(tx, job, guard, ptm_guard_load(tx, guard->address, guard->size)))
             return false;
     for (const ptm_word *word = job->words; word != job->words + job->count; word++)
         if (word->kind & PTM_COMPARES &&
-            ptm_load_scalar(tx, word->address, word->size) != word->expected)
+            !is_expected(tx, job, word,
+                         ptm_load_scalar_at(tx, word->address, word->size, job->site)))
             return false;
     return true;
 }
 
 /* What a guard covers was validated with it, so checking mode must not find fault with it. */
+static void judge(thread_record *self, const short_commit *job)
+{
+    self->checker->streak.length = 0;
+    FOR_EACH (word, job->words, job->guard_count != 0 ? job->count : 0)
+        (void)ptm_load_scalar_at(&self->tx, word->address, word->size, job->site);
+    if (!ptm_site_is_own(job->site))
+        ptm_check_aliases(self, job->words, job->count, job->guard_count != 0, job->site);
+}
+
 static void transact(ptm_tx *tx, void *arg)
 {
     short_commit *const job = arg;
     if (!(job->matched = matches(tx, job)))
         return;
     footprint_end_validation(record_of_tx(tx));
-    for (const ptm_word *word = job->words; word != job->words + job->count; word++) {
-        if (job->guard_count != 0 && record_of_tx(tx)->checker)
-            (void)ptm_load_scalar(tx, word->address, word->size);
+    if (is_judged(record_of_tx(tx)))
+        judge(record_of_tx(tx), job);
+    for (const ptm_word *word = job->words; word != job->words + job->count; word++)
         if (word->kind & PTM_STORES)
             ptm_store_scalar(tx, word->address, word->value, word->size, job->site);
-    }
     for (const ptm_word *guard = job->guards; guard != job->guards + job->guard_count; guard++)
         ptm_guard_store(tx, guard->address,
                         guard->kind & PTM_STORES ? guard->value : guard->expected, guard->size,
@@ -122,6 +145,8 @@ static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
         transact(&self->tx, job);
         footprint_end_attempt(self);
         const engine_kind engine = self->engine;
+        if (self->checker)
+            ptm_observe_before_commit(self);
         obey(self, engine_commit(engine, self));
         wake_for_writes(self);
         if (job->matched)
@@ -129,6 +154,8 @@ static ptm_status commit_as_transaction(thread_record *self, short_commit *job)
         leave_attempt(self, engine, self->admission);
         stand_by(self);
         finish_root(&current.own, self);
+        if (self->checker && job->matched)
+            ptm_observe_commit(self);
     }
     return current.own.status != PTM_OK ? current.own.status : job->matched ? PTM_OK : PTM_CHANGED;
 }
@@ -161,12 +188,12 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
         status = ptm_fail(PTM_MISUSE,
                           "%s: a commit needs aligned words of 1, 2, 4 or 8 bytes, guards of "
                           "4 or 8 with an expected value, and no larger struct in an array",
-                          site);
+                          ptm_site_text(site).at);
     else if (running_record() && self->activity != ACTIVITY_TRANSACTION)
         status = ptm_fail(PTM_MISUSE,
                           "%s: a commit cannot be made in a prepare section, an abort "
                           "handler or a transaction of another domain",
-                          site);
+                          ptm_site_text(site).at);
     if (self->activity == ACTIVITY_TRANSACTION) {
         if (status == PTM_OK)
             transact(&self->tx, &job);
@@ -176,13 +203,15 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
         return note_section_failure(self, status);
     (void)ptm_domain_enter(domain_of(self), &self);
     status = commit_outside(self, &job);
-    if (self->checker)
-        write_set_clear(&self->checker->peeks);
     const void *const first = guard_count ? job.guards->address : job.words->address;
     if (section_is_alert(self))
         ptm_escalation_note_commit(self, first, status == PTM_OK);
     if (status == PTM_CHANGED)
-        return ptm_section_differed(section, first);
+        (void)ptm_section_differed(section, first);
+    if (self->checker)
+        ptm_observe_forget_peeks(self);
+    if (status == PTM_CHANGED)
+        return status;
     if (status != PTM_OK)
         return note_section_failure(self, status);
     if (counter_read(&self->counters.work) >= self->next_review)

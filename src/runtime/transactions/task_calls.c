@@ -1,7 +1,9 @@
 /* The slow halves of a task's claims and copies, and the rest of what it may call. */
 #include "runtime/transactions/task_calls.h"
 
+#include "runtime/state/checker.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/observe_task.h"
 #include "runtime/transactions/task_check.h"
 
 /* The slow path then sees the task's end, even if its code stops the unwinding. */
@@ -32,8 +34,10 @@ static NO_INLINE bool hold_slowly(task_state *task, ptm_object object, const cha
 {
     const bool checks = task->self->checker != NULL;
     ptm_objects_go_slow(task);
-    if (checks)
+    if (checks) {
         ptm_check_before_naming(task, object.guard, site);
+        ptm_observe_naming(task, object.guard, site);
+    }
     if (!succeeds(task, ptm_objects_hold(task, object, site)))
         return false;
     if (checks)
@@ -66,9 +70,15 @@ bool ptm_hold_slow(ptm_task *visible, const ptm_object *objects, size_t first, s
     }
     if (!claims)
         return !task->refused;
-    if (task->self->checker && !visible->claimed)
+    if (is_judged(task->self) && !visible->claimed)
         ptm_check_first_claim(task, site);
     return succeeds(task, ptm_objects_claim(task)) && task->mode != PTM_TASK_RESERVING;
+}
+
+/* The caller may be a part of a sanitized program that was not itself compiled so. */
+static uint32_t observed_copying(uint32_t how)
+{
+    return sanitizer_needs_telling() ? how | PTM_COPY_LOCKS : how;
 }
 
 void *ptm_task_open(ptm_task *visible, ptm_guard *guard, void *start, size_t size, uint32_t how,
@@ -77,8 +87,11 @@ void *ptm_task_open(ptm_task *visible, ptm_guard *guard, void *start, size_t siz
     task_state *const task = slow_task(visible);
     const bool checks = task->self->checker != NULL;
     void *opened = start;
-    if (checks)
+    if (checks) {
         ptm_check_before_naming(task, guard, site);
+        ptm_observe_naming(task, guard, site);
+        how = observed_copying(how);
+    }
     obey(task->self, ptm_objects_open(task, &(ptm_object){guard, start, size}, how, site, &opened));
     if (checks)
         ptm_check_note_object(task, guard);
@@ -92,8 +105,10 @@ void ptm_task_copy_slow(ptm_task *visible, ptm_guard *guard, void *to, const voi
     /* One that holds nothing may yet claim inline. */
     if (visible->held_count != 0)
         ptm_objects_go_slow(task);
-    if (task->self->checker)
+    if (task->self->checker) {
         ptm_check_before_naming(task, guard, "a copy");
+        how = observed_copying(how);
+    }
     const verdict copied = ptm_objects_copy(task, guard, to, from, size, how);
     if (copied != VERDICT_OK)
         ptm_attempt_refuse(slow_task(visible)->self, copied);

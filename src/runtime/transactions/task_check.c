@@ -1,14 +1,18 @@
 #include "runtime/transactions/task_check.h"
 
 #include "runtime/engines/guard_lock.h"
+#include "runtime/state/checker.h"
+#include "runtime/state/site_names.h"
 #include "runtime/transactions/attempt.h"
+#include "runtime/transactions/provoke.h"
 
 #include <stdio.h>
 
 static PTM_NORETURN void report(task_state *task, const char *site, const char *fault,
                                 const char *other_site)
 {
-    ptm_fail(PTM_UNVALIDATED, "%s: %s%s", site, fault, other_site);
+    ptm_fail(PTM_UNVALIDATED, "%s: %s%s", ptm_site_text(site).at, fault,
+             other_site ? ptm_site_text(other_site).at : "");
     if (domain_of(task->self)->check_aloud)
         fprintf(stderr, "%s\n", ptm_last_error());
     ptm_attempt_fail(task->self, PTM_UNVALIDATED);
@@ -66,6 +70,8 @@ static const named_object *first_changed(const task_state *task)
 
 void ptm_check_before_naming(task_state *task, const ptm_guard *guard, const char *site)
 {
+    if (!is_judged(task->self))
+        return;
     const named_object *const known = find_named(task, guard);
     const named_object *const changed =
         task->visible.claimed && !(known && known->held) ? first_changed(task) : NULL;
@@ -78,6 +84,8 @@ void ptm_check_before_naming(task_state *task, const ptm_guard *guard, const cha
 
 void ptm_check_note_object(task_state *task, const ptm_guard *guard)
 {
+    if (!is_judged(task->self))
+        return;
     named_object *const one = find_named(task, guard);
     if (one->owned && !one->has_lock_word) {
         one->lock_word = guard_word(guard);
@@ -100,9 +108,11 @@ void ptm_check_first_claim(task_state *task, const char *site)
 
 void ptm_check_list_is_claimed(task_state *task, const ptm_guard *guard)
 {
+    if (!is_judged(task->self))
+        return;
     const named_object *const one = find_named(task, guard);
     if (!one || !one->held || !task->visible.claimed)
-        report(task, "a list", "the task changes it without having claimed it", "");
+        report(task, "a list", "the task changes it without having claimed it", NULL);
 }
 
 /* Another task may be changing it rightly, but then the version moves too. */
@@ -113,23 +123,27 @@ static bool has_changed_unlocked(task_state *task, const named_object *one)
     if (one->owned || task->mode != PTM_TASK_LOCKING)
         load_range(now, one->object.start, one->object.size);
     else if (!ptm_guard_copy(one->object.guard, now, one->object.start, one->object.size,
-                             PTM_LOCKS_TO_COPY, false, &version))
+                             PTM_LOCKS_TO_COPY || sanitizer_needs_telling(), false, &version))
         return false;
     return version == one->version && differs(one, now) && !contains_another(task, one);
 }
 
 void ptm_check_task_end(task_state *task)
 {
+    if (!is_judged(task->self))
+        return;
+    if (task->unowned != 0)
+        ptm_provoke_race(task->self);
     FOR_NAMED (one, task) {
         if (one->has_lock_word && guard_word(one->object.guard) != one->lock_word) {
             ptm_raw_store(&one->object.guard->word, one->lock_word, sizeof one->lock_word);
-            report(task, one->site, "the task has overwritten this object's guard", "");
+            report(task, one->site, "the task has overwritten this object's guard", NULL);
         }
         if (!one->held && one->original && has_changed_unlocked(task, one))
             report(task, one->site,
-                   "this object has been changed in place by code that had not claimed it", "");
+                   "this object has been changed in place by code that had not claimed it", NULL);
     }
     const named_object *const changed = task->visible.claimed ? NULL : first_changed(task);
     if (changed)
-        report(task, changed->site, "the task has changed this object, which it only holds", "");
+        report(task, changed->site, "the task has changed this object, which it only holds", NULL);
 }

@@ -1,7 +1,7 @@
 /*
  * Checking mode for tasks. It keeps each object's bytes as they were when the task named it, and so
  * sees a change in place that the task had no right to make. Each call may end the task with
- * PTM_UNVALIDATED.
+ * PTM_UNVALIDATED. They are for a thread with a checker, and outside checking mode do nothing.
  */
 #ifndef PRIVTM_RUNTIME_TASK_CHECK_H
 #define PRIVTM_RUNTIME_TASK_CHECK_H
