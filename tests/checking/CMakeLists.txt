@@ -26,11 +26,14 @@ if(NOT PRIVTM_SANITIZE)
   checking_test(races races races.c privtm_static ${sanitized})
 endif()
 
-# GCC has no -fgnu-tm under a sanitizer.
+# Only GCC has -fgnu-tm, and not with sanitizers. Other builds only compile it, for the linter.
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT PRIVTM_SANITIZE)
   configure_file(gnu_tm.c gnu_tm.cpp COPYONLY)
   foreach(level O0 O2)
     checking_test(silent gnu_tm.c.${level} gnu_tm.c privtm_static -fgnu-tm -${level})
     checking_test(silent gnu_tm.cxx.${level} ${CMAKE_CURRENT_BINARY_DIR}/gnu_tm.cpp privtm_static -fgnu-tm -${level})
   endforeach()
+else()
+  checking_program(gnu_tm gnu_tm.c privtm_static)
+  set_target_properties(checking.gnu_tm PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

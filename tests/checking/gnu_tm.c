@@ -1,5 +1,6 @@
 /* A program on its way from libitm, as C or C++: it has -fgnu-tm on, and uses both kinds. */
 #include "checking/programs.h"
+#include "itm/words.h"
 
 #include <privtm/graph.h>
 #include <privtm/mesh.h>
@@ -75,9 +76,10 @@ static void add_in_each_way(uint32_t side)
 {
     (void)side;
     for (int32_t round = 0; round < 1000; round++) {
-        /* clang-format off */
-        __transaction_atomic { old_total++; }
-        /* clang-format on */
+        ATOMIC
+        {
+            old_total++;
+        }
         REQUIRE_OK(ptm_atomic(NULL, add_one, NULL));
         move_point();
     }

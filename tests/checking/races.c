@@ -1,4 +1,4 @@
-/* Plain accesses that race with the library's. A comment names each case's plain access. */
+/* Plain accesses that race with the library's. A comment marks both lines of each case. */
 #include "checking/programs.h"
 
 static uint64_t counter;
@@ -30,7 +30,7 @@ static void read_plainly(ptm_prep *prep, void *seen)
 
 static void store_next(ptm_tx *tx, void *seen)
 {
-    PTM_STORE(tx, &counter, *(uint64_t *)seen + 1);
+    PTM_STORE(tx, &counter, *(uint64_t *)seen + 1); /* forgotten_peek */
 }
 
 static void privatize_without_peek(uint32_t side)
@@ -48,8 +48,8 @@ static void commit_without_peek(uint32_t side)
 {
     ptm_section *section;
     REQUIRE_OK(ptm_section_begin(NULL, &section));
-    const uint64_t seen = counter; /* forgotten_peek_in_section */
-    REQUIRE_OK(PTM_COMMIT(section, PTM_SET(&counter, seen + side)));
+    const uint64_t seen = counter;                                   /* forgotten_peek_in_section */
+    REQUIRE_OK(PTM_COMMIT(section, PTM_SET(&counter, seen + side))); /* forgotten_peek_in_section */
     REQUIRE_OK(ptm_section_end(section));
 }
 
@@ -61,7 +61,7 @@ static void forgotten_peek_in_section(void)
 static void load_or_write(ptm_tx *tx, void *side)
 {
     if (*(uint32_t *)side)
-        (void)PTM_LOAD(tx, &counter);
+        (void)PTM_LOAD(tx, &counter); /* forgotten_store */
     else
         counter = 1; /* forgotten_store */
 }
@@ -125,7 +125,7 @@ static void read_or_change(ptm_task *task, uint64_t side, void *arg)
 {
     (void)arg;
     if (side)
-        (void)PTM_READ(task, &particles[0]);
+        (void)PTM_READ(task, &particles[0]); /* change_beside_a_read */
     else
         particles[0].x++; /* change_beside_a_read */
 }
@@ -145,7 +145,7 @@ static uint64_t *linked = &counter;
 static void use_linked(ptm_tx *tx, void *arg)
 {
     (void)arg;
-    (void)PTM_LOAD(tx, PTM_LOAD(tx, &linked));
+    (void)PTM_LOAD(tx, PTM_LOAD(tx, &linked)); /* forgotten_quiesce */
 }
 
 static void unlink_counter(ptm_tx *tx, void *arg)

@@ -79,8 +79,8 @@ def judge_races(program: str) -> None:
     for case in cases_of("races.c"):
         for policy in POLICIES:
             report = run(program, case, status=RACE_STATUS, policy=policy).stderr
-            (line,) = marked("races.c", case.removesuffix("_in_loop"))
-            assert "data race" in report and re.search(rf"{line}\b", report), (case, policy, report)
+            lines = set(marked("races.c", case.removesuffix("_in_loop")))
+            assert lines and lines <= set(re.findall(r"races\.c:\d+", report)), (case, policy, report)
 
 
 def judge_mistakes(program: str) -> None:

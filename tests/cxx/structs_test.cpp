@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstring>
+#include <tuple>
 
 namespace
 {
@@ -51,11 +52,33 @@ TEST(padding_is_neither_compared_nor_changed)
     assert_int_equal(reinterpret_cast<const uint8_t *>(&shared)[sizeof shared - 1], 0x55);
 }
 
+/* So a store allocates nothing. */
+TEST(pairs_and_tuples_are_kept_in_place)
+{
+    using pair = std::pair<int32_t, int32_t>;
+    privtm::shared<pair> both{pair(1, 2)};
+    privtm::shared<std::tuple<double, int64_t, int8_t>> three;
+    pair plain[1] = {{3, 4}};
+    static_assert(sizeof three == sizeof three.unshared());
+    privtm::atomically(tested, [&](privtm::transaction &tx) {
+        auto &old = tx.load(both);
+        tx.store(both, tx.load(&plain[0]));
+        tx.store(&plain[0], old);
+        tx.store(three, {0.5, tx.load(both).second, 7});
+    });
+    assert_ptr_equal(&both.unshared(), &both);
+    assert_true(both.unshared() == pair(3, 4) && plain[0] == pair(1, 2));
+    assert_true(three.unshared() == std::make_tuple(0.5, 4, 7));
+    const privtm::section section(tested);
+    assert_true(section.peek(both).first == 3 && std::get<2>(section.peek(three)) == 7);
+}
+
 } // namespace
 
 int main()
 {
     const CMUnitTest tests[] = {LISTED(structs_and_words_commit_together),
-                                LISTED(padding_is_neither_compared_nor_changed)};
+                                LISTED(padding_is_neither_compared_nor_changed),
+                                LISTED(pairs_and_tuples_are_kept_in_place)};
     return run_under_every_policy(tests);
 }

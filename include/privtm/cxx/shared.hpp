@@ -26,7 +26,6 @@ template <typename Type> inline constexpr size_t size_of = sizeof(Type);
 template <typename Type>
 inline constexpr bool is_plain = std::is_trivially_copyable_v<Type> ||
                                  (std::is_trivially_copy_constructible_v<Type> &&
-                                  std::is_trivially_move_constructible_v<Type> &&
                                   std::is_trivially_destructible_v<Type>);
 
 } // namespace detail

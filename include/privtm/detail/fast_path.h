@@ -31,7 +31,38 @@
 #define PTM_ALWAYS_INLINE __attribute__((always_inline))
 #endif
 
+#if defined(__SANITIZE_THREAD__)
+#define PTM_THREAD_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define PTM_THREAD_SANITIZED
+#endif
+#endif
+
+/*
+ * The copy of an object races with a claim's plain stores, and is thrown away if it met one. A race
+ * detector cannot know that, so under one the object is locked while it is copied.
+ */
+#ifndef PTM_LOCKS_TO_COPY
+#ifdef PTM_THREAD_SANITIZED
+#define PTM_LOCKS_TO_COPY 1
+#else
+#define PTM_LOCKS_TO_COPY 0
+#endif
+#endif
+
 #define PTM_INLINE static inline PTM_ALWAYS_INLINE
+
+/*
+ * For an access that the library may make. That detector's report names the calls that led to
+ * instrumented functions, so it has the user's line only if there is one in between.
+ */
+#if PTM_LOCKS_TO_COPY
+#define PTM_ACCESS static __attribute__((noinline, unused))
+#else
+#define PTM_ACCESS PTM_INLINE
+#endif
+
 #define PTM_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define PTM_QUOTE_(text) #text
 #define PTM_QUOTE(text) PTM_QUOTE_(text)
@@ -308,7 +339,7 @@ PTM_INLINE uint64_t ptm_peek_scalar(ptm_prep *prep, const void *address, size_t 
 }
 
 /* The three readers share one signature, so that one macro can type them all. */
-PTM_INLINE void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size_t size,
+PTM_ACCESS void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size_t size,
                                  uint32_t kind, const char *site)
 {
     (void)kind;
@@ -321,7 +352,7 @@ PTM_INLINE void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size
     return to;
 }
 
-PTM_INLINE void *ptm_inline_peek(ptm_prep *prep, void *to, const void *address, size_t size,
+PTM_ACCESS void *ptm_inline_peek(ptm_prep *prep, void *to, const void *address, size_t size,
                                  uint32_t kind, const char *site)
 {
     if (ptm_is_scalar(size)) {
@@ -339,7 +370,7 @@ PTM_INLINE void *ptm_inline_watch(ptm_prep *prep, void *to, const void *address,
     return ptm_inline_peek(prep, to, address, size, kind | PTM_PEEK_WATCHED, site);
 }
 
-PTM_INLINE void ptm_inline_store(ptm_tx *tx, void *address, const void *from, size_t size,
+PTM_ACCESS void ptm_inline_store(ptm_tx *tx, void *address, const void *from, size_t size,
                                  const char *site)
 {
     if (ptm_is_scalar(size)) {

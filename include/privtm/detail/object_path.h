@@ -9,26 +9,6 @@
 
 #include <privtm/detail/task_path.h>
 
-#if defined(__SANITIZE_THREAD__)
-#define PTM_THREAD_SANITIZED
-#elif defined(__has_feature)
-#if __has_feature(thread_sanitizer)
-#define PTM_THREAD_SANITIZED
-#endif
-#endif
-
-/*
- * A copy races with a claim's plain stores, and is thrown away if it met one. A race detector
- * cannot know that, so under one the object is locked while it is copied.
- */
-#ifndef PTM_LOCKS_TO_COPY
-#ifdef PTM_THREAD_SANITIZED
-#define PTM_LOCKS_TO_COPY 1
-#else
-#define PTM_LOCKS_TO_COPY 0
-#endif
-#endif
-
 #define PTM_MUST_USE __attribute__((warn_unused_result))
 
 PTM_BEGIN_DECLS
@@ -168,7 +148,7 @@ PTM_INLINE bool ptm_may_copy_plainly(ptm_task *task, uint32_t mode, const ptm_gu
     return true;
 }
 
-PTM_INLINE void *ptm_inline_copy(ptm_task *task, const ptm_guard *guard, void *to, const void *from,
+PTM_ACCESS void *ptm_inline_copy(ptm_task *task, const ptm_guard *guard, void *to, const void *from,
                                  size_t size, size_t alignment)
 {
     const uint32_t mode = task->mode;
@@ -195,19 +175,19 @@ PTM_INLINE ptm_object ptm_object_at(const void *start, size_t guard_offset, size
     return object;
 }
 
-PTM_INLINE void *ptm_inline_open(ptm_task *task, ptm_object object, uint32_t how, const char *site)
+PTM_ACCESS void *ptm_inline_open(ptm_task *task, ptm_object object, uint32_t how, const char *site)
 {
     return ptm_task_open(task, object.guard, object.start, object.size, how | PTM_LOCKS_TO_COPY,
                          site);
 }
 
-PTM_INLINE void *ptm_inline_load_object(ptm_tx *tx, void *to, ptm_object object)
+PTM_ACCESS void *ptm_inline_load_object(ptm_tx *tx, void *to, ptm_object object)
 {
     ptm_object_load(tx, to, object.guard, object.start, object.size);
     return to;
 }
 
-PTM_INLINE void ptm_inline_store_object(ptm_tx *tx, ptm_object object, const void *from,
+PTM_ACCESS void ptm_inline_store_object(ptm_tx *tx, ptm_object object, const void *from,
                                         const char *site)
 {
     ptm_object_store(tx, object.guard, object.start, from, object.size, site);

@@ -50,7 +50,7 @@ PTM_INLINE uint64_t ptm_combine(uint64_t old, uint64_t operand, size_t size, ptm
     return old & mask;
 }
 
-PTM_INLINE void ptm_inline_reduce(ptm_tx *tx, void *address, const void *from, size_t size,
+PTM_ACCESS void ptm_inline_reduce(ptm_tx *tx, void *address, const void *from, size_t size,
                                   ptm_number number, ptm_operator operation, const char *site)
 {
     uint64_t operand = 0;

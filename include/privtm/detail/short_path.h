@@ -145,7 +145,7 @@ PTM_INLINE uint64_t ptm_guard_lock_bit(size_t size)
     return size == 8 ? UINT64_C(1) << 63 : UINT64_C(1) << 31;
 }
 
-PTM_INLINE void *ptm_section_peek(ptm_section *section, void *to, const void *address, size_t size,
+PTM_ACCESS void *ptm_section_peek(ptm_section *section, void *to, const void *address, size_t size,
                                   uint32_t kind, const char *site)
 {
     if (!ptm_is_scalar(size)) {
@@ -495,7 +495,7 @@ PTM_INLINE bool ptm_has_struct(const ptm_word *words, size_t count)
     return kinds >> PTM_PIECE_SHIFT;
 }
 
-PTM_INLINE ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *guards,
+PTM_ACCESS ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *guards,
                                         size_t guard_count, const ptm_word *words, size_t count,
                                         const char *site)
 {

@@ -47,7 +47,7 @@ PTM_INLINE bool ptm_lines_are_unlocked(const ptm_stripes *stripes, const char *f
 }
 
 /* As ptm_section_peek, but `kind` also has the size of a piece. */
-PTM_INLINE void *ptm_section_peek_pieces(ptm_section *section, void *to, const void *address,
+PTM_ACCESS void *ptm_section_peek_pieces(ptm_section *section, void *to, const void *address,
                                          size_t size, uint32_t kind, const char *site)
 {
     const size_t piece = kind >> PTM_PIECE_SHIFT, count = size / piece;
