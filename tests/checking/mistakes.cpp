@@ -148,7 +148,8 @@ void narrowed()
 void add_with_one_peek()
 {
     ptm_section *section = nullptr;
-    ptm_status status = ptm_section_begin(nullptr, &section);
+    ptm_status status;
+    REQUIRE_OK(ptm_section_begin(nullptr, &section));
     const int32_t seen = after_rival(&a, PTM_PEEK(section, &a));
     do
         status = PTM_COMMIT(section, PTM_SWAP(&a, seen, seen + 1)); /* never_peeks_again */
@@ -239,14 +240,14 @@ void right_commits()
 void right_maps()
 {
     for (const ptm_map_kind kind : {PTM_MAP_DEFAULT, PTM_MAP_RB_RELAXED}) {
-        static privtm::map<uint64_t, uint64_t> *shared;
-        privtm::map<uint64_t, uint64_t> map(nullptr, kind);
-        shared = &map;
+        static std::optional<privtm::map<uint64_t, uint64_t>> map;
+        map.emplace(nullptr, kind);
         run_both([](uint32_t side) {
             for (uint64_t key = 0; key < 5000; key++)
-                shared->put(2 * key + side, key);
+                map->put(2 * key + side, key);
         });
-        REQUIRE(map.size() == 10000);
+        REQUIRE(map->size() == 10000);
+        map.reset();
     }
 }
 
