@@ -119,6 +119,17 @@ void transfer_to_itself()
     REQUIRE(a == 0);
 }
 
+void guarded_alias()
+{
+    static uint32_t guard;
+    const privtm::section section;
+    const ptm_word locked = privtm::change(&guard, 0, 1), debit = privtm::assign(&a, -10);
+    const auto commit = [&] {
+        section.commit_guarded(locked, debit, privtm::assign(&a, 10)); /* guarded_alias */
+    };
+    REQUIRE(is_found(commit));
+}
+
 void struct_moved_to_itself()
 {
     struct point {
@@ -255,12 +266,22 @@ void right_maps()
 
 int main(int argc, char **argv)
 {
-    static const named_case cases[] = {
-        CASE(unvalidated),      CASE(weak_validate),           CASE(stale_neighbour),
-        CASE(skipped_validate), CASE(section_and_transaction), CASE(section_and_privatize),
-        CASE(short_commit),     CASE(transfer_to_itself),      CASE(struct_moved_to_itself),
-        CASE(narrowed),         CASE(never_peeks_again),       CASE(change_before_claim),
-        CASE(provoked),         CASE(right_privatizing),       CASE(right_commits),
-        CASE(right_maps)};
+    static const named_case cases[] = {CASE(unvalidated),
+                                       CASE(weak_validate),
+                                       CASE(stale_neighbour),
+                                       CASE(skipped_validate),
+                                       CASE(section_and_transaction),
+                                       CASE(section_and_privatize),
+                                       CASE(short_commit),
+                                       CASE(transfer_to_itself),
+                                       CASE(guarded_alias),
+                                       CASE(struct_moved_to_itself),
+                                       CASE(narrowed),
+                                       CASE(never_peeks_again),
+                                       CASE(change_before_claim),
+                                       CASE(provoked),
+                                       CASE(right_privatizing),
+                                       CASE(right_commits),
+                                       CASE(right_maps)};
     return RUN_CASES(cases, argc, argv);
 }

@@ -24,6 +24,7 @@ FINDINGS = {
     "section_and_privatize": "nothing validated it",
     "short_commit": "nothing validated it",
     "transfer_to_itself": "two parts of this commit",
+    "guarded_alias": "two parts of this commit",
     "struct_moved_to_itself": "two parts of this commit",
     "narrowed": "converted to another type",
     "never_peeks_again": "peek that word again",

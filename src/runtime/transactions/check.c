@@ -75,11 +75,13 @@ static void add_bytes(thread_record *self, sited_words *words, ptm_write bytes)
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
 }
 
-static uint64_t value_before(thread_record *self, const ptm_word *word, const char *site)
+static uint64_t value_before(thread_record *self, const ptm_word *word)
 {
-    return word->kind & PTM_COMPARES
-               ? word->expected
-               : ptm_load_scalar_at(&self->tx, word->address, word->size, site);
+    const access_request at = {word->address, word->size, &self->innermost->marks};
+    uint64_t value = word->expected;
+    if (!(word->kind & PTM_COMPARES))
+        obey(self, engine_load(self->engine, self, at, &value));
+    return value;
 }
 
 void ptm_check_aliases(thread_record *self, const ptm_word *words, size_t count, bool guarded,
@@ -91,7 +93,7 @@ void ptm_check_aliases(thread_record *self, const ptm_word *words, size_t count,
     FOR_EACH (word, words, count)
         if (word->kind & PTM_COMPARES || guarded)
             add_bytes(self, &check->compared,
-                      ptm_write_of(word->address, value_before(self, word, site), word->size));
+                      ptm_write_of(word->address, value_before(self, word), word->size));
     FOR_EACH (word, words, count) {
         const ptm_write store = ptm_write_of(word->address, word->value, word->size);
         const ptm_write *const old = write_set_find(&check->compared.set, store.word);
