@@ -12,23 +12,10 @@
 #define PTM_CXX_INLINE inline PTM_ALWAYS_INLINE
 
 /* A default argument that names its caller's line. See PTM_SITE. */
-#define PTM_CXX_SITE ::privtm::detail::site_at(__builtin_FILE(), __builtin_LINE())
+#define PTM_CXX_SITE ptm_site(__builtin_FILE(), __builtin_LINE())
 
 namespace privtm
 {
-
-namespace detail
-{
-
-/* It is a constant, so a call that stays inline spends nothing on it. */
-PTM_CXX_INLINE const char *site_at(const char *file, uint32_t line) noexcept
-{
-    const uintptr_t kept = line <= UINT16_MAX ? line : 0;
-    return reinterpret_cast<const char *>(reinterpret_cast<uintptr_t>(file) +
-                                          (kept << PTM_SITE_LINE_SHIFT));
-}
-
-} // namespace detail
 
 /* A call has failed, and has had no effect. Lack of memory is std::bad_alloc instead. */
 class error : public std::runtime_error

@@ -105,13 +105,13 @@ template <typename Object> PTM_CXX_INLINE auto *object_at(Object &&object) noexc
 struct first_object {
     template <typename Object,
               typename = std::enable_if_t<!std::is_same_v<std::decay_t<Object>, first_object>>>
-    PTM_CXX_INLINE first_object(Object &&given, const char *where = PTM_CXX_SITE) noexcept
+    PTM_CXX_INLINE first_object(Object &&given, ptm_site where = PTM_CXX_SITE) noexcept
         : object(ptm_typed_object(object_at(std::forward<Object>(given)))), site(where)
     {
     }
 
     ptm_object object;
-    const char *site;
+    ptm_site site;
 };
 
 } // namespace detail
@@ -143,19 +143,18 @@ class task
     }
 
     /* Claims just what the task holds. */
-    [[nodiscard]] PTM_CXX_INLINE bool claim(const char *site = PTM_CXX_SITE) const
+    [[nodiscard]] PTM_CXX_INLINE bool claim(ptm_site site = PTM_CXX_SITE) const
     {
         return ptm_inline_hold(task_, nullptr, 0, true, site);
     }
 
     /* As PTM_READ and PTM_WRITE. The reference lasts until the task ends. */
-    template <typename Object>
-    const auto &read(Object &&object, const char *site = PTM_CXX_SITE) const
+    template <typename Object> const auto &read(Object &&object, ptm_site site = PTM_CXX_SITE) const
     {
         return *ptm_typed_open(task_, detail::object_at(std::forward<Object>(object)), 0, site);
     }
 
-    template <typename Object> auto &write(Object &&object, const char *site = PTM_CXX_SITE) const
+    template <typename Object> auto &write(Object &&object, ptm_site site = PTM_CXX_SITE) const
     {
         return *ptm_typed_open(task_, detail::object_at(std::forward<Object>(object)),
                                PTM_COPY_WRITES, site);
@@ -184,7 +183,7 @@ class task
 
     /* For data that transactions and short commits change. Nothing validates it. */
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) peek(const Place &place, const char *site = PTM_CXX_SITE) const
+    PTM_CXX_INLINE decltype(auto) peek(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_task_peek>(task_, place, site);
     }

@@ -24,7 +24,7 @@ class preparation
 
     /* A value that some transaction committed. Two peeks need not be from one instant. */
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) peek(const Place &place, const char *site = PTM_CXX_SITE) const
+    PTM_CXX_INLINE decltype(auto) peek(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_inline_peek>(prep_, place, site);
     }
@@ -37,7 +37,7 @@ class preparation
 
     /* As peek, and validation fails unless the place still holds this value. */
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) watch(const Place &place, const char *site = PTM_CXX_SITE) const
+    PTM_CXX_INLINE decltype(auto) watch(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_inline_watch>(prep_, place, site);
     }

@@ -15,23 +15,22 @@ namespace detail
 
 /* A call with any number of parts can have no default argument, so its first brings the line. */
 struct first_word {
-    PTM_CXX_INLINE first_word(const ptm_word &given, const char *where = PTM_CXX_SITE) noexcept
+    PTM_CXX_INLINE first_word(const ptm_word &given, ptm_site where = PTM_CXX_SITE) noexcept
         : word(given), site(where)
     {
     }
 
     ptm_word word;
-    const char *site;
+    ptm_site site;
 };
 
-PTM_CXX_INLINE ptm_word with_site(ptm_word word, const char * /*site*/) noexcept
+PTM_CXX_INLINE ptm_word with_site(ptm_word word, ptm_site /*site*/) noexcept
 {
     return word;
 }
 
 template <typename Type>
-PTM_CXX_INLINE ptm_struct_part<Type> with_site(ptm_struct_part<Type> part,
-                                               const char *site) noexcept
+PTM_CXX_INLINE ptm_struct_part<Type> with_site(ptm_struct_part<Type> part, ptm_site site) noexcept
 {
     part.site = site;
     return part;
@@ -42,21 +41,21 @@ PTM_CXX_INLINE ptm_struct_part<Type> with_site(ptm_struct_part<Type> part,
 /* The parts of a commit. A place here holds a number, a pointer or a struct of plain data. */
 template <typename Place>
 PTM_CXX_INLINE auto expect(const Place &place, detail::value_at<Place> expected,
-                           const char *site = PTM_CXX_SITE)
+                           ptm_site site = PTM_CXX_SITE)
 {
     return detail::with_site(PTM_EXPECT(detail::address_of(place), expected), site);
 }
 
 template <typename Place>
 PTM_CXX_INLINE auto assign(Place &&place, detail::value_at<Place> value,
-                           const char *site = PTM_CXX_SITE)
+                           ptm_site site = PTM_CXX_SITE)
 {
     return detail::with_site(PTM_SET(detail::writable_address_of(place), value), site);
 }
 
 template <typename Place>
 PTM_CXX_INLINE auto change(Place &&place, detail::value_at<Place> expected,
-                           detail::value_at<Place> value, const char *site = PTM_CXX_SITE)
+                           detail::value_at<Place> value, ptm_site site = PTM_CXX_SITE)
 {
     return detail::with_site(PTM_SWAP(detail::writable_address_of(place), expected, value), site);
 }
@@ -86,7 +85,7 @@ class section
     }
 
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) peek(const Place &place, const char *site = PTM_CXX_SITE) const
+    PTM_CXX_INLINE decltype(auto) peek(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
         using Target = std::remove_pointer_t<decltype(detail::address_of(place))>;
         return detail::read<ptm_section_peek_at<Target>>(section_, place, site);
@@ -117,7 +116,7 @@ class section
     }
 
     PTM_CXX_INLINE bool commit(const ptm_word *words, size_t count,
-                               const char *site = PTM_CXX_SITE) const
+                               ptm_site site = PTM_CXX_SITE) const
     {
         return detail::answer(ptm_inline_commit(section_, nullptr, 0, words, count, site),
                               PTM_CHANGED);
@@ -158,7 +157,7 @@ class section
 
   private:
     template <size_t guard_count, typename... Parts>
-    PTM_CXX_INLINE bool commit_parts(const char *site, const Parts &...parts) const
+    PTM_CXX_INLINE bool commit_parts(ptm_site site, const Parts &...parts) const
     {
         return detail::answer(
             ptm_typed_commit<guard_count>(section_, ptm_part_list{parts...}, site), PTM_CHANGED);

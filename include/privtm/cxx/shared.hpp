@@ -148,7 +148,7 @@ template <typename Place> PTM_CXX_INLINE auto *writable_address_of(Place &place)
 
 /* As ptm_typed_read, for types with no default constructor too. */
 template <auto reader, typename Context, typename Type>
-PTM_CXX_INLINE Type read_plain(Context *context, const Type *address, const char *site)
+PTM_CXX_INLINE Type read_plain(Context *context, const Type *address, ptm_site site)
 {
     if constexpr (std::is_trivial_v<Type>) {
         return ptm_typed_read<reader>(context, address, site);
@@ -161,7 +161,7 @@ PTM_CXX_INLINE Type read_plain(Context *context, const Type *address, const char
 
 /* A pair comes as a constant, so that `auto &` binds to it as it does to a boxed value. */
 template <auto reader, typename Context, typename Place>
-PTM_CXX_INLINE decltype(auto) read(Context *context, Place &place, const char *site)
+PTM_CXX_INLINE decltype(auto) read(Context *context, Place &place, ptm_site site)
 {
     if constexpr (is_boxed<Place>)
         return std::as_const(*read_plain<reader>(context, address_of(place), site));

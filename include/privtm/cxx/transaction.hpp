@@ -62,14 +62,14 @@ class transaction
     }
 
     template <typename Place>
-    PTM_CXX_INLINE decltype(auto) load(const Place &place, const char *site = PTM_CXX_SITE) const
+    PTM_CXX_INLINE decltype(auto) load(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
         return detail::read<ptm_inline_load>(tx_, place, site);
     }
 
     template <typename Place>
     PTM_CXX_INLINE void store(Place &&place, detail::value_at<Place> value,
-                              const char *site = PTM_CXX_SITE) const
+                              ptm_site site = PTM_CXX_SITE) const
     {
         auto *const address = detail::address_of(place);
         if constexpr (detail::is_boxed<Place>) {
@@ -87,7 +87,7 @@ class transaction
     /* As PTM_REDUCE: it conflicts with no other reduction or store. */
     template <typename Place>
     PTM_CXX_INLINE void reduce(Place &&place, ptm_operator operation, detail::value_at<Place> value,
-                               const char *site = PTM_CXX_SITE) const
+                               ptm_site site = PTM_CXX_SITE) const
     {
         ptm_typed_reduce(tx_, detail::address_of(place), operation, value, site);
     }
@@ -100,7 +100,7 @@ class transaction
 
     template <typename Place>
     void guard_store(Place &&guard, detail::value_at<Place> value,
-                     const char *site = PTM_CXX_SITE) const
+                     ptm_site site = PTM_CXX_SITE) const
     {
         ptm_guard_store(tx_, detail::address_of(guard), value, sizeof value, site);
     }
@@ -113,12 +113,12 @@ class transaction
 
     template <typename Object>
     void store_object(Object &object, const std::remove_cv_t<Object> &value,
-                      const char *site = PTM_CXX_SITE) const
+                      ptm_site site = PTM_CXX_SITE) const
     {
         ptm_typed_store_object(tx_, __builtin_addressof(object), value, site);
     }
 
-    template <typename Object> void claim(Object &object, const char *site = PTM_CXX_SITE) const
+    template <typename Object> void claim(Object &object, ptm_site site = PTM_CXX_SITE) const
     {
         ptm_object_claim(tx_, ptm_typed_object(__builtin_addressof(object)).guard, site);
     }

@@ -80,6 +80,31 @@
 #define PTM_SITE __FILE__ ":" PTM_QUOTE(__LINE__)
 #endif
 
+#ifdef __cplusplus
+/* The two are joined only where the library is called, so an access that stays inline pays nothing.
+ */
+class ptm_site
+{
+  public:
+    PTM_ALWAYS_INLINE ptm_site(const char *text = nullptr, uint32_t line = 0) noexcept
+        : text_(text), line_(line <= UINT16_MAX ? line : 0)
+    {
+    }
+
+    PTM_ALWAYS_INLINE operator const char *() const noexcept
+    {
+        return reinterpret_cast<const char *>(reinterpret_cast<uintptr_t>(text_) +
+                                              (line_ << PTM_SITE_LINE_SHIFT));
+    }
+
+  private:
+    const char *text_;
+    uintptr_t line_;
+};
+#else
+typedef const char *ptm_site;
+#endif
+
 /* A stripe's word is a version above its last writer's tag, or else has the top bit set. */
 #define PTM_STRIPE_LOCKED (UINT64_C(1) << 63)
 #define PTM_STRIPE_TAG_BITS 10
@@ -259,8 +284,7 @@ PTM_INLINE void ptm_log_write(ptm_write *entry, const void *address, uint64_t va
     entry->older = write.older;
 }
 
-PTM_INLINE uint64_t ptm_load_scalar_at(ptm_tx *tx, const void *address, size_t size,
-                                       const char *site)
+PTM_INLINE uint64_t ptm_load_scalar_at(ptm_tx *tx, const void *address, size_t size, ptm_site site)
 {
     if (PTM_LIKELY(ptm_is_aligned(address, size))) {
         if (tx->in_place)
@@ -289,7 +313,7 @@ PTM_INLINE uint64_t ptm_load_scalar(ptm_tx *tx, const void *address, size_t size
 }
 
 PTM_INLINE void ptm_store_scalar(ptm_tx *tx, void *address, uint64_t value, size_t size,
-                                 const char *site)
+                                 ptm_site site)
 {
     ptm_write_set *const set = &tx->writes;
     const size_t count = set->count;
@@ -318,7 +342,7 @@ PTM_INLINE void ptm_store_scalar(ptm_tx *tx, void *address, uint64_t value, size
 }
 
 PTM_INLINE uint64_t ptm_peek_scalar(ptm_prep *prep, const void *address, size_t size, uint32_t kind,
-                                    const char *site)
+                                    ptm_site site)
 {
     if (PTM_LIKELY(!prep->slow && ptm_is_aligned(address, size))) {
         const uint64_t value = ptm_raw_load(address, size);
@@ -340,7 +364,7 @@ PTM_INLINE uint64_t ptm_peek_scalar(ptm_prep *prep, const void *address, size_t 
 
 /* The three readers share one signature, so that one macro can type them all. */
 PTM_ACCESS void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size_t size,
-                                 uint32_t kind, const char *site)
+                                 uint32_t kind, ptm_site site)
 {
     (void)kind;
     if (ptm_is_scalar(size)) {
@@ -353,7 +377,7 @@ PTM_ACCESS void *ptm_inline_load(ptm_tx *tx, void *to, const void *address, size
 }
 
 PTM_ACCESS void *ptm_inline_peek(ptm_prep *prep, void *to, const void *address, size_t size,
-                                 uint32_t kind, const char *site)
+                                 uint32_t kind, ptm_site site)
 {
     if (ptm_is_scalar(size)) {
         const uint64_t value = ptm_peek_scalar(prep, address, size, kind, site);
@@ -365,13 +389,13 @@ PTM_ACCESS void *ptm_inline_peek(ptm_prep *prep, void *to, const void *address, 
 }
 
 PTM_INLINE void *ptm_inline_watch(ptm_prep *prep, void *to, const void *address, size_t size,
-                                  uint32_t kind, const char *site)
+                                  uint32_t kind, ptm_site site)
 {
     return ptm_inline_peek(prep, to, address, size, kind | PTM_PEEK_WATCHED, site);
 }
 
 PTM_ACCESS void ptm_inline_store(ptm_tx *tx, void *address, const void *from, size_t size,
-                                 const char *site)
+                                 ptm_site site)
 {
     if (ptm_is_scalar(size)) {
         uint64_t value = 0;
@@ -389,7 +413,7 @@ PTM_BEGIN_TEMPLATES
 #include <type_traits>
 
 template <auto read, typename Context, typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_read(Context *context, Type *address, const char *site)
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_read(Context *context, Type *address, ptm_site site)
 {
     static_assert(std::is_trivially_copyable_v<Type>, "only plain data can be shared");
     constexpr bool plain = std::is_arithmetic_v<Type> || std::is_enum_v<Type>;
@@ -401,7 +425,7 @@ PTM_INLINE std::remove_cv_t<Type> ptm_typed_read(Context *context, Type *address
 
 template <typename Type>
 PTM_INLINE void ptm_typed_write(ptm_tx *tx, Type *address, std::remove_cv_t<Type> value,
-                                const char *site)
+                                ptm_site site)
 {
     static_assert(std::is_trivially_copyable_v<Type>, "only plain data can be shared");
     ptm_inline_store(tx, address, &value, sizeof value, site);

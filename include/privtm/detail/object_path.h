@@ -106,7 +106,7 @@ PTM_INLINE size_t ptm_take_guards(ptm_task *task, uint32_t mode, const ptm_objec
 }
 
 PTM_INLINE PTM_MUST_USE bool ptm_inline_hold(ptm_task *task, const ptm_object *objects,
-                                             size_t count, bool claims, const char *site)
+                                             size_t count, bool claims, ptm_site site)
 {
     const uint32_t mode = task->mode;
     const size_t before = task->held_count;
@@ -175,7 +175,7 @@ PTM_INLINE ptm_object ptm_object_at(const void *start, size_t guard_offset, size
     return object;
 }
 
-PTM_ACCESS void *ptm_inline_open(ptm_task *task, ptm_object object, uint32_t how, const char *site)
+PTM_ACCESS void *ptm_inline_open(ptm_task *task, ptm_object object, uint32_t how, ptm_site site)
 {
     return ptm_task_open(task, object.guard, object.start, object.size, how | PTM_LOCKS_TO_COPY,
                          site);
@@ -188,7 +188,7 @@ PTM_ACCESS void *ptm_inline_load_object(ptm_tx *tx, void *to, ptm_object object)
 }
 
 PTM_ACCESS void ptm_inline_store_object(ptm_tx *tx, ptm_object object, const void *from,
-                                        const char *site)
+                                        ptm_site site)
 {
     ptm_object_store(tx, object.guard, object.start, from, object.size, site);
 }
@@ -221,7 +221,7 @@ template <typename Type> PTM_INLINE ptm_object ptm_typed_object(const Type *obje
 
 template <size_t count>
 PTM_INLINE PTM_MUST_USE bool ptm_typed_hold(ptm_task *task, const ptm_object (&objects)[count],
-                                            bool claims, const char *site)
+                                            bool claims, ptm_site site)
 {
     return ptm_inline_hold(task, objects, count, claims, site);
 }
@@ -247,7 +247,7 @@ PTM_INLINE std::remove_cv_t<Type> ptm_typed_copy(ptm_task *task, const ptm_guard
 }
 
 template <typename Type>
-PTM_INLINE Type *ptm_typed_open(ptm_task *task, Type *object, uint32_t how, const char *site)
+PTM_INLINE Type *ptm_typed_open(ptm_task *task, Type *object, uint32_t how, ptm_site site)
 {
     static_assert(std::is_trivially_destructible_v<Type> && alignof(Type) <= 64,
                   "an object that owns memory cannot be copied: hold or claim it");
@@ -263,7 +263,7 @@ PTM_INLINE std::remove_cv_t<Type> ptm_typed_load_object(ptm_tx *tx, Type *object
 
 template <typename Type>
 PTM_INLINE void ptm_typed_store_object(ptm_tx *tx, Type *object,
-                                       const std::remove_cv_t<Type> &value, const char *site)
+                                       const std::remove_cv_t<Type> &value, ptm_site site)
 {
     static_assert(std::is_trivially_destructible_v<Type>,
                   "an object that owns memory cannot be copied: claim it");

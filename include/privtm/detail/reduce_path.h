@@ -51,7 +51,7 @@ PTM_INLINE uint64_t ptm_combine(uint64_t old, uint64_t operand, size_t size, ptm
 }
 
 PTM_ACCESS void ptm_inline_reduce(ptm_tx *tx, void *address, const void *from, size_t size,
-                                  ptm_number number, ptm_operator operation, const char *site)
+                                  ptm_number number, ptm_operator operation, ptm_site site)
 {
     uint64_t operand = 0;
     __builtin_memcpy(&operand, from, size);
@@ -69,7 +69,7 @@ PTM_BEGIN_TEMPLATES
 
 template <typename Type>
 PTM_INLINE void ptm_typed_reduce(ptm_tx *tx, Type *address, ptm_operator operation,
-                                 std::remove_cv_t<Type> value, const char *site)
+                                 std::remove_cv_t<Type> value, ptm_site site)
 {
     static_assert(std::is_arithmetic_v<Type> && !std::is_same_v<Type, bool> && sizeof(Type) <= 8,
                   "only numbers can be reduced");

@@ -146,7 +146,7 @@ PTM_INLINE uint64_t ptm_guard_lock_bit(size_t size)
 }
 
 PTM_ACCESS void *ptm_section_peek(ptm_section *section, void *to, const void *address, size_t size,
-                                  uint32_t kind, const char *site)
+                                  uint32_t kind, ptm_site site)
 {
     if (!ptm_is_scalar(size)) {
         ptm_section_peek_slow(section, to, address, size, kind, site);
@@ -170,7 +170,7 @@ PTM_ACCESS void *ptm_section_peek(ptm_section *section, void *to, const void *ad
 }
 
 PTM_INLINE void *ptm_task_peek(ptm_task *task, void *to, const void *address, size_t size,
-                               uint32_t kind, const char *site)
+                               uint32_t kind, ptm_site site)
 {
     return ptm_inline_peek(*(ptm_prep **)(void *)task, to, address, size, kind, site);
 }
@@ -407,7 +407,7 @@ PTM_INLINE ptm_outcome ptm_commit_under_stripes(const ptm_section *section, cons
 /* The slow path gets copies, so that the usual one need not put the lists in memory. */
 PTM_INLINE ptm_status ptm_commit_elsewhere(ptm_section *section, const ptm_word *guards,
                                            size_t guard_count, const ptm_word *words, size_t count,
-                                           const char *site)
+                                           ptm_site site)
 {
     if (!__builtin_constant_p(guard_count + count) || guard_count + count > PTM_MOST_UNROLLED)
         return ptm_commit_slow(section, guards, guard_count, words, count, site);
@@ -497,7 +497,7 @@ PTM_INLINE bool ptm_has_struct(const ptm_word *words, size_t count)
 
 PTM_ACCESS ptm_status ptm_inline_commit(ptm_section *section, const ptm_word *guards,
                                         size_t guard_count, const ptm_word *words, size_t count,
-                                        const char *site)
+                                        ptm_site site)
 {
     ptm_outcome outcome = PTM_OBSTRUCTED;
     ptm_set_committing(section, true);

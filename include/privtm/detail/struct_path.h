@@ -48,7 +48,7 @@ PTM_INLINE bool ptm_lines_are_unlocked(const ptm_stripes *stripes, const char *f
 
 /* As ptm_section_peek, but `kind` also has the size of a piece. */
 PTM_ACCESS void *ptm_section_peek_pieces(ptm_section *section, void *to, const void *address,
-                                         size_t size, uint32_t kind, const char *site)
+                                         size_t size, uint32_t kind, ptm_site site)
 {
     const size_t piece = kind >> PTM_PIECE_SHIFT, count = size / piece;
     kind %= 1U << PTM_PIECE_SHIFT;
@@ -155,7 +155,7 @@ PTM_INLINE ptm_word ptm_word_in(const ptm_word *part, size_t i, uint64_t *paddin
 }
 
 PTM_INLINE void ptm_peek_padding(ptm_section *section, ptm_word *word, uint64_t padding,
-                                 const char *site)
+                                 ptm_site site)
 {
     if (padding == 0 || !(word->kind & PTM_COMPARES))
         return;
@@ -167,7 +167,7 @@ PTM_INLINE void ptm_peek_padding(ptm_section *section, ptm_word *word, uint64_t 
 
 /* `padding` is scratch. The peeks come last, since the compiler forgets the parts at the first. */
 PTM_INLINE void ptm_split_parts(ptm_section *section, const ptm_word *parts, ptm_word *words,
-                                uint64_t *padding, size_t total, const char *site)
+                                uint64_t *padding, size_t total, ptm_site site)
 {
     size_t part = 0, piece = 0;
     PTM_FOR_WORDS(

@@ -52,7 +52,7 @@ PTM_INLINE ptm_bytes_of<Type> ptm_member_bytes(std::index_sequence<i...> /*each 
 /* It holds the values, so unlike the ptm_word that points into it, it may be kept. */
 template <typename Type> struct ptm_struct_part {
     uint32_t kind;
-    const char *site; /* If the C++ header has made it. */
+    ptm_site site; /* If the C++ header has made it. */
     ptm_piece pieces[PTM_PIECE_COUNT(Type)];
 };
 
@@ -71,7 +71,6 @@ PTM_INLINE ptm_struct_part<Type> ptm_typed_part(const Type *address, const Type 
 #endif
     ptm_struct_part<Type> part;
     part.kind = kind;
-    part.site = nullptr;
     ptm_fill_pieces(part.pieces, PTM_PIECE_COUNT(Type), PTM_PIECE_SIZE(Type), address, expected,
                     value, &members);
     return part;
@@ -128,7 +127,7 @@ template <typename... Parts> struct ptm_part_list {
 
 template <size_t guard_count, typename... Parts>
 PTM_INLINE ptm_status ptm_typed_commit(ptm_section *section, const ptm_part_list<Parts...> &list,
-                                       const char *site)
+                                       ptm_site site)
 {
     constexpr size_t count = sizeof...(Parts) - guard_count;
     constexpr size_t total =
@@ -150,7 +149,7 @@ PTM_INLINE ptm_status ptm_typed_commit(ptm_section *section, const ptm_part_list
 
 template <typename Type>
 PTM_INLINE void *ptm_section_peek_at(ptm_section *section, void *to, const void *address,
-                                     size_t size, uint32_t kind, const char *site)
+                                     size_t size, uint32_t kind, ptm_site site)
 {
     if constexpr (ptm_is_struct<Type>)
         return ptm_section_peek_pieces(section, to, address, size,
@@ -160,20 +159,19 @@ PTM_INLINE void *ptm_section_peek_at(ptm_section *section, void *to, const void 
 }
 
 template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_prep *prep, Type *address, const char *site)
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_prep *prep, Type *address, ptm_site site)
 {
     return ptm_typed_read<ptm_inline_peek>(prep, address, site);
 }
 
 template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_section *section, Type *address,
-                                                 const char *site)
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_section *section, Type *address, ptm_site site)
 {
     return ptm_typed_read<ptm_section_peek_at<Type>>(section, address, site);
 }
 
 template <typename Type>
-PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_task *task, Type *address, const char *site)
+PTM_INLINE std::remove_cv_t<Type> ptm_typed_peek(ptm_task *task, Type *address, ptm_site site)
 {
     return ptm_typed_read<ptm_task_peek>(task, address, site);
 }
@@ -214,7 +212,7 @@ PTM_INLINE size_t ptm_structs_in(const ptm_word *parts, size_t i, size_t count)
 
 /* The list has `listed` entries, of which the first are guards. */
 PTM_INLINE ptm_status ptm_listed_commit(ptm_section *section, size_t guard_count,
-                                        const ptm_word *list, size_t listed, const char *site)
+                                        const ptm_word *list, size_t listed, ptm_site site)
 {
     const ptm_word *const parts = list + guard_count;
     const size_t count = listed - guard_count,
