@@ -7,6 +7,7 @@
 
 #include "map/btree/chunk_pool.h"
 #include "support/basics.h"
+#include "support/sanitizer_order.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -55,11 +56,15 @@ static node_cache *caches_of(node_pool *pool)
 /* Acquire: pairs with release_cache. */
 static bool try_cache(node_cache *cache)
 {
-    return !atomic_exchange_explicit(&cache->busy, true, memory_order_acquire);
+    if (atomic_exchange_explicit(&cache->busy, true, memory_order_acquire))
+        return false;
+    sanitizer_acquire(cache);
+    return true;
 }
 
 static void release_cache(node_cache *cache)
 {
+    sanitizer_release(cache);
     atomic_store_explicit(&cache->busy, false, memory_order_release);
 }
 
