@@ -30,6 +30,7 @@ static const struct {
 } others[] = {{"empty", measure_empty},
               {"reader", measure_reader},
               {"sleeper", measure_sleeper},
+              {"crowd", measure_crowd},
               {"break_even", measure_break_even}};
 
 static bool is_by_hand(version which)

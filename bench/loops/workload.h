@@ -31,6 +31,7 @@ extern const workload matching, union_find, transfers, colouring, shortest_paths
 void measure_empty(uint32_t rounds);
 void measure_reader(uint32_t rounds);
 void measure_sleeper(uint32_t rounds);
+void measure_crowd(uint32_t rounds);
 void measure_break_even(uint32_t rounds);
 
 /* A total for each worker, for the versions that have no reducer. */

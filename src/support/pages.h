@@ -39,6 +39,9 @@ static inline void *pages_alloc(size_t count, size_t size)
             return NULL;
         start = (char *)header.base + -(uintptr_t)header.base % HUGE_PAGE;
         madvise(start, header.mapped - HUGE_PAGE, MADV_HUGEPAGE);
+        /* The header pushes a little of such an array onto one more page. */
+        if (bytes % HUGE_PAGE == 0)
+            madvise(start + bytes, HUGE_PAGE, MADV_NOHUGEPAGE);
     }
     memcpy(start + UNSHARED - sizeof header, &header, sizeof header);
     return start + UNSHARED;

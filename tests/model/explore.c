@@ -142,6 +142,7 @@ static bool run_program(uint32_t thread, void *arg)
         const uint64_t bits = random_next(&random);
         plan own = {bits & 15,       bits >> 4 & 15,     bits >> 8 & 3,
                     bits >> 10 & 63, thread * CALLS + i, {0}};
+        meddle_with_the_idle(&random);
         chosen[random_below(&random, COUNT_OF(chosen))](&own);
     }
     return true;

@@ -56,6 +56,9 @@ void model_switch_point(void);
 uint64_t model_own_clock(void);
 void model_sleep(uint64_t ticks);
 
+/* From now on the system refuses the heavy fence, as a sandbox may. */
+void model_refuse_heavy_fence(void);
+
 /* A full fence. */
 void model_drain_stores(void);
 

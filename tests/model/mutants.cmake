@@ -39,6 +39,10 @@ mutant(no_guard_detour explore ${engines}/software.c "begin_guard_detour(self, n
 mutant(no_history explore ${engines}/software.c "if (keeps_history)" "if (0 && keeps_history)")
 mutant(no_garbage_limit mix ${state}/reclaim.c "must_wait = has_freed &&" "must_wait = 0 && has_freed &&")
 
+mutant(dormant_unseen explore ${state}/dormancy.c "== DORMANCY_ASKED && is_idle(other, idle_since)" "== DORMANCY_ASKED")
+mutant(dormant_unfenced explore ${state}/dormancy.c "ptm_heavy_fence()" "(void)0")
+mutant(no_marks_after_dormancy wake ${state}/registry.c "unlock_registry();\n    ptm_sleepers_admit(self);" "unlock_registry();")
+mutant(tasks_beside_readers objects ${transactions}/item_batch.c "PRESENCE_READING, UINT64_MAX" "PRESENCE_READING, 0")
 set(through ${engines}/write_through.c)
 mutant(no_grace_period through ${through} "== ATTEMPT_RUNNING &&" "== ATTEMPT_RUNNING && 0 &&")
 mutant(early_unlock through ${through} "await_grace_period(self)" "write_through_unlock(self), await_grace_period(self)")

@@ -16,6 +16,7 @@ static bool run_program(uint32_t thread, void *transfers)
         if (random_below(&random, 8) == 0 && ptm_domain_policy(domain) == PTM_POLICY_AUTO &&
             ptm_domain_enter(domain, &self) == PTM_OK)
             ptm_gate_set_mode(self, (run_mode)random_below(&random, 3));
+        meddle_with_the_idle(&random);
         ((uint64_t *)transfers)[thread] += make_call(thread, random_below(&random, 2048));
     }
     return true;

@@ -79,12 +79,12 @@ static void print_row(const workload *work, outcome one)
 TEST(costs_do_not_grow_with_the_cores)
 {
     for (size_t i = 0; i < workload_count; i++) {
-        const outcome few = measure(&workloads[i], PTM_POLICY_STM, FEW, 1);
+        const outcome few = measure(&workloads[i], PTM_POLICY_STM, 8, 1);
         const outcome many = measure(&workloads[i], PTM_POLICY_STM, MANY / 2, 1);
         print_row(&workloads[i], few);
         print_row(&workloads[i], many);
-        assert_true(moves_a_commit(many) <= 2.5 * moves_a_commit(few) + 0.05);
-        assert_true(share_of(many, many.traffic.idle) <= share_of(few, few.traffic.idle) + 0.3);
+        assert_true(moves_a_commit(many) <= 1.6 * moves_a_commit(few) + 0.01);
+        assert_true(share_of(many, many.traffic.idle) <= share_of(few, few.traffic.idle) + 0.15);
     }
 }
 

@@ -181,7 +181,8 @@ typedef struct account {
 } account;
 
 enum { ACCOUNTS_EACH = 8 };
-static account accounts[MODEL_CORES][ACCOUNTS_EACH];
+/* Eight lines of data share a line of the domain's locks. */
+static _Alignas(8 * PTM_LINE) account accounts[MODEL_CORES][ACCOUNTS_EACH];
 
 static void replace_block(ptm_tx *tx, void *arg)
 {

@@ -1,6 +1,7 @@
 #include "model/seeds.h"
 
 #include "loops/pool.h"
+#include "runtime/state/dormancy.h"
 #include "support/loops.h"
 
 #include <signal.h>
@@ -16,6 +17,12 @@ UNOBSERVED void violation(const char *what)
            ptm_policy_name(options.policy), what);
     fflush(stdout);
     _exit(1);
+}
+
+void meddle_with_the_idle(uint64_t *random)
+{
+    if (random_mix(~seed) % 3 == 0 && random_below(random, 2) == 0)
+        ptm_fence_and_make_dormant(domain, NULL, UINT64_MAX);
 }
 
 static UNOBSERVED void report_crash(int signal)

@@ -14,6 +14,9 @@ extern uint64_t seed;
 int explore(int count, char **arguments, uint64_t default_seeds,
             void (*run)(const ptm_domain_options *options));
 
+/* Now and then makes every idle thread of `domain` dormant, which would otherwise be rare. */
+void meddle_with_the_idle(uint64_t *random);
+
 /* Prints the seed and what went wrong, and ends the program. */
 _Noreturn void violation(const char *what);
 

@@ -152,12 +152,21 @@ int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
     return 0;
 }
 
+static bool refuses_heavy_fence;
+
+void model_refuse_heavy_fence(void)
+{
+    refuses_heavy_fence = true;
+}
+
 /* The runtime uses it for the futex, and for the heavy fence. */
 long __wrap_syscall(long number, const uint32_t *word, int operation, uint32_t value,
                     const struct timespec *limit, void *unused, uint32_t bits)
 {
     (void)unused;
     cache_interrupt();
+    if (number == SYS_membarrier && refuses_heavy_fence)
+        return -1;
     if (number == SYS_membarrier) {
         drain_all_stores(UINT64_MAX);
         traffic.fences++;

@@ -192,6 +192,7 @@ static bool run_program(uint32_t thread, void *plans)
         ptm_body_fn *const body = bodies[random_below(&random, COUNT_OF(bodies))];
         if (random_below(&random, 6) == 0)
             own_the_gate(MODE_SERIAL);
+        meddle_with_the_idle(&random);
         run(body, own);
         if (body == raise_or_lower)
             run(check_flags, own);

@@ -438,6 +438,36 @@ TEST(idle_and_sleeping_threads_cost_the_others_nothing)
     keep_alone(ignore_the_idle);
 }
 
+static bool call_now_and_then(void)
+{
+    bool good = true;
+    for (; !done; arrivals++) {
+        good &= ptm_atomic(domain, increment, &word.value) == PTM_OK;
+        model_sleep(500 * MICROSECOND);
+    }
+    return good;
+}
+
+/* The other thread is not idle for long enough to become dormant. */
+static bool lose_the_heavy_fence(void)
+{
+    helper visitor;
+    start_afresh();
+    word.value = arrivals = 0;
+    start_helper(&visitor, call_now_and_then);
+    const uint64_t before = cost_of_calls(free_much);
+    model_refuse_heavy_fence();
+    const bool good = expect_at_most("the cost of frees", cost_of_calls(free_much), 3 * before);
+    done = true;
+    return join_helper(&visitor) && good && word.value == arrivals;
+}
+
+/* It comes last, since the library remembers the refusal. */
+TEST(a_domain_stops_asking_for_a_heavy_fence_that_is_refused)
+{
+    keep_alone(lose_the_heavy_fence);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -449,6 +479,7 @@ int main(void)
         cmocka_unit_test(an_ordered_loop_pauses_for_a_waiter_within_a_tenth_of_a_second),
         cmocka_unit_test(sleeping_costs_in_proportion_to_the_read_set_and_slows_no_other_commit),
         cmocka_unit_test(idle_and_sleeping_threads_cost_the_others_nothing),
+        cmocka_unit_test(a_domain_stops_asking_for_a_heavy_fence_that_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

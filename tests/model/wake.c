@@ -186,6 +186,7 @@ static void meddle(uint64_t *random)
     thread_record *self;
     if (ptm_domain_enter(domain, &self) != PTM_OK)
         violation("a thread could not enter the domain");
+    meddle_with_the_idle(random);
     if (random_below(random, 4) == 0)
         ptm_sleepers_sweep(self);
     if (random_below(random, 5) == 0 && ptm_domain_policy(domain) == PTM_POLICY_AUTO)

@@ -327,6 +327,51 @@ static ptm_status use_map(uint32_t variant)
     return worst;
 }
 
+static void end_scarcity(void *unused)
+{
+    (void)unused;
+    (void)scarcity_end();
+}
+
+static void retire_the_memory(ptm_tx *tx, void *unused)
+{
+    ptm_retire_sized(tx, end_scarcity, unused, 1 << 20);
+}
+
+static void allocate_some(ptm_tx *tx, void *block)
+{
+    *(void **)block = ptm_malloc(tx, 100);
+}
+
+/* Until its destructor has run, there is no memory. */
+static void leave_safe_garbage(void)
+{
+    assert_ok(ptm_pin(domain));
+    commit_elsewhere(retire_the_memory, NULL);
+    ptm_unpin(domain);
+    scarcity_begin(0, true);
+}
+
+TEST(garbage_is_destroyed_once_memory_has_run_out)
+{
+    void *block;
+    leave_safe_garbage();
+    assert_ok(ptm_atomic(domain, allocate_some, &block));
+    assert_true(scarcity_end());
+    free(block);
+
+    const ptm_map_options options = {.size = sizeof options, .domain = domain};
+    ptm_map *map;
+    assert_ok(ptm_map_create(&options, &map));
+    leave_safe_garbage();
+    uint32_t failures = 0;
+    for (uint64_t key = 0; key < 200; key++)
+        failures += ptm_map_put(map, key, 1) != PTM_OK;
+    assert_true(scarcity_end());
+    assert_in_range(failures, 0, 1);
+    ptm_map_destroy(map);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -334,5 +379,7 @@ int main(void)
         SCENARIO(commit_shortly, 2), SCENARIO(for_ranges, 3),    SCENARIO(read_a_snapshot, 1),
         SCENARIO(wait_in_vain, 1),   SCENARIO(count_strings, 4), SCENARIO(use_map, 4),
         SCENARIO(for_items, 2),      SCENARIO(for_priorities, 3)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest garbage[] = {DOMAIN_TEST(garbage_is_destroyed_once_memory_has_run_out)};
+    return cmocka_run_group_tests(tests, NULL, NULL) +
+           run_under_every_policy(garbage, COUNT_OF(garbage));
 }
