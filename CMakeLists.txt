@@ -35,8 +35,6 @@ include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 
 add_subdirectory(src)
-# See PTM_SITE.
-target_compile_definitions(privtm_settings INTERFACE PTM_OWN_SOURCE)
 if(PRIVTM_TESTS)
   enable_testing()
   add_subdirectory(examples)

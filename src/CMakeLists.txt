@@ -1,7 +1,8 @@
 # Settings for every source file of the product.
 add_library(privtm_settings INTERFACE)
 target_include_directories(privtm_settings INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(privtm_settings INTERFACE _GNU_SOURCE)
+# For the second, see PTM_SITE.
+target_compile_definitions(privtm_settings INTERFACE _GNU_SOURCE PTM_OWN_SOURCE)
 target_compile_options(privtm_settings INTERFACE
   -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
   -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-semantic-interposition

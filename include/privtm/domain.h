@@ -70,6 +70,7 @@ typedef struct ptm_domain_options {
      * wild pointer (Dice, Harris, Kogan, Lev and Moir, 2014). PRIVTM_SUBSCRIPTION=lazy sets it.
      */
     uint64_t lazy_subscription;
+    uint64_t reserved; /* Zero. */
     /* Not 0: use every try, whatever RTM advises. PRIVTM_RETRY_BIT=ignore sets it. */
     uint64_t ignore_retry_bit;
     /*

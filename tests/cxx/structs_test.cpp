@@ -73,12 +73,30 @@ TEST(pairs_and_tuples_are_kept_in_place)
     assert_true(section.peek(both).first == 3 && std::get<2>(section.peek(three)) == 7);
 }
 
+TEST(each_load_of_a_pair_lasts_until_the_attempt_ends)
+{
+    using pair = std::pair<int32_t, int32_t>;
+    privtm::shared<pair> both;
+    for (int32_t round = 0; round < 3; round++) {
+        privtm::atomically(tested, [&](privtm::transaction &tx) {
+            std::vector<const pair *> seen;
+            for (int32_t i = 0; i < 20000; i++) {
+                tx.store(both, pair(round, i));
+                seen.push_back(&tx.load(both));
+            }
+            for (int32_t i = 0; i < 20000; i++)
+                assert_true(*seen[i] == pair(round, i));
+        });
+    }
+}
+
 } // namespace
 
 int main()
 {
     const CMUnitTest tests[] = {LISTED(structs_and_words_commit_together),
                                 LISTED(padding_is_neither_compared_nor_changed),
-                                LISTED(pairs_and_tuples_are_kept_in_place)};
+                                LISTED(pairs_and_tuples_are_kept_in_place),
+                                LISTED(each_load_of_a_pair_lasts_until_the_attempt_ends)};
     return run_under_every_policy(tests);
 }

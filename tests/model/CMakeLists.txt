@@ -30,6 +30,7 @@ list(FILTER product EXCLUDE REGEX "platform/(hardware.c|instructions.c|shared/)"
 list(TRANSFORM harness_sources PREPEND ../)
 add_library(model_product STATIC ${product} ${harness_sources})
 target_link_libraries(model_product model_observed)
+target_compile_definitions(model_product PRIVATE PTM_OWN_SOURCE)
 
 function(model_program name)
   add_executable(${name} ${ARGN} $<TARGET_OBJECTS:model_machine>)

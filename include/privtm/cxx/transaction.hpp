@@ -64,7 +64,13 @@ class transaction
     template <typename Place>
     PTM_CXX_INLINE decltype(auto) load(const Place &place, ptm_site site = PTM_CXX_SITE) const
     {
-        return detail::read<ptm_inline_load>(tx_, place, site);
+        using Type = detail::value_at<Place>;
+        if constexpr (detail::is_boxed<Place> || std::is_trivially_copyable_v<Type>)
+            return detail::read<ptm_inline_load>(tx_, place, site);
+        else /* A pair is in place, but its load gives a lasting reference, as a boxed value's does.
+              */
+            return std::as_const(*new (ptm_scratch(tx_, sizeof(Type), alignof(Type)))
+                                     Type(detail::read<ptm_inline_load>(tx_, place, site)));
     }
 
     template <typename Place>

@@ -167,6 +167,10 @@ typedef struct ptm_prep {
 
 enum { PTM_PEEK_PLAIN = 0, PTM_PEEK_WATCHED = 1, PTM_PEEK_POINTER = 2 };
 
+/* Memory that lasts until the attempt ends. The alignment is a power of two. */
+PTM_API void *ptm_scratch(ptm_tx *tx, size_t size, size_t alignment)
+    __attribute__((returns_nonnull));
+
 /* A `size` here is 1, 2, 4 or 8, at any alignment. */
 PTM_API uint64_t ptm_load_slow(ptm_tx *tx, const void *address, size_t size);
 PTM_API uint64_t ptm_load_slow_from(ptm_tx *tx, const void *address, size_t size, const char *site);

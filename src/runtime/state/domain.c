@@ -33,6 +33,8 @@ static ptm_status choose_options(ptm_domain_options *chosen, const ptm_domain_op
     if (sized_read(chosen, sizeof *chosen, given) != PTM_OK ||
         choose_policy(&chosen->policy) != PTM_OK)
         return PTM_INVALID;
+    if (chosen->reserved != 0)
+        return ptm_fail(PTM_INVALID, "the options have a reserved member that is not zero");
     if (chosen->retry_limit == 0)
         chosen->retry_limit = DEFAULT_RETRY_LIMIT;
     return ptm_hardware_setup_complete(chosen);

@@ -95,6 +95,24 @@ typedef struct stored_guard {
     size_t size;
 } stored_guard;
 
+typedef struct scratch_block {
+    struct scratch_block *older;
+    size_t bytes;
+} scratch_block;
+
+/* See transactions/scratch.c. */
+typedef struct scratch_space {
+    scratch_block *newest;
+    size_t used; /* Of that block. */
+    uint64_t attempt;
+} scratch_space;
+
+static inline void release_scratch(scratch_space *space)
+{
+    for (scratch_block *gone; (gone = space->newest); free(gone))
+        space->newest = gone->older;
+}
+
 /* The logs' lengths when a transaction began, which a rollback goes back to. */
 typedef struct log_marks {
     size_t writes, reductions, actions, retired;

@@ -224,6 +224,7 @@ struct thread_record {
     uint64_t random;
     uint32_t pins;
     software_state software;
+    scratch_space scratch;
     snapshot_state snapshot;
     chunk_worker *chunk; /* While it runs chunks of an ordered loop. */
     checker *checker;    /* NULL unless every access must be seen. */

@@ -56,6 +56,7 @@ static void release_logs(thread_record *self, const ptm_domain *domain)
     free(self->actions.items);
     free(self->sleeper.lines);
     free(self->loops);
+    release_scratch(&self->scratch);
     self->loops = NULL;
     self->sleeper.lines = NULL;
     self->sleeper.capacity = 0;
