@@ -4,7 +4,7 @@
  *
  * Short commits are made in a section: a stretch of one thread's code that reads shared data with
  * PTM_PEEK. ptm_for_ranges opens one around each range; on threads of your own, open one around
- * many items. Peeks follow the rules of a prepare section (privatize.h), and what they reach stays
+ * many items. Peeks follow the rules of a prepare step (privatize.h), and what they reach stays
  * allocated until the section ends. So, like a pin, a section should be short, and must not wait
  * for another thread.
  *
@@ -16,8 +16,9 @@
  *                             PTM_SWAP(to, other, other + amount));
  *     } while (status == PTM_CHANGED);
  *
- * Such a loop ends. Once a commit has failed as often in a row as the domain's retry limit, other
- * threads' commits are held back until this section's next one.
+ * Such a loop ends. Once a commit has failed as often in a row as the domain's retry limit, or
+ * twice as often with other commits between, other threads' commits are held back until its next
+ * try.
  *
  * A section may start transactions and loops, use maps, and nest. Inside a transaction it is a part
  * of that: peeks are loads, commits are loads and stores, and an abort may skip its end.
@@ -30,7 +31,7 @@
 PTM_BEGIN_DECLS
 
 /*
- * The section belongs to the calling thread. PTM_MISUSE in a prepare section, an abort handler or a
+ * The section belongs to the calling thread. PTM_MISUSE in a prepare step, an abort handler or a
  * transaction of another domain.
  */
 PTM_API ptm_status ptm_section_begin(ptm_domain *domain, ptm_section **section);

@@ -22,7 +22,7 @@ typedef enum ptm_policy {
     PTM_POLICY_DEFAULT = 0, /* PRIVTM_POLICY from the environment, or else auto. */
     PTM_POLICY_AUTO = 1,    /* hybrid-adaptive or stm, but serial while that is faster. */
     PTM_POLICY_STM = 2,     /* Software transactions; serial after the retry limit. */
-    PTM_POLICY_LOCK = 3,    /* One transaction at a time. Prepare sections still overlap. */
+    PTM_POLICY_LOCK = 3,    /* One transaction at a time. Prepare steps still overlap. */
     /* Hardware, and then the lock. Without hardware, these run as lock. */
     PTM_POLICY_HTM = 4,      /* Waits for the lock to be free before a try; takes it in turn. */
     PTM_POLICY_HTM_SPIN = 5, /* Tries again at once; races for the lock. */

@@ -3,7 +3,7 @@
  *
  * On the default map and on PTM_MAP_RB_WHOLE, an operation inside a transaction of the map's domain
  * is a part of it, and ptm_retry then waits for a change of what it read. On the other two it is
- * PTM_MISUSE. A prepare section has look-ups of its own, at the end of this file. After
+ * PTM_MISUSE. A prepare step has look-ups of its own, at the end of this file. After
  * PTM_NO_MEMORY the map is as it was.
  *
  * Keys and values are words; cast pointers through uintptr_t. One that is removed is destroyed once
@@ -15,7 +15,7 @@
  *
  * - A visitor runs in the caller's transaction, or else under a pin. It may change the map.
  * - compare, copy_key, key_bytes and value_bytes run in the middle of an operation, perhaps several
- *   times, and perhaps in a transaction or a prepare section, whose rules then hold. A change of
+ *   times, and perhaps in a transaction or a prepare step, whose rules then hold. A change of
  *   their own map is PTM_MISUSE.
  * - ptm_map_update's function runs under a pin or in a transaction, perhaps several times. It must
  *   not change its own map, and may get PTM_MISUSE if it tries.
@@ -214,7 +214,7 @@ PTM_API ptm_status ptm_map_scan(const ptm_map *map, uint64_t low, uint64_t high,
                                 ptm_entry_fn *visit, void *arg);
 
 /*
- * Look-ups from a prepare section (privatize.h) of the map's domain. Only the default map has them:
+ * Look-ups from a prepare step (privatize.h) of the map's domain. Only the default map has them:
  * on the three red-black kinds they are PTM_MISUSE. Each gives an answer that was true at some
  * instant during the call. What it returns stays allocated until the privatizing transaction ends.
  *

@@ -28,7 +28,7 @@
  * exception from then on, all that it did so far stands, as in the plain loop, and its objects are
  * released. Before that, they leave no trace.
  *
- * As from a prepare section, a transaction, a section, a pin or a loop that a task starts gives
+ * As from a prepare step, a transaction, a section, a pin or a loop that a task starts gives
  * PTM_MISUSE; start those from ptm_task_on_commit. A task must not wait for another thread.
  * Exceptions travel as tasks.h says.
  *

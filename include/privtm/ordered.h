@@ -9,10 +9,10 @@
  * fault, throw, or spin without loading, it must call ptm_become_irrevocable first. With a `chunk`
  * of 1 it sees only states of the plain loop.
  *
- * The loop goes in phases, each of which has the domain to itself. Another thread waits for at most
- * a tenth of a second and one iteration, or one call of `plain`. Commit handlers run between
- * phases, in loop order, as does `progress`; both may make every call of the library. From `plain`,
- * a loop runs on one thread, and ptm_quiesce of the domain is PTM_MISUSE.
+ * The loop goes in phases, each of which has the domain to itself. Another thread's attempt waits
+ * at most a tenth of a second and one iteration, or one call of `plain`. Commit handlers run
+ * between phases, in loop order, as does `progress`; both may make every call of the library. From
+ * `plain`, a loop runs on one thread, and ptm_quiesce of the domain is PTM_MISUSE.
  *
  * An exception on the caller's thread ends the loop, and goes on to the caller. The iterations
  * before `*ended` stand, and their handlers have run. On a thread of the pool it ends the program.

@@ -59,7 +59,9 @@ PTM_API uint64_t ptm_deadline_after(double seconds);
 /*
  * As ptm_atomic, with limits on its waiting. If `body` retries once the deadline has passed or the
  * stop has been requested, the call ends with PTM_TIMED_OUT or PTM_STOPPED. A body that need not
- * wait always commits. Nested, it is this call that ends, and the outer transaction goes on.
+ * wait always commits, though a call that has slept does not run it again if it reaches a limit
+ * while another thread has the domain to itself. Nested, it is this call that ends, and the outer
+ * transaction goes on.
  */
 PTM_API ptm_status ptm_atomic_until(ptm_domain *domain, ptm_body_fn *body, void *arg,
                                     const ptm_wait_options *options);

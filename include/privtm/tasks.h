@@ -40,7 +40,10 @@ static inline bool ptm_stop_requested(const ptm_stop *stop)
     return stop && __atomic_load_n(&stop->requested, __ATOMIC_RELAXED);
 }
 
-/* Called on the caller's own thread, between its tasks, about 20 times a second and at the end. */
+/*
+ * Called on the caller's own thread, between its tasks, about 20 times a second and at the end. In
+ * a loop with lanes it waits for that thread's turn, and in such a ptm_for for the end of a round.
+ */
 typedef void ptm_progress_fn(uint64_t done, uint64_t total, void *arg);
 
 /* `worker` is the handle for the calls below. Anything but PTM_OK stops the loop. */
@@ -116,7 +119,7 @@ PTM_API ptm_status ptm_for_ranges(ptm_domain *domain, uint64_t begin, uint64_t e
 
 /*
  * Adds a task, which may start once the running one has returned. From inside a transaction or a
- * prepare section, the push is undone if that is rolled back. Lack of memory fails the transaction
+ * prepare step, the push is undone if that is rolled back. Lack of memory fails the transaction
  * if there is one, and otherwise the loop.
  */
 PTM_API void ptm_push(ptm_worker *worker, uint64_t task);

@@ -23,13 +23,14 @@ typedef void ptm_handler_fn(void *arg);
  *
  * Called inside a transaction of the same domain, it nests: its effects commit with the outer
  * one, and its cancel or error undoes only its own. Inside a transaction of another domain, a
- * prepare section or an abort handler, it returns PTM_MISUSE.
+ * prepare step or an abort handler, it returns PTM_MISUSE.
  */
 PTM_API ptm_status ptm_atomic(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
 /*
  * As ptm_atomic, but a store in it, or in a transaction nested in it, ends with PTM_MISUSE. One
- * that keeps losing to writers runs again on a snapshot, which stops none of them.
+ * that keeps losing to writers runs again on a snapshot, which stops none of them. Only what runs
+ * alone waits for it: an irrevocable transaction, a loop that has the domain, the policy `lock`.
  */
 PTM_API ptm_status ptm_read_only(ptm_domain *domain, ptm_body_fn *body, void *arg);
 
@@ -38,7 +39,7 @@ PTM_API PTM_NORETURN void ptm_cancel(ptm_tx *tx);
 
 /*
  * Once this returns, the transaction will not run again, so it may do I/O. It may be restarted
- * once to get there. It then runs alone, with no prepare section beside it, and its stores are in
+ * once to get there. It then runs alone, with no prepare step beside it, and its stores are in
  * memory, so it may also use shared data plainly. A later cancel undoes PTM_STOREs only.
  */
 PTM_API void ptm_become_irrevocable(ptm_tx *tx);
@@ -62,7 +63,7 @@ PTM_API void ptm_on_abort(ptm_tx *tx, ptm_handler_fn *handler, void *arg);
  */
 PTM_API void *ptm_malloc(ptm_tx *tx, size_t size) __attribute__((malloc, returns_nonnull));
 
-/* free, after the commit and once no transaction or prepare section can reach the block. */
+/* free, after the commit and once no transaction or prepare step can reach the block. */
 PTM_API void ptm_free(ptm_tx *tx, void *block);
 
 PTM_END_DECLS

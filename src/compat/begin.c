@@ -37,7 +37,7 @@ static uint32_t begin_nested(uint32_t properties, const itm_context *context)
 static NO_INLINE uint32_t begin_generally(itm_level *root)
 {
     ptm_itm_open_level(root);
-    ptm_itm.self->plan.irrevocable = must_be_irrevocable(root->properties);
+    ptm_itm.self->plan.wants_irrevocable = must_be_irrevocable(root->properties);
     return ptm_itm_begin_attempt(root) | SAVE_LOCALS;
 }
 

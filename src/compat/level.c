@@ -16,8 +16,8 @@ uint32_t ptm_itm_begin_attempt(itm_level *root)
     ptm_frame_begin(&root->own);
     ptm_itm.checks_loads = self->engine == ENGINE_WRITE_THROUGH;
     ptm_itm.irrevocable =
-        self->plan.irrevocable || (self->engine == ENGINE_IN_PLACE && !self->plan.fallback &&
-                                   may_run_plain(root->properties));
+        self->plan.wants_irrevocable || (self->engine == ENGINE_IN_PLACE && !self->plan.fallback &&
+                                         may_run_plain(root->properties));
     return choose_code(root->properties);
 }
 
@@ -59,7 +59,7 @@ void ptm_itm_frame_bare(void)
     root->context.stack = ptm_itm.stack;
     fill_level(root, NULL, NO_ABORT | HAS_PLAIN);
     ptm_itm_open_level(root);
-    ptm_itm.self->plan = (attempt_plan){.path = PTM_PATH_SERIAL, .irrevocable = true};
+    ptm_itm.self->plan = (attempt_plan){.path = PTM_PATH_SERIAL, .wants_irrevocable = true};
     (void)ptm_itm_begin_attempt(root);
     root->flattened = ptm_itm.bare - 1;
     ptm_itm.bare = 0;

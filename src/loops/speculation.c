@@ -83,7 +83,7 @@ static bool run_chunk(const speculator *own)
                    &(frame_request){FRAME_ORDINARY, NULL, NULL, NULL});
     (void)SET_JUMP(root.resume);
     if (root.own.next != STEP_LEAVE &&
-        (self->plan.irrevocable ||
+        (self->plan.wants_irrevocable ||
          (own->loop->order.in_loop_order && chunks_are_over(&own->loop->order)))) {
         finish_root(&root.own, self);
         return false;

@@ -1,4 +1,4 @@
-/* The public look-ups from a prepare section. Nested in a transaction, they are ordinary ones. */
+/* The public look-ups from a prepare step. Nested in a transaction, they are ordinary ones. */
 #include "map/structure.h"
 
 static ptm_status begin_peek(ptm_prep *prep, const ptm_map *map, bool watches, preparation *in)
@@ -6,13 +6,13 @@ static ptm_status begin_peek(ptm_prep *prep, const ptm_map *map, bool watches, p
     TRY(check_map(map));
     if (!map->type->peek)
         return ptm_fail(PTM_MISUSE, "a red-black map (rb-whole, rb-window or rb-relaxed) cannot be "
-                                    "peeked or watched from a prepare section");
+                                    "peeked or watched from a prepare step");
     *in = (preparation){.prep = prep, .watches = watches};
     return ptm_prep_section(prep, map->options.domain, &in->section);
 }
 
 /*
- * A comparator may end the prepare section with a jump, and no abort handler could take back the
+ * A comparator may end the prepare step with a jump, and no abort handler could take back the
  * note that callbacks.c makes. Nor is there need of one, since prepare can change no map.
  */
 static const ptm_map *without_notes(const ptm_map *map, ptm_map *room)

@@ -48,7 +48,7 @@ typedef struct snapshot {
     const uint64_t *recorded; /* Roughly, all the records ever made. Load it atomically. */
 } snapshot;
 
-/* A prepare section that is in no transaction. */
+/* A prepare step that is in no transaction. */
 typedef struct preparation {
     ptm_prep *prep;
     ptm_section *section;
@@ -64,7 +64,7 @@ typedef struct structure {
     ptm_status (*open_snapshot)(const ptm_map *map, snapshot *taken);
     ptm_status (*take_back)(const snapshot *taken, range_query *query);
     void (*close_snapshot)(const snapshot *taken);
-    /* Both are NULL if it has no look-ups for a prepare section. */
+    /* Both are NULL if it has no look-ups for a prepare step. */
     ptm_status (*peek)(const preparation *in, request *job);
     ptm_status (*peek_first)(const preparation *in, range_query *query);
     bool (*check)(const ptm_map *map, ptm_map_shape *shape);
@@ -78,7 +78,7 @@ struct ptm_map {
     key_call *calls[VERBS];
     bool has_callbacks; /* That an operation runs while it is under way. */
     bool is_closing;
-    bool is_stand_in; /* A copy, for a look-up from a prepare section. See peek.c. */
+    bool is_stand_in; /* A copy, for a look-up from a prepare step. See peek.c. */
     void *body;       /* The structure's own. */
     ptm_map_options options;
     const structure *type;

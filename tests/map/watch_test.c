@@ -1,4 +1,4 @@
-/* Look-ups from a prepare section, and waiting on a map. A lost wake-up is a hang. */
+/* Look-ups from a prepare step, and waiting on a map. A lost wake-up is a hang. */
 #include "support/turns.h"
 
 #include <sched.h>

@@ -26,7 +26,7 @@ set(short_path include/privtm/detail/short_path.h)
 
 mutant(no_watch_validation explore ${transactions}/privatize.c
   "if (value != watched->value)" "if (0 && value != watched->value)")
-mutant(no_read_validation explore ${engines}/software.c "if (word <= snapshot)" "if (1 || word <= snapshot)")
+mutant(no_read_validation explore ${engines}/software.c "if (word <= read_version)" "if (1 || word <= read_version)")
 mutant(no_subscription explore ${engines}/hardware.c "if (!way_is_clear(domain))" "if (0 && !way_is_clear(domain))")
 mutant(no_draining explore ${state}/gate.c "ptm_drain(self, PRESENCE_TRANSACTING, FOR_EVER)"
   "ptm_drain(self, PRESENCE_TRANSACTING, 0)")

@@ -142,7 +142,7 @@ typedef void ptm_unwind_fn(void);
 
 typedef struct ptm_tx {
     uint64_t in_place; /* Not 0: memory is current, and `writes` is an undo log or unused. */
-    uint64_t snapshot;
+    uint64_t read_version;
     uint64_t tag;
     ptm_stripes stripes;
     const void **read_next; /* A log of addresses. */
@@ -258,10 +258,10 @@ PTM_INLINE void ptm_fetch_for_writing(const void *address)
 #endif
 }
 
-/* Whether the stripe was last written before the transaction's snapshot, or by its own thread. */
+/* Whether the stripe was last written before the read version was taken, or by its own thread. */
 PTM_INLINE bool ptm_is_settled(const ptm_tx *tx, uint64_t stripe)
 {
-    return stripe <= tx->snapshot || (stripe & PTM_STRIPE_TAG_MASK) == tx->tag;
+    return stripe <= tx->read_version || (stripe & PTM_STRIPE_TAG_MASK) == tx->tag;
 }
 
 PTM_INLINE uint64_t *ptm_slot_of(const ptm_write_set *set, const void *address)

@@ -27,7 +27,7 @@ PTM_API void ptm_unpin(ptm_domain *domain);
 
 /*
  * ptm_quiesce without waiting, for a pool that reuses its own objects. Begin a grace period after
- * the commits that unlinked them. Once it is over, no transaction or prepare section can reach
+ * the commits that unlinked them. Once it is over, no transaction or prepare step can reach
  * them.
  */
 PTM_API uint64_t ptm_grace_begin(ptm_domain *domain);

@@ -8,7 +8,7 @@
 PTM_BEGIN_DECLS
 
 /*
- * A section for peeks alone, so that a prepare section can search guarded data. It needs no end,
+ * A section for peeks alone, so that a prepare step can search guarded data. It needs no end,
  * and lasts until prepare returns. PTM_MISUSE unless `prep` is running, and in `domain`.
  */
 PTM_API ptm_status ptm_prep_section(ptm_prep *prep, ptm_domain *domain, ptm_section **section);

@@ -18,7 +18,7 @@ PTM_END_DECLS
 /*
  * In a transaction, reach an object only by these, which are atomic with tasks. PTM_CLAIM_IN makes
  * the transaction irrevocable, after which it may change the object with plain code. To a short
- * commit or a prepare section, `guard.word` is a guard of guarded_commits.h, to which each change
+ * commit or a prepare step, `guard.word` is a guard of guarded_commits.h, to which each change
  * adds one.
  *
  * Such a transaction and the domain's tasks take turns, so each makes the other wait.

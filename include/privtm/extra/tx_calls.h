@@ -16,7 +16,7 @@ PTM_API PTM_NORETURN void ptm_restart(ptm_tx *tx);
 /* As ptm_cancel, with another failure, such as the result of ptm_fail. */
 PTM_API PTM_NORETURN void ptm_give_up(ptm_tx *tx, ptm_status status);
 
-/* Whether this thread is in a transaction or a prepare section. */
+/* Whether this thread is in a transaction or a prepare step. */
 PTM_API bool ptm_in_transaction(void);
 
 /* As ptm_malloc. */
@@ -25,10 +25,11 @@ PTM_API void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
 
 /*
  * As ptm_free, with a destructor of the caller's. That may run on any thread that uses the domain,
- * at the end of one of its calls, and may do all that a commit handler may.
+ * at the end of one of its calls or between two attempts, and may do all that a commit handler may.
  *
- * A thread whose garbage weighs 32 MB waits for the readers. Unless the destructor is `free`, the
- * object counts as 128 bytes, so about 200,000 may pile up. For a large one, give its `bytes`.
+ * A thread waits for the readers once its garbage weighs 32 MB, or the domain's 256 MB. Unless the
+ * destructor is `free`, the object counts as 128 bytes, so about 200,000 may pile up on a thread.
+ * For a large one, give its `bytes`.
  */
 PTM_API void ptm_retire(ptm_tx *tx, ptm_handler_fn *destructor, void *object);
 

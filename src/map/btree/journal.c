@@ -14,20 +14,20 @@ struct record_block {
 static ptm_status add_scans(ptm_section *section, journal *log, journal_use use, int64_t added,
                             uint64_t *period)
 {
-    journal_lane *const first = &log->lanes[0];
+    journal_shard *const first = &log->shards[0];
     ptm_status status;
     do {
         const uint64_t seen = PTM_GUARD_PEEK(section, &first->guard);
         const uint64_t scans = PTM_PEEK(section, &first->scans) + (uint64_t)added;
         *period = seen / ONE_PERIOD + 1;
-        ptm_word guards[LANES + 1];
-        for (size_t i = 0; i < LANES; i++)
-            guards[i] = PTM_SWAP(&log->lanes[i].guard, seen, *period * ONE_PERIOD + (scans != 0));
-        /* It comes last, so a writer that finds it locked finds its lane locked too. */
+        ptm_word guards[SHARDS + 1];
+        for (size_t i = 0; i < SHARDS; i++)
+            guards[i] = PTM_SWAP(&log->shards[i].guard, seen, *period * ONE_PERIOD + (scans != 0));
+        /* It comes last, so a writer that finds it locked finds its shard locked too. */
         const uint64_t snapshots = PTM_GUARD_PEEK(section, &log->snapshots);
-        guards[LANES] = PTM_SWAP(&log->snapshots, snapshots, snapshots + (uint64_t)added);
+        guards[SHARDS] = PTM_SWAP(&log->snapshots, snapshots, snapshots + (uint64_t)added);
         const ptm_word count = PTM_SET(&first->scans, scans);
-        status = ptm_commit_guarded(section, guards, LANES + (use == FOR_SNAPSHOT), &count, 1);
+        status = ptm_commit_guarded(section, guards, SHARDS + (use == FOR_SNAPSHOT), &count, 1);
     } while (status == PTM_CHANGED);
     return status;
 }
@@ -46,7 +46,7 @@ uint64_t ptm_journal_close(ptm_section *section, journal *log, journal_use use)
     return period;
 }
 
-static ptm_status add_block(ptm_section *section, journal_lane *lane, uint64_t seen,
+static ptm_status add_block(ptm_section *section, journal_shard *shard, uint64_t seen,
                             record_block *full)
 {
     TRY(ptm_section_reserve(section, 1));
@@ -57,8 +57,8 @@ static ptm_status add_block(ptm_section *section, journal_lane *lane, uint64_t s
     made->older = full;
     made->period = seen / ONE_PERIOD;
     made->count = 0;
-    const ptm_status status = PTM_COMMIT_GUARDED(section, PTM_EXPECT(&lane->guard, seen),
-                                                 PTM_SWAP(&lane->newest, full, made));
+    const ptm_status status = PTM_COMMIT_GUARDED(section, PTM_EXPECT(&shard->guard, seen),
+                                                 PTM_SWAP(&shard->newest, full, made));
     if (status != PTM_OK && !tx)
         free(made);
     if (status == PTM_OK && full)
@@ -69,17 +69,17 @@ static ptm_status add_block(ptm_section *section, journal_lane *lane, uint64_t s
 ptm_status ptm_journal_prepare(ptm_section *section, journal *log, const record *made,
                                journal_entry *addition)
 {
-    journal_lane *const lane = &log->lanes[random_mix((uintptr_t)section) % LANES];
+    journal_shard *const shard = &log->shards[random_mix((uintptr_t)section) % SHARDS];
     for (;;) {
-        const uint64_t seen = PTM_GUARD_PEEK(section, &lane->guard);
-        addition->guard = PTM_EXPECT(&lane->guard, seen);
+        const uint64_t seen = PTM_GUARD_PEEK(section, &shard->guard);
+        addition->guard = PTM_EXPECT(&shard->guard, seen);
         addition->count = 0;
         if (!(seen & IS_OPEN))
             return PTM_OK;
-        record_block *const block = PTM_PEEK(section, &lane->newest);
+        record_block *const block = PTM_PEEK(section, &shard->newest);
         const uint64_t count = block ? PTM_PEEK(section, &block->count) : RECORDS_PER_BLOCK;
         if (count == RECORDS_PER_BLOCK) {
-            TRY(add_block(section, lane, seen, block));
+            TRY(add_block(section, shard, seen, block));
             /* Relaxed: it is only a hint. */
             __atomic_fetch_add(&log->recorded, RECORDS_PER_BLOCK, __ATOMIC_RELAXED);
             continue;
@@ -99,13 +99,13 @@ ptm_status ptm_journal_prepare(ptm_section *section, journal *log, const record 
 ptm_status ptm_journal_read(ptm_section *section, const journal *log, uint64_t opened,
                             uint64_t closed, record_fn *take, void *arg)
 {
-    for (const journal_lane *lane = log->lanes; lane != log->lanes + LANES; lane++) {
-        for (const record_block *block = PTM_PEEK(section, &lane->newest); block;
+    for (const journal_shard *shard = log->shards; shard != log->shards + SHARDS; shard++) {
+        for (const record_block *block = PTM_PEEK(section, &shard->newest); block;
              block = block->period < opened ? NULL : block->older) {
             const uint64_t count = PTM_PEEK(section, &block->count);
             /* This waits for the rest of the commit that stored the count. */
-            (void)PTM_GUARD_PEEK(section, &lane->guard);
-            /* A lane's periods only rise, so the older records need no look. */
+            (void)PTM_GUARD_PEEK(section, &shard->guard);
+            /* A shard's periods only rise, so the older records need no look. */
             for (size_t i = count; i-- > 0;) {
                 const record *const one = &block->records[i];
                 const uint64_t period = PTM_PEEK(section, &one->period);
@@ -125,6 +125,6 @@ ptm_status ptm_journal_read(ptm_section *section, const journal *log, uint64_t o
 
 void ptm_journal_destroy(journal *log)
 {
-    for (size_t i = 0; i < LANES; i++)
-        free(log->lanes[i].newest);
+    for (size_t i = 0; i < SHARDS; i++)
+        free(log->shards[i].newest);
 }

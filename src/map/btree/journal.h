@@ -4,11 +4,11 @@
  * A scan opens the journal, marks each leaf JOURNALED as it copies it, and closes the journal. That
  * closing is its instant. It then brings its copy up to that instant from the journal's records.
  *
- * 1. A change of a marked leaf also locks a lane of the journal. If a scan is open, the same commit
- *    appends a record. If none is, it removes the mark. New leaves inherit the mark.
+ * 1. A change of a marked leaf also locks a shard of the journal. If a scan is open, the same
+ * commit appends a record. If none is, it removes the mark. New leaves inherit the mark.
  * 2. So from a leaf's copying to the closing, each change of one of its keys has a record. And once
  *    a key has a record since the opening, all its later changes have: the last is the key's state.
- * 3. Opening and closing advance the period of all lanes in one commit, and a record holds its
+ * 3. Opening and closing advance the period of all shards in one commit, and a record holds its
  *    period. So each of several scans can tell which records are its own.
  * 4. A full block of records is retired at once. It lasts for the scans that were open by then,
  *    which are in sections, and the runtime's limit on garbage bounds the journal.
@@ -26,7 +26,7 @@
 
 #include "map/btree/nodes.h"
 
-enum { LANES = 8, JOURNAL_WORDS = 6 };
+enum { SHARDS = 8, JOURNAL_WORDS = 6 };
 enum { REMOVES = 1, ADDS = 2, ONE_VERSION = 4 };
 
 typedef struct record {
@@ -38,15 +38,15 @@ typedef struct record {
 
 typedef struct record_block record_block;
 
-/* Writers spread over the lanes, so that they seldom share a cache line. */
-typedef struct journal_lane {
+/* Writers spread over the shards, so that they seldom share a cache line. */
+typedef struct journal_shard {
     _Alignas(UNSHARED) uint64_t guard; /* The period, and whether a scan is open. */
     record_block *newest;
-    uint64_t scans; /* That are open, snapshots included. Only in the first lane. */
-} journal_lane;
+    uint64_t scans; /* That are open, snapshots included. Only in the first shard. */
+} journal_shard;
 
 typedef struct journal {
-    journal_lane lanes[LANES];
+    journal_shard shards[SHARDS];
     _Alignas(UNSHARED) uint64_t snapshots; /* A guard: the number that are open. */
     _Alignas(UNSHARED) uint64_t recorded;  /* As in `snapshot`. */
 } journal;

@@ -1,5 +1,5 @@
 /*
- * Look-ups from a prepare section. They search as any other does. To watch an answer is to watch
+ * Look-ups from a prepare step. They search as any other does. To watch an answer is to watch
  * the guards of the leaves that gave it: no key can come or go in their ranges without one.
  */
 #include "map/btree/btree.h"

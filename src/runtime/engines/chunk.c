@@ -151,12 +151,12 @@ static bool cannot_commit(const chunk_order *order)
     return order->in_loop_order && chunks_are_over(order);
 }
 
-/* Moves the snapshot to `count` commits. */
+/* Moves the read version to `count` commits. */
 static verdict catch_up(thread_record *self, uint64_t count)
 {
     chunk_worker *const worker = self->chunk;
     const chunk_order *const order = worker->order;
-    const uint64_t seen = self->tx.snapshot;
+    const uint64_t seen = self->tx.read_version;
     bool stale = cannot_commit(order);
     if (worker->signature)
         stale = stale || atomic_load_explicit(&worker->killed, memory_order_relaxed);
@@ -165,7 +165,7 @@ static verdict catch_up(thread_record *self, uint64_t count)
     for (uint64_t commit = seen; !worker->signature && !stale && commit < count; commit++)
         stale = has_read_any(self, &order->ring[commit % order->threads]);
     if (!stale) {
-        self->tx.snapshot = count;
+        self->tx.read_version = count;
         return VERDICT_OK;
     }
     if (worker->has_turn)
@@ -186,7 +186,8 @@ verdict ptm_chunk_begin(thread_record *self)
     atomic_store_explicit(&worker->killed, false, memory_order_relaxed);
     if (worker->signature)
         self->tx.read_end = self->reads.items;
-    /* The end comes with a commit. If the snapshot has that already, no later load would notice. */
+    /* The end comes with a commit. If the read version has that already, no later load would
+     * notice. */
     return cannot_commit(order) ? VERDICT_CONFLICT : VERDICT_OK;
 }
 
@@ -200,18 +201,18 @@ verdict ptm_chunk_read(thread_record *self, const void *address, size_t size, ui
     }
     if (worker->signature)
         sign(worker, address);
-    __builtin_prefetch(&worker->order->ring[self->tx.snapshot % worker->order->threads]);
+    __builtin_prefetch(&worker->order->ring[self->tx.read_version % worker->order->threads]);
     do {
         const uint64_t count = await_sequence(sequence);
-        if (count != self->tx.snapshot && !worker->order->in_loop_order) {
+        if (count != self->tx.read_version && !worker->order->in_loop_order) {
             /* Here the ring can wrap at any time, so it is read under the lock. */
             REQUIRE(catch_up(self, lock_sequence(worker)));
-            unlock_sequence(worker, self->tx.snapshot);
-        } else if (count != self->tx.snapshot) {
+            unlock_sequence(worker, self->tx.read_version);
+        } else if (count != self->tx.read_version) {
             REQUIRE(catch_up(self, count));
         }
         *value = ptm_raw_load(address, size);
-    } while (__atomic_load_n(sequence, __ATOMIC_RELAXED) != self->tx.snapshot);
+    } while (__atomic_load_n(sequence, __ATOMIC_RELAXED) != self->tx.read_version);
     return worker->signature ? VERDICT_OK : ptm_log_read(self, address);
 }
 
@@ -270,7 +271,7 @@ static void prefetch_writes(const thread_record *self)
 static void prefetch_change_list(const thread_record *self)
 {
     const chunk_order *const order = self->chunk->order;
-    const change_list *const next = &order->ring[self->tx.snapshot % order->threads];
+    const change_list *const next = &order->ring[self->tx.read_version % order->threads];
     __builtin_prefetch(next, 1);
     for (size_t i = 0; order->in_loop_order && i < LESSER(self->tx.writes.count, next->capacity);
          i += 8)

@@ -46,8 +46,8 @@ static inline engine_kind extension_engine(const thread_record *self)
 {
     if (self->admission < ADMITTED_OWNER)
         return ENGINE_WRITE_THROUGH;
-    return self->admission == ADMITTED_OWNER && self->has_company && !self->plan.irrevocable &&
-                   !self->plan.fallback
+    return self->admission == ADMITTED_OWNER && self->has_company &&
+                   !self->plan.wants_irrevocable && !self->plan.fallback
                ? ENGINE_SOLE_WRITER
                : ENGINE_IN_PLACE;
 }

@@ -33,10 +33,10 @@ void ptm_redo_resolve(thread_record *self);
 /* Appends to the read log. The inline load goes on from there, unless each must be checked. */
 verdict ptm_log_read(thread_record *self, const void *address);
 
-ALWAYS_INLINE void start_logs(thread_record *self, uint64_t snapshot)
+ALWAYS_INLINE void start_logs(thread_record *self, uint64_t read_version)
 {
     self->tx.in_place = 0;
-    self->tx.snapshot = snapshot;
+    self->tx.read_version = read_version;
     self->tx.read_next = self->reads.items;
     self->tx.read_end = self->reads.items + self->reads.capacity;
     self->has_nested = false;

@@ -21,7 +21,7 @@ uint64_t ptm_stripe_await(const uint64_t *stripe)
 
 static bool is_alone(const thread_record *self)
 {
-    return self->tx.snapshot == ANY_VERSION;
+    return self->tx.read_version == ANY_VERSION;
 }
 
 /* Our record of a stripe word, if it is one of the first `held` locks of our own commit. */
@@ -35,11 +35,11 @@ static const held_stripe *own_lock(const thread_record *self, uint64_t word, siz
 ALWAYS_INLINE bool reads_are_settled(const thread_record *self, size_t held)
 {
     const ptm_stripes stripes = self->tx.stripes;
-    const uint64_t snapshot = self->tx.snapshot;
+    const uint64_t read_version = self->tx.read_version;
     const void *const *const end = self->tx.read_next;
     for (const void *const *read = self->reads.items; read != end; read++) {
         const uint64_t word = stripe_word(ptm_stripe_of(&stripes, *read));
-        if (word <= snapshot)
+        if (word <= read_version)
             continue;
         const held_stripe *const own = own_lock(self, word, held);
         if (!ptm_is_settled(&self->tx, own ? own->before : word))
@@ -53,7 +53,7 @@ bool ptm_software_reads_hold(const thread_record *self)
     return is_alone(self) || reads_are_settled(self, 0);
 }
 
-static verdict extend_snapshot(thread_record *self, uint64_t word)
+static verdict extend_read_version(thread_record *self, uint64_t word)
 {
     uint64_t *const clock = &domain_of(self)->clock;
     const uint64_t version = word >> PTM_STRIPE_TAG_BITS;
@@ -64,7 +64,7 @@ static verdict extend_snapshot(thread_record *self, uint64_t word)
         ;
     if (!reads_are_settled(self, 0))
         return VERDICT_CONFLICT;
-    self->tx.snapshot = snapshot_at(GREATER(time, version));
+    self->tx.read_version = read_version_at(GREATER(time, version));
     return VERDICT_OK;
 }
 
@@ -79,7 +79,7 @@ verdict ptm_software_read(thread_record *self, const void *address, size_t size,
     for (uint32_t look = 0; look < MOST_LOOKS; look++) {
         const uint64_t word = ptm_stripe_await(stripe);
         if (!ptm_is_settled(&self->tx, word)) {
-            REQUIRE(extend_snapshot(self, word));
+            REQUIRE(extend_read_version(self, word));
             continue;
         }
         *value = ptm_raw_load(address, size);

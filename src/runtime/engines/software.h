@@ -3,14 +3,15 @@
  *
  * A commit locks its stripes, reads the clock, validates its reads, writes back, and unlocks each
  * with a version above both the clock and its last. It does not advance the clock: a reader that
- * meets a newer version does, then validates its reads and moves its snapshot there.
+ * meets a newer version does, then validates its reads and moves its read version there.
  *
- * 1. A commit that locks a stripe after a snapshot was taken gives it a version above that
- *    snapshot. One with a version at or below it held all its locks when the snapshot was taken.
+ * 1. A commit that locks a stripe after a read version was taken gives it a version above that
+ *    read version. One with a version at or below it held all its locks when the read version was
+ * taken.
  * 2. A stripe with this thread's tag was last written by an earlier transaction of this thread, so
  *    before this one began. Reading its own data therefore costs a thread no shared write.
- * 3. So a "settled" stripe (ptm_is_settled) has not been locked for a commit since the snapshot,
- *    and all reads of settled stripes are from that instant: opacity.
+ * 3. So a "settled" stripe (ptm_is_settled) has not been locked for a commit since the read
+ * version, and all reads of settled stripes are from that instant: opacity.
  * 4. A commit whose reads are settled while it holds its locks is serialized at that moment.
  * 5. Memory changes only after 4, when the commit is certain. No stripe is unlocked before the
  *    whole write-back is done, which is what a peeked pointer waits for. Guards that it stores are
@@ -26,8 +27,8 @@
 
 #define ANY_VERSION (PTM_STRIPE_LOCKED - 1)
 
-/* The newest stripe word that a snapshot at `time` accepts. */
-static inline uint64_t snapshot_at(uint64_t time)
+/* The newest stripe word that a read version at `time` accepts. */
+static inline uint64_t read_version_at(uint64_t time)
 {
     return ((time + 1) << PTM_STRIPE_TAG_BITS) - 1;
 }
@@ -35,9 +36,9 @@ static inline uint64_t snapshot_at(uint64_t time)
 ALWAYS_INLINE void software_begin(thread_record *self, bool alone)
 {
     /* Sequentially consistent: invariant 1. */
-    start_logs(self, alone
-                         ? ANY_VERSION
-                         : snapshot_at(__atomic_load_n(&domain_of(self)->clock, __ATOMIC_SEQ_CST)));
+    start_logs(self,
+               alone ? ANY_VERSION
+                     : read_version_at(__atomic_load_n(&domain_of(self)->clock, __ATOMIC_SEQ_CST)));
     self->software.guard_detours = 0;
 }
 

@@ -8,7 +8,7 @@
 enum {
     GATE_OPEN = 0,
     GATE_CLOSED = 1,     /* A transaction needs the lock. */
-    GATE_NO_PEEKERS = 2, /* So does the start of a prepare section. */
+    GATE_NO_PEEKERS = 2, /* So does the start of a prepare step. */
     GATE_FENCED = 4,     /* Threads fence their own announcements. */
     GATE_LOOP = 8,
     GATE_VACANT = 16, /* The first thread to come becomes the owner. */

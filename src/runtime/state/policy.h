@@ -8,9 +8,9 @@
 typedef struct attempt_plan {
     uint32_t failures;
     ptm_path path : 8;
-    bool fallback : 1;  /* Serial, prepare included, so that it cannot fail. */
-    bool fell_back : 1; /* Counted as such in the statistics. */
-    bool irrevocable : 1;
+    bool fallback : 1;            /* Serial, prepare included, so that it cannot fail. */
+    bool fallback_is_counted : 1; /* Counted as such in the statistics. */
+    bool wants_irrevocable : 1;
     bool snapshot : 1;       /* Read-only, on old versions, so that it cannot fail either. */
     bool is_irrevocable : 1; /* The body has been told so, and did not only ask for it. */
     bool logs_reads : 1;     /* It has retried, so it needs its read set even when it is alone. */

@@ -233,8 +233,8 @@ struct thread_record {
     section_handle nested_section; /* The one that is a part of a transaction. */
     thread_record *next_of_thread;
     hardware_state hardware;
-    section_handle prepare_section; /* The one that ptm_prep_section lends. */
-    loop_table *loops;              /* NULL until a loop has something to remember. */
+    section_handle lent_section; /* The one that ptm_prep_section lends. */
+    loop_table *loops;           /* NULL until a loop has something to remember. */
 
     /* Other threads read what follows. */
     _Alignas(UNSHARED) _Atomic uint64_t presence; /* See presence.h. */

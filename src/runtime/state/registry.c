@@ -100,7 +100,7 @@ static thread_record *make_record(ptm_domain *domain)
         {.gate = &domain->gate, .clock = &domain->clock, .tag = tag, .stripes = domain->stripes},
         self};
     suspend_section(self);
-    self->nested_section = self->prepare_section = self->section;
+    self->nested_section = self->lent_section = self->section;
     self->usual.own.self = self;
     self->random = self->number;
     if (domain->rules->first_path == PTM_PATH_HARDWARE || self->checker || domain->extension)

@@ -91,7 +91,7 @@ void ptm_frame_open(frame *opened, ptm_domain *domain, const frame_request *requ
     ptm_status status = ptm_domain_enter(domain, &self);
     if (status == PTM_OK && self->root && self->activity != ACTIVITY_TRANSACTION)
         status = ptm_fail(PTM_MISUSE,
-                          "a transaction cannot start in a prepare section or an abort handler");
+                          "a transaction cannot start in a prepare step or an abort handler");
     if (status != PTM_OK) {
         *opened = (frame){.next = STEP_LEAVE, .status = status};
         return;
@@ -199,7 +199,7 @@ void ptm_frame_prepare(frame *current)
 static gate_request request_for(const thread_record *self)
 {
     const policy_rules *const rules = domain_of(self)->rules;
-    if (self->plan.fallback || self->plan.irrevocable)
+    if (self->plan.fallback || self->plan.wants_irrevocable)
         return GATE_ALONE;
     if (rules->first_path == PTM_PATH_HARDWARE && self->plan.path == PTM_PATH_SERIAL)
         return rules->queues ? GATE_ALONE : GATE_ALONE_SOON;
@@ -222,7 +222,7 @@ static bool enters_hardware(thread_record *self, bool prepared)
 static engine_kind choose_engine(thread_record *self, bool prepared)
 {
     const attempt_plan plan = self->plan;
-    if (self->admission == ADMITTED_NOT && !plan.irrevocable) {
+    if (self->admission == ADMITTED_NOT && !plan.wants_irrevocable) {
         if (plan.snapshot) {
             pass_gate(self, GATE_TO_PEEK, false);
             return ENGINE_SNAPSHOT;
@@ -238,12 +238,12 @@ static engine_kind choose_engine(thread_record *self, bool prepared)
         return extension_engine(self);
     if (!runs_alone(self))
         return ENGINE_SOFTWARE;
-    if (plan.irrevocable)
+    if (plan.wants_irrevocable)
         ptm_gate_exclude_peekers(self);
     /* Checking and waiting need to see each load, and loads in place leave no trace. */
     const bool sees_loads = self->checker || plan.logs_reads;
-    return gate_allows_in_place(self) && (!sees_loads || plan.irrevocable) ? ENGINE_IN_PLACE
-                                                                           : ENGINE_SERIAL;
+    return gate_allows_in_place(self) && (!sees_loads || plan.wants_irrevocable) ? ENGINE_IN_PLACE
+                                                                                 : ENGINE_SERIAL;
 }
 
 void ptm_frame_begin(frame *current)
@@ -387,7 +387,7 @@ static void plan_next_attempt(thread_record *self, ptm_cause cause)
     self->next_review -= LESSER(self->next_review, (uint64_t)REVIEW_WEIGHT_OF_ABORT);
     plan->is_irrevocable = false;
     if (cause == PTM_CAUSE_WAIT) {
-        plan->irrevocable = plan->snapshot = false;
+        plan->wants_irrevocable = plan->snapshot = false;
         plan->logs_reads = true;
         return;
     }
@@ -395,12 +395,13 @@ static void plan_next_attempt(thread_record *self, ptm_cause cause)
         plan->lacked_memory = plan->collects_first = true;
         return;
     }
-    plan->irrevocable = plan->irrevocable || cause == PTM_CAUSE_IRREVOCABLE;
+    plan->wants_irrevocable = plan->wants_irrevocable || cause == PTM_CAUSE_IRREVOCABLE;
     if (cause == PTM_CAUSE_IRREVOCABLE || self->chunk)
         return;
     if (plan->snapshot && cause == PTM_CAUSE_CAPACITY) {
-        *plan =
-            (attempt_plan){.path = PTM_PATH_SERIAL, .fallback = true, .fell_back = plan->fell_back};
+        *plan = (attempt_plan){.path = PTM_PATH_SERIAL,
+                               .fallback = true,
+                               .fallback_is_counted = plan->fallback_is_counted};
     } else if (!plan->snapshot) {
         ptm_policy_after_abort(domain->rules, plan, &self->hardware.tries_left, cause,
                                domain->retry_limit);
@@ -408,9 +409,9 @@ static void plan_next_attempt(thread_record *self, ptm_cause cause)
     }
     if (before == PTM_PATH_HARDWARE && plan->path != before && cause != PTM_CAUSE_VALIDATION)
         ptm_htm_give_up(self);
-    if (!plan->fell_back &&
+    if (!plan->fallback_is_counted &&
         (plan->fallback || (plan->path == PTM_PATH_SERIAL && before != plan->path))) {
-        plan->fell_back = true;
+        plan->fallback_is_counted = true;
         counter_add(&self->counters.fallbacks, 1);
     }
 }
@@ -445,7 +446,7 @@ void ptm_attempt_sleep(thread_record *self, wait_limits limits)
     wind_down(self, false);
     const sleep_end end = ptm_sleeper_sleep(self, &limits);
     self->plan = (attempt_plan){.path = rules->first_path,
-                                .fell_back = self->plan.fell_back,
+                                .fallback_is_counted = self->plan.fallback_is_counted,
                                 .logs_reads = true,
                                 .ends_at_limits = self->plan.has_limits,
                                 .collects_first = end == SLEEP_FOUND_GARBAGE};

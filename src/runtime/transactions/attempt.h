@@ -243,7 +243,7 @@ ALWAYS_INLINE bool frame_is_usual(const frame *current)
 {
     const thread_record *const self = current->self;
     return !current->parent && !self->unusual && self->admission == ADMITTED_NOT &&
-           !self->plan.fallback && !self->plan.irrevocable && !self->plan.snapshot &&
+           !self->plan.fallback && !self->plan.wants_irrevocable && !self->plan.snapshot &&
            !self->plan.logs_reads && !self->plan.collects_first;
 }
 

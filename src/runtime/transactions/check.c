@@ -17,7 +17,7 @@ static PTM_NORETURN void report(thread_record *self)
     ptm_attempt_fail_up_to(self, self->root, PTM_UNVALIDATED);
 }
 
-/* Reads through the snapshot, so a change between here and the commit aborts and is judged anew. */
+/* The read is logged, so a change between here and the commit aborts and is judged anew. */
 static bool has_changed(thread_record *self, const ptm_write *peeked, uint64_t mask)
 {
     for (size_t byte = 0; byte < 8; byte++) {

@@ -1,6 +1,6 @@
 /*
  * Runs tasks (<privtm/objects.h>) on one thread. To the rest of the runtime a batch of them is one
- * outermost frame, whose activity is a prepare section. engines/objects.h says why that is safe.
+ * outermost frame, whose activity is a prepare step. engines/objects.h says why that is safe.
  */
 #ifndef PRIVTM_RUNTIME_ITEM_BATCH_H
 #define PRIVTM_RUNTIME_ITEM_BATCH_H

@@ -34,7 +34,7 @@ static bool enter(thread_record *self)
 {
     ptm_status status = PTM_MISUSE;
     if (running_record())
-        ptm_fail(status, "a section cannot go on in a prepare section, an abort handler or a "
+        ptm_fail(status, "a section cannot go on in a prepare step, an abort handler or a "
                          "transaction of another domain");
     else if ((status = ptm_domain_enter(domain_of(self), &self)) == PTM_OK)
         status = ptm_gate_enter(self, GATE_TO_PEEK, false);
@@ -67,8 +67,7 @@ static NO_INLINE ptm_status begin_slowly(ptm_domain *domain, ptm_section **secti
     if (status != PTM_OK)
         return status;
     if (self->root && self->activity != ACTIVITY_TRANSACTION)
-        return ptm_fail(PTM_MISUSE,
-                        "a section cannot begin in a prepare section or an abort handler");
+        return ptm_fail(PTM_MISUSE, "a section cannot begin in a prepare step or an abort handler");
     if (self->root) {
         *section = &self->nested_section.visible;
         return PTM_OK;
@@ -97,14 +96,14 @@ ptm_status ptm_section_begin(ptm_domain *domain, ptm_section **section)
 ptm_status ptm_prep_section(ptm_prep *prep, ptm_domain *domain, ptm_section **section)
 {
     if (!prep || !section)
-        return ptm_fail(PTM_INVALID, "the prepare section or the place for the result is NULL");
+        return ptm_fail(PTM_INVALID, "the prepare step or the place for the result is NULL");
     thread_record *const self = record_of_prep(prep);
     *section = NULL;
     if (self != running_record() || self->activity == ACTIVITY_NONE ||
         domain_of(self) != domain_meant(domain))
-        return ptm_fail(PTM_MISUSE, "the prepare section is not running, or is of another domain");
-    self->prepare_section.visible.slow = prep->slow || self->activity == ACTIVITY_TRANSACTION;
-    *section = &self->prepare_section.visible;
+        return ptm_fail(PTM_MISUSE, "the prepare step is not running, or is of another domain");
+    self->lent_section.visible.slow = prep->slow || self->activity == ACTIVITY_TRANSACTION;
+    *section = &self->lent_section.visible;
     return PTM_OK;
 }
 
@@ -186,8 +185,7 @@ ptm_status ptm_section_retire(ptm_section *section, ptm_handler_fn *destructor, 
 {
     thread_record *const self = record_of_section(section);
     if (self->root && self->activity != ACTIVITY_TRANSACTION)
-        return ptm_fail(PTM_MISUSE,
-                        "nothing can be retired in a prepare section or an abort handler");
+        return ptm_fail(PTM_MISUSE, "nothing can be retired in a prepare step or an abort handler");
     if (!self->root)
         self->limbo.reserved -= self->limbo.reserved != 0;
     if (!ptm_limbo_add(self, destructor, object, bytes))

@@ -191,7 +191,7 @@ ptm_status ptm_commit_slow(ptm_section *section, const ptm_word *guards, size_t 
                           ptm_site_text(site).at);
     else if (running_record() && self->activity != ACTIVITY_TRANSACTION)
         status = ptm_fail(PTM_MISUSE,
-                          "%s: a commit cannot be made in a prepare section, an abort "
+                          "%s: a commit cannot be made in a prepare step, an abort "
                           "handler or a transaction of another domain",
                           ptm_site_text(site).at);
     if (self->activity == ACTIVITY_TRANSACTION) {
