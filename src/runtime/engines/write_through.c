@@ -71,9 +71,21 @@ bool ptm_write_through_install(ptm_domain *domain)
     return true;
 }
 
+/* Threads beyond the tags have only the shared mark. */
+static uint64_t mark_of_tag(uint64_t tag)
+{
+    if (tag >> PTM_STRIPE_TAG_BITS)
+        return SHARED_MARK;
+    const uint64_t zeros = (uint64_t)(PTM_STRIPE_TAG_BITS - __builtin_popcountll(tag));
+    return tag | zeros << PTM_STRIPE_TAG_BITS;
+}
+
 static uint64_t own_mark(const thread_record *self)
 {
-    return self->tx.tag & SHARED_MARK;
+    write_through_state *const own = through_state(self);
+    if (!PTM_LIKELY(own->not_mark))
+        own->not_mark = ~mark_of_tag(self->tx.tag);
+    return ~own->not_mark;
 }
 
 static bool others_may_have_read(const thread_record *self, uint64_t word)
@@ -82,19 +94,19 @@ static bool others_may_have_read(const thread_record *self, uint64_t word)
     return mark != 0 && (mark == SHARED_MARK || mark != own_mark(self));
 }
 
-/* Sequentially consistent: a commit sees the mark, or the attempt sees that commit's lock. */
-bool ptm_write_through_mark(const thread_record *self, uint64_t *stripe, uint64_t *word)
+/* Invariant 6. Returns the stripe's word, which is marked for this thread unless it is locked. */
+static uint64_t mark_stripe(const thread_record *self, uint64_t *stripe)
 {
-    while (*word < PTM_STRIPE_LOCKED) {
-        const uint64_t marked =
-            *word | (others_may_have_read(self, *word) ? SHARED_MARK : own_mark(self));
-        if (__atomic_compare_exchange_n(stripe, word, marked, false, __ATOMIC_SEQ_CST,
-                                        __ATOMIC_SEQ_CST)) {
-            *word = marked;
-            return true;
-        }
+    const uint64_t mark = own_mark(self);
+    uint64_t word = __atomic_load_n(stripe, __ATOMIC_RELAXED);
+    while (word < PTM_STRIPE_LOCKED && !is_marked_for(self, word)) {
+        const uint64_t marked = word | (others_may_have_read(self, word) ? SHARED_MARK : mark);
+        /* Sequentially consistent: a commit sees the mark, or the attempt that commit's lock. */
+        if (__atomic_compare_exchange_n(stripe, &word, marked, false, __ATOMIC_SEQ_CST,
+                                        __ATOMIC_RELAXED))
+            return marked;
     }
-    return false;
+    return word;
 }
 
 static verdict conflict_at(thread_record *self, const uint64_t *stripe, uint64_t word)
@@ -118,10 +130,15 @@ verdict ptm_write_through_read(thread_record *self, const void *address, size_t 
 {
     if (!grow_read_log(self))
         return VERDICT_NO_MEMORY;
-    if (write_through_try_load(self, address, size, value))
-        return VERDICT_OK;
-    const uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
-    return conflict_at(self, stripe, __atomic_load_n(stripe, __ATOMIC_RELAXED));
+    uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
+    /* Another reader's mark changes the word too, and is no conflict. */
+    for (;;) {
+        const uint64_t word = mark_stripe(self, stripe);
+        if (write_through_try_load(self, address, size, value))
+            return VERDICT_OK;
+        if (word >= PTM_STRIPE_LOCKED)
+            return conflict_at(self, stripe, word);
+    }
 }
 
 verdict ptm_write_through_lock(thread_record *self, const void *address)

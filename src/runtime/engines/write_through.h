@@ -39,11 +39,16 @@ typedef enum attempt_state {
     ATTEMPT_STATES = 3
 } attempt_state;
 
-/* An unlocked stripe holds a version, above a mark: 0, a thread's tag, or this. */
-enum { SHARED_MARK = (1 << PTM_STRIPE_TAG_BITS) - 1, ONE_UNLOCK = SHARED_MARK + 1 };
+/*
+ * An unlocked stripe holds a version, above a mark: 0, a thread's, or the shared one. A thread's
+ * mark is its tag and the number of 0 bits in that, so no other thread's has all of its bits. One
+ * test thus accepts the thread's own mark and the shared one, with no branch to mispredict.
+ */
+enum { SHARED_MARK = (1 << (PTM_STRIPE_TAG_BITS + 4)) - 1, ONE_UNLOCK = SHARED_MARK + 1 };
 
 typedef struct write_through_state {
     const void **reads_end;
+    uint64_t not_mark; /* The complement of the thread's mark, or 0 until it needs one. */
     held_stripe *held;
     size_t held_count, held_capacity;
     held_stripe obstacle; /* Another thread's lock, which ended the last attempt. */
@@ -64,9 +69,6 @@ void ptm_write_through_forget_others(thread_record *self);
 
 /* For a thread that is exiting, and so cannot run again. False if it must roll back. */
 bool ptm_write_through_commit_at_exit(thread_record *self);
-
-/* Invariant 6. False if the stripe is locked meanwhile. */
-bool ptm_write_through_mark(const thread_record *self, uint64_t *stripe, uint64_t *word);
 
 /* Whether the sole writer beside which the gate has opened is still running. */
 bool ptm_sole_writer_runs(ptm_domain *domain);
@@ -120,22 +122,25 @@ ALWAYS_INLINE void write_through_begin(thread_record *self, bool sole)
         (void)ptm_sole_writer_runs(domain_of(self));
 }
 
+/* Invariant 6, for the word of an unlocked stripe. */
+ALWAYS_INLINE bool is_marked_for(const thread_record *self, uint64_t word)
+{
+    return (word | through_state(self)->not_mark) == UINT64_MAX;
+}
+
 /* False leaves the load to ptm_write_through_read. */
 ALWAYS_INLINE bool write_through_try_load(thread_record *self, const void *address, size_t size,
                                           uint64_t *value)
 {
-    uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
+    const uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
     /* Sequentially consistent: see write_through_begin. It also acquires the last unlock. */
-    uint64_t word = __atomic_load_n(stripe, __ATOMIC_SEQ_CST);
-    const uint64_t mark = word & PTM_STRIPE_TAG_MASK;
-    const bool is_marked =
-        PTM_LIKELY(mark == SHARED_MARK || mark == self->tx.tag) ||
-        (word < PTM_STRIPE_LOCKED && ptm_write_through_mark(self, stripe, &word));
+    const uint64_t word = __atomic_load_n(stripe, __ATOMIC_SEQ_CST);
     *value = ptm_raw_load(address, size);
-    if (!is_marked)
+    if (!PTM_LIKELY(word < PTM_STRIPE_LOCKED))
         return word == own_stripe_lock(self);
     const void **const next = self->tx.read_next;
-    if (!PTM_LIKELY(__atomic_load_n(stripe, __ATOMIC_RELAXED) == word &&
+    if (!PTM_LIKELY(is_marked_for(self, word) &&
+                    __atomic_load_n(stripe, __ATOMIC_RELAXED) == word &&
                     next != through_state(self)->reads_end))
         return false;
     *next = stripe;
@@ -164,7 +169,8 @@ ALWAYS_INLINE void write_through_unlock(thread_record *self)
 {
     const held_stripe *const held = through_state(self)->held;
     for (size_t i = 0, count = through_state(self)->held_count; i < count; i++)
-        __atomic_store_n(held[i].stripe, held[i].before + ONE_UNLOCK, __ATOMIC_RELEASE);
+        __atomic_store_n(held[i].stripe, (held[i].before + ONE_UNLOCK) & ~PTM_STRIPE_LOCKED,
+                         __ATOMIC_RELEASE);
     through_state(self)->held_count = 0;
 }
 

@@ -30,13 +30,10 @@ void ptm_escalation_note_peek(thread_record *self);
 void ptm_escalation_end(thread_record *self);
 
 /* For the innermost section, as it ends. */
-ALWAYS_INLINE void forget_failures(thread_record *self)
+ALWAYS_INLINE void forget_failures(section_state *state)
 {
-    section_state *const state = &self->section_state;
     if (PTM_LIKELY(state->depth <= TRACKED_DEPTHS))
         state->failures[state->depth - 1].counts = (failure_counts){0};
-    if (!PTM_LIKELY(!section_is_alert(self)) && state->depth <= state->alert_depth)
-        ptm_escalation_end(self);
 }
 
 #endif

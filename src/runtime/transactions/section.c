@@ -118,29 +118,44 @@ static NO_INLINE ptm_status end_slowly(thread_record *self)
     return status == PTM_OK ? PTM_OK : explain_status(status);
 }
 
+ALWAYS_INLINE ptm_status close_section(thread_record *self)
+{
+    section_state *const state = &self->section_state;
+    const uint64_t work = counter_read(&self->counters.work) + 1;
+    atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
+    forget_failures(state);
+    change_holds(&self->holds, -1);
+    if (--state->depth != 0)
+        return state->status;
+    suspend_section(self);
+    withdraw(self);
+    const limbo *const garbage = &self->limbo;
+    if (PTM_LIKELY(work < self->next_review && state->status == PTM_OK && garbage->reserved == 0 &&
+                   !limbo_is_due(garbage) && !garbage->owes_wait))
+        return PTM_OK;
+    return end_slowly(self);
+}
+
+static NO_INLINE ptm_status close_rare_section(thread_record *self)
+{
+    if (section_is_alert(self) && self->section_state.depth <= self->section_state.alert_depth)
+        ptm_escalation_end(self);
+    return close_section(self);
+}
+
 ptm_status ptm_section_end(ptm_section *section)
 {
     if (!section)
         return PTM_OK;
     thread_record *const self = record_of_section(section);
-    section_state *const state = &self->section_state;
-    if (section != &self->section.visible)
+    const uint32_t depth = self->section_state.depth;
+    if (!PTM_LIKELY(section == &self->section.visible))
         return PTM_OK;
-    if (state->depth == 0 || running_record())
+    if (depth == 0 || running_record())
         return ptm_fail(PTM_MISUSE, "a section must end once, and where it began");
-    const uint64_t work = counter_read(&self->counters.work) + 1;
-    atomic_store_explicit(&self->counters.work, work, memory_order_relaxed);
-    change_holds(&self->holds, -1);
-    forget_failures(self);
-    if (--state->depth != 0)
-        return state->status;
-    suspend_section(self);
-    withdraw(self);
-    if (PTM_LIKELY(work < self->next_review && state->status == PTM_OK &&
-                   self->limbo.reserved == 0 && !limbo_is_due(&self->limbo) &&
-                   !self->limbo.owes_wait))
-        return PTM_OK;
-    return end_slowly(self);
+    if (PTM_LIKELY(depth == 1 && !section_is_alert(self)))
+        return close_section(self);
+    return close_rare_section(self);
 }
 
 void ptm_section_tick(ptm_section *section)
