@@ -47,6 +47,15 @@ static bool lets_gate_open(ptm_domain *domain, const thread_record *owner)
     return true;
 }
 
+/* Threads beyond the tags have only the shared mark. */
+static void start(thread_record *self)
+{
+    const uint64_t tag = self->tx.tag;
+    const uint64_t zeros = (uint64_t)(PTM_STRIPE_TAG_BITS - __builtin_popcountll(tag));
+    const uint64_t mark = tag == UINT64_MAX ? SHARED_MARK : tag | zeros << PTM_STRIPE_TAG_BITS;
+    through_state(self)->foreign_bits = PTM_STRIPE_LOCKED | (~mark & MARK_BITS);
+}
+
 static void trim(thread_record *self, const size_t *needed)
 {
     write_through_state *const own = through_state(self);
@@ -64,48 +73,32 @@ bool ptm_write_through_install(ptm_domain *domain)
     write_through_domain *const made = calloc_unshared(1, sizeof *made);
     if (!made)
         return false;
-    made->hooks = (engine_extension){sizeof(write_through_state), trim, lets_gate_open};
+    made->hooks = (engine_extension){sizeof(write_through_state), start, trim, lets_gate_open};
     domain->extension = &made->hooks;
     domain->check = domain->lets_readers_peek = false;
     domain->hardware_setup.footprints = PTM_FOOTPRINTS_NONE;
     return true;
 }
 
-/* Threads beyond the tags have only the shared mark. */
-static uint64_t mark_of_tag(uint64_t tag)
+static uint64_t with_mark(uint64_t word, uint64_t mark)
 {
-    if (tag >> PTM_STRIPE_TAG_BITS)
-        return SHARED_MARK;
-    const uint64_t zeros = (uint64_t)(PTM_STRIPE_TAG_BITS - __builtin_popcountll(tag));
-    return tag | zeros << PTM_STRIPE_TAG_BITS;
+    return (word & ~(uint64_t)MARK_BITS) | mark;
 }
 
 static uint64_t own_mark(const thread_record *self)
 {
-    write_through_state *const own = through_state(self);
-    if (!PTM_LIKELY(own->not_mark))
-        own->not_mark = ~mark_of_tag(self->tx.tag);
-    return ~own->not_mark;
+    return ~through_state(self)->foreign_bits & MARK_BITS;
 }
 
-static bool others_may_have_read(const thread_record *self, uint64_t word)
+/* Invariant 6. Returns the stripe's word, which this thread may read unless it is locked. */
+static uint64_t share_stripe(const thread_record *self, uint64_t *stripe)
 {
-    const uint64_t mark = word & SHARED_MARK;
-    return mark != 0 && (mark == SHARED_MARK || mark != own_mark(self));
-}
-
-/* Invariant 6. Returns the stripe's word, which is marked for this thread unless it is locked. */
-static uint64_t mark_stripe(const thread_record *self, uint64_t *stripe)
-{
-    const uint64_t mark = own_mark(self);
     uint64_t word = __atomic_load_n(stripe, __ATOMIC_RELAXED);
-    while (word < PTM_STRIPE_LOCKED && !is_marked_for(self, word)) {
-        const uint64_t marked = word | (others_may_have_read(self, word) ? SHARED_MARK : mark);
+    while (word < PTM_STRIPE_LOCKED && word & through_state(self)->foreign_bits)
         /* Sequentially consistent: a commit sees the mark, or the attempt that commit's lock. */
-        if (__atomic_compare_exchange_n(stripe, &word, marked, false, __ATOMIC_SEQ_CST,
-                                        __ATOMIC_RELAXED))
-            return marked;
-    }
+        if (__atomic_compare_exchange_n(stripe, &word, with_mark(word, SHARED_MARK), false,
+                                        __ATOMIC_SEQ_CST, __ATOMIC_RELAXED))
+            break;
     return word;
 }
 
@@ -133,7 +126,7 @@ verdict ptm_write_through_read(thread_record *self, const void *address, size_t 
     uint64_t *const stripe = ptm_stripe_of(&self->tx.stripes, address);
     /* Another reader's mark changes the word too, and is no conflict. */
     for (;;) {
-        const uint64_t word = mark_stripe(self, stripe);
+        const uint64_t word = share_stripe(self, stripe);
         if (write_through_try_load(self, address, size, value))
             return VERDICT_OK;
         if (word >= PTM_STRIPE_LOCKED)
@@ -193,11 +186,11 @@ static bool take_marks(const thread_record *self)
     const write_through_state *const own = through_state(self);
     bool needs_grace = false;
     FOR_EACH (one, own->held, own->held_count) {
-        const bool is_shared = others_may_have_read(self, one->before);
+        const uint64_t mark = one->before & MARK_BITS;
+        const bool is_shared = mark == SHARED_MARK || mark != own_mark(self);
         const bool stays_shared =
-            is_shared && (one->before / ONE_UNLOCK + 1) % COMMITS_UNTIL_UNSHARED != 0;
-        one->before =
-            (one->before & ~(uint64_t)SHARED_MARK) | (stays_shared ? SHARED_MARK : own_mark(self));
+            is_shared && one->before / ONE_UNLOCK % COMMITS_UNTIL_UNSHARED != 0;
+        one->before = with_mark(one->before, stays_shared ? SHARED_MARK : own_mark(self));
         needs_grace |= is_shared;
     }
     return needs_grace;
@@ -236,7 +229,7 @@ void ptm_write_through_release(thread_record *self)
     const write_through_state *const own = through_state(self);
     if (self->engine == ENGINE_SOLE_WRITER)
         FOR_EACH (one, own->held, own->held_count)
-            one->before |= SHARED_MARK;
+            one->before = with_mark(one->before, SHARED_MARK);
     write_through_unlock(self);
     set_attempt(self, ATTEMPT_NONE);
 }

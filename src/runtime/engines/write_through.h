@@ -40,15 +40,19 @@ typedef enum attempt_state {
 } attempt_state;
 
 /*
- * An unlocked stripe holds a version, above a mark: 0, a thread's, or the shared one. A thread's
- * mark is its tag and the number of 0 bits in that, so no other thread's has all of its bits. One
- * test thus accepts the thread's own mark and the shared one, with no branch to mispredict.
+ * An unlocked stripe holds a version, above a mark. A thread's mark is its tag and the number of 0
+ * bits in that, so every other thread's has a bit that it lacks. The shared mark has none. One test
+ * of bits thus tells whether a thread may read a stripe.
  */
-enum { SHARED_MARK = (1 << (PTM_STRIPE_TAG_BITS + 4)) - 1, ONE_UNLOCK = SHARED_MARK + 1 };
+enum {
+    SHARED_MARK = 0,
+    MARK_BITS = (1 << (PTM_STRIPE_TAG_BITS + 4)) - 1,
+    ONE_UNLOCK = MARK_BITS + 1
+};
 
 typedef struct write_through_state {
     const void **reads_end;
-    uint64_t not_mark; /* The complement of the thread's mark, or 0 until it needs one. */
+    uint64_t foreign_bits; /* Of a stripe: the lock, and those that the thread's mark lacks. */
     held_stripe *held;
     size_t held_count, held_capacity;
     held_stripe obstacle; /* Another thread's lock, which ended the last attempt. */
@@ -122,12 +126,6 @@ ALWAYS_INLINE void write_through_begin(thread_record *self, bool sole)
         (void)ptm_sole_writer_runs(domain_of(self));
 }
 
-/* Invariant 6, for the word of an unlocked stripe. */
-ALWAYS_INLINE bool is_marked_for(const thread_record *self, uint64_t word)
-{
-    return (word | through_state(self)->not_mark) == UINT64_MAX;
-}
-
 /* False leaves the load to ptm_write_through_read. */
 ALWAYS_INLINE bool write_through_try_load(thread_record *self, const void *address, size_t size,
                                           uint64_t *value)
@@ -136,11 +134,10 @@ ALWAYS_INLINE bool write_through_try_load(thread_record *self, const void *addre
     /* Sequentially consistent: see write_through_begin. It also acquires the last unlock. */
     const uint64_t word = __atomic_load_n(stripe, __ATOMIC_SEQ_CST);
     *value = ptm_raw_load(address, size);
-    if (!PTM_LIKELY(word < PTM_STRIPE_LOCKED))
+    if (!PTM_LIKELY((word & through_state(self)->foreign_bits) == 0))
         return word == own_stripe_lock(self);
     const void **const next = self->tx.read_next;
-    if (!PTM_LIKELY(is_marked_for(self, word) &&
-                    __atomic_load_n(stripe, __ATOMIC_RELAXED) == word &&
+    if (!PTM_LIKELY(__atomic_load_n(stripe, __ATOMIC_RELAXED) == word &&
                     next != through_state(self)->reads_end))
         return false;
     *next = stripe;

@@ -281,6 +281,7 @@ typedef struct history_log {
  */
 typedef struct engine_extension {
     size_t thread_bytes;
+    void (*start)(thread_record *self); /* For a new record. */
     /* Gives back the memory of logs that are far larger than `needed`; with NULL, of all. */
     void (*trim)(thread_record *self, const size_t *needed);
     /* Whether the gate may open beside the owner's running transaction. If so, it will. */

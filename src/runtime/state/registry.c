@@ -105,6 +105,8 @@ static thread_record *make_record(ptm_domain *domain)
     self->random = self->number;
     if (domain->rules->first_path == PTM_PATH_HARDWARE || self->checker || domain->extension)
         self->unusual = UNUSUAL_DOMAIN;
+    if (domain->extension)
+        domain->extension->start(self);
     atomic_init(&self->domain, domain);
     /* Release: pairs with newest_record. */
     atomic_store_explicit(&domain->roster.made, self, memory_order_release);
