@@ -5,6 +5,9 @@
 /* A shared stripe gets its writer's mark at one commit in so many, in case it is private by now. */
 enum { COMMITS_UNTIL_UNSHARED = 16 };
 
+/* Most attempts end within so many pauses, and backing off would overshoot that by half. */
+enum { PROMPT_LOOKS = 32 };
+
 typedef struct write_through_domain {
     engine_extension hooks;
     /* The gate opened beside its transaction. It counts in `in_software`. */
@@ -175,8 +178,12 @@ static void await_grace_period(const thread_record *self)
     FOR_LIVE_RECORDS (other, domain_of(self)) {
         const uint64_t seen = attempt_of(other);
         backoff wait = {0};
-        while ((seen & ATTEMPT_STATES) == ATTEMPT_RUNNING && attempt_of(other) == seen)
-            ptm_back_off(&wait);
+        for (uint32_t looks = 0;
+             (seen & ATTEMPT_STATES) == ATTEMPT_RUNNING && attempt_of(other) == seen; looks++)
+            if (looks < PROMPT_LOOKS)
+                ptm_spin(1);
+            else
+                ptm_back_off(&wait);
     }
 }
 
@@ -211,7 +218,8 @@ verdict ptm_write_through_commit(thread_record *self)
         await_grace_period(self);
     write_through_unlock(self);
     /* A sole writer's reads have left no marks, so only now may others lock. */
-    set_attempt(self, ATTEMPT_NONE);
+    if (sole)
+        set_attempt(self, ATTEMPT_NONE);
     return VERDICT_OK;
 }
 
