@@ -98,6 +98,19 @@ uint64_t ptm_epoch_scan(ptm_domain *domain, const thread_record *self, uint64_t 
     return found.safe;
 }
 
+/* Each look takes a line from a running thread. So one scan answers for all who asked before it. */
+bool ptm_epoch_is_past(ptm_domain *domain, const thread_record *self, uint64_t epoch)
+{
+    if (known_safe_epoch(domain) > epoch)
+        return true;
+    FOR_LIVE_RECORDS (other, domain) {
+        const uint64_t presence = presence_of(other);
+        if (presence & PRESENCE_HOLDING && presence >> PRESENCE_EPOCH_SHIFT <= epoch)
+            return false;
+    }
+    return ptm_epoch_scan(domain, self, epoch, FENCE_IF_NEEDED) > epoch;
+}
+
 static bool is_only_in_handlers(const thread_record *other, uint64_t presence)
 {
     const uint32_t handlers = atomic_load_explicit(&other->handler_holds, memory_order_relaxed);

@@ -39,6 +39,9 @@ typedef enum fence_budget { FENCE_IF_NONE_LATELY, FENCE_IF_NEEDED } fence_budget
 uint64_t ptm_epoch_scan(ptm_domain *domain, const thread_record *self, uint64_t wanted,
                         fence_budget budget);
 
+/* Whether no thread holds that epoch, which has ended, or an older one. */
+bool ptm_epoch_is_past(ptm_domain *domain, const thread_record *self, uint64_t epoch);
+
 /* Makes dormant the threads that have made no call since the last time, or at once if `many`. */
 void ptm_epoch_fence_idle(ptm_domain *domain, const thread_record *self, bool many);
 

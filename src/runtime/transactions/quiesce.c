@@ -33,8 +33,7 @@ uint64_t ptm_grace_begin(ptm_domain *domain)
 bool ptm_grace_is_over(ptm_domain *domain, uint64_t grace)
 {
     (void)domain_resolve(&domain);
-    const bool is_over =
-        !domain || ptm_epoch_scan(domain, ptm_recent_record, grace, FENCE_IF_NEEDED) > grace;
+    const bool is_over = !domain || ptm_epoch_is_past(domain, ptm_recent_record, grace);
     if (is_over)
         ptm_sanitizer_acquire_all();
     return is_over;
