@@ -8,8 +8,9 @@
  *
  * Keys and values are words; cast pointers through uintptr_t. One that is removed is destroyed once
  * no reader can hold it. To use a pointer that an operation returned, do so within the same
- * transaction, or between ptm_pin and ptm_unpin. A thread whose garbage weighs 32 MB waits for the
- * readers, unless it holds a pin itself. Give key_bytes and value_bytes to make that weight true.
+ * transaction, or between ptm_pin and ptm_unpin. A thread waits for the readers once its garbage
+ * weighs 32 MB, or the domain's 256 MB, unless it holds a pin itself. Give key_bytes and
+ * value_bytes to make that weight true.
  *
  * The callbacks may call the library. Each such call works, or returns PTM_MISUSE:
  *
