@@ -20,7 +20,7 @@ enum {
     FIRST_REACH = 4,
     REACH_DOUBLING_NANOSECONDS = 25000,
     /* Each may cost a cache miss for each batch. */
-    MOST_RIVALS = 2,
+    MOST_RIVALS = 8,
 };
 
 static void report_if_first(const ptm_worker *worker)

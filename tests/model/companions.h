@@ -15,6 +15,7 @@ typedef struct companion {
     uint64_t holds_domain;  /* The longest that the manual lets it keep other commits waiting. */
     uint64_t holds_garbage; /* The longest that it holds an epoch. */
     bool awaits_readers;    /* It runs alone, so all others queue behind any long reader. */
+    uint32_t threads;       /* That want the domain at once, each of which may get a turn. */
 } companion;
 
 /* The one that is running, and a map that it may use. */

@@ -93,6 +93,12 @@ static void raise_second(ptm_tx *tx, void *unused)
     PTM_STORE(tx, &second.value, 1);
 }
 
+static void lower_second(ptm_tx *tx, void *unused)
+{
+    (void)unused;
+    PTM_STORE(tx, &second.value, 0);
+}
+
 static UNOBSERVED void note_second_alone(void)
 {
     second_was_seen_alone = true;
@@ -170,7 +176,8 @@ static void play_in_order(plan *own, uint64_t *random)
 {
     static ptm_body_fn *const bodies[THREADS] = {raise_first, look_at_both, raise_second};
     own->variant = 8;
-    run(audit, own);
+    /* The third makes the stripe its own, so that its commit need not wait for the second. */
+    run(own->thread == 2 ? lower_second : audit, own);
     model_sleep(LONG_SLEEP / 10 + random_below(random, own->thread * LONG_SLEEP / 2 + 1));
     if (own->thread == 0)
         own_the_gate(MODE_SOLE_THREAD);

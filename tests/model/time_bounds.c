@@ -6,8 +6,8 @@
 
 enum { RETRY_LIMIT = 5 };
 
-/* The gate's owner may finish its turn, and a nap or two may pass. */
-#define A_TURN (3 * MILLISECOND)
+/* Each of the companion's threads may have a turn, and a nap or two may pass. */
+#define A_TURN_EACH (company->threads * 2 * MILLISECOND + MILLISECOND)
 
 static _Atomic bool done, entered;
 static struct {
@@ -53,12 +53,12 @@ static bool end_at_limits(void)
         good &= ptm_atomic_until(domain, await_flag_word, NULL, &options) == PTM_STOPPED;
         const uint64_t slack = strstr(company->name, "irrevocable") ? company->holds_domain : 0;
         good &= expect_at_most("the time to notice a stop", now_nanoseconds() - asked_at,
-                               10 * MILLISECOND + A_TURN + slack);
+                               10 * MILLISECOND + A_TURN_EACH + slack);
         good &= join_helper(&asker);
         options = (ptm_wait_options){.size = sizeof options, .deadline = now_nanoseconds() + delay};
         good &= ptm_atomic_until(domain, await_flag_word, NULL, &options) == PTM_TIMED_OUT;
         good &= expect_at_most("the time past a deadline", now_nanoseconds() - options.deadline,
-                               10 * MILLISECOND + A_TURN + slack);
+                               10 * MILLISECOND + A_TURN_EACH + slack);
     }
     return good;
 }
@@ -122,10 +122,11 @@ static bool write_promptly(const char *what, uint64_t length, uint64_t bound)
 
 static bool get_a_turn(void)
 {
-    return write_promptly("a writer's wait", 100 * MILLISECOND, A_TURN + company->holds_domain);
+    return write_promptly("a writer's wait", 100 * MILLISECOND,
+                          A_TURN_EACH + company->holds_domain);
 }
 
-TEST(no_writer_waits_for_more_than_a_turn)
+TEST(no_writer_waits_for_more_than_a_turn_of_each_other_thread)
 {
     keep_beside_each_feature(get_a_turn);
 }
@@ -173,7 +174,7 @@ static bool write_beside_readers(void)
         start_afresh();
         start_helper(&reader, be_a_long_reader);
         await_flag(&entered, SECOND);
-        good &= write_promptly("a writer's wait beside a reader", 30 * MILLISECOND, A_TURN);
+        good &= write_promptly("a writer's wait beside a reader", 30 * MILLISECOND, A_TURN_EACH);
         done = true;
         good &= join_helper(&reader);
     }
@@ -472,7 +473,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sleeper_notices_its_stop_and_its_deadline_within_ten_milliseconds),
-        cmocka_unit_test(no_writer_waits_for_more_than_a_turn),
+        cmocka_unit_test(no_writer_waits_for_more_than_a_turn_of_each_other_thread),
         cmocka_unit_test(a_long_reader_holds_up_no_writer),
         cmocka_unit_test(a_slow_commit_gets_through_whatever_else_its_loop_does),
         cmocka_unit_test(a_loop_reports_progress_about_twenty_times_a_second),

@@ -188,6 +188,17 @@ static ptm_status reason_to_give_up(const thread_record *self, waiter *own)
     return reached == PTM_OK ? PTM_OK : ptm_fail_plainly(reached);
 }
 
+/* A call that has waited less does not cut another's pause short. */
+static void earn_pause(ptm_domain *domain, uint64_t waiting_since)
+{
+    const uint64_t now = now_nanoseconds(), until = now + (now - waiting_since) / PAUSE_DIVISOR;
+    uint64_t known = counter_read(&domain->loops_pause_until);
+    while (known < until &&
+           !atomic_compare_exchange_weak_explicit(&domain->loops_pause_until, &known, until,
+                                                  memory_order_relaxed, memory_order_relaxed))
+        ;
+}
+
 static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended, bool for_loop)
 {
     ptm_domain *const domain = domain_of(self);
@@ -202,10 +213,8 @@ static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended, b
             atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
         ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
     }
-    const uint64_t now = now_nanoseconds();
     if (!for_loop)
-        atomic_store_explicit(&domain->loops_pause_until, now + (now - started) / PAUSE_DIVISOR,
-                              memory_order_relaxed);
+        earn_pause(domain, started);
     set_occupancy(self, RECORD_RUNNING);
     ptm_wait_end(&own);
     return status;
@@ -218,6 +227,22 @@ static bool loops_pause(ptm_domain *domain)
         atomic_compare_exchange_strong_explicit(&domain->loops_pause_until, &until, 0,
                                                 memory_order_relaxed, memory_order_relaxed);
     return until != 0;
+}
+
+/* A pause lasts while a call that came during it waits at the gate. NULL if there is no pause. */
+static ptm_domain *prolong_pause(ptm_domain *domain)
+{
+    const uint64_t until = counter_read(&domain->loops_pause_until);
+    if (until == 0 || now_nanoseconds() >= until)
+        return NULL;
+    atomic_fetch_add_explicit(&domain->waiting_calls, 1, memory_order_relaxed);
+    return domain;
+}
+
+static void end_prolonging(ptm_domain *const *domain)
+{
+    if (*domain)
+        atomic_fetch_sub_explicit(&(*domain)->waiting_calls, 1, memory_order_relaxed);
 }
 
 /* Those who waited for the last loop go before the next, and calls before loops. */
@@ -403,6 +428,7 @@ ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepar
     if (try_to_pass(self, request, flag))
         return PTM_OK;
     end_dormancy(self);
+    ON_EXIT(end_prolonging) ptm_domain *const prolonged = prolong_pause(domain);
     if (request < GATE_ALONE) {
         leave_to_queue(self, prepared);
         await_opening(self, request);
