@@ -345,6 +345,55 @@ TEST(an_ordered_loop_pauses_for_a_waiter_within_a_tenth_of_a_second)
     keep_beside_each_feature(get_into_an_ordered_loop);
 }
 
+static void claim_slowly(ptm_task *task, uint64_t item, void *arg)
+{
+    entered = true;
+    model_compute(20 * MICROSECOND);
+    claim_one(task, item, arg);
+}
+
+static bool run_many_tasks(void)
+{
+    const ptm_for_each_options options = {.size = sizeof options, .threads = 2};
+    return ptm_for(domain, 0, 20000, claim_slowly, NULL, &options) == PTM_OK;
+}
+
+static void put_in_map(ptm_tx *tx, void *arg)
+{
+    (void)tx, (void)arg;
+    (void)ptm_map_put(shared_map, 1, 1);
+}
+
+static void read_until_a_snapshot(ptm_tx *tx, void *runs)
+{
+    (void)PTM_LOAD(tx, &other.value);
+    if (++*(uint32_t *)runs <= RETRY_LIMIT)
+        ptm_restart(tx);
+}
+
+/* Each begins a detour, which tasks do not take. */
+static bool begin_detours_beside_tasks(void)
+{
+    helper loop;
+    start_afresh();
+    start_helper(&loop, run_many_tasks);
+    await_flag(&entered, SECOND);
+    bool good = true;
+    for (uint32_t call = 0; call < 4; call++, model_sleep(15 * MILLISECOND)) {
+        const uint64_t started = now_nanoseconds();
+        good &= (call % 2 ? ptm_atomic(domain, put_in_map, NULL)
+                          : ptm_read_only(domain, read_until_a_snapshot, &(uint32_t){0})) == PTM_OK;
+        good &=
+            expect_at_most("the wait beside tasks", now_nanoseconds() - started, 2 * A_TURN_EACH);
+    }
+    return join_helper(&loop) && good;
+}
+
+TEST(tasks_hold_up_neither_a_transaction_on_a_map_nor_a_snapshot)
+{
+    keep_alone(begin_detours_beside_tasks);
+}
+
 static uint64_t *table;
 static size_t table_words;
 
@@ -478,6 +527,7 @@ int main(void)
         cmocka_unit_test(a_slow_commit_gets_through_whatever_else_its_loop_does),
         cmocka_unit_test(a_loop_reports_progress_about_twenty_times_a_second),
         cmocka_unit_test(an_ordered_loop_pauses_for_a_waiter_within_a_tenth_of_a_second),
+        cmocka_unit_test(tasks_hold_up_neither_a_transaction_on_a_map_nor_a_snapshot),
         cmocka_unit_test(sleeping_costs_in_proportion_to_the_read_set_and_slows_no_other_commit),
         cmocka_unit_test(idle_and_sleeping_threads_cost_the_others_nothing),
         cmocka_unit_test(a_domain_stops_asking_for_a_heavy_fence_that_is_refused),

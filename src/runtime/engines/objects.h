@@ -10,8 +10,8 @@
  * 4. A task waits long only for a guard above all that it has locked, so waits form no cycle. Every
  *    wait is bounded, and ends in a refusal, which counts toward the retry limit.
  * 5. A batch of tasks passes the gate as one transaction, and counts as a short commit that is
- *    under way. So whoever closes the gate or begins a detour waits for the running task. While
- *    transactions use guards (detours.h), a batch runs alone.
+ *    under way. So whoever closes the gate or begins the tasks' detour waits for the running task.
+ *    While transactions use their guards (detours.h), a batch runs alone.
  * 6. Hence no thread can go to sleep on a guard during a batch. One that finds such sleepers as
  *    it begins reports each guard that it advances.
  *

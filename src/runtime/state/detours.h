@@ -34,11 +34,14 @@ static inline uint64_t detours_of(const ptm_domain *domain)
     return __atomic_load_n(&domain->gate.detours, __ATOMIC_SEQ_CST);
 }
 
-/* Waits for the commits that may not have seen a change of the detours. */
-static inline void drain_commits(const thread_record *self)
+/* Waits for the commits that may not have seen a change of those detours. */
+static inline void drain_commits(const thread_record *self, uint32_t changed)
 {
     ptm_fence_others(self);
-    ptm_drain(self, 0, UINT64_MAX);
+    if (changed & DETOUR_TASKS)
+        ptm_drain(self, 0, UINT64_MAX);
+    else
+        ptm_drain_all_but_tasks(self);
 }
 
 static inline void begin_guard_detour(const thread_record *self, uint32_t needed)
@@ -47,7 +50,7 @@ static inline void begin_guard_detour(const thread_record *self, uint32_t needed
     if (are_drained(detours_of(domain), needed))
         return;
     __atomic_fetch_or(&domain->gate.detours, needed, __ATOMIC_SEQ_CST);
-    drain_commits(self);
+    drain_commits(self, needed);
     __atomic_fetch_or(&domain->gate.detours, needed << 1, __ATOMIC_SEQ_CST);
 }
 

@@ -199,7 +199,7 @@ static void earn_pause(ptm_domain *domain, uint64_t waiting_since)
         ;
 }
 
-static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended, bool for_loop)
+static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended)
 {
     ptm_domain *const domain = domain_of(self);
     const uint64_t started = now_nanoseconds();
@@ -213,8 +213,6 @@ static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended, b
             atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
         ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
     }
-    if (!for_loop)
-        earn_pause(domain, started);
     set_occupancy(self, RECORD_RUNNING);
     ptm_wait_end(&own);
     return status;
@@ -266,7 +264,7 @@ static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
     while (gate_state(domain) & GATE_LOOP) {
         const uint32_t ended = atomic_load_explicit(&domain->loops_ended, memory_order_relaxed);
         lock_release(&domain->lock);
-        if ((status = await_end_of_loop(self, ended, for_loop)) != PTM_OK)
+        if ((status = await_end_of_loop(self, ended)) != PTM_OK)
             break;
         if (for_loop)
             let_waiters_pass(domain, true);
@@ -293,7 +291,8 @@ static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpo
     ptm_domain *const domain = domain_of(self);
     leave_to_queue(self, why == FOR_PREPARED_CALL);
     acquire(self, may_overtake);
-    if (gate_state(domain) & GATE_LOOP) {
+    const uint64_t loop_met_at = gate_state(domain) & GATE_LOOP ? now_nanoseconds() : FOR_EVER;
+    if (loop_met_at != FOR_EVER) {
         if (why == FOR_PREPARED_CALL) {
             lock_release(&domain->lock);
             return PTM_CHANGED;
@@ -307,6 +306,8 @@ static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpo
         become_owner(self);
     else if (owner_in(state) && owner_in(state) != self)
         revoke_ownership(self, owner_in(state));
+    if (loop_met_at != FOR_EVER && why != FOR_LOOP)
+        earn_pause(domain, loop_met_at);
     return PTM_OK;
 }
 

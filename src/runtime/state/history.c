@@ -46,7 +46,7 @@ bool ptm_history_begin(thread_record *self, uint64_t *detours)
     atomic_store_explicit(&history->cursor, 0, memory_order_relaxed);
     /* Sequentially consistent: pairs with detours_of. */
     *detours = __atomic_fetch_or(&domain->gate.detours, PTM_DETOUR_STRIPED, __ATOMIC_SEQ_CST);
-    drain_commits(self);
+    drain_commits(self, PTM_DETOUR_STRIPED);
     return true;
 }
 
@@ -55,7 +55,7 @@ void ptm_history_end(thread_record *self)
     ptm_domain *const domain = domain_of(self);
     /* Sequentially consistent: pairs with detours_of. */
     __atomic_fetch_and(&domain->gate.detours, ~(uint64_t)PTM_DETOUR_STRIPED, __ATOMIC_SEQ_CST);
-    drain_commits(self);
+    drain_commits(self, PTM_DETOUR_STRIPED);
     domain->history.last_used = now_nanoseconds();
     lock_release(&domain->history.lock);
 }

@@ -38,11 +38,22 @@ bool ptm_is_crowded(const ptm_domain *domain)
     return threads > 1 && threads > ptm_affinity_cpus();
 }
 
+/* Sequentially consistent, as presence_of. */
+static uint64_t commit_of(const thread_record *other)
+{
+    return __atomic_load_n(&other->section.visible.committing, __ATOMIC_SEQ_CST);
+}
+
+void ptm_drain_all_but_tasks(const thread_record *self)
+{
+    FOR_LIVE_RECORDS (other, domain_of(self))
+        for (backoff wait = {0}; other != self && commit_of(other) & ~(uint64_t)COMMITTING_TASKS;)
+            ptm_back_off(&wait);
+}
+
 static bool is_busy(const thread_record *other, uint64_t flags)
 {
-    /* Sequentially consistent, as presence_of. */
-    return presence_of(other) & flags ||
-           __atomic_load_n(&other->section.visible.committing, __ATOMIC_SEQ_CST);
+    return presence_of(other) & flags || commit_of(other);
 }
 
 bool ptm_drain(const thread_record *self, uint64_t flags, uint64_t nanoseconds)

@@ -44,6 +44,12 @@ bool ptm_is_crowded(const ptm_domain *domain);
  */
 bool ptm_drain(const thread_record *self, uint64_t flags, uint64_t nanoseconds);
 
+/* A section's `committing` during a batch of tasks. In any other commit it is 1. */
+enum { COMMITTING_TASKS = 2 };
+
+/* For a detour that tasks do not take: they would begin their next batch before anyone looked. */
+void ptm_drain_all_but_tasks(const thread_record *self);
+
 /* Sequentially consistent, for the threads that fence for themselves. */
 static inline uint64_t presence_of(const thread_record *other)
 {

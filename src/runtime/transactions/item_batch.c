@@ -73,7 +73,7 @@ bool ptm_task_advance_slow(ptm_task *visible)
 /* Sequentially consistent: invariant 5 of objects.h, as invariant 1 of short_path.h. */
 static uint64_t begin_committing(thread_record *self)
 {
-    __atomic_store_n(&self->section.visible.committing, 1, __ATOMIC_SEQ_CST);
+    __atomic_store_n(&self->section.visible.committing, COMMITTING_TASKS, __ATOMIC_SEQ_CST);
     return detours_of(domain_of(self));
 }
 
