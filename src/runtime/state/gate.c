@@ -2,6 +2,7 @@
 
 #include "runtime/state/counters.h"
 #include "runtime/state/holdings.h"
+#include "runtime/state/loop_pause.h"
 #include "runtime/state/sleepers.h"
 
 enum {
@@ -13,10 +14,6 @@ enum {
     HANDOVER_SPINS = 4096,
     BRIEF_DRAIN_NANOSECONDS = 200000,
     CROWDED_DRAIN_NANOSECONDS = 10000000, /* Each must first get a CPU. */
-    PATIENCE_NANOSECONDS = 80000000,
-    LOOP_NAP_MICROSECONDS = 10000,
-    /* A call that has waited may need several attempts, so loops pause for a part of that time. */
-    PAUSE_DIVISOR = 64,
     OPENING_NANOSECONDS = 4000000,
     MOST_SERVED = 3,
     CLOSINGS_TO_FENCE = 2, /* Between two reviews. */
@@ -179,81 +176,6 @@ static NO_INLINE void revoke_ownership(thread_record *self, const thread_record 
     set_gate(domain, shared & GATE_CLOSED && no_peekers ? shared | GATE_NO_PEEKERS : shared);
 }
 
-static ptm_status reason_to_give_up(const thread_record *self, waiter *own)
-{
-    if (ptm_wait_is_circular(own))
-        return ptm_fail(PTM_MISUSE, "a loop has the domain to itself, and is waiting for a loop or "
-                                    "a pin of this thread's");
-    const ptm_status reached = reached_limit(self);
-    return reached == PTM_OK ? PTM_OK : ptm_fail_plainly(reached);
-}
-
-/* A call that has waited less does not cut another's pause short. */
-static void earn_pause(ptm_domain *domain, uint64_t waiting_since)
-{
-    const uint64_t now = now_nanoseconds(), until = now + (now - waiting_since) / PAUSE_DIVISOR;
-    uint64_t known = counter_read(&domain->loops_pause_until);
-    while (known < until &&
-           !atomic_compare_exchange_weak_explicit(&domain->loops_pause_until, &known, until,
-                                                  memory_order_relaxed, memory_order_relaxed))
-        ;
-}
-
-static ptm_status await_end_of_loop(thread_record *self, uint32_t loops_ended)
-{
-    ptm_domain *const domain = domain_of(self);
-    const uint64_t started = now_nanoseconds();
-    waiter own;
-    ptm_status status = PTM_OK;
-    ptm_wait_begin(&own, domain, HOLDS_DOMAIN, false);
-    set_occupancy(self, RECORD_QUEUED);
-    while (atomic_load_explicit(&domain->loops_ended, memory_order_relaxed) == loops_ended &&
-           (status = reason_to_give_up(self, &own)) == PTM_OK) {
-        if (now_nanoseconds() - started >= PATIENCE_NANOSECONDS)
-            atomic_store_explicit(&domain->impatient, true, memory_order_relaxed);
-        ptm_sleep_while(&domain->loops_ended, loops_ended, LOOP_NAP_MICROSECONDS);
-    }
-    set_occupancy(self, RECORD_RUNNING);
-    ptm_wait_end(&own);
-    return status;
-}
-
-static bool loops_pause(ptm_domain *domain)
-{
-    uint64_t until = counter_read(&domain->loops_pause_until);
-    if (until != 0 && now_nanoseconds() >= until)
-        atomic_compare_exchange_strong_explicit(&domain->loops_pause_until, &until, 0,
-                                                memory_order_relaxed, memory_order_relaxed);
-    return until != 0;
-}
-
-/* A pause lasts while a call that came during it waits at the gate. NULL if there is no pause. */
-static ptm_domain *prolong_pause(ptm_domain *domain)
-{
-    const uint64_t until = counter_read(&domain->loops_pause_until);
-    if (until == 0 || now_nanoseconds() >= until)
-        return NULL;
-    atomic_fetch_add_explicit(&domain->waiting_calls, 1, memory_order_relaxed);
-    return domain;
-}
-
-static void end_prolonging(ptm_domain *const *domain)
-{
-    if (*domain)
-        atomic_fetch_sub_explicit(&(*domain)->waiting_calls, 1, memory_order_relaxed);
-}
-
-/* Those who waited for the last loop go before the next, and calls before loops. */
-static void let_waiters_pass(ptm_domain *domain, bool has_waited)
-{
-    backoff wait = {0};
-    while (!(gate_state(domain) & GATE_LOOP) &&
-           (atomic_load_explicit(&domain->waiting_calls, memory_order_relaxed) ||
-            loops_pause(domain) ||
-            (!has_waited && atomic_load_explicit(&domain->waiting_loops, memory_order_relaxed))))
-        ptm_back_off(&wait);
-}
-
 /* It starts with the lock, and has it again if it succeeds. */
 static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
 {
@@ -264,10 +186,10 @@ static NO_INLINE ptm_status wait_out_loops(thread_record *self, bool for_loop)
     while (gate_state(domain) & GATE_LOOP) {
         const uint32_t ended = atomic_load_explicit(&domain->loops_ended, memory_order_relaxed);
         lock_release(&domain->lock);
-        if ((status = await_end_of_loop(self, ended)) != PTM_OK)
+        if ((status = ptm_await_end_of_loop(self, ended)) != PTM_OK)
             break;
         if (for_loop)
-            let_waiters_pass(domain, true);
+            ptm_let_waiters_pass(domain, true);
         acquire(self, false);
     }
     atomic_fetch_sub_explicit(waiting, 1, memory_order_relaxed);
@@ -307,7 +229,7 @@ static inline ptm_status take_lock(thread_record *self, bool may_overtake, purpo
     else if (owner_in(state) && owner_in(state) != self)
         revoke_ownership(self, owner_in(state));
     if (loop_met_at != FOR_EVER && why != FOR_LOOP)
-        earn_pause(domain, loop_met_at);
+        ptm_pause_earn(domain, loop_met_at);
     return PTM_OK;
 }
 
@@ -429,7 +351,7 @@ ptm_status ptm_gate_enter(thread_record *self, gate_request request, bool prepar
     if (try_to_pass(self, request, flag))
         return PTM_OK;
     end_dormancy(self);
-    ON_EXIT(end_prolonging) ptm_domain *const prolonged = prolong_pause(domain);
+    ON_EXIT(end_prolonging) ptm_domain *const prolonged = ptm_pause_prolong(domain);
     if (request < GATE_ALONE) {
         leave_to_queue(self, prepared);
         await_opening(self, request);
@@ -468,7 +390,7 @@ ptm_status ptm_gate_begin_loop(thread_record *self)
 {
     ptm_domain *const domain = domain_of(self);
     stop_keeping_lock();
-    let_waiters_pass(domain, false);
+    ptm_let_waiters_pass(domain, false);
     const ptm_status status = take_lock(self, false, FOR_LOOP);
     if (status != PTM_OK)
         return status;
