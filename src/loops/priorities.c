@@ -7,6 +7,7 @@ enum {
     BATCHES_IN_QUEUE = 3,
     /* Each batch that is stolen moves its data to another cache, so some lead is allowed. */
     BATCHES_OF_LEAD = 4,
+    FEW_WORKERS = 8,
 };
 
 /* The functions that take a queue need its lock, or in lanes the turn. */
@@ -60,7 +61,7 @@ static void unlock(ptm_worker *owner, size_t longest)
     priority_queue *const queue = owner->by_priority;
     const bool has_thieves = owner->loop->worker_count > 1 && !owner->loop->options.lanes;
     const uint64_t urgency =
-        has_thieves ? measure_urgency(&queue->ladder, longest, owner->loop->dealt_to > 2) : 0;
+        has_thieves ? measure_urgency(&queue->ladder, longest, owner->loop->dealt_to > FEW_WORKERS) : 0;
     /* Release: pairs with urgency_of. */
     if (urgency != urgency_of(owner))
         atomic_store_explicit(&owner->urgency, urgency, memory_order_release);
