@@ -61,7 +61,8 @@ static void unlock(ptm_worker *owner, size_t longest)
     priority_queue *const queue = owner->by_priority;
     const bool has_thieves = owner->loop->worker_count > 1 && !owner->loop->options.lanes;
     const uint64_t urgency =
-        has_thieves ? measure_urgency(&queue->ladder, longest, owner->loop->dealt_to > FEW_WORKERS) : 0;
+        has_thieves ? measure_urgency(&queue->ladder, longest, owner->loop->dealt_to > FEW_WORKERS)
+                    : 0;
     /* Release: pairs with urgency_of. */
     if (urgency != urgency_of(owner))
         atomic_store_explicit(&owner->urgency, urgency, memory_order_release);
