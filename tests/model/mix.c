@@ -5,6 +5,7 @@
  */
 #include "loops/pool.h"
 #include "model/mix_nodes.h"
+#include "runtime/state/epoch.h"
 
 enum { THREADS = 3, WAVES = 2, DEEPEST = 3 };
 
@@ -65,7 +66,7 @@ static uint64_t cost_of_a_scan(ptm_domain *where)
     if (ptm_quiesce(where) != PTM_OK)
         violation("the last quiesce was refused");
     const uint64_t started = model_own_clock();
-    (void)ptm_grace_is_over(where, 0);
+    (void)ptm_epoch_scan(where, NULL, 0, FENCE_IF_NEEDED);
     return model_own_clock() - started;
 }
 
