@@ -85,7 +85,7 @@ TEST(each_load_of_a_pair_lasts_until_the_attempt_ends)
                 seen.push_back(&tx.load(both));
             }
             for (int32_t i = 0; i < 20000; i++)
-                assert_true(*seen[i] == pair(round, i));
+                assert_true(*seen[static_cast<size_t>(i)] == pair(round, i));
         });
     }
 }

@@ -359,7 +359,8 @@ static bool quiesce_after_a_wake(void)
 {
     helper worker;
     bool good = true;
-    word = flag = destroyed = 0;
+    word = flag = 0;
+    destroyed = 0;
     start_helper(&worker, answer_each_round);
     for (uint64_t round = 1; round <= ROUNDS; round++)
         good &= transact() == PTM_OK && ptm_atomic(domain, await_answer, &round) == PTM_OK &&

@@ -503,7 +503,8 @@ static bool lose_the_heavy_fence(void)
 {
     helper visitor;
     start_afresh();
-    word.value = arrivals = 0;
+    word.value = 0;
+    arrivals = 0;
     start_helper(&visitor, call_now_and_then);
     const uint64_t before = cost_of_calls(free_much);
     model_refuse_heavy_fence();

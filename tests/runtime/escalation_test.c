@@ -13,7 +13,8 @@ static _Atomic uint64_t side_increments;
 
 static int set_up(void **state)
 {
-    word = side = elsewhere = side_increments = 0;
+    word = side = elsewhere = 0;
+    side_increments = 0;
     if (open_clean_domain(state))
         return 1;
     reopen_domain((ptm_domain_options){.retry_limit = 1});

@@ -136,7 +136,8 @@ static void *cancel_in(ptm_body_fn *chosen)
     pthread_t thread;
     void *result;
     body = chosen;
-    word = step = 0;
+    word = 0;
+    step = 0;
     assert_int_equal(pthread_create(&thread, NULL, run_body, NULL), 0);
     await_step(&step, 1);
     pthread_cancel(thread);

@@ -10,6 +10,7 @@ if(NOT CMAKE_C_COMPILER_ID STREQUAL "GNU" OR PRIVTM_SANITIZE)
   if(NOT CMAKE_CROSSCOMPILING)
     add_library(itm_programs OBJECT EXCLUDE_FROM_ALL ${c_programs} ${parallel_programs} ${cxx_programs} plugin_host.c plugin.cpp
       beside_privtm.c)
+    target_link_libraries(itm_programs privtm)
   endif()
   return()
 endif()
