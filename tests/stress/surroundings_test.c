@@ -93,11 +93,17 @@ TEST(a_domain_takes_about_two_megabytes)
 }
 #endif
 
+/* Only a call that cannot return tells AddressSanitizer that the frames above it are being left. */
+static __attribute__((noinline)) PTM_NORETURN void spin_until_cancelled(void)
+{
+    for (step = 1;; let_others_run())
+        pthread_testcancel();
+}
+
 static void await_cancellation(void *unused)
 {
     (void)unused;
-    for (step = 1;; let_others_run())
-        pthread_testcancel();
+    spin_until_cancelled();
 }
 
 static void store_and_be_cancelled(ptm_tx *tx, void *arg)
