@@ -54,10 +54,9 @@ void ptm_retry(ptm_tx *tx)
     ptm_attempt_unwind(self, (departure){.last = self->root, .kind = DEPARTURE_RETRY});
     if (!ptm_sleeper_enlist(self, watches_of(self)))
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
-    /* The change that it would wait for has come. That is a wake-up, and no lost attempt. */
     if (!ptm_software_reads_hold(self)) {
         (void)ptm_sleeper_withdraw(self);
-        ptm_attempt_abort(self, PTM_CAUSE_WAIT);
+        ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
     }
     ptm_attempt_sleep(self, self->plan.has_limits ? self->sleeper.limits : NO_LIMITS);
 }
