@@ -2,6 +2,7 @@
 
 #include "support/garbage.h"
 #include "support/loops.h"
+#include "support/sleepers.h"
 
 enum { CONSTANT = 77, OLD_KEY = 1, NEW_KEY = 2, ITEMS = 4 };
 
@@ -354,11 +355,13 @@ static ptm_status give_up_at_once(target *on)
     return status == PTM_TIMED_OUT ? PTM_OK : unless_wrong(status, false);
 }
 
+/* Commits before the sleep would be conflicts, and after five of them `validate` is skipped. */
 static void *keep_waking(void *arg)
 {
     target *on = arg;
     while (!atomic_load(&on->is_closing)) {
-        if (ptm_atomic(on->domain, increment, &on->awaited) != PTM_OK)
+        if (count_sleepers(on->domain) != 0 &&
+            ptm_atomic(on->domain, increment, &on->awaited) != PTM_OK)
             abort();
         sched_yield();
     }
