@@ -11,14 +11,15 @@ typedef struct attempt_plan {
     bool fallback : 1;            /* Serial, prepare included, so that it cannot fail. */
     bool fallback_is_counted : 1; /* Counted as such in the statistics. */
     bool wants_irrevocable : 1;
-    bool snapshot : 1;       /* Read-only, on old versions, so that it cannot fail either. */
-    bool is_irrevocable : 1; /* The body has been told so, and did not only ask for it. */
-    bool logs_reads : 1;     /* It has retried, so it needs its read set even when it is alone. */
-    bool has_limits : 1;     /* On its waiting. */
-    bool ends_at_limits : 1; /* It has slept, and its outermost call is the one that has them. */
-    bool collects_first : 1; /* Garbage, before the next attempt. */
-    bool lacked_memory : 1;  /* It has had its second chance, after a collection. */
-    uint32_t : 14;
+    bool snapshot : 1;        /* Read-only, on old versions, so that it cannot fail either. */
+    bool is_irrevocable : 1;  /* The body has been told so, and did not only ask for it. */
+    bool logs_reads : 1;      /* It has retried, so it needs its read set even when it is alone. */
+    bool has_limits : 1;      /* On its waiting. */
+    bool ends_at_limits : 1;  /* It has slept, and its outermost call is the one that has them. */
+    bool collects_first : 1;  /* Garbage, before the next attempt. */
+    bool lacked_memory : 1;   /* It has had its second chance, after a collection. */
+    uint32_t early_wakes : 4; /* Retries since its last sleep that found a change at once. */
+    uint32_t : 10;
 } attempt_plan;
 
 typedef struct policy_rules {

@@ -32,6 +32,19 @@ static size_t watches_of(const thread_record *self)
                : 0;
 }
 
+/*
+ * A change just before the sleep is as good as a wake-up. But a busy neighbour in the cache line
+ * looks the same, so in the end it counts as a conflict, and the thread runs alone to get to sleep.
+ */
+static ptm_cause cause_of_early_wake(attempt_plan *plan)
+{
+    enum { MOST_EARLY_WAKES = 8 };
+    if (plan->early_wakes == MOST_EARLY_WAKES)
+        return PTM_CAUSE_CONFLICT;
+    plan->early_wakes++;
+    return PTM_CAUSE_WAIT;
+}
+
 void ptm_retry(ptm_tx *tx)
 {
     thread_record *const self = record_of_tx(tx);
@@ -56,7 +69,7 @@ void ptm_retry(ptm_tx *tx)
         ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
     if (!ptm_software_reads_hold(self)) {
         (void)ptm_sleeper_withdraw(self);
-        ptm_attempt_abort(self, PTM_CAUSE_CONFLICT);
+        ptm_attempt_abort(self, cause_of_early_wake(&self->plan));
     }
     ptm_attempt_sleep(self, self->plan.has_limits ? self->sleeper.limits : NO_LIMITS);
 }
