@@ -2,6 +2,7 @@
 #include "support/harness.h"
 
 #include <privtm/map.h>
+#include <semaphore.h>
 
 /* Enough keys that a whole scan needs the journal. They take turns, in a scattered order. */
 enum { KEYS = 3001, STRIDE = 1237, STEPS = 4 * KEYS, WRITERS = 2, SCANNERS = 2 };
@@ -240,13 +241,94 @@ TEST(a_scan_reaches_its_limit_though_what_it_copied_is_removed)
     close_map();
 }
 
+/* Writers take orders one at a time, so that a visit's callbacks can place changes exactly. */
+enum { SERVANTS = 12, HOT_KEY = 40, FEW_KEYS = 64, FIRST_VALUE = 1 };
+
+static sem_t orders[SERVANTS], obeyed;
+static uint64_t ordered_key;
+static _Thread_local uint64_t comparisons_left;
+
+static void have_changed(uint64_t key, uint32_t servant)
+{
+    ordered_key = key;
+    sem_post(&orders[servant]);
+    sem_wait(&obeyed);
+}
+
+/* Whichever writers' records have been read by now, some key's first change is by one of them. */
+static int compare_and_change(uint64_t left, uint64_t right, void *arg)
+{
+    (void)arg;
+    if (comparisons_left != 0 && --comparisons_left == 0)
+        for (uint32_t i = 0; i < SERVANTS * SERVANTS; i++)
+            have_changed(HOT_KEY + i / SERVANTS, (i / SERVANTS + i) % SERVANTS);
+    return (left > right) - (left < right);
+}
+
+typedef struct paused_visit {
+    uint64_t pause, count;
+    bool good;
+} paused_visit;
+
+static bool expect_first_value(ptm_entry entry, void *arg)
+{
+    paused_visit *visit = arg;
+    visit->good &= entry.key == visit->count++ && entry.value == FIRST_VALUE;
+    if (entry.key == 0) {
+        for (uint32_t servant = 0; servant < SERVANTS; servant++)
+            have_changed(0, servant);
+        comparisons_left = visit->pause;
+    }
+    return true;
+}
+
+static bool visit_or_serve(uint32_t thread, void *arg)
+{
+    (void)arg;
+    bool good = true;
+    if (thread < SERVANTS) {
+        while (sem_wait(&orders[thread]) == 0 && ordered_key != FEW_KEYS) {
+            good &= ptm_map_put(map, ordered_key, FIRST_VALUE + 1) == PTM_OK;
+            sem_post(&obeyed);
+        }
+        return good;
+    }
+    /* The changes come at each of the visit's comparisons in turn, until it has no more. */
+    for (uint64_t pause = 1; good && comparisons_left == 0; pause++) {
+        for (uint64_t key = 0; key < FEW_KEYS; key++)
+            good &= ptm_map_put(map, key, FIRST_VALUE) == PTM_OK;
+        paused_visit visit = {.pause = pause, .good = true};
+        good &= ptm_map_visit(map, NULL, expect_first_value, &visit) == PTM_OK && visit.good &&
+                visit.count == FEW_KEYS;
+    }
+    comparisons_left = 0;
+    ordered_key = FEW_KEYS;
+    for (uint32_t servant = 0; servant < SERVANTS; servant++)
+        sem_post(&orders[servant]);
+    return good;
+}
+
+TEST(a_visit_keeps_its_instant_when_several_threads_change_a_key_in_mid_batch)
+{
+    assert_ok(ptm_map_create(&(ptm_map_options){.size = sizeof(ptm_map_options),
+                                                .domain = domain,
+                                                .compare = compare_and_change},
+                             &map));
+    sem_init(&obeyed, 0, 0);
+    for (uint32_t servant = 0; servant < SERVANTS; servant++)
+        sem_init(&orders[servant], 0, 0);
+    run_threads(SERVANTS + 1, visit_or_serve, NULL);
+    close_map();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         DOMAIN_TEST(scans_of_numbers_see_one_instant),
         DOMAIN_TEST(scans_see_one_instant_when_a_writer_uses_transactions),
         DOMAIN_TEST(a_scan_reaches_its_limit_though_what_it_copied_is_removed),
-        DOMAIN_TEST(scans_of_owned_keys_see_one_instant)};
+        DOMAIN_TEST(scans_of_owned_keys_see_one_instant),
+        DOMAIN_TEST(a_visit_keeps_its_instant_when_several_threads_change_a_key_in_mid_batch)};
     return run_under(PTM_POLICY_STM, tests, COUNT_OF(tests)) +
            run_under(PTM_POLICY_AUTO, tests, 3) + run_under(PTM_POLICY_LOCK, tests, 2);
 }

@@ -37,6 +37,11 @@ ptm_status ptm_journal_open(ptm_section *section, journal *log, journal_use use,
     return add_scans(section, log, use, 1, period);
 }
 
+ptm_status ptm_journal_advance(ptm_section *section, journal *log, uint64_t *period)
+{
+    return add_scans(section, log, FOR_SCAN, 0, period);
+}
+
 /* Left open, it would slow the writers for ever. This needs no more memory than opening did. */
 uint64_t ptm_journal_close(ptm_section *section, journal *log, journal_use use)
 {

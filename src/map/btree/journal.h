@@ -20,6 +20,8 @@
  *    opening locks that word before it reads any leaf. So a change either is in its leaf for all of
  *    the snapshot's reads, or has a record.
  * 6. A change that makes a record marks its leaf, which keeps 2 true when the snapshot closes.
+ * 7. The shards are read one after another, so a reader of the current period could find a key's
+ *    second record and miss its first. A snapshot advances the period, and reads only those before.
  */
 #ifndef PRIVTM_MAP_BTREE_JOURNAL_H
 #define PRIVTM_MAP_BTREE_JOURNAL_H
@@ -55,6 +57,7 @@ typedef enum journal_use { FOR_SCAN, FOR_SNAPSHOT } journal_use;
 
 /* Each gives the period that it begins. */
 ptm_status ptm_journal_open(ptm_section *section, journal *log, journal_use use, uint64_t *period);
+ptm_status ptm_journal_advance(ptm_section *section, journal *log, uint64_t *period);
 uint64_t ptm_journal_close(ptm_section *section, journal *log, journal_use use);
 
 /* The word of invariant 5. */

@@ -19,13 +19,23 @@ static ptm_status note_earlier_state(const record *one, void *list)
         list, (correction){{one->entry.key, one->old}, ~one->change, one->change & ADDS});
 }
 
+static ptm_status stop_at_first(const record *one, void *arg)
+{
+    (void)one, (void)arg;
+    return PTM_CHANGED;
+}
+
 ptm_status ptm_btree_take_back(const snapshot *taken, range_query *query)
 {
     ON_EXIT(end_section) ptm_section *section = NULL;
     TRY(ptm_section_begin(taken->map->options.domain, &section));
+    journal *const log = journal_of(taken->map);
+    if (ptm_journal_read(section, log, taken->opened, UINT64_MAX, stop_at_first, NULL) == PTM_OK)
+        return PTM_OK;
+    uint64_t period;
+    TRY(ptm_journal_advance(section, log, &period));
     ON_EXIT(ptm_corrections_end) corrections list = {.query = query};
-    TRY(ptm_journal_read(section, journal_of(taken->map), taken->opened, UINT64_MAX,
-                         note_earlier_state, &list));
+    TRY(ptm_journal_read(section, log, taken->opened, period, note_earlier_state, &list));
     return ptm_corrections_apply(&list);
 }
 
