@@ -2,7 +2,6 @@
 #include "support/harness.h"
 
 #include <privtm/map.h>
-#include <semaphore.h>
 
 /* Enough keys that a whole scan needs the journal. They take turns, in a scattered order. */
 enum { KEYS = 3001, STRIDE = 1237, STEPS = 4 * KEYS, WRITERS = 2, SCANNERS = 2 };
@@ -244,15 +243,14 @@ TEST(a_scan_reaches_its_limit_though_what_it_copied_is_removed)
 /* Writers take orders one at a time, so that a visit's callbacks can place changes exactly. */
 enum { SERVANTS = 12, HOT_KEY = 40, FEW_KEYS = 64, FIRST_VALUE = 1 };
 
-static sem_t orders[SERVANTS], obeyed;
+static _Atomic uint32_t orders[SERVANTS], obeyed[SERVANTS];
 static uint64_t ordered_key;
 static _Thread_local uint64_t comparisons_left;
 
 static void have_changed(uint64_t key, uint32_t servant)
 {
     ordered_key = key;
-    sem_post(&orders[servant]);
-    sem_wait(&obeyed);
+    await_step(&obeyed[servant], ++orders[servant]);
 }
 
 /* Whichever writers' records have been read by now, some key's first change is by one of them. */
@@ -287,11 +285,12 @@ static bool visit_or_serve(uint32_t thread, void *arg)
     (void)arg;
     bool good = true;
     if (thread < SERVANTS) {
-        while (sem_wait(&orders[thread]) == 0 && ordered_key != FEW_KEYS) {
+        for (;; obeyed[thread]++) {
+            await_step(&orders[thread], obeyed[thread] + 1);
+            if (ordered_key == FEW_KEYS)
+                return good;
             good &= ptm_map_put(map, ordered_key, FIRST_VALUE + 1) == PTM_OK;
-            sem_post(&obeyed);
         }
-        return good;
     }
     /* The changes come at each of the visit's comparisons in turn, until it has no more. */
     for (uint64_t pause = 1; good && comparisons_left == 0; pause++) {
@@ -304,7 +303,7 @@ static bool visit_or_serve(uint32_t thread, void *arg)
     comparisons_left = 0;
     ordered_key = FEW_KEYS;
     for (uint32_t servant = 0; servant < SERVANTS; servant++)
-        sem_post(&orders[servant]);
+        orders[servant]++;
     return good;
 }
 
@@ -314,9 +313,6 @@ TEST(a_visit_keeps_its_instant_when_several_threads_change_a_key_in_mid_batch)
                                                 .domain = domain,
                                                 .compare = compare_and_change},
                              &map));
-    sem_init(&obeyed, 0, 0);
-    for (uint32_t servant = 0; servant < SERVANTS; servant++)
-        sem_init(&orders[servant], 0, 0);
     run_threads(SERVANTS + 1, visit_or_serve, NULL);
     close_map();
 }
