@@ -1,10 +1,10 @@
 /* The stages of ptm_pcb_route, and its result. */
-#include "kernels/pcb/check.h"
-#include "kernels/pcb/links.h"
-#include "kernels/pcb/pads.h"
-#include "kernels/pcb/passes.h"
-#include "kernels/pcb/straighten.h"
-#include "kernels/pcb/thin.h"
+#include "kernels/pcb/finish/check.h"
+#include "kernels/pcb/finish/prune.h"
+#include "kernels/pcb/finish/straighten.h"
+#include "kernels/pcb/grid/links.h"
+#include "kernels/pcb/grid/pads.h"
+#include "kernels/pcb/negotiation/passes.h"
 #include "support/failure.h"
 
 enum { STRAIGHTENINGS = 2 };
@@ -24,18 +24,18 @@ static bool finish_wiring(wiring *wires, const router *shared)
     uint32_t poured = 0, poured_twice = 0;
     for (uint32_t round = 0; round < STRAIGHTENINGS; round++)
         for (int32_t net = 0; net < count; net++)
-            if (!nets[net].plane_layers && !ptm_pcb_straighten(wires, net, ALL_LAYERS))
+            if (!nets[net].zone_layers && !ptm_pcb_straighten(wires, net, ALL_LAYERS))
                 return false;
     for (int32_t net = 0; net < count; net++) {
-        poured_twice |= poured & nets[net].plane_layers;
-        poured |= nets[net].plane_layers;
-        if (nets[net].plane_layers && shared->routes[net] &&
-            !ptm_pcb_thin(wires, shared->grid, shared->routes[net]))
+        poured_twice |= poured & nets[net].zone_layers;
+        poured |= nets[net].zone_layers;
+        if (nets[net].zone_layers && shared->routes[net] &&
+            !ptm_pcb_prune(wires, shared->grid, shared->routes[net]))
             return false;
     }
     for (int32_t net = 0; net < count; net++)
-        if (nets[net].plane_layers &&
-            !ptm_pcb_straighten(wires, net, ~poured | (nets[net].plane_layers & ~poured_twice)))
+        if (nets[net].zone_layers &&
+            !ptm_pcb_straighten(wires, net, ~poured | (nets[net].zone_layers & ~poured_twice)))
             return false;
     return true;
 }

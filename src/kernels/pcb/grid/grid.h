@@ -1,0 +1,86 @@
+/*
+ * The graph that the search runs on. Its nodes are the cells of each layer, then a via at each
+ * cell, and then the terminals.
+ *
+ * A track's centre line runs on the grid. All fixed copper is an obstacle there, whatever its net.
+ * What the grid is too coarse for is a *link*: a short path with exact coordinates, out of a pad,
+ * between two pads, or through a narrow channel. The grid only guides the search. Whether a route
+ * is legal is always decided by its geometry.
+ */
+#ifndef PRIVTM_PCB_GRID_H
+#define PRIVTM_PCB_GRID_H
+
+#include "kernels/pcb/board/layout.h"
+#include "kernels/pcb/geometry/raster.h"
+
+/* The length of a step along an axis, in the units of all costs. */
+enum { STEP_COST = 32, DIAGONAL_COST = 45 };
+
+enum { MOST_LINK_POINTS = 4 };
+
+typedef struct link_path {
+    uint32_t from, to; /* Nodes. */
+    uint32_t layer;
+    int32_t width;
+    uint32_t cost;
+    uint32_t point_count;
+    point points[MOST_LINK_POINTS];
+} link_path;
+
+/* What the nets with one set of sizes may do. */
+typedef struct profile {
+    const ptm_pcb_class *rules;
+    int32_t net; /* One of them. */
+    uint32_t layers;
+    /* For a cell, a bit for each direction that fixed pieces leave open. For a via, 0 or not. */
+    uint8_t *open;
+    uint8_t *open_if_narrow;               /* NULL if it cannot narrow. */
+    uint64_t *has_channel;                 /* A bit for each cell. */
+    uint32_t first_channel, channel_count; /* Links, sorted by their first node. */
+} profile;
+
+typedef struct routing_grid {
+    const layout *board;
+    square_lattice lattice;
+    uint32_t first_via, nodes; /* The terminals follow `nodes`. */
+    uint32_t fineness;         /* Steps from one track to the next. */
+    LIST_OF(profile) profiles;
+    uint32_t *profile_of_net;
+    LIST_OF(link_path) links;
+    uint32_t *first_link; /* Of each terminal, and one more for the end. */
+} routing_grid;
+
+/* All but the links. False if there is no memory. Release it even then. */
+bool ptm_pcb_grid_init(routing_grid *grid, const layout *board);
+void ptm_pcb_grid_release(routing_grid *grid);
+
+#define FOR_LINKS_OF(number, grid, terminal)                                \
+    for (uint32_t(number) = (grid)->first_link[(terminal) - (grid)->nodes]; \
+         (number) < (grid)->first_link[(terminal) - (grid)->nodes + 1]; (number)++)
+
+static inline bool is_terminal(const routing_grid *grid, uint32_t node)
+{
+    return node >= grid->nodes;
+}
+
+static inline bool is_via(const routing_grid *grid, uint32_t node)
+{
+    return node >= grid->first_via && node < grid->nodes;
+}
+
+static inline point point_of_node(const routing_grid *grid, uint32_t node)
+{
+    return point_of_cell(&grid->lattice, node % grid->lattice.cells);
+}
+
+static inline const profile *profile_of(const routing_grid *grid, int32_t net)
+{
+    return &grid->profiles.items[grid->profile_of_net[net]];
+}
+
+static inline bool step_is_open(const uint8_t *open, uint32_t from, uint32_t direction, uint32_t to)
+{
+    return open[from] >> direction & 1 && open[to];
+}
+
+#endif

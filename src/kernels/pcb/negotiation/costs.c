@@ -1,0 +1,50 @@
+#include "kernels/pcb/negotiation/costs.h"
+
+/* Factors of a step's cost, and the weights of the search's estimate in sixteenths. */
+static const double OFF_ITS_ZONE = 2, ACROSS_DIAGONALLY = 1.15, AGAINST_THE_DIRECTION = 1.5;
+enum { HEURISTIC_WEIGHT = 22, WEIGHT_TO_IMPROVE = 18 };
+
+/* Signal layers take turns, and the first runs the long way of the board. */
+static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
+{
+    const ptm_pcb_layer *const layers = board->board.layers;
+    if (layers[layer].preferred != PTM_PCB_ANY_DIRECTION)
+        return layers[layer].preferred;
+    bool horizontal = (int64_t)board->area.right - board->area.left >=
+                      (int64_t)board->area.top - board->area.bottom;
+    for (uint32_t i = 0; i < layer; i++)
+        if (layers[i].use == PTM_PCB_SIGNALS)
+            horizontal = layers[i].preferred == PTM_PCB_ANY_DIRECTION
+                             ? !horizontal
+                             : layers[i].preferred == PTM_PCB_VERTICAL;
+    return horizontal ? PTM_PCB_HORIZONTAL : PTM_PCB_VERTICAL;
+}
+
+static double factor_for(const router *shared, const net_layout *net, uint32_t layer, uint32_t way)
+{
+    /* What runs in a net's own plane will most likely not be needed. */
+    if (net->zone_layers & net->layers)
+        return net->zone_layers >> layer & 1 ? 1 : OFF_ITS_ZONE;
+    if (improves(shared->pass) || !(net->layers & (net->layers - 1)))
+        return 1;
+    const bool horizontal = way % 4 == 0;
+    return way % 2 ? ACROSS_DIAGONALLY
+           : horizontal == (preferred_on(shared->board, layer) == PTM_PCB_HORIZONTAL)
+               ? 1
+               : AGAINST_THE_DIRECTION;
+}
+
+void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs)
+{
+    const bool negotiates = shared->pass == PASS_NEGOTIATE;
+    for (uint32_t layer = 0; layer < shared->board->board.layer_count; layer++)
+        for (uint32_t way = 0; way < DIRECTIONS; way++)
+            costs->steps[layer][way] =
+                (uint32_t)((way % 2 ? DIAGONAL_COST : STEP_COST) *
+                           factor_for(shared, &shared->board->nets[net], layer, way));
+    /* A cheaper via ends a dispute sooner. Later passes take out those that were not needed. */
+    costs->via = negotiates ? via_cost(shared->grid) * 3 / 5 : via_cost(shared->grid);
+    costs->present_cost = negotiates ? shared->present_cost : FORBIDDEN;
+    costs->heuristic_weight = improves(shared->pass) ? WEIGHT_TO_IMPROVE : HEURISTIC_WEIGHT;
+    costs->history = negotiates ? shared->history : NULL;
+}

@@ -1,0 +1,252 @@
+/*
+ * Negotiated congestion, after PathFinder. Nets may overlap at first. Each pass raises the price of
+ * that, and adds to the history of the places that are fought over, until one net gives way.
+ */
+#include "kernels/pcb/negotiation/passes.h"
+
+#include "kernels/pcb/negotiation/conflicts.h"
+#include "kernels/pcb/negotiation/parallel.h"
+#include "kernels/pcb/negotiation/plan.h"
+#include "support/failure.h"
+#include "support/pages.h"
+#include "support/random.h"
+#include "support/sort.h"
+
+enum { LANES = 4, LABEL_BYTES_OF_ALL_PLANNERS = 1 << 29 };
+
+enum {
+    /* The price of a cell that is too near to another net, in the first pass and at most. */
+    FIRST_PRESENT_COST = STEP_COST * 3 / 2,
+    MOST_PRESENT_COST = STEP_COST * 30,
+    HISTORY_STEP = STEP_COST * 3 / 2, /* What a conflict adds to the history of its place. */
+    /*
+     * Without a better result, negotiation ends after the most passes. After the least, it ends
+     * when it has used these expansions and half of what the best result took.
+     */
+    LEAST_STALLED_PASSES = 8,
+    MOST_STALLED_PASSES = 100,
+    STALLED_EXPANSIONS = 5000000,
+    /* Without a time limit it also ends once it has had both of these, whatever it still gains. */
+    AMPLE_PASSES = 16,
+    AMPLE_EXPANSIONS = 500000000,
+    PASSES_TO_SETTLE = 3,
+    IMPROVEMENTS = 3,
+};
+
+bool ptm_pcb_router_init(router *shared, const routing_grid *grid, deadline limit)
+{
+    const layout *const board = grid->board;
+    const size_t nets = board->board.net_count + 1;
+    const size_t most = GREATER(LABEL_BYTES_OF_ALL_PLANNERS / sizeof(label) / grid->nodes, 2);
+    *shared = (router){.board = board,
+                       .grid = grid,
+                       .limit = limit,
+                       .planner_count = board->options.deterministic
+                                            ? LANES
+                                            : (uint32_t)LESSER(board->options.threads, most)};
+    shared->routes = calloc(nets, sizeof(route *));
+    shared->occupancy =
+        pages_alloc(grid->profiles.count * grid->nodes / 8 + 1, sizeof *shared->occupancy);
+    shared->history = pages_alloc(grid->nodes, sizeof *shared->history);
+    shared->nets = calloc(nets, sizeof *shared->nets);
+    shared->islands = calloc(board->terminals.count + 1, sizeof *shared->islands);
+    shared->planners = calloc_unshared(shared->planner_count, sizeof *shared->planners);
+    for (uint32_t i = 0; shared->planners && i < shared->planner_count; i++)
+        shared->planners[i].shared = shared;
+    return shared->routes && shared->occupancy && shared->history && shared->nets &&
+           shared->islands && shared->planners;
+}
+
+void ptm_pcb_router_release(router *shared)
+{
+    for (size_t net = 0; shared->routes && net < shared->board->board.net_count; net++)
+        free(shared->routes[net]);
+    for (uint32_t i = 0; shared->planners && i < shared->planner_count; i++)
+        ptm_pcb_planner_release(&shared->planners[i]);
+    free((void *)shared->routes);
+    pages_free(shared->occupancy);
+    pages_free(shared->history);
+    free(shared->conflicts.items);
+    free(shared->nets);
+    free(shared->islands);
+    free(shared->planners);
+}
+
+typedef struct schedule {
+    router *shared;
+    uint64_t *nets;
+    route **best; /* Copies, from the pass with the fewest conflicts. */
+    uint64_t random;
+} schedule;
+
+/* A net's place in a pass, lowest first. */
+typedef uint32_t rank_fn(schedule *own, int32_t net);
+#define LEFT_OUT UINT32_MAX
+
+static ptm_status run_ranked(schedule *own, pass_kind pass, rank_fn *rank_of)
+{
+    const layout *const board = own->shared->board;
+    size_t count = 0;
+    for (uint32_t net = 0; net < board->board.net_count; net++) {
+        const uint32_t rank =
+            board->nets[net].terminal_count > 1 ? rank_of(own, (int32_t)net) : LEFT_OUT;
+        if (rank != LEFT_OUT)
+            own->nets[count++] = (uint64_t)rank << 32 | net;
+    }
+    sort_words(own->nets, count);
+    for (size_t i = 0; i < count; i++)
+        own->nets[i] = (uint32_t)own->nets[i];
+    return count ? ptm_pcb_run_pass(own->shared, pass, own->nets, count) : PTM_OK;
+}
+
+/* By the span of its pads for each of them, so large nets with near pads come early. */
+static uint32_t shortest_first(schedule *own, int32_t number)
+{
+    const layout *const board = own->shared->board;
+    const net_layout *const net = &board->nets[number];
+    box all = EMPTY_BOX;
+    for (uint32_t i = 0; i < net->terminal_count; i++) {
+        const uint32_t item =
+            board->copper.items[board->terminals.items[net->first_terminal + i].first_item];
+        all = box_union(all, ptm_pcb_item_box(&board->board.items[item]));
+    }
+    return (uint32_t)(((double)all.right - all.left + all.top - all.bottom) / net->terminal_count);
+}
+
+/* The longest tasks start first, so the threads end together. Chance keeps ties from lasting. */
+static uint32_t disputed_by_effort(schedule *own, int32_t net)
+{
+    const net_state *const state = &own->shared->nets[net];
+    return state->conflict_count
+               ? LEFT_OUT - 1 - (uint32_t)(state->effort * (0.5 + 0.5 * random_unit(&own->random)))
+               : LEFT_OUT;
+}
+
+static uint32_t most_disputed_first(schedule *own, int32_t net)
+{
+    const uint32_t conflicts = own->shared->nets[net].conflict_count;
+    return conflicts ? LEFT_OUT - conflicts : LEFT_OUT;
+}
+
+static uint32_t unfinished(schedule *own, int32_t net)
+{
+    return own->shared->routes[net] && own->shared->routes[net]->missing ? 0 : LEFT_OUT;
+}
+
+/* Most of a poured net's tracks will go, so their length says little. */
+static uint32_t dearest_first(schedule *own, int32_t net)
+{
+    const route *const now = own->shared->routes[net];
+    return !now || own->shared->board->nets[net].zone_layers
+               ? LEFT_OUT
+               : LEFT_OUT - 1 - (uint32_t)LESSER(now->cost, (uint64_t)INT32_MAX);
+}
+
+static bool keep_as_best(schedule *own)
+{
+    router *const shared = own->shared;
+    for (size_t net = 0; net < shared->board->board.net_count; net++) {
+        if (!shared->nets[net].has_changed)
+            continue;
+        free(own->best[net]);
+        if (!(own->best[net] = ptm_pcb_copy_route(shared->routes[net])))
+            return false;
+        shared->nets[net].has_changed = false;
+    }
+    return true;
+}
+
+static bool return_to_best(schedule *own)
+{
+    for (size_t net = 0; net < own->shared->board->board.net_count; net++)
+        if (own->shared->nets[net].has_changed && own->best[net] &&
+            !ptm_pcb_restore_route(own->shared, own->best[net]))
+            return false;
+    return true;
+}
+
+static uint64_t work_done(const router *shared)
+{
+    uint64_t expansions = 0;
+    for (uint32_t i = 0; i < shared->planner_count; i++)
+        expansions += shared->planners[i].tree.search.expansions;
+    return expansions;
+}
+
+/* The best pass so far. */
+typedef struct record {
+    uint64_t faults, work;
+    uint32_t pass;
+} record;
+
+static bool has_stalled(const router *shared, record best)
+{
+    const uint32_t passes = shared->passes - best.pass;
+    return passes >= MOST_STALLED_PASSES ||
+           (passes >= LEAST_STALLED_PASSES &&
+            work_done(shared) - best.work > best.work / 2 + STALLED_EXPANSIONS);
+}
+
+static bool has_had_enough(const router *shared)
+{
+    return shared->board->options.seconds == 0 && shared->passes >= AMPLE_PASSES &&
+           work_done(shared) >= AMPLE_EXPANSIONS;
+}
+
+static ptm_status negotiate(schedule *own)
+{
+    router *const shared = own->shared;
+    record best = {.faults = UINT64_MAX};
+    for (shared->present_cost = FIRST_PRESENT_COST;;
+         shared->present_cost = LESSER(shared->present_cost * 7 / 5, (uint32_t)MOST_PRESENT_COST)) {
+        const double started = now_seconds();
+        tally found;
+        TRY(run_ranked(own, PASS_NEGOTIATE, shared->passes ? disputed_by_effort : shortest_first));
+        if (!ptm_pcb_find_conflicts(shared, HISTORY_STEP, &found))
+            return out_of_memory();
+        if (found.disputed + 2 * found.missing < best.faults) {
+            best = (record){found.disputed + 2 * found.missing, work_done(shared), shared->passes};
+            if (!keep_as_best(own))
+                return out_of_memory();
+        }
+        if (found.disputed == 0 || has_stalled(shared, best) || has_had_enough(shared))
+            break;
+        /* Settling can make many of the disputed connections, if it is left the time. */
+        shared->is_cut_short = is_overdue(
+            &(deadline){shared->limit.stop,
+                        shared->limit.seconds - PASSES_TO_SETTLE * (now_seconds() - started)});
+        if (shared->is_cut_short)
+            break;
+    }
+    return return_to_best(own) ? PTM_OK : out_of_memory();
+}
+
+static ptm_status run_schedule(schedule *own)
+{
+    tally found;
+    TRY(negotiate(own));
+    if (!ptm_pcb_find_conflicts(own->shared, 0, &found))
+        return out_of_memory();
+    TRY(run_ranked(own, PASS_SETTLE, most_disputed_first));
+    for (size_t net = 0; net < own->shared->board->board.net_count; net++)
+        own->shared->nets[net].conflict_count = 0;
+    for (uint32_t i = 0; i < IMPROVEMENTS && !is_overdue(&own->shared->limit); i++) {
+        TRY(run_ranked(own, PASS_REMOVE_VIAS, dearest_first));
+        TRY(run_ranked(own, PASS_IMPROVE, dearest_first));
+        TRY(run_ranked(own, PASS_SETTLE, unfinished));
+    }
+    return PTM_OK;
+}
+
+ptm_status ptm_pcb_run_passes(router *shared)
+{
+    const size_t count = shared->board->board.net_count;
+    schedule own = {shared, calloc(count + 1, sizeof *own.nets), calloc(count + 1, sizeof(route *)),
+                    0};
+    const ptm_status status = own.nets && own.best ? run_schedule(&own) : out_of_memory();
+    for (size_t net = 0; own.best && net < count; net++)
+        free(own.best[net]);
+    free(own.nets);
+    free((void *)own.best);
+    return status;
+}

@@ -1,0 +1,280 @@
+#include "kernels/pcb/search/route.h"
+
+#include "support/sort.h"
+#include "support/union_find.h"
+
+typedef struct drafting {
+    route_builder *builder;
+    const routing_grid *grid;
+    route *draft;
+    branch current;
+} drafting;
+
+static bool add_piece(drafting *own, piece added)
+{
+    piece_list *const pieces = &own->builder->pieces;
+    piece *const last = own->current.piece_count ? &pieces->items[pieces->count - 1] : NULL;
+    added.owner = (uint32_t)own->builder->branches.count;
+    own->current.bounds = box_union(own->current.bounds, box_of(&added));
+    if (last && last->kind == PTM_PCB_TRACK && added.kind == PTM_PCB_TRACK) {
+        const uint32_t turn =
+            turn_between(direction_of(last->a, last->b), direction_of(added.a, added.b));
+        own->draft->cost += turn_cost(own->grid, turn);
+        if (turn == 0 && last->width == added.width) {
+            last->b = added.b;
+            return true;
+        }
+    }
+    own->current.piece_count++;
+    return APPEND(*pieces, added);
+}
+
+static bool add_link_pieces(drafting *own, edge along)
+{
+    const link_path *const path = &own->grid->links.items[along.kind - EDGE_LINK];
+    const bool forward = path->from == along.from;
+    own->draft->cost += path->cost;
+    for (uint32_t i = 1; i < path->point_count; i++) {
+        const uint32_t end = forward ? i : path->point_count - 1 - i;
+        if (!add_piece(own,
+                       track_piece(own->draft->net, path->layer, path->width,
+                                   path->points[forward ? end - 1 : end + 1], path->points[end])))
+            return false;
+    }
+    return true;
+}
+
+static bool add_edge(drafting *own, edge along)
+{
+    const routing_grid *const grid = own->grid;
+    const int32_t net = own->draft->net;
+    const ptm_pcb_class *const rules = class_of(grid->board, net);
+    own->current.is_new |= along.is_new;
+    own->current.edge_count++;
+    if (!APPEND(own->builder->edges, (edge){along.from, along.to, along.kind, false}))
+        return false;
+    if (along.kind >= EDGE_LINK)
+        return add_link_pieces(own, along);
+    const point from = point_of_node(grid, along.from), to = point_of_node(grid, along.to);
+    if (is_via_edge(grid, along)) {
+        own->draft->cost += via_cost(grid) / 2;
+        return (is_via(grid, along.from) && own->current.edge_count > 1) ||
+               add_piece(own, (piece){from, to, rules->via_diameter, net, ALL_LAYERS, 0,
+                                      PTM_PCB_VIA, NULL});
+    }
+    const bool narrow = along.kind == EDGE_NARROW_STEP;
+    own->draft->cost += (direction_of(from, to) % 2 ? DIAGONAL_COST : STEP_COST) *
+                        (uint64_t)(narrow ? NARROW_COST_FACTOR : 1);
+    return add_piece(
+        own, track_piece(net, along.from / grid->lattice.cells,
+                         narrow ? narrow_width(grid->board, rules) : full_width(grid->board, rules),
+                         from, to));
+}
+
+static bool ends_branch(const drafting *own, const vertex *at)
+{
+    return at->degree != 2 || is_terminal(own->grid, at->node);
+}
+
+static branch next_branch(const route_builder *builder)
+{
+    return (branch){
+        (uint32_t)builder->edges.count, 0, (uint32_t)builder->pieces.count, 0, EMPTY_BOX, false};
+}
+
+bool ptm_pcb_draft_path(route_builder *builder, const routing_grid *grid, int32_t net,
+                        const edge *edges, size_t count)
+{
+    drafting own = {builder, grid, &(route){.net = net}, next_branch(builder)};
+    for (size_t i = 0; i < count; i++)
+        if (!add_edge(&own, edges[i]))
+            return false;
+    return APPEND(builder->branches, own.current);
+}
+
+static bool follow_branch(drafting *own, forest *graph, const edge *edges, uint32_t number,
+                          uint32_t at)
+{
+    route_builder *const builder = own->builder;
+    own->current = next_branch(builder);
+    for (;; number ^= graph->vertices.items[at].edges) {
+        uint32_t *const ends = &graph->ends.items[2 * (size_t)number];
+        const edge along = edges[number];
+        if (!add_edge(own, ends[0] == at ? along
+                                         : (edge){along.to, along.from, along.kind, along.is_new}))
+            return false;
+        at ^= ends[0] ^ ends[1];
+        ends[0] = ends[1] = DROPPED;
+        if (ends_branch(own, &graph->vertices.items[at]))
+            break;
+    }
+    own->draft->bounds = box_union(own->draft->bounds, own->current.bounds);
+    return APPEND(builder->branches, own->current);
+}
+
+bool ptm_pcb_draft_route(route_builder *builder, const routing_grid *grid, int32_t net,
+                         forest *graph, const edge *edges, size_t count, route *draft)
+{
+    drafting own = {builder, grid, draft, {0}};
+    *draft = (route){.net = net, .bounds = EMPTY_BOX};
+    builder->edges.count = builder->branches.count = builder->pieces.count = 0;
+    for (uint32_t i = 1; i < grid->board->nets[net].terminal_count; i++)
+        draft->missing += sets_find(graph->sets.items, i) == i;
+    for (uint32_t i = 0; i < count; i++) {
+        for (size_t end = 0; end < 2 && is_kept(graph, i); end++) {
+            const uint32_t at = graph->ends.items[2 * (size_t)i + end];
+            if (ends_branch(&own, &graph->vertices.items[at]) &&
+                !follow_branch(&own, graph, edges, i, at))
+                return false;
+        }
+    }
+    draft->edges = builder->edges.items;
+    draft->branches = builder->branches.items;
+    draft->pieces = builder->pieces.items;
+    draft->edge_count = (uint32_t)builder->edges.count;
+    draft->branch_count = (uint32_t)builder->branches.count;
+    draft->piece_count = (uint32_t)builder->pieces.count;
+    return true;
+}
+
+/* Only a diagonal step can pass nearer to a cell than its ends are, at an odd number of half steps.
+ */
+static double radius_around(const square_lattice *lattice, point centre, double radius)
+{
+    if (((int64_t)centre.x - lattice->origin.x) % lattice->pitch ||
+        ((int64_t)centre.y - lattice->origin.y) % lattice->pitch)
+        return radius_for_steps(lattice, radius);
+    const double half = lattice->pitch * M_SQRT1_2, odd = 2 * ceil((radius / half - 1) / 2) - 1;
+    return GREATER(radius, sqrt(odd * odd + 1) * half + 1);
+}
+
+static bool add_keys(route_builder *builder, uint64_t offset)
+{
+    const span_list *const spans = &builder->occupied;
+    if (!RESERVE(builder->keys.items, builder->keys.capacity, builder->keys.count + spans->count))
+        return false;
+    for (size_t i = 0; i < spans->count; i++)
+        builder->keys.items[builder->keys.count++] =
+            (offset + spans->items[i].first) << 32 | spans->items[i].length;
+    return !spans->failed;
+}
+
+static bool occupy_around(route_builder *builder, const routing_grid *grid, const piece *of,
+                          uint32_t number)
+{
+    const profile *const sizes = &grid->profiles.items[number];
+    const square_lattice *const lattice = &grid->lattice;
+    const uint64_t start = (uint64_t)number * grid->nodes;
+    const int32_t track_gap = (full_width(grid->board, sizes->rules) + 1) / 2 +
+                              clearance_to(grid->board, sizes->rules, PTM_PCB_TRACK, of);
+    const double radius = GREATER((double)track_gap + radius_of(of), 0.75 * lattice->pitch);
+    ptm_pcb_raster_piece(lattice, of, radius - radius_of(of), &builder->occupied);
+    for (uint32_t end = 0; end < 2; end++) {
+        const point centre = end ? of->b : of->a;
+        const double wider = radius_around(lattice, centre, radius);
+        if (wider > radius)
+            ptm_pcb_raster_segment(lattice, centre, centre, wider, &builder->occupied);
+    }
+    for (uint32_t left = of->layers & sizes->layers; left; left &= left - 1)
+        if (!add_keys(builder, start + (uint64_t)first_layer(left) * lattice->cells))
+            return false;
+    if (sizes->rules->via_diameter == 0)
+        return true;
+    const int32_t via_gap = (sizes->rules->via_diameter + 1) / 2 +
+                            clearance_to(grid->board, sizes->rules, PTM_PCB_VIA, of);
+    ptm_pcb_raster_piece(lattice, of, via_gap, &builder->occupied);
+    return add_keys(builder, start + grid->first_via);
+}
+
+static bool merge_spans(route_builder *builder)
+{
+    span_list *const spans = &builder->occupied;
+    sort_words(builder->keys.items, builder->keys.count);
+    spans->count = 0;
+    for (size_t i = 0; i < builder->keys.count; i++) {
+        const span next = {(uint32_t)(builder->keys.items[i] >> 32),
+                           (uint32_t)builder->keys.items[i]};
+        span *const last = spans->count ? &spans->items[spans->count - 1] : NULL;
+        if (last && next.first <= last->first + last->length)
+            last->length = GREATER(last->length, next.first + next.length - last->first);
+        else if (!APPEND(*spans, next))
+            return false;
+    }
+    return true;
+}
+
+static void *copy_into(char **place, const void *items, size_t bytes)
+{
+    void *const start = *place;
+    *place += bytes;
+    return bytes ? memcpy(start, items, bytes) : start;
+}
+
+route *ptm_pcb_copy_route(const route *from)
+{
+    const size_t pieces = from->piece_count * sizeof(piece),
+                 edges = from->edge_count * sizeof(edge);
+    const size_t branches = from->branch_count * sizeof(branch),
+                 occupied = from->occupied_count * sizeof(span);
+    route *const made = malloc(sizeof *made + pieces + edges + branches + occupied);
+    if (!made)
+        return NULL;
+    char *place = (char *)(made + 1);
+    *made = *from;
+    made->pieces = copy_into(&place, from->pieces, pieces);
+    made->edges = copy_into(&place, from->edges, edges);
+    made->branches = copy_into(&place, from->branches, branches);
+    made->occupied = copy_into(&place, from->occupied, occupied);
+    return made;
+}
+
+route *ptm_pcb_finish_route(route_builder *builder, const routing_grid *grid, const route *draft)
+{
+    builder->keys.count = 0;
+    for (uint32_t number = 0; number < grid->profiles.count; number++)
+        for (uint32_t i = 0; i < draft->piece_count; i++)
+            if (!occupy_around(builder, grid, &draft->pieces[i], number))
+                return NULL;
+    if (!merge_spans(builder))
+        return NULL;
+    route whole = *draft;
+    whole.occupied = builder->occupied.items;
+    whole.occupied_count = (uint32_t)builder->occupied.count;
+    return ptm_pcb_copy_route(&whole);
+}
+
+void ptm_pcb_builder_release(route_builder *builder)
+{
+    free(builder->edges.items);
+    free(builder->branches.items);
+    free(builder->pieces.items);
+    free(builder->occupied.items);
+    free(builder->keys.items);
+}
+
+bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *other)
+{
+    const box reach = box_grown(box_of(one), board->reach);
+    FOR_EACH (part, other->branches, other->branch_count) {
+        if (!boxes_meet(reach, part->bounds))
+            continue;
+        const piece *const first = other->pieces + part->first_piece;
+        FOR_EACH (theirs, first, part->piece_count)
+            if (one->layers & theirs->layers && boxes_meet(reach, box_of(theirs)) &&
+                violates(board, one, theirs))
+                return true;
+    }
+    return false;
+}
+
+bool ptm_pcb_additions_clash(const layout *board, const route *one, const route *other)
+{
+    FOR_EACH (part, one->branches, one->branch_count) {
+        if (!part->is_new || !boxes_meet(box_grown(part->bounds, board->reach), other->bounds))
+            continue;
+        for (uint32_t i = 0; i < part->piece_count; i++)
+            if (ptm_pcb_piece_clashes(board, &one->pieces[part->first_piece + i], other))
+                return true;
+    }
+    return false;
+}

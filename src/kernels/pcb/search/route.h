@@ -1,0 +1,85 @@
+/* One net's tracks and vias. A route never changes once it is made: a new one takes its place. */
+#ifndef PRIVTM_PCB_ROUTE_H
+#define PRIVTM_PCB_ROUTE_H
+
+#include "kernels/pcb/search/forest.h"
+
+/* A path from a terminal or a fork to the next. */
+typedef struct branch {
+    uint32_t first_edge, edge_count;
+    uint32_t first_piece, piece_count;
+    box bounds;
+    bool is_new; /* One of its edges is. */
+} branch;
+
+/* One block of memory, for free. */
+typedef struct route {
+    int32_t net;
+    uint32_t missing; /* Connections. */
+    uint64_t cost;    /* Of its length, bends and vias alone. */
+    box bounds;
+    const edge *edges;
+    const branch *branches;
+    const piece *pieces;
+    /* The nodes of every profile where another net would be too near. Sorted, and apart. */
+    const span *occupied;
+    uint32_t edge_count, branch_count, piece_count, occupied_count;
+} route;
+
+/* Zero it before its first use. */
+typedef struct route_builder {
+    edge_list edges;
+    LIST_OF(branch) branches;
+    piece_list pieces;
+    span_list occupied;
+    LIST_OF(uint64_t) keys;
+} route_builder;
+
+/* Of the forest's edges, which are used up. The builder holds it, and it occupies no nodes yet. */
+bool ptm_pcb_draft_route(route_builder *builder, const routing_grid *grid, int32_t net,
+                         forest *graph, const edge *edges, size_t count, route *draft);
+
+/* Adds edges that follow each other to the builder, as one branch. */
+bool ptm_pcb_draft_path(route_builder *builder, const routing_grid *grid, int32_t net,
+                        const edge *edges, size_t count);
+
+/* Both are NULL if there is no memory. */
+route *ptm_pcb_copy_route(const route *from);
+route *ptm_pcb_finish_route(route_builder *builder, const routing_grid *grid, const route *draft);
+
+void ptm_pcb_builder_release(route_builder *builder);
+
+/* Whether the piece is too near to one of the route. */
+bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *other);
+
+/* Whether a new branch of the first is too near to the other. */
+bool ptm_pcb_additions_clash(const layout *board, const route *one, const route *other);
+
+/* In spacings of tracks. */
+enum { VIA_COST_IN_SPACINGS = 20, NARROW_COST_FACTOR = 12 };
+
+static inline uint32_t via_cost(const routing_grid *grid)
+{
+    return VIA_COST_IN_SPACINGS * STEP_COST * grid->fineness;
+}
+
+static inline bool is_via_edge(const routing_grid *grid, edge along)
+{
+    return is_via(grid, along.from) || is_via(grid, along.to);
+}
+
+/* Whatever its direction and its width. */
+static inline uint32_t plain_cost(const routing_grid *grid, edge along)
+{
+    if (along.kind >= EDGE_LINK)
+        return grid->links.items[along.kind - EDGE_LINK].cost;
+    return is_via_edge(grid, along) ? via_cost(grid) / 2 : STEP_COST;
+}
+
+/* Of a turn by so many eighths of a circle. */
+static inline uint32_t turn_cost(const routing_grid *grid, uint32_t turn)
+{
+    return turn * turn * STEP_COST * grid->fineness / 4;
+}
+
+#endif

@@ -1,0 +1,494 @@
+/*
+ * A node has one label, which holds the direction that the best path arrived in. So the cost of
+ * turns is a good guess and no more, for an eighth of the states.
+ */
+#include "kernels/pcb/search/search.h"
+
+#include "support/pages.h"
+
+#include <privtm/privatize.h>
+
+/* A cell's arrival is one of these and a direction. A via's is a layer, or BY_START. */
+enum { BY_STEP = 0, BY_ESCAPE = 8, BY_VIA = 16, BY_CHANNEL = 24, BY_START = 32, HOW = 56 };
+
+enum { BUCKET_SHIFT = 3, BUCKETS = 1 << 19, MOST_COST = 1 << 30, MOST_OFFERS = PTM_PCB_MAX_LAYERS };
+
+typedef struct search {
+    searcher *own;
+    const search_task *task;
+    const routing_grid *grid;
+    const profile *sizes;
+    label *labels;
+    const uint8_t *open, *open_if_narrow, *occupancy;
+    const uint16_t *history;
+    ptm_prep *prep;
+    uint32_t present_cost, heuristic_weight, cells, columns, layers, via_layer;
+    uint32_t vias_left[PTM_PCB_MAX_LAYERS + 1]; /* The cost of getting to a layer of the goal. */
+    uint16_t round;
+    int32_t goal_x, goal_y;
+    box window; /* In columns and rows. */
+    uint32_t offsets[DIRECTIONS], turns[DIRECTIONS];
+    uint32_t lowest, highest; /* Buckets. */
+    uint32_t best_cost, best_node, best_kind;
+    bool met_window, failed;
+} search;
+
+bool ptm_pcb_searcher_init(searcher *own, const routing_grid *grid)
+{
+    own->labels = own->labels ? own->labels : pages_alloc(grid->nodes, sizeof *own->labels);
+    own->buckets = own->buckets ? own->buckets : calloc(BUCKETS, sizeof *own->buckets);
+    return own->labels && own->buckets;
+}
+
+void ptm_pcb_searcher_release(searcher *own)
+{
+    pages_free(own->labels);
+    free(own->buckets);
+    free(own->queue.items);
+}
+
+ALWAYS_INLINE uint32_t others_near(const search *run, uint32_t node)
+{
+    const uint8_t all =
+        run->prep ? PTM_PEEK(run->prep, &run->occupancy[node]) : run->occupancy[node];
+    return (uint8_t)(all - (run->labels[node].marks & MARK_OWN));
+}
+
+/* An overlap costs more where there have been many, so that a dispute moves on. */
+ALWAYS_INLINE uint32_t congestion_cost(const search *run, uint32_t node)
+{
+    const uint32_t others = others_near(run, node);
+    if (run->present_cost == FORBIDDEN)
+        return others ? FORBIDDEN : 0;
+    return others * (run->present_cost + run->history[node]) + run->history[node];
+}
+
+static bool link_clashes(const search *run, const link_path *path)
+{
+    const layout *const board = run->grid->board;
+    for (uint32_t i = 1; i < path->point_count; i++) {
+        const piece track = track_piece(run->task->net, path->layer, path->width,
+                                        path->points[i - 1], path->points[i]);
+        const box reach = box_grown(box_of(&track), board->reach);
+        for (size_t net = 0; net < board->board.net_count; net++) {
+            const route *const other = run->task->routes[net];
+            if (other && other->net != track.net && boxes_meet(reach, other->bounds) &&
+                ptm_pcb_piece_clashes(board, &track, other))
+                return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * A link is off the grid, so the cells beside it only hint at what it meets. For the few links of
+ * terminals, geometry decides. So it does for all where overlaps are forbidden.
+ */
+static uint32_t cost_of_link(const search *run, const link_path *path)
+{
+    const square_lattice *const lattice = &run->grid->lattice;
+    const search_costs *const costs = run->task->costs;
+    uint64_t cost = (uint64_t)path->cost *
+                    (costs->steps[path->layer][0] + costs->steps[path->layer][2]) / 2 / STEP_COST,
+             crowded = 0;
+    uint32_t worst_history = 0;
+    for (uint32_t i = 1; i < path->point_count; i++) {
+        const point from = path->points[i - 1], to = path->points[i];
+        const double x = (double)to.x - from.x, y = (double)to.y - from.y;
+        const uint32_t steps = 1 + (uint32_t)(GREATER(fabs(x), fabs(y)) / lattice->pitch);
+        for (uint32_t step = 1; step <= steps; step++) {
+            const uint32_t node =
+                path->layer * lattice->cells +
+                nearest_cell(lattice, from.x + x * step / steps, from.y + y * step / steps);
+            crowded += others_near(run, node);
+            const uint32_t history = costs->history ? costs->history[node] : 0;
+            cost += history;
+            worst_history = GREATER(worst_history, history);
+        }
+    }
+    if (is_terminal(run->grid, path->from) || (costs->present_cost == FORBIDDEN && !crowded))
+        crowded = link_clashes(run, path) ? GREATER(crowded, run->grid->fineness) : 0;
+    return (uint32_t)LESSER(cost + crowded * (costs->present_cost + worst_history),
+                            (uint64_t)MOST_COST);
+}
+
+/* The queue has room. */
+ALWAYS_INLINE void offer(search *run, uint32_t node, int32_t x, int32_t y, uint32_t layer,
+                         uint32_t cost, uint32_t arrival)
+{
+    label *const at = &run->labels[node];
+    if ((at->round == run->round && (at->cost <= cost || at->arrival & SETTLED)) ||
+        cost >= MOST_COST)
+        return;
+    const uint32_t across = (uint32_t)abs(x - run->goal_x), up = (uint32_t)abs(y - run->goal_y);
+    const uint32_t rest =
+        STEP_COST * GREATER(across, up) + (DIAGONAL_COST - STEP_COST) * LESSER(across, up);
+    const uint32_t bucket =
+        LESSER((cost + run->vias_left[layer] + rest * run->heuristic_weight / 16) >> BUCKET_SHIFT,
+               (uint32_t)BUCKETS - 1);
+    searcher *const own = run->own;
+    own->queue.items[own->queue.count++] =
+        (queued){own->buckets[bucket], (uint16_t)x, (uint16_t)y, layer};
+    *at = (label){cost, run->round, (uint8_t)arrival, at->marks};
+    own->buckets[bucket] = (uint32_t)own->queue.count;
+    run->lowest = LESSER(run->lowest, bucket);
+    run->highest = GREATER(run->highest, bucket);
+}
+
+ALWAYS_INLINE bool make_room(search *run)
+{
+    searcher *const own = run->own;
+    run->failed |= !RESERVE(own->queue.items, own->queue.capacity, own->queue.count + MOST_OFFERS);
+    return !run->failed;
+}
+
+static void offer_node(search *run, uint32_t node, uint32_t cost, uint32_t arrival)
+{
+    const square_lattice *const lattice = &run->grid->lattice;
+    const uint32_t cell = node % lattice->cells;
+    if (make_room(run))
+        offer(run, node, (int32_t)(cell % lattice->columns), (int32_t)(cell / lattice->columns),
+              node / lattice->cells, cost, arrival);
+}
+
+static bool may_enter(const search *run, uint32_t node)
+{
+    return run->task->costs->present_cost != FORBIDDEN || !others_near(run, node);
+}
+
+static void note_way(search *run, uint32_t node, uint32_t cost, uint32_t kind)
+{
+    if (cost >= run->best_cost || cost >= MOST_COST)
+        return;
+    run->best_cost = cost;
+    run->best_node = node;
+    run->best_kind = kind;
+}
+
+static bool is_target_terminal(const search *run, uint32_t node)
+{
+    for (size_t i = 0; i < run->task->target_terminal_count; i++)
+        if (run->task->target_terminals[i] == node)
+            return true;
+    return false;
+}
+
+static uint32_t last_direction(const link_path *path)
+{
+    return path->point_count < 2 ? 0
+                                 : direction_of(path->points[path->point_count - 2],
+                                                path->points[path->point_count - 1]);
+}
+
+static void start_at(search *run, uint32_t node)
+{
+    if (!is_terminal(run->grid, node)) {
+        offer_node(run, node, 0, BY_START);
+        return;
+    }
+    FOR_LINKS_OF (number, run->grid, node) {
+        const link_path *const path = &run->grid->links.items[number];
+        if (!is_terminal(run->grid, path->to)) {
+            if (may_enter(run, path->to))
+                offer_node(run, path->to, cost_of_link(run, path),
+                           BY_ESCAPE | last_direction(path));
+        } else if (is_target_terminal(run, path->to)) {
+            note_way(run, path->to, cost_of_link(run, path), EDGE_LINK + number);
+        }
+    }
+}
+
+static void try_entrances(search *run, uint32_t node)
+{
+    const label at = run->labels[node];
+    for (size_t i = 0; i < run->task->target_terminal_count; i++) {
+        FOR_LINKS_OF (number, run->grid, run->task->target_terminals[i]) {
+            const link_path *const path = &run->grid->links.items[number];
+            if (path->to != node)
+                continue;
+            const uint32_t turn =
+                (at.arrival & HOW) <= BY_ESCAPE
+                    ? run->turns[(at.arrival - (last_direction(path) ^ 4)) % DIRECTIONS]
+                    : 0;
+            note_way(run, node, at.cost + turn + cost_of_link(run, path), EDGE_LINK + number);
+        }
+    }
+}
+
+static uint32_t first_channel_from(const search *run, uint32_t node)
+{
+    uint32_t low = run->sizes->first_channel, high = low + run->sizes->channel_count;
+    while (low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (run->grid->links.items[middle].from < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+#define FOR_CHANNELS_OF(path, run, node)                                                     \
+    for (const link_path *(path) = (run)->grid->links.items + first_channel_from(run, node); \
+         (path) != (run)->grid->links.items + (run)->sizes->first_channel +                  \
+                       (run)->sizes->channel_count &&                                        \
+         (path)->from == (node);                                                             \
+         (path)++)
+
+static NO_INLINE void take_channels(search *run, uint32_t node)
+{
+    FOR_CHANNELS_OF (path, run, node)
+        if (!is_settled(run->own, path->to) && may_enter(run, path->to))
+            offer_node(run, path->to,
+                       run->labels[node].cost + run->turns[1] + cost_of_link(run, path),
+                       BY_CHANNEL);
+}
+
+ALWAYS_INLINE bool has_room(const search *run, uint32_t node)
+{
+    return run->sizes->open[node] ||
+           (run->sizes->open_if_narrow && run->sizes->open_if_narrow[node]);
+}
+
+static void leave_via(search *run, uint32_t cell, int32_t x, int32_t y, uint32_t cost)
+{
+    for (uint32_t left = run->layers; left; left &= left - 1) {
+        const uint32_t node = first_layer(left) * run->grid->lattice.cells + cell;
+        const uint32_t congestion = has_room(run, node) ? congestion_cost(run, node) : FORBIDDEN;
+        if (congestion != FORBIDDEN)
+            offer(run, node, x, y, first_layer(left), cost + congestion, BY_VIA);
+    }
+}
+
+ALWAYS_INLINE void enter_via(search *run, uint32_t layer, uint32_t cell, int32_t x, int32_t y,
+                             uint32_t cost)
+{
+    const uint32_t node = run->grid->first_via + cell;
+    if (!run->sizes->open[node])
+        return;
+    const uint8_t marks = run->labels[node].marks;
+    const uint32_t congestion = marks & MARK_TARGET   ? 0
+                                : marks & MARK_NO_VIA ? FORBIDDEN
+                                                      : congestion_cost(run, node);
+    /* A via that is too near to a track is as bad as a crossing, which has this many cells. */
+    if (congestion != FORBIDDEN)
+        offer(run, node, x, y, run->via_layer,
+              cost + (marks & MARK_TARGET
+                          ? 0
+                          : run->task->costs->via + congestion * 2 * run->grid->fineness),
+              layer);
+}
+
+/* The cost of the step, or FORBIDDEN if fixed pieces are in its way. */
+ALWAYS_INLINE uint32_t cost_of_step(const search *run, uint32_t node, uint32_t way, uint32_t usual)
+{
+    const uint32_t next = node + run->offsets[way];
+    if (PTM_LIKELY(step_is_open(run->open, node, way, next)))
+        return usual;
+    return run->open_if_narrow && step_is_open(run->open_if_narrow, node, way, next)
+               ? usual * NARROW_COST_FACTOR
+               : FORBIDDEN;
+}
+
+ALWAYS_INLINE void expand(search *restrict run, uint32_t node, int32_t x, int32_t y, uint32_t layer)
+{
+    const label at = run->labels[node];
+    const uint32_t cell = node - layer * run->cells;
+    if (node >= run->grid->first_via) {
+        leave_via(run, cell, x, y, at.cost);
+        return;
+    }
+    if (x < run->window.left || x > run->window.right || y < run->window.bottom ||
+        y > run->window.top) {
+        run->met_window = true;
+        return;
+    }
+    const bool is_directed = (at.arrival & HOW) <= BY_ESCAPE;
+    const uint32_t *const steps = run->task->costs->steps[layer];
+    uint32_t ways = is_directed ? (0xC7C7U << at.arrival % DIRECTIONS) >> 8 & 0xFF : 0xFF,
+             settled = 0;
+#pragma GCC unroll 8
+    for (uint32_t way = 0; way < DIRECTIONS; way++) {
+        const label *const next = &run->labels[node + run->offsets[way]];
+        settled |= (uint32_t)((next->round == run->round) & (next->arrival >> 7)) << way;
+    }
+    for (ways &= ~settled; ways; ways &= ways - 1) {
+        const uint32_t way = (uint32_t)__builtin_ctz(ways), next = node + run->offsets[way];
+        const uint32_t cost = cost_of_step(run, node, way, steps[way]);
+        const uint32_t congestion = cost == FORBIDDEN ? FORBIDDEN : congestion_cost(run, next);
+        if (congestion != FORBIDDEN)
+            offer(run, next, x + DIRECTION_X[way], y + DIRECTION_Y[way], layer,
+                  at.cost + cost + congestion +
+                      (is_directed ? run->turns[(way - at.arrival) % DIRECTIONS] : 0),
+                  BY_STEP | way);
+    }
+    if ((at.arrival & HOW) != BY_VIA && run->layers & (run->layers - 1))
+        enter_via(run, layer, cell, x, y, at.cost);
+    if (run->sizes->has_channel[node / 64] >> node % 64 & 1)
+        take_channels(run, node);
+}
+
+static void settle_nodes(search *run)
+{
+    searcher *const own = run->own;
+    while (run->lowest <= run->highest && run->lowest << BUCKET_SHIFT < run->best_cost &&
+           !run->failed) {
+        if (!own->buckets[run->lowest]) {
+            run->lowest++;
+            continue;
+        }
+        const queued first = own->queue.items[own->buckets[run->lowest] - 1];
+        const uint32_t node = first.layer * run->cells + first.y * run->columns + first.x;
+        label *const at = &run->labels[node];
+        own->buckets[run->lowest] = first.next;
+        if (at->arrival & SETTLED)
+            continue;
+        at->arrival |= SETTLED;
+        own->expansions++;
+        if (at->marks & MARK_TARGET) {
+            note_way(run, node, at->cost, EDGE_STEP);
+            return;
+        }
+        if (at->marks & MARK_ENTRANCE)
+            try_entrances(run, node);
+        if (make_room(run))
+            expand(run, node, first.x, first.y, first.layer);
+    }
+}
+
+static edge escape_to(const search *run, uint32_t node)
+{
+    edge best = {0};
+    uint32_t least = UINT32_MAX;
+    FOR_EACH (source, run->task->sources, run->task->source_count) {
+        if (!is_terminal(run->grid, *source))
+            continue;
+        FOR_LINKS_OF (number, run->grid, *source) {
+            const link_path *const path = &run->grid->links.items[number];
+            const uint32_t cost = path->to == node ? cost_of_link(run, path) : UINT32_MAX;
+            if (cost < least) {
+                least = cost;
+                best = (edge){*source, node, (EDGE_LINK + number) & INT32_MAX, true};
+            }
+        }
+    }
+    return best;
+}
+
+/* Every channel is listed both ways. The settled end of least cost came before this node. */
+static edge channel_to(const search *run, uint32_t node)
+{
+    edge best = {0};
+    uint32_t least = UINT32_MAX;
+    FOR_CHANNELS_OF (path, run, node) {
+        if (is_settled(run->own, path->to) && run->labels[path->to].cost < least) {
+            least = run->labels[path->to].cost;
+            best =
+                (edge){path->to, node,
+                       (EDGE_LINK + (uint32_t)(path - run->grid->links.items)) & INT32_MAX, true};
+        }
+    }
+    return best;
+}
+
+static edge edge_to(const search *run, uint32_t node)
+{
+    const uint32_t arrival = run->labels[node].arrival & ~(uint32_t)SETTLED,
+                   cells = run->grid->lattice.cells;
+    if (is_via(run->grid, node))
+        return (edge){arrival * cells + node % cells, node, EDGE_STEP, true};
+    if (arrival == BY_VIA)
+        return (edge){run->grid->first_via + node % cells, node, EDGE_STEP, true};
+    if (arrival == BY_CHANNEL)
+        return channel_to(run, node);
+    if (arrival & BY_ESCAPE)
+        return escape_to(run, node);
+    const uint32_t from = node - run->offsets[arrival];
+    return (edge){
+        from, node,
+        step_is_open(run->sizes->open, from, arrival, node) ? EDGE_STEP : EDGE_NARROW_STEP, true};
+}
+
+static bool trace_back(const search *run, edge_list *path)
+{
+    if (run->best_kind >= EDGE_LINK &&
+        !APPEND(*path, (edge){run->grid->links.items[run->best_kind - EDGE_LINK].from,
+                              run->best_node, run->best_kind & INT32_MAX, true}))
+        return false;
+    for (uint32_t node = run->best_node;
+         !is_terminal(run->grid, node) && run->labels[node].arrival != (BY_START | SETTLED);) {
+        const edge last = edge_to(run, node);
+        if (!APPEND(*path, last))
+            return false;
+        node = last.from;
+    }
+    return true;
+}
+
+static void begin_round(searcher *own, const routing_grid *grid)
+{
+    own->queue.count = 0;
+    if (own->is_searching)
+        memset(own->buckets, 0, BUCKETS * sizeof *own->buckets);
+    own->is_searching = true;
+    if (++own->round != 0)
+        return;
+    for (uint32_t i = 0; i < grid->nodes; i++)
+        own->labels[i].round = 0;
+    own->round = 1;
+}
+
+static point lines_at(const square_lattice *lattice, int32_t x, int32_t y)
+{
+    const uint32_t cell = nearest_cell(lattice, x, y);
+    return (point){(int32_t)(cell % lattice->columns), (int32_t)(cell / lattice->columns)};
+}
+
+search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *path)
+{
+    const routing_grid *const grid = task->grid;
+    const point goal = lines_at(&grid->lattice, task->goal.x, task->goal.y);
+    const profile *const sizes = profile_of(grid, task->net);
+    begin_round(own, grid);
+    search run = {.own = own,
+                  .task = task,
+                  .grid = grid,
+                  .sizes = sizes,
+                  .labels = own->labels,
+                  .open = sizes->open,
+                  .open_if_narrow = sizes->open_if_narrow,
+                  .occupancy = task->occupancy,
+                  .history = task->costs->history,
+                  .prep = task->prep,
+                  .present_cost = task->costs->present_cost,
+                  .heuristic_weight = task->costs->heuristic_weight,
+                  .cells = grid->lattice.cells,
+                  .columns = grid->lattice.columns,
+                  .layers = grid->board->nets[task->net].layers,
+                  .via_layer = (uint32_t)grid->board->board.layer_count,
+                  .round = own->round,
+                  .goal_x = goal.x,
+                  .goal_y = goal.y,
+                  .window =
+                      box_around(lines_at(&grid->lattice, task->window.left, task->window.bottom),
+                                 lines_at(&grid->lattice, task->window.right, task->window.top), 0),
+                  .lowest = BUCKETS,
+                  .best_cost = UINT32_MAX};
+    for (uint32_t layer = 0; layer < run.via_layer; layer++)
+        run.vias_left[layer] = task->goal_layers >> layer & 1 ? 0 : task->costs->via;
+    for (uint32_t way = 0; way < DIRECTIONS; way++) {
+        run.offsets[way] = step_offset(&grid->lattice, way);
+        run.turns[way] = turn_cost(grid, turn_between(way, 0));
+    }
+    for (size_t i = 0; i < task->source_count; i++)
+        start_at(&run, task->sources[i]);
+    settle_nodes(&run);
+    if (run.lowest <= run.highest)
+        memset(own->buckets + run.lowest, 0, (run.highest - run.lowest + 1) * sizeof *own->buckets);
+    own->is_searching = false;
+    if (run.failed)
+        return SEARCH_NO_MEMORY;
+    if (run.best_cost == UINT32_MAX)
+        return run.met_window ? SEARCH_OUTSIDE_WINDOW : SEARCH_ENCLOSED;
+    return trace_back(&run, path) ? SEARCH_FOUND : SEARCH_NO_MEMORY;
+}
