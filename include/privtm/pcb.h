@@ -3,6 +3,9 @@
  * through vias, and checks every clearance of the result with exact arithmetic.
  *
  * Lengths are in nanometres. The call is reentrant, reads no file and prints nothing.
+ *
+ * ptm_pcb_route takes a simple board as arrays. <privtm/pcb_board.h> builds one with holes, zones'
+ * rules and custom rules, and tells why a connection is open.
  */
 #ifndef PRIVTM_PCB_H
 #define PRIVTM_PCB_H
@@ -51,6 +54,11 @@ typedef enum ptm_pcb_kind {
     PTM_PCB_OUTLINE = 8, /* On every layer. The board is what an odd number of outlines enclose. */
     /* Where the design tool pours a net's copper, around all other copper. */
     PTM_PCB_PLANE = 9,
+    /* The rest are only for <privtm/pcb_board.h>. Their nets are ignored. */
+    PTM_PCB_HOLE = 10, /* One that is not plated. */
+    PTM_PCB_EDGE = 11, /* Copper keeps from it as from the outline, but it encloses nothing. */
+    PTM_PCB_MASK_OPENING = 12, /* If it bares the copper of one net, only that net may enter. */
+    PTM_PCB_RULE_AREA = 13,    /* Filled shapes, which give tags to what is there. */
 } ptm_pcb_kind;
 
 /* Something that is on the board before routing, and stays. */
@@ -125,9 +133,10 @@ typedef struct ptm_pcb_options {
      */
     int32_t least_width;
     /*
-     * A plane is trusted only where copper of `pour_width` fits at `pour_clearance` from other
-     * copper, and from its own pads but for their spokes. By default 0.4 and 0.65 mm, which is
-     * more than design tools usually ask for. A larger clearance of the classes also holds.
+     * A plane without rules of its own is trusted only where copper of `pour_width` fits at
+     * `pour_clearance` from other copper, and from its own pads but for their spokes. By default
+     * 0.4 and 0.65 mm, which is more than design tools usually ask for. A larger clearance of the
+     * classes also holds.
      */
     int32_t pour_width, pour_clearance;
     uint32_t ignore_planes; /* Not 0: trust none, and join their nets by tracks. */
@@ -147,7 +156,7 @@ typedef struct ptm_pcb_track {
     ptm_pcb_point from, to;
 } ptm_pcb_track;
 
-/* It has the diameter of its net's class, and goes through every layer. */
+/* It goes through every layer. Unless a rule says otherwise, it has its class's diameter. */
 typedef struct ptm_pcb_via {
     int32_t net;
     ptm_pcb_point at;
@@ -171,6 +180,8 @@ typedef struct ptm_pcb_routes {
     uint64_t length;        /* Of the tracks. */
     uint64_t narrow_length; /* Of those under their class's width. */
     uint64_t passes;
+    uint64_t skipped;  /* Connections that skipped nets still lack. The others leave them out. */
+    size_t note_count; /* See ptm_pcb_routes_note. */
 } ptm_pcb_routes;
 
 /*

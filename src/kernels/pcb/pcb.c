@@ -1,101 +1,31 @@
-/* The stages of ptm_pcb_route, and its result. */
-#include "kernels/pcb/finish/check.h"
-#include "kernels/pcb/finish/prune.h"
-#include "kernels/pcb/finish/straighten.h"
+/*
+ * The stages of a routing, each in a folder of its own:
+ *
+ *   board/        checks the definitions, and works out terminals, sizes and clearances
+ *   grid/         lays a grid over the board, with exact links out of pads and through channels
+ *   search/       finds one net's tree on that grid, and knows nothing of other threads
+ *   negotiation/  runs the searches as privatizing transactions, until no two nets overlap
+ *   finish/       leaves the grid: straightens, checks, and explains what is open
+ *   zones/        predicts how the design tool will fill the zones, for the last stage
+ *
+ * geometry/ serves them all.
+ */
+#include "kernels/pcb/finish/finish.h"
 #include "kernels/pcb/grid/links.h"
-#include "kernels/pcb/grid/pads.h"
+#include "kernels/pcb/grid/stranded.h"
 #include "kernels/pcb/negotiation/passes.h"
 #include "support/failure.h"
-
-enum { STRAIGHTENINGS = 2 };
-
-typedef struct result {
-    ptm_pcb_routes shown;
-    LIST_OF(ptm_pcb_track) tracks;
-    LIST_OF(ptm_pcb_via) vias;
-    open_list opens;
-} result;
-
-/* Once a pour is relied on, no other net's copper may move on its layers. */
-static bool finish_wiring(wiring *wires, const router *shared)
-{
-    const net_layout *const nets = shared->board->nets;
-    const int32_t count = (int32_t)shared->board->board.net_count;
-    uint32_t poured = 0, poured_twice = 0;
-    for (uint32_t round = 0; round < STRAIGHTENINGS; round++)
-        for (int32_t net = 0; net < count; net++)
-            if (!nets[net].zone_layers && !ptm_pcb_straighten(wires, net, ALL_LAYERS))
-                return false;
-    for (int32_t net = 0; net < count; net++) {
-        poured_twice |= poured & nets[net].zone_layers;
-        poured |= nets[net].zone_layers;
-        if (nets[net].zone_layers && shared->routes[net] &&
-            !ptm_pcb_prune(wires, shared->grid, shared->routes[net]))
-            return false;
-    }
-    for (int32_t net = 0; net < count; net++)
-        if (nets[net].zone_layers &&
-            !ptm_pcb_straighten(wires, net, ~poured | (nets[net].zone_layers & ~poured_twice)))
-            return false;
-    return true;
-}
-
-static bool add_via(result *made, const piece *via)
-{
-    for (size_t i = made->vias.count; i-- > 0 && made->vias.items[i].net == via->net;)
-        if (same_point(made->vias.items[i].at, via->a))
-            return true;
-    return APPEND(made->vias, (ptm_pcb_via){via->net, via->a});
-}
-
-static bool add_track(result *made, const layout *board, const piece *track)
-{
-    const uint64_t length = (uint64_t)llround(distance_between(track->a, track->b));
-    made->shown.length += length;
-    made->shown.narrow_length +=
-        track->width < class_of(board, track->net)->track_width ? length : 0;
-    return APPEND(made->tracks, (ptm_pcb_track){track->net, first_layer(track->layers),
-                                                track->width, track->a, track->b});
-}
-
-static bool check_and_list(wiring *wires, const routing_grid *grid, result *made)
-{
-    const int32_t count = (int32_t)grid->board->board.net_count;
-    for (int32_t net = 0; net < count; net++)
-        if (!ptm_pcb_net_is_legal(wires, net) && !ptm_pcb_rewire(wires, net, NULL, 0))
-            return false;
-    for (int32_t net = 0; net < count; net++) {
-        for (size_t i = 0; i < wires->nets[net].count; i++) {
-            const piece *const one = wire_of(wires, net, i);
-            if (!(one->kind == PTM_PCB_VIA ? add_via(made, one)
-                                           : add_track(made, grid->board, one)))
-                return false;
-        }
-        if (!ptm_pcb_find_opens(wires, grid, net, &made->opens))
-            return false;
-    }
-    made->shown = (ptm_pcb_routes){made->tracks.items,        made->tracks.count,
-                                   made->vias.items,          made->vias.count,
-                                   made->opens.items,         made->opens.count,
-                                   grid->board->connections,  made->shown.length,
-                                   made->shown.narrow_length, 0};
-    return true;
-}
 
 static ptm_status route_on(const routing_grid *grid, deadline limit, result *made)
 {
     router shared;
-    wiring wires = {0};
     ptm_status status =
         ptm_pcb_router_init(&shared, grid, limit) ? ptm_pcb_run_passes(&shared) : out_of_memory();
-    const bool stopped = shared.is_cut_short || is_overdue(&limit);
-    if (status == PTM_OK && !(ptm_pcb_wiring_init(&wires, grid->board, shared.routes) &&
-                              finish_wiring(&wires, &shared) && check_and_list(&wires, grid, made)))
+    const bool is_stopped = shared.is_cut_short || is_overdue(&limit);
+    if (status == PTM_OK && !ptm_pcb_finish(&shared, is_stopped, made))
         status = out_of_memory();
-    made->shown.passes = shared.passes;
-    ptm_pcb_wiring_release(&wires);
     ptm_pcb_router_release(&shared);
-    return status == PTM_OK && stopped ? fail_plainly(PTM_STOPPED) : status;
+    return status == PTM_OK && is_stopped ? fail_plainly(PTM_STOPPED) : status;
 }
 
 /* Release the grid even if there is no memory. */
@@ -132,16 +62,17 @@ static ptm_status route_layout(layout *board, double started, result *made)
     return status;
 }
 
-ptm_status ptm_pcb_route(const ptm_pcb *board, const ptm_pcb_options *options,
-                         ptm_pcb_routes **routes)
+ptm_status ptm_pcb_board_route(const ptm_pcb_board *board, const ptm_pcb_options *options,
+                               ptm_pcb_routes **routes)
 {
     const double started = now_seconds();
     if (routes)
         *routes = NULL;
     if (!board || !routes)
-        return ptm_fail(PTM_INVALID, "ptm_pcb_route needs a board and a place for the result");
+        return ptm_fail(PTM_INVALID,
+                        "ptm_pcb_board_route needs a board and a place for the result");
     if (ptm_in_transaction())
-        return ptm_fail(PTM_MISUSE, "ptm_pcb_route cannot run inside a transaction");
+        return ptm_fail(PTM_MISUSE, "ptm_pcb_board_route cannot run inside a transaction");
     result *const made = calloc(1, sizeof *made);
     if (!made)
         return out_of_memory();
@@ -155,15 +86,4 @@ ptm_status ptm_pcb_route(const ptm_pcb *board, const ptm_pcb_options *options,
     else
         ptm_pcb_routes_destroy(&made->shown);
     return status;
-}
-
-void ptm_pcb_routes_destroy(ptm_pcb_routes *routes)
-{
-    result *const made = (result *)routes;
-    if (!made)
-        return;
-    free(made->tracks.items);
-    free(made->vias.items);
-    free(made->opens.items);
-    free(made);
 }

@@ -1,8 +1,14 @@
-/* The board before routing: its rules, its fixed pieces, and what each net has to join. */
+/* The board as the router uses it: its fixed pieces, its rules, and what each net has to join. */
 #ifndef PRIVTM_PCB_LAYOUT_H
 #define PRIVTM_PCB_LAYOUT_H
 
+#include "kernels/pcb/board/board.h"
 #include "kernels/pcb/geometry/piece.h"
+
+enum { CONSTRAINTS = PTM_PCB_RULE_DISALLOW + 1 };
+
+typedef LIST_OF(uint32_t) number_list;
+typedef LIST_OF(ptm_pcb_note) note_list;
 
 /* The fixed copper of a net that is joined already: most often one pad. */
 typedef struct terminal {
@@ -10,108 +16,120 @@ typedef struct terminal {
     uint32_t first_item, item_count; /* In the layout's `copper`. */
 } terminal;
 
+/* What a class and the rules together ask of a net's new copper. It has no padding. */
+typedef struct copper_sizes {
+    int32_t full[PTM_PCB_MAX_LAYERS];  /* The width of a track, wherever that fits. */
+    int32_t least[PTM_PCB_MAX_LAYERS]; /* It necks down to between this */
+    int32_t neck[PTM_PCB_MAX_LAYERS];  /* and this. */
+    ptm_pcb_via_sizes via;             /* A diameter of 0: no vias. */
+} copper_sizes;
+
 typedef struct net_layout {
     uint32_t first_terminal, terminal_count;
     uint32_t layers;      /* Where its tracks may run. */
-    uint32_t zone_layers; /* Where it has a plane that is trusted. */
+    uint32_t zone_layers; /* Where it has a zone that is trusted. */
+    uint32_t sizes;       /* In the layout's list. */
+    bool is_routed;       /* It has something to join, and is not skipped. */
 } net_layout;
 
 typedef struct layout {
-    ptm_pcb board;
+    ptm_pcb_board board;      /* It shares the caller's arrays. */
     ptm_pcb_options options;  /* With the defaults filled in. */
     bool chooses_least_width; /* The caller gave none. */
     box area;
-    int32_t reach; /* The largest clearance. */
+    /* The largest clearance between new pieces. The index finds fixed ones that ask for more. */
+    int32_t reach;
     piece_index fixed;
+    piece_index rule_areas;  /* Their insides. */
+    ptm_pcb_tags area_tags;  /* All that those can give. */
+    ptm_pcb_tags *item_tags; /* With those from rule areas. */
+    number_list rules[CONSTRAINTS];
     net_layout *nets;
+    LIST_OF(copper_sizes) sizes;
     LIST_OF(terminal) terminals; /* By net. */
-    LIST_OF(uint32_t) copper;    /* The items that have a net, by terminal. */
+    number_list copper;          /* The items that have a net, by terminal. */
     uint32_t *terminal_of_item;
     LIST_OF(ptm_pcb_shape) outlines;
-    LIST_OF(uint32_t) zones;
-    uint64_t connections;
+    number_list zones, tied_pads;
+    note_list shorts;
+    uint64_t connections; /* Of the nets that are routed. */
 } layout;
 
 /* Release it even if this fails. */
-ptm_status ptm_pcb_layout_init(layout *made, const ptm_pcb *board, const ptm_pcb_options *options);
+ptm_status ptm_pcb_layout_init(layout *made, const ptm_pcb_board *board,
+                               const ptm_pcb_options *options);
 void ptm_pcb_layout_release(layout *made);
 
-bool ptm_pcb_is_on_board(const layout *board, point at);
-
-/* Whether a new track or via keeps its clearance from all in the index. */
-bool ptm_pcb_is_clear(const layout *board, const piece_index *index, const piece *added);
-
-box ptm_pcb_item_box(const ptm_pcb_item *item);
-uint32_t ptm_pcb_item_layers(const ptm_pcb_item *item);
-bool ptm_pcb_item_covers(const ptm_pcb_item *item, uint32_t layer, point at);
-
-static inline const ptm_pcb_class *class_of(const layout *board, int32_t net)
+static inline const ptm_pcb_item_def *item_at(const layout *board, uint32_t number)
 {
-    return &board->board
-                .classes[net >= 0 && board->board.net_classes ? board->board.net_classes[net] : 0];
+    return &board->board.items[number];
 }
 
-static inline const int32_t *clearances_of(const ptm_pcb_class *rules, ptm_pcb_kind kind)
+static inline const ptm_pcb_class_def *class_of(const layout *board, int32_t net)
 {
-    return kind == PTM_PCB_VIA ? rules->via_clearance : rules->track_clearance;
+    return &board->board.classes[net >= 0 ? board->board.nets[net].net_class : 0];
 }
 
-enum { NO_CLEARANCE = -1 };
-
-/* From a track or via of a class to a piece of another net, or NO_CLEARANCE if it is no obstacle.
- */
-static inline int32_t clearance_to(const layout *board, const ptm_pcb_class *rules,
-                                   ptm_pcb_kind kind, const piece *other)
+static inline const copper_sizes *sizes_of(const layout *board, int32_t net)
 {
-    if (!is_copper(other->kind))
-        return other->kind == PTM_PCB_POUR_KEEPOUT ||
-                       other->kind ==
-                           (kind == PTM_PCB_VIA ? PTM_PCB_TRACK_KEEPOUT : PTM_PCB_VIA_KEEPOUT)
-                   ? NO_CLEARANCE
-                   : clearances_of(rules, kind)[PTM_PCB_KEEPOUT];
-    const ptm_pcb_class *const theirs = class_of(board, other->net);
-    return GREATER(clearances_of(rules, kind)[other->kind],
-                   is_pad(other->kind) ? clearances_of(theirs, kind)[other->kind]
-                                       : clearances_of(theirs, other->kind)[kind]);
+    return &board->sizes.items[board->nets[net].sizes];
 }
 
-/* Within a net only holes keep apart. Several branches may each list the via where they meet. */
-static inline bool violates(const layout *board, const piece *added, const piece *other)
+/* The net's fixed items are together in the layout's `copper`. */
+static inline const uint32_t *copper_of_net(const layout *board, int32_t net)
 {
-    if (added->net == other->net &&
-        (added->kind != PTM_PCB_VIA ||
-         (other->kind != PTM_PCB_VIA && other->kind != PTM_PCB_THROUGH_PAD) ||
-         (other->layers == ALL_LAYERS && same_point(added->a, other->a))))
-        return false;
-    const int32_t clearance = clearance_to(board, class_of(board, added->net), added->kind, other);
-    return added->layers & other->layers && clearance != NO_CLEARANCE &&
-           pieces_within(added, other, clearance);
+    const net_layout *const own = &board->nets[net];
+    return own->terminal_count
+               ? board->copper.items + board->terminals.items[own->first_terminal].first_item
+               : NULL;
+}
+
+static inline uint32_t copper_count_of_net(const layout *board, int32_t net)
+{
+    const net_layout *const own = &board->nets[net];
+    if (own->terminal_count == 0)
+        return 0;
+    const terminal *const first = &board->terminals.items[own->first_terminal],
+                          *const last = first + own->terminal_count - 1;
+    return last->first_item + last->item_count - first->first_item;
+}
+
+static inline uint32_t every_layer(const layout *board)
+{
+    return ALL_LAYERS >> (PTM_PCB_MAX_LAYERS - board->board.layer_count);
+}
+
+static inline bool is_on_board(const layout *board, point at)
+{
+    bool inside = false;
+    for (size_t i = 0; i < board->outlines.count; i++)
+        inside ^= ptm_pcb_encloses(&board->outlines.items[i], at);
+    return inside;
 }
 
 static inline int32_t round_to_resolution(const layout *board, double value)
 {
-    return (int32_t)lround(value / board->board.resolution) * board->board.resolution;
+    const int32_t step = board->board.def.resolution;
+    return (int32_t)lround(value / step) * step;
 }
 
 static inline int32_t round_up_to_resolution(const layout *board, int32_t value)
 {
-    return (value + board->board.resolution - 1) / board->board.resolution *
-           board->board.resolution;
+    const int32_t step = board->board.def.resolution;
+    return (value + step - 1) / step * step;
 }
 
-static inline int32_t full_width(const layout *board, const ptm_pcb_class *rules)
+static inline int32_t full_width(const layout *board, int32_t net, uint32_t layer)
 {
-    return round_up_to_resolution(board, rules->track_width);
+    return sizes_of(board, net)->full[layer];
 }
 
-static inline int32_t narrow_width(const layout *board, const ptm_pcb_class *rules)
+/* What a track necks down to where its full width does not fit. */
+static inline int32_t narrow_width(const layout *board, int32_t net, uint32_t layer)
 {
-    return round_up_to_resolution(board, LESSER(rules->track_width, board->options.least_width));
-}
-
-static inline piece track_piece(int32_t net, uint32_t layer, int32_t width, point a, point b)
-{
-    return (piece){a, b, width, net, UINT32_C(1) << layer, 0, PTM_PCB_TRACK, NULL};
+    const copper_sizes *const sizes = sizes_of(board, net);
+    const int32_t wanted = round_up_to_resolution(board, board->options.least_width);
+    return GREATER(sizes->least[layer], LESSER(sizes->neck[layer], wanted));
 }
 
 #endif

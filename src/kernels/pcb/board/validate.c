@@ -1,15 +1,23 @@
 #include "kernels/pcb/board/validate.h"
 
+#include "support/basics.h"
 #include "support/failure.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 enum { MOST_RESOLUTION = 10000 };
 
-static bool is_width(int32_t value)
+static bool are_widths(const int32_t *values, size_t count)
 {
-    return value >= 0 && value <= PTM_PCB_MAX_WIDTH;
+    for (size_t i = 0; i < count; i++)
+        if (values[i] < 0 || values[i] > PTM_PCB_MAX_WIDTH)
+            return false;
+    return true;
 }
+
+#define ARE_WIDTHS(...) \
+    are_widths((const int32_t[]){__VA_ARGS__}, COUNT_OF(((const int32_t[]){__VA_ARGS__})))
 
 static bool is_in_range(ptm_pcb_point at)
 {
@@ -17,36 +25,64 @@ static bool is_in_range(ptm_pcb_point at)
            at.y >= -PTM_PCB_MAX_COORDINATE && at.y <= PTM_PCB_MAX_COORDINATE;
 }
 
-static ptm_status check_count(const char *what, const void *array, size_t count, size_t least,
-                              size_t most)
+static ptm_status refuse_size(const char *what, size_t number)
 {
-    if (count < least || count > most)
-        return ptm_fail(PTM_INVALID, "the board has %zu %s, expected %zu to %zu", count, what,
-                        least, most);
-    return count == 0 || array ? PTM_OK : ptm_fail(PTM_INVALID, "the board's %s are NULL", what);
+    return ptm_fail(PTM_INVALID, "%s %zu has a size or a clearance that is not 0 to %d nm", what,
+                    number, PTM_PCB_MAX_WIDTH);
 }
 
-static ptm_status check_class(const ptm_pcb_class *rules, size_t number)
+ptm_status ptm_pcb_validate_board(const ptm_pcb_board_def *def)
 {
-    bool valid =
-        rules->track_width > 0 && is_width(rules->track_width) && is_width(rules->via_diameter);
-    for (size_t i = 0; i < PTM_PCB_CLEARANCES; i++)
-        valid = valid && is_width(rules->track_clearance[i]) && is_width(rules->via_clearance[i]);
-    return valid ? PTM_OK
-                 : ptm_fail(PTM_INVALID,
-                            "class %zu needs a track width above 0, and sizes of 0 to %d nm",
-                            number, PTM_PCB_MAX_WIDTH);
+    if (def->resolution < 0 || def->resolution > MOST_RESOLUTION)
+        return ptm_fail(PTM_INVALID, "the resolution is %d nm, expected at most %d",
+                        def->resolution, MOST_RESOLUTION);
+    return ARE_WIDTHS(def->edge_clearance, def->hole_clearance, def->hole_to_hole,
+                      def->mask_clearance, def->mask_web)
+               ? PTM_OK
+               : ptm_fail(PTM_INVALID, "a clearance of the board is not 0 to %d nm",
+                          PTM_PCB_MAX_WIDTH);
 }
 
-static ptm_status check_shape(const ptm_pcb *board, const ptm_pcb_shape *shape, size_t number)
+ptm_status ptm_pcb_validate_layer(const ptm_pcb_board *board, const ptm_pcb_layer_def *def)
 {
-    const ptm_pcb_kind kind = board->items[number].kind;
+    if ((uint32_t)def->use > PTM_PCB_UNUSED || (uint32_t)def->preferred > PTM_PCB_VERTICAL)
+        return ptm_fail(PTM_INVALID, "layer %zu has an unknown use or direction",
+                        board->layer_count);
+    return PTM_OK;
+}
+
+ptm_status ptm_pcb_validate_class(const ptm_pcb_board *board, const ptm_pcb_class_def *def)
+{
+    if (!ARE_WIDTHS(def->track_width, def->least_width, def->via_diameter, def->via_drill,
+                    def->edge_clearance, def->pair_gap, def->via_mask_margin) ||
+        !are_widths(def->track_clearance, PTM_PCB_CLEARANCES) ||
+        !are_widths(def->via_clearance, PTM_PCB_CLEARANCES))
+        return refuse_size("class", board->class_count);
+    if (def->track_width == 0 || def->via_drill > def->via_diameter)
+        return ptm_fail(PTM_INVALID,
+                        "class %zu needs a track width above 0, and a drill within its via",
+                        board->class_count);
+    return PTM_OK;
+}
+
+ptm_status ptm_pcb_validate_net(const ptm_pcb_board *board, const ptm_pcb_net_def *def)
+{
+    if (def->net_class >= board->class_count)
+        return ptm_fail(PTM_INVALID, "net %zu is of class %u, but the board has %zu classes",
+                        board->net_count, def->net_class, board->class_count);
+    return PTM_OK;
+}
+
+static ptm_status check_shape(const ptm_pcb_board *board, ptm_pcb_kind kind,
+                              const ptm_pcb_shape *shape)
+{
+    const size_t number = board->item_count;
     if (!shape->points || shape->point_count < (kind == PTM_PCB_OUTLINE ? 3U : 1U))
         return ptm_fail(PTM_INVALID, "item %zu has a shape with too few points", number);
     if (shape->layer >= board->layer_count && kind != PTM_PCB_OUTLINE)
         return ptm_fail(PTM_INVALID, "item %zu is on layer %u, but the board has %zu layers",
                         number, shape->layer, board->layer_count);
-    if (!is_width(shape->width))
+    if (!ARE_WIDTHS(shape->width))
         return ptm_fail(PTM_INVALID, "item %zu has a width of %d nm, expected 0 to %d", number,
                         shape->width, PTM_PCB_MAX_WIDTH);
     for (uint32_t i = 0; i < shape->point_count; i++)
@@ -56,23 +92,38 @@ static ptm_status check_shape(const ptm_pcb *board, const ptm_pcb_shape *shape, 
     return PTM_OK;
 }
 
-static ptm_status check_item(const ptm_pcb *board, size_t number)
+ptm_status ptm_pcb_validate_item(const ptm_pcb_board *board, const ptm_pcb_item_def *def)
 {
-    const ptm_pcb_item *const item = &board->items[number];
-    const bool has_net = item->kind <= PTM_PCB_SURFACE_PAD || item->kind == PTM_PCB_PLANE;
-    if ((uint32_t)item->kind > PTM_PCB_PLANE)
-        return ptm_fail(PTM_INVALID, "item %zu is of an unknown kind", number);
-    if (has_net && (item->net < PTM_PCB_NO_NET || item->net >= (int64_t)board->net_count))
+    const size_t number = board->item_count;
+    if ((uint32_t)def->kind > PTM_PCB_RULE_AREA ||
+        (uint32_t)def->connection > PTM_PCB_THROUGH_SPOKES)
+        return ptm_fail(PTM_INVALID, "item %zu is of an unknown kind or connection", number);
+    if (def->net < PTM_PCB_NO_NET || def->net >= (int64_t)board->net_count)
         return ptm_fail(PTM_INVALID, "item %zu is of net %d, but the board has %zu nets", number,
-                        item->net, board->net_count);
-    if (!item->shapes || item->shape_count == 0)
+                        def->net, board->net_count);
+    if (def->shape_count ? !def->shapes : def->kind != PTM_PCB_HOLE || def->drill == 0)
         return ptm_fail(PTM_INVALID, "item %zu has no shape", number);
-    if (!is_in_range(item->centre) || !isfinite(item->angle))
-        return ptm_fail(PTM_INVALID, "item %zu has a centre or an angle that is out of range",
-                        number);
-    for (size_t i = 0; i < item->shape_count; i++)
-        TRY(check_shape(board, &item->shapes[i], number));
+    if (!is_in_range(def->centre) || !is_in_range(def->hole_from) || !is_in_range(def->hole_to) ||
+        !isfinite(def->angle) || !isfinite(def->spoke_angle))
+        return ptm_fail(PTM_INVALID,
+                        "item %zu has a centre, a hole or an angle that is out of range", number);
+    if (!ARE_WIDTHS(def->clearance, def->drill, def->mask_margin, def->thermal_gap,
+                    def->spoke_width, def->zone_width))
+        return refuse_size("item", number);
+    for (size_t i = 0; i < def->shape_count; i++)
+        TRY(check_shape(board, def->kind, &def->shapes[i]));
     return PTM_OK;
+}
+
+ptm_status ptm_pcb_validate_rule(const ptm_pcb_board *board, const ptm_pcb_rule_def *def)
+{
+    if ((uint32_t)def->constraint > PTM_PCB_RULE_DISALLOW ||
+        (def->constraint == PTM_PCB_RULE_CONNECTION && def->least > PTM_PCB_THROUGH_SPOKES))
+        return ptm_fail(PTM_INVALID, "rule %zu has an unknown constraint or connection",
+                        board->rule_count);
+    return ARE_WIDTHS(def->least, def->preferred, def->most)
+               ? PTM_OK
+               : refuse_size("rule", board->rule_count);
 }
 
 static ptm_status check_options(const ptm_pcb_options *options)
@@ -81,8 +132,7 @@ static ptm_status check_options(const ptm_pcb_options *options)
         return ptm_fail(PTM_INVALID, "unknown mode %d", (int)options->mode);
     if (options->threads > PTM_MAX_WORKERS)
         return ptm_fail(PTM_INVALID, "at most %d threads are allowed", PTM_MAX_WORKERS);
-    if (!is_width(options->least_width) || !is_width(options->pour_width) ||
-        !is_width(options->pour_clearance))
+    if (!ARE_WIDTHS(options->least_width, options->pour_width, options->pour_clearance))
         return ptm_fail(PTM_INVALID, "a width or a clearance of the options is not 0 to %d nm",
                         PTM_PCB_MAX_WIDTH);
     return options->seconds >= 0
@@ -90,30 +140,13 @@ static ptm_status check_options(const ptm_pcb_options *options)
                : ptm_fail(PTM_INVALID, "the time limit must be 0 or more seconds");
 }
 
-ptm_status ptm_pcb_validate(const ptm_pcb *board, const ptm_pcb_options *options)
+ptm_status ptm_pcb_validate_task(const ptm_pcb_board *board, const ptm_pcb_options *options)
 {
     TRY(check_options(options));
-    TRY(check_count("layers", board->layers, board->layer_count, 1, PTM_PCB_MAX_LAYERS));
-    TRY(check_count("classes", board->classes, board->class_count, 1, PTM_PCB_MAX_CLASSES));
-    TRY(check_count("nets", board, board->net_count, 0, PTM_PCB_MAX_NETS));
-    TRY(check_count("items", board->items, board->item_count, 1, PTM_PCB_MAX_ITEMS));
-    if (board->resolution < 0 || board->resolution > MOST_RESOLUTION)
-        return ptm_fail(PTM_INVALID, "the resolution is %d nm, expected at most %d",
-                        board->resolution, MOST_RESOLUTION);
-    for (size_t i = 0; i < board->layer_count; i++)
-        if ((uint32_t)board->layers[i].use > PTM_PCB_UNUSED ||
-            (uint32_t)board->layers[i].preferred > PTM_PCB_VERTICAL)
-            return ptm_fail(PTM_INVALID, "layer %zu has an unknown use or direction", i);
-    for (size_t i = 0; i < board->class_count; i++)
-        TRY(check_class(&board->classes[i], i));
-    for (size_t i = 0; board->net_classes && i < board->net_count; i++)
-        if (board->net_classes[i] >= board->class_count)
-            return ptm_fail(PTM_INVALID, "net %zu is of class %u, but the board has %zu classes", i,
-                            board->net_classes[i], board->class_count);
-    bool has_outline = false;
-    for (size_t i = 0; i < board->item_count; i++) {
-        TRY(check_item(board, i));
-        has_outline |= board->items[i].kind == PTM_PCB_OUTLINE;
-    }
-    return has_outline ? PTM_OK : ptm_fail(PTM_INVALID, "the board has no outline");
+    if (board->layer_count == 0 || board->class_count == 0)
+        return ptm_fail(PTM_INVALID, "the board has no %s", board->layer_count ? "class" : "layer");
+    for (size_t i = 0; i < board->item_count; i++)
+        if (board->items[i].kind == PTM_PCB_OUTLINE)
+            return PTM_OK;
+    return ptm_fail(PTM_INVALID, "the board has no outline");
 }

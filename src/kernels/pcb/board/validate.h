@@ -1,9 +1,17 @@
+/* Each is PTM_INVALID, with the reason, unless the next definition is as the headers ask. */
 #ifndef PRIVTM_PCB_VALIDATE_H
 #define PRIVTM_PCB_VALIDATE_H
 
-#include <privtm/pcb.h>
+#include "kernels/pcb/board/board.h"
 
-/* PTM_INVALID, with the reason, unless both are as <privtm/pcb.h> asks. */
-ptm_status ptm_pcb_validate(const ptm_pcb *board, const ptm_pcb_options *options);
+ptm_status ptm_pcb_validate_board(const ptm_pcb_board_def *def);
+ptm_status ptm_pcb_validate_layer(const ptm_pcb_board *board, const ptm_pcb_layer_def *def);
+ptm_status ptm_pcb_validate_class(const ptm_pcb_board *board, const ptm_pcb_class_def *def);
+ptm_status ptm_pcb_validate_net(const ptm_pcb_board *board, const ptm_pcb_net_def *def);
+ptm_status ptm_pcb_validate_item(const ptm_pcb_board *board, const ptm_pcb_item_def *def);
+ptm_status ptm_pcb_validate_rule(const ptm_pcb_board *board, const ptm_pcb_rule_def *def);
+
+/* Whether the finished board can be routed with these options. */
+ptm_status ptm_pcb_validate_task(const ptm_pcb_board *board, const ptm_pcb_options *options);
 
 #endif

@@ -5,12 +5,11 @@
 
 static bool has_legal_form(const layout *board, const piece *one)
 {
-    const ptm_pcb_class *const rules = class_of(board, one->net);
     const int64_t x = llabs((int64_t)one->b.x - one->a.x), y = llabs((int64_t)one->b.y - one->a.y);
     if (one->kind == PTM_PCB_VIA)
-        return rules->via_diameter != 0 && one->width == rules->via_diameter;
+        return one->width != 0 && one->width == sizes_of(board, one->net)->via.diameter;
     return (x == 0 || y == 0 || x == y) && one->layers & board->nets[one->net].layers &&
-           one->width >= narrow_width(board, rules);
+           one->width >= narrow_width(board, one->net, first_layer(one->layers));
 }
 
 bool ptm_pcb_net_is_legal(const wiring *wires, int32_t net)
@@ -20,13 +19,13 @@ bool ptm_pcb_net_is_legal(const wiring *wires, int32_t net)
         /* No piece crosses the outline, so the first of a branch speaks for the rest. */
         const bool starts_branch = i == 0 || wire_of(wires, net, i - 1)->owner != one->owner;
         if (!has_legal_form(wires->board, one) || !wire_is_clear(wires, one) ||
-            (starts_branch && !ptm_pcb_is_on_board(wires->board, one->a)))
+            (starts_branch && !is_on_board(wires->board, one->a)))
             return false;
     }
     return true;
 }
 
-/* The sets hold the net's terminals, then its pieces, and then the regions of its pour. */
+/* The sets hold the net's terminals, then its pieces, and then the regions of its zones. */
 typedef struct tracing {
     const wiring *wires;
     const net_layout *net;
@@ -37,7 +36,8 @@ typedef struct tracing {
 
 static bool touches(const tracing *own, const piece *found)
 {
-    return found->net == own->mine->net && pieces_within(own->mine, found, -1);
+    return found->net == own->mine->net && is_copper(found->kind) &&
+           pieces_within(own->mine, found, -1);
 }
 
 static bool join_to_terminal(const piece *found, void *arg)
@@ -60,11 +60,11 @@ static bool join_to_piece(const piece *found, void *arg)
     return false;
 }
 
-static void trace_copper(tracing *own, int32_t net, const pour *copper)
+static void trace_copper(tracing *own, int32_t net, const zone_fill *copper)
 {
     const size_t pieces = own->wires->nets[net].count;
     const uint32_t first_region = own->net->terminal_count + (uint32_t)pieces;
-    sets_reset(own->sets, first_region + copper->runs.count);
+    sets_reset(own->sets, first_region + copper->regions);
     for (size_t i = 0; i < copper->contacts.count; i++)
         sets_join(own->sets, copper->contacts.items[i].terminal - own->net->first_terminal,
                   first_region + copper->contacts.items[i].region);
@@ -73,10 +73,12 @@ static void trace_copper(tracing *own, int32_t net, const pour *copper)
         own->member = own->net->terminal_count + i;
         ptm_pcb_index_visit(&own->wires->board->fixed, own->mine, 0, join_to_terminal, own);
         ptm_pcb_index_visit(&own->wires->index, own->mine, 0, join_to_piece, own);
-        for (uint32_t left = own->mine->layers & own->net->zone_layers; left; left &= left - 1) {
+        FOR_EACH (layer, copper->layers.items, copper->layers.count) {
+            if (!(layer->zone.fill.layers & own->mine->layers) || layer->zone.zone->is_hatched)
+                continue;
             for (uint32_t end = 0; end < 2; end++) {
-                const uint32_t region =
-                    ptm_pcb_region_at(copper, first_layer(left), end ? own->mine->b : own->mine->a);
+                const uint32_t region = ptm_pcb_region_under(
+                    copper, layer, end ? own->mine->b : own->mine->a, radius_of(own->mine));
                 if (region != NO_REGION)
                     sets_join(own->sets, own->member, first_region + region);
             }
@@ -137,10 +139,10 @@ bool ptm_pcb_find_opens(const wiring *wires, const routing_grid *grid, int32_t n
     const uint32_t terminals = own.net->terminal_count;
     if (terminals < 2)
         return true;
-    pour copper;
-    bool done = ptm_pcb_pour(&copper, grid, wires, net);
+    zone_fill copper;
+    bool done = ptm_pcb_fill_zones(&copper, grid, wires, net);
     candidate *const all = calloc(terminals, sizeof *all);
-    own.sets = calloc(terminals + wires->nets[net].count + copper.runs.count, sizeof *own.sets);
+    own.sets = calloc(terminals + wires->nets[net].count + copper.regions, sizeof *own.sets);
     done = done && all && own.sets;
     if (done) {
         trace_copper(&own, net, &copper);
@@ -149,7 +151,7 @@ bool ptm_pcb_find_opens(const wiring *wires, const routing_grid *grid, int32_t n
             joined++;
         done = joined == terminals || list_opens(&own, net, all, opens);
     }
-    ptm_pcb_pour_release(&copper);
+    ptm_pcb_fill_release(&copper);
     free(all);
     free(own.sets);
     return done;

@@ -1,6 +1,6 @@
 /*
- * A track that ends in a pour is connected, but design tools' rule checks call it dangling. So it
- * runs on, along the route that it was cut from, to the nearest pad, via or track.
+ * A track that ends in a zone's fill is connected, but design tools' rule checks call it dangling.
+ * So it runs on, along the route that it was cut from, to the nearest pad, via or track.
  */
 #ifndef PRIVTM_PCB_LOOSE_ENDS_H
 #define PRIVTM_PCB_LOOSE_ENDS_H

@@ -1,4 +1,4 @@
-/* Each region of the pour counts as one node. The cheapest spanning tree of what is left stays. */
+/* Each region of the fill counts as one node. The cheapest spanning tree of what is left stays. */
 #include "kernels/pcb/finish/prune.h"
 
 #include "kernels/pcb/finish/loose_ends.h"
@@ -14,7 +14,7 @@ typedef struct stretch {
 typedef struct pruning {
     const routing_grid *grid;
     const route *whole;
-    pour copper;
+    zone_fill copper;
     LIST_OF(stretch) stretches;
     LIST_OF(uint64_t) order;
     edge_list edges;
@@ -40,7 +40,7 @@ static bool add_stretch(pruning *own, stretch added, uint64_t cost)
            APPEND(own->stretches, added);
 }
 
-/* A via touches the pour on every layer that has some there. */
+/* A via touches the fill on every layer that has some there. */
 static bool add_via(pruning *own, uint32_t via, uint32_t its_edge)
 {
     const uint32_t cells = own->grid->lattice.cells;
@@ -97,7 +97,7 @@ static bool span_stretches(pruning *own)
                                   own->edges.count);
 }
 
-/* Each stretch becomes a branch, so its ends stay in the pour when it is straightened. */
+/* Each stretch becomes a branch, so its ends stay in the fill when it is straightened. */
 static bool draft_needed(pruning *own)
 {
     const route *const whole = own->whole;
@@ -127,10 +127,10 @@ bool ptm_pcb_prune(wiring *wires, const routing_grid *grid, const route *whole)
     pruning own = {
         .grid = grid, .whole = whole, .paths = calloc(whole->edge_count + 1, sizeof *own.paths)};
     const bool done =
-        own.paths && ptm_pcb_pour(&own.copper, grid, wires, whole->net) && span_stretches(&own) &&
-        draft_needed(&own) &&
+        own.paths && ptm_pcb_fill_zones(&own.copper, grid, wires, whole->net) &&
+        span_stretches(&own) && draft_needed(&own) &&
         ptm_pcb_rewire(wires, whole->net, own.builder.pieces.items, own.builder.pieces.count);
-    ptm_pcb_pour_release(&own.copper);
+    ptm_pcb_fill_release(&own.copper);
     free(own.stretches.items);
     free(own.order.items);
     free(own.paths);

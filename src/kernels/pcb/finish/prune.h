@@ -1,6 +1,6 @@
 /*
- * A net with planes is routed with tracks like any other, so that no other net can cut it apart.
- * Afterwards the tracks and vias that the pour makes needless are taken away.
+ * A net with zones is routed with tracks like any other, so that no other net can cut it apart.
+ * Afterwards the tracks and vias that the fill makes needless are taken away.
  */
 #ifndef PRIVTM_PCB_PRUNE_H
 #define PRIVTM_PCB_PRUNE_H

@@ -1,5 +1,7 @@
 #include "kernels/pcb/finish/straighten.h"
 
+#include "kernels/pcb/geometry/item.h"
+
 enum { LONGEST_SHORTCUT = 8, CHAMFER_HALVINGS = 4, WIDTH_HALVINGS = 5, NO_DIRECTION = DIRECTIONS };
 
 /* Tracks of one width that follow each other. */
@@ -9,11 +11,18 @@ typedef struct run {
     LIST_OF(point) corners;
 } run;
 
+static piece track_between(const wiring *wires, const piece *pattern, int32_t width, point from,
+                           point to)
+{
+    piece track =
+        track_piece(wires->board, pattern->net, first_layer(pattern->layers), width, from, to);
+    track.owner = pattern->owner;
+    return track;
+}
+
 static bool fits(const run *own, point from, point to)
 {
-    piece track = own->pattern;
-    track.a = from;
-    track.b = to;
+    const piece track = track_between(own->wires, &own->pattern, own->pattern.width, from, to);
     return same_point(from, to) || wire_is_clear(own->wires, &track);
 }
 
@@ -128,17 +137,18 @@ static bool chamfer(run *own, size_t at)
     return true;
 }
 
-static piece widened(const wiring *wires, piece track)
+static piece widened(const run *own, point from, point to)
 {
-    int32_t good = track.width,
-            wanted = full_width(wires->board, class_of(wires->board, track.net));
-    track.width = wanted;
-    for (uint32_t i = 0; good != track.width && i <= WIDTH_HALVINGS; i++) {
-        *(wire_is_clear(wires, &track) ? &good : &wanted) = track.width;
-        track.width = round_to_resolution(wires->board, good + (wanted - good) / 2.0);
+    const layout *const board = own->wires->board;
+    int32_t good = own->pattern.width,
+            wanted = full_width(board, own->pattern.net, first_layer(own->pattern.layers)),
+            tried = wanted;
+    for (uint32_t i = 0; good != tried && i <= WIDTH_HALVINGS; i++) {
+        const piece track = track_between(own->wires, &own->pattern, tried, from, to);
+        *(wire_is_clear(own->wires, &track) ? &good : &wanted) = tried;
+        tried = round_to_resolution(board, good + (wanted - good) / 2.0);
     }
-    track.width = good;
-    return track;
+    return track_between(own->wires, &own->pattern, good, from, to);
 }
 
 /* The last track of a run, from its end. */
@@ -152,7 +162,7 @@ static bool is_passed_in_pad(const piece *found, void *arg)
     const run_end *const end = arg;
     if (!is_pad(found->kind) || found->net != end->track.net)
         return false;
-    const ptm_pcb_item *const pad = &end->board->board.items[found->owner];
+    const ptm_pcb_item_def *const pad = &end->board->board.items[found->owner];
     piece corner = end->track;
     corner.a = corner.b;
     return distance_between(pad->centre, end->track.b) <
@@ -178,27 +188,38 @@ static void drop_stubs(run *own)
         memmove(own->corners.items, own->corners.items + 1, --own->corners.count * sizeof(point));
 }
 
-static bool improve_run(run *own, piece_list *out)
+/* Joining or shortening tracks can take them into or out of a rule area. */
+static bool still_fits(const run *own)
 {
-    take_shortcuts(own);
-    for (size_t at = 1; at + 1 < own->corners.count; at++)
-        if (!chamfer(own, at))
+    for (size_t i = 1; own->wires->board->area_tags && i < own->corners.count; i++)
+        if (!fits(own, own->corners.items[i - 1], own->corners.items[i]))
             return false;
-    drop_stubs(own);
-    for (size_t i = 1; i < own->corners.count; i++) {
-        piece track = own->pattern;
-        track.a = own->corners.items[i - 1];
-        track.b = own->corners.items[i];
-        if (!APPEND(*out, widened(own->wires, track)))
-            return false;
-    }
     return true;
+}
+
+/* The run is the net's pieces from `first` to before `end`. */
+static bool improve_run(run *own, size_t first, size_t end, piece_list *out)
+{
+    bool done = true;
+    take_shortcuts(own);
+    for (size_t at = 1; done && at + 1 < own->corners.count; at++)
+        done = chamfer(own, at);
+    drop_stubs(own);
+    if (!still_fits(own)) {
+        for (size_t i = first; done && i < end; i++)
+            done = APPEND(*out, *wire_of(own->wires, own->pattern.net, i));
+        return done;
+    }
+    for (size_t i = 1; done && i < own->corners.count; i++)
+        done = APPEND(*out, widened(own, own->corners.items[i - 1], own->corners.items[i]));
+    return done;
 }
 
 static bool continues(const piece *first, const piece *next)
 {
     return next->kind == PTM_PCB_TRACK && next->owner == first->owner &&
-           next->width == first->width && next->layers == first->layers;
+           next->width == first->width && next->layers == first->layers &&
+           next->tags == first->tags;
 }
 
 bool ptm_pcb_straighten(wiring *wires, int32_t net, uint32_t layers)
@@ -214,11 +235,12 @@ bool ptm_pcb_straighten(wiring *wires, int32_t net, uint32_t layers)
             i++;
             continue;
         }
+        const size_t first = i;
         own.corners.count = 0;
         done = APPEND(own.corners, own.pattern.a);
         for (; done && i < count && continues(&own.pattern, wire_of(wires, net, i)); i++)
             done = APPEND(own.corners, wire_of(wires, net, i)->b);
-        done = done && improve_run(&own, &made);
+        done = done && improve_run(&own, first, i, &made);
     }
     done = done && ptm_pcb_rewire(wires, net, made.items, made.count);
     free(made.items);

@@ -32,7 +32,22 @@ bool ptm_pcb_rewire(wiring *wires, int32_t net, const piece *pieces, size_t coun
     own->count = 0;
     for (size_t i = 0; i < count; i++)
         if (!APPEND(*own, (uint32_t)wires->index.pieces.count) ||
-            !ptm_pcb_index_add(&wires->index, pieces[i]))
+            !ptm_pcb_index_add(&wires->index, pieces[i], 0))
             return false;
     return true;
+}
+
+bool ptm_pcb_add_wires(wiring *wires, int32_t net, const piece *pieces, size_t count)
+{
+    const size_t before = wires->nets[net].count;
+    if (count == 0)
+        return true;
+    piece *const all = malloc((before + count) * sizeof *all);
+    if (!all)
+        return false;
+    for (size_t i = 0; i < before + count; i++)
+        all[i] = i < before ? *wire_of(wires, net, i) : pieces[i - before];
+    const bool done = ptm_pcb_rewire(wires, net, all, before + count);
+    free(all);
+    return done;
 }

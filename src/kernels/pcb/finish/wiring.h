@@ -4,8 +4,6 @@
 
 #include "kernels/pcb/search/route.h"
 
-typedef LIST_OF(uint32_t) number_list;
-
 typedef struct wiring {
     const layout *board;
     piece_index index; /* It also holds the pieces that were removed, on no layer. */
@@ -19,6 +17,9 @@ void ptm_pcb_wiring_release(wiring *wires);
 /* These take the place of the net's pieces. False if there is no memory. */
 bool ptm_pcb_rewire(wiring *wires, int32_t net, const piece *pieces, size_t count);
 
+/* These follow them. */
+bool ptm_pcb_add_wires(wiring *wires, int32_t net, const piece *pieces, size_t count);
+
 static inline const piece *wire_of(const wiring *wires, int32_t net, size_t position)
 {
     return &wires->index.pieces.items[wires->nets[net].items[position]];
@@ -26,8 +27,7 @@ static inline const piece *wire_of(const wiring *wires, int32_t net, size_t posi
 
 static inline bool wire_is_clear(const wiring *wires, const piece *added)
 {
-    return ptm_pcb_is_clear(wires->board, &wires->index, added) &&
-           ptm_pcb_is_clear(wires->board, &wires->board->fixed, added);
+    return ptm_pcb_is_clear(wires->board, &wires->index, added) && fits_board(wires->board, added);
 }
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "support/basics.h"
 
-#include <privtm/pcb.h>
+#include <privtm/pcb_board.h>
 
 #include <math.h>
 
@@ -34,6 +34,14 @@ box ptm_pcb_shape_box(const ptm_pcb_shape *shape);
 static inline bool same_point(point a, point b)
 {
     return a.x == b.x && a.y == b.y;
+}
+
+/* The nearest whole point, held to where sums of coordinates and widths cannot overflow. */
+static inline point point_near(double x, double y)
+{
+    const double limit = PTM_PCB_MAX_COORDINATE + PTM_PCB_MAX_WIDTH / 2.0;
+    return (point){(int32_t)lrint(fmin(fmax(x, -limit), limit)),
+                   (int32_t)lrint(fmin(fmax(y, -limit), limit))};
 }
 
 static inline double distance_between(point a, point b)

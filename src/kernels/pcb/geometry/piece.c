@@ -54,10 +54,10 @@ static bin_run bins_in_row(const piece_index *index, const piece *of, box bounds
                      start + bin_at(right, index->area.left, index->shift, index->columns)};
 }
 
-bool ptm_pcb_index_add(piece_index *index, piece added)
+bool ptm_pcb_index_add(piece_index *index, piece added, int32_t margin)
 {
     const uint32_t number = (uint32_t)index->pieces.count;
-    const box bounds = box_of(&added);
+    const box bounds = box_grown(box_of(&added), margin);
     const bin_run rows = rows_of(index, bounds);
     if (!APPEND(index->pieces, added))
         return false;

@@ -15,7 +15,9 @@ typedef struct piece {
     uint32_t layers; /* A bit for each. None once it is removed. */
     uint32_t owner;  /* A fixed piece's item, or a new one's branch. */
     ptm_pcb_kind kind;
+    bool is_fixed;
     const ptm_pcb_shape *inside;
+    ptm_pcb_tags tags; /* With those that rule areas give it. */
 } piece;
 
 typedef LIST_OF(piece) piece_list;
@@ -36,7 +38,10 @@ typedef struct piece_index {
 
 /* Pieces may lie outside the area, and are then found more slowly. False if there is no memory. */
 bool ptm_pcb_index_init(piece_index *index, box area, size_t expected);
-bool ptm_pcb_index_add(piece_index *index, piece added);
+
+/* A search finds the piece from `margin` further away than it asks for. */
+bool ptm_pcb_index_add(piece_index *index, piece added, int32_t margin);
+
 void ptm_pcb_index_release(piece_index *index);
 
 /* Returns true to end the search. */
@@ -48,6 +53,14 @@ typedef bool piece_visitor(const piece *found, void *arg);
  */
 bool ptm_pcb_index_visit(const piece_index *index, const piece *probe, int32_t reach,
                          piece_visitor *visit, void *arg);
+
+/* A probe that finds all within a box. */
+static inline piece box_probe(box bounds, uint32_t layers)
+{
+    static const ptm_pcb_shape any;
+    return (piece){
+        {bounds.left, bounds.bottom}, {bounds.right, bounds.top}, .layers = layers, .inside = &any};
+}
 
 static inline int32_t radius_of(const piece *of)
 {
@@ -67,6 +80,11 @@ static inline bool is_copper(ptm_pcb_kind kind)
 static inline bool is_pad(ptm_pcb_kind kind)
 {
     return kind == PTM_PCB_THROUGH_PAD || kind == PTM_PCB_SURFACE_PAD;
+}
+
+static inline bool is_keepout(ptm_pcb_kind kind)
+{
+    return kind >= PTM_PCB_KEEPOUT && kind <= PTM_PCB_VIA_KEEPOUT;
 }
 
 static inline uint32_t first_layer(uint32_t layers)

@@ -63,6 +63,12 @@ static inline uint32_t step_offset(const square_lattice *grid, uint32_t directio
     return (uint32_t)(DIRECTION_Y[direction] * (int32_t)grid->columns + DIRECTION_X[direction]);
 }
 
+/* In a map whose cells have a bit for each direction that is open. */
+static inline bool step_is_open(const uint8_t *open, uint32_t from, uint32_t direction, uint32_t to)
+{
+    return open[from] >> direction & 1 && open[to];
+}
+
 /* A step that passes within `radius` of a point has an end within this of it. */
 static inline double radius_for_steps(const square_lattice *grid, double radius)
 {

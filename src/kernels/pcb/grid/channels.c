@@ -1,6 +1,8 @@
 /* The ways between two pads where a track fits, but no line of the grid does. */
 #include "kernels/pcb/grid/links.h"
 
+#include "kernels/pcb/geometry/item.h"
+
 enum { LONGEST_APPROACH = 12, MOST_REMEMBERED = 16 }; /* The first is in spacings of tracks. */
 
 /* It is described as if it ran along y. */
@@ -9,6 +11,7 @@ typedef struct channel {
     profile *sizes;
     uint32_t layer;
     bool along_x;
+    box beside;  /* Where the pad on its other side may be. */
     box near;    /* The pad on its lower side. */
     piece track; /* The one being tried. */
     uint32_t tried[MOST_REMEMBERED], tried_count;
@@ -33,17 +36,17 @@ static uint32_t node_near(const channel *own, point at)
 static bool is_in_the_way(const piece *found, void *arg)
 {
     const channel *const own = arg;
-    const int32_t clearance =
-        clearance_to(own->grid->board, own->sizes->rules, PTM_PCB_TRACK, found);
+    const int32_t clearance = ptm_pcb_clearance_for_any(own->grid->board, &own->track, found);
     return clearance != NO_CLEARANCE && pieces_within(&own->track, found, clearance);
 }
 
 static bool is_clear(channel *own, point from, point to)
 {
     const layout *const board = own->grid->board;
-    own->track =
-        track_piece(PTM_PCB_NO_NET, own->layer, full_width(board, own->sizes->rules), from, to);
-    return !ptm_pcb_index_visit(&board->fixed, &own->track, board->reach, is_in_the_way, own);
+    own->track = track_piece(board, own->sizes->net, own->layer,
+                             full_width(board, own->sizes->net, own->layer), from, to);
+    return ptm_pcb_rule_against(board, &own->track) == PTM_PCB_NONE &&
+           !ptm_pcb_index_visit(&board->fixed, &own->track, board->reach, is_in_the_way, own);
 }
 
 static bool grid_passes(const channel *own, int32_t across, int32_t from, int32_t to)
@@ -88,7 +91,7 @@ static void link_one_way(channel *own, point middle, uint32_t from, uint32_t to)
     link_path path = {.from = from,
                       .to = to,
                       .layer = own->layer,
-                      .width = full_width(grid->board, own->sizes->rules)};
+                      .width = full_width(grid->board, own->sizes->net, own->layer)};
     extend_link(&path, point_of_node(grid, from));
     extend_link(&path, corner_between(middle, point_of_node(grid, from), false));
     extend_link(&path, corner_between(middle, point_of_node(grid, to), false));
@@ -100,7 +103,8 @@ static void link_one_way(channel *own, point middle, uint32_t from, uint32_t to)
 static void link_between(channel *own, box far)
 {
     const routing_grid *const grid = own->grid;
-    const int32_t pitch = grid->lattice.pitch, width = full_width(grid->board, own->sizes->rules);
+    const int32_t pitch = grid->lattice.pitch,
+                  width = full_width(grid->board, own->sizes->net, own->layer);
     const int32_t from = GREATER(own->near.bottom, far.bottom), to = LESSER(own->near.top, far.top);
     if ((int64_t)far.left - own->near.right < width || from > to)
         return;
@@ -123,7 +127,7 @@ static void link_between(channel *own, box far)
 
 static bool bounds_channels(ptm_pcb_kind kind)
 {
-    return kind != PTM_PCB_TRACK && kind <= PTM_PCB_KEEPOUT;
+    return kind != PTM_PCB_TRACK && (kind <= PTM_PCB_KEEPOUT || kind == PTM_PCB_HOLE);
 }
 
 static bool try_neighbour(const piece *found, void *arg)
@@ -132,7 +136,7 @@ static bool try_neighbour(const piece *found, void *arg)
     for (uint32_t i = 0; i < own->tried_count; i++)
         if (own->tried[i] == found->owner)
             return false;
-    if (!bounds_channels(found->kind))
+    if (!bounds_channels(found->kind) || !boxes_meet(own->beside, box_of(found)))
         return false;
     own->tried[own->tried_count++] = found->owner;
     link_between(own, turned(own, ptm_pcb_item_box(&own->grid->board->board.items[found->owner])));
@@ -142,20 +146,21 @@ static bool try_neighbour(const piece *found, void *arg)
 static bool link_beside(routing_grid *grid, profile *sizes, uint32_t number)
 {
     const layout *const board = grid->board;
-    const ptm_pcb_item *const item = &board->board.items[number];
+    const ptm_pcb_item_def *const item = &board->board.items[number];
     const box bounds = ptm_pcb_item_box(item);
-    const int32_t widest = (int32_t)LESSER(full_width(board, sizes->rules) +
-                                               2 * ((int64_t)board->reach + grid->lattice.pitch),
-                                           PTM_PCB_MAX_WIDTH);
-    for (uint32_t left = ptm_pcb_item_layers(item) & sizes->layers; left; left &= left - 1) {
+    const uint32_t layers = item->drill ? sizes->layers : ptm_pcb_item_layers(item) & sizes->layers;
+    for (uint32_t left = layers; left; left &= left - 1) {
+        const int32_t widest =
+            (int32_t)LESSER(full_width(board, sizes->net, first_layer(left)) +
+                                2 * ((int64_t)board->reach + grid->lattice.pitch),
+                            PTM_PCB_MAX_WIDTH);
         for (uint32_t along_x = 0; along_x < 2; along_x++) {
             channel own = {
                 grid, sizes, first_layer(left), along_x, .tried = {number}, .tried_count = 1};
             own.near = turned(&own, bounds);
-            const piece beside = {.a = place(&own, own.near.right, own.near.bottom),
-                                  .b = place(&own, own.near.right + widest, own.near.top),
-                                  .layers = left & -left,
-                                  .inside = item->shapes};
+            own.beside = box_around(place(&own, own.near.right, own.near.bottom),
+                                    place(&own, own.near.right + widest, own.near.top), 0);
+            const piece beside = box_probe(own.beside, left & -left);
             ptm_pcb_index_visit(&board->fixed, &beside, 0, try_neighbour, &own);
             if (own.failed)
                 return false;
@@ -172,7 +177,7 @@ static int compare_links(const void *left, const void *right)
 
 bool ptm_pcb_link_channels(routing_grid *grid)
 {
-    const ptm_pcb *const board = &grid->board->board;
+    const ptm_pcb_board *const board = &grid->board->board;
     for (size_t i = 0; i < grid->profiles.count; i++) {
         profile *const sizes = &grid->profiles.items[i];
         sizes->first_channel = (uint32_t)grid->links.count;

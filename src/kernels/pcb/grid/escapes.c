@@ -1,7 +1,8 @@
 /* The ways out of a terminal: in each direction to the first open cell, and to its net's near pads.
  */
 #include "kernels/pcb/grid/links.h"
-#include "kernels/pcb/grid/pads.h"
+
+#include "kernels/pcb/geometry/item.h"
 
 enum {
     LONGEST_ESCAPE = 10, /* Beyond the item, in spacings of tracks. */
@@ -25,7 +26,7 @@ typedef struct escape {
     bool failed;
 } escape;
 
-static const ptm_pcb_item *item_of(const escape *own)
+static const ptm_pcb_item_def *item_of(const escape *own)
 {
     return &own->grid->board->board.items[own->item];
 }
@@ -37,9 +38,9 @@ static bool try_path(escape *own, const point *points, size_t count, uint32_t no
     for (size_t i = 0; i < count; i++)
         extend_link(&path, points[i]);
     for (uint32_t i = 1; i < path.point_count; i++) {
-        const piece track =
-            track_piece(own->net, path.layer, path.width, path.points[i - 1], path.points[i]);
-        if (!ptm_pcb_is_clear(own->grid->board, &own->grid->board->fixed, &track))
+        const piece track = track_piece(own->grid->board, own->net, path.layer, path.width,
+                                        path.points[i - 1], path.points[i]);
+        if (!fits_board(own->grid->board, &track))
             return false;
     }
     own->failed |= !add_link(own->grid, path);
@@ -104,7 +105,7 @@ static void fan_out(escape *own, point from, uint32_t way, uint32_t first)
     }
 }
 
-static bool rounds_onto_copper(const layout *board, const ptm_pcb_item *item, uint32_t layer,
+static bool rounds_onto_copper(const layout *board, const ptm_pcb_item_def *item, uint32_t layer,
                                double x, double y, point *rounded)
 {
     if (GREATER(fabs(x), fabs(y)) > PTM_PCB_MAX_COORDINATE)
@@ -133,7 +134,7 @@ static void escape_from_tips(escape *own)
     static const struct {
         double back, aside;
     } starts[] = {{1, 0}, {0.25, 0}, {0.03, 0}, {0.03, 0.125}, {0.03, -0.125}};
-    const ptm_pcb_item *const item = item_of(own);
+    const ptm_pcb_item_def *const item = item_of(own);
     const double inset = own->start.width / 2.0;
     for (uint32_t quarter = 0; quarter < 4; quarter++) {
         const double angle = (item->angle + 90 * quarter) * M_PI / 180, x = cos(angle),
@@ -151,7 +152,7 @@ static void escape_from_tips(escape *own)
 
 static void escape_from_centre(escape *own)
 {
-    const ptm_pcb_item *const item = item_of(own);
+    const ptm_pcb_item_def *const item = item_of(own);
     const size_t before = own->grid->links.count;
     if (item->kind != PTM_PCB_TRACK) {
         escape_from(own, item->centre.x, item->centre.y);
@@ -186,9 +187,9 @@ static void escape_from_samples(escape *own)
  */
 static void escape_narrowly_too(escape *own)
 {
-    const ptm_pcb_item *const item = item_of(own);
+    const ptm_pcb_item_def *const item = item_of(own);
     const int32_t width = own->start.width,
-                  narrow = narrow_width(own->grid->board, profile_of(own->grid, own->net)->rules);
+                  narrow = narrow_width(own->grid->board, own->net, own->start.layer);
     if (width == narrow || !is_pad(item->kind) ||
         width < 2 * ptm_pcb_pad_inradius(item, own->start.layer))
         return;
@@ -212,8 +213,8 @@ static void escape_on_layer(escape *own)
         const uint32_t width = attempt % WIDTHS;
         if (width != FULL && !sizes->open_if_narrow)
             continue;
-        own->start.width =
-            width == FULL ? full_width(board, sizes->rules) : narrow_width(board, sizes->rules);
+        own->start.width = width == FULL ? full_width(board, own->net, own->start.layer)
+                                         : narrow_width(board, own->net, own->start.layer);
         own->open = width == NARROW_BEYOND ? sizes->open_if_narrow : sizes->open;
         if (attempt < WIDTHS)
             escape_from_centre(own);
@@ -247,17 +248,19 @@ static bool link_to_pad(const piece *found, void *arg)
     const routing_grid *const grid = own->grid;
     const layout *const board = grid->board;
     const uint32_t node = grid->nodes + board->terminal_of_item[found->owner];
-    if (found->net != own->net || found->kind == PTM_PCB_TRACK || node == own->start.from)
+    if (found->net != own->net || !is_copper(found->kind) || found->kind == PTM_PCB_TRACK ||
+        node == own->start.from)
         return false;
     for (size_t i = grid->links.count; i-- > 0 && grid->links.items[i].from == own->start.from &&
                                        is_terminal(grid, grid->links.items[i].to);)
         if (grid->links.items[i].to == node && grid->links.items[i].layer == own->start.layer)
             return false;
-    const ptm_pcb_item *const item = item_of(own), *const other = &board->board.items[found->owner];
+    const ptm_pcb_item_def *const item = item_of(own), *const other =
+                                                           &board->board.items[found->owner];
     point from, to;
     if (rounds_onto_copper(board, item, own->start.layer, item->centre.x, item->centre.y, &from) &&
         rounds_onto_copper(board, other, own->start.layer, other->centre.x, other->centre.y, &to) &&
-        ptm_pcb_is_on_board(board, from))
+        is_on_board(board, from))
         link_centres(own, from, to, node);
     return false;
 }
@@ -265,7 +268,7 @@ static bool link_to_pad(const piece *found, void *arg)
 static bool link_item(routing_grid *grid, uint32_t number, uint32_t from)
 {
     const layout *const board = grid->board;
-    const ptm_pcb_item *const item = &board->board.items[number];
+    const ptm_pcb_item_def *const item = &board->board.items[number];
     const box bounds = ptm_pcb_item_box(item);
     const double size = item->kind == PTM_PCB_TRACK ? item->shapes[0].width
                                                     : GREATER((double)bounds.right - bounds.left,
@@ -279,10 +282,7 @@ static bool link_item(routing_grid *grid, uint32_t number, uint32_t from)
          left &= left - 1) {
         own.start.layer = first_layer(left);
         escape_on_layer(&own);
-        const piece area = {.a = {bounds.left, bounds.bottom},
-                            .b = {bounds.right, bounds.top},
-                            .layers = left & -left,
-                            .inside = item->shapes};
+        const piece area = box_probe(bounds, left & -left);
         if (item->kind != PTM_PCB_TRACK)
             ptm_pcb_index_visit(
                 &board->fixed, &area,
@@ -300,7 +300,7 @@ bool ptm_pcb_link_terminals(routing_grid *grid)
         return false;
     for (uint32_t i = 0; i < board->terminals.count; i++) {
         const terminal *const one = &board->terminals.items[i];
-        for (uint32_t j = 0; board->nets[one->net].terminal_count > 1 && j < one->item_count; j++)
+        for (uint32_t j = 0; board->nets[one->net].is_routed && j < one->item_count; j++)
             if (!link_item(grid, board->copper.items[one->first_item + j], grid->nodes + i))
                 return false;
         grid->first_link[i + 1] = (uint32_t)grid->links.count;

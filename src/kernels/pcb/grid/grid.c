@@ -1,5 +1,7 @@
+/* Chooses the grid's pitch, and groups the nets that can share its maps. */
 #include "kernels/pcb/grid/grid.h"
 
+#include "kernels/pcb/grid/obstacles.h"
 #include "support/pages.h"
 
 enum {
@@ -13,26 +15,28 @@ enum {
     LEAST_PITCH = 10000,
 };
 
-static bool same_sizes(const ptm_pcb_class *a, const ptm_pcb_class *b)
+static bool can_share_maps(const layout *board, int32_t one, int32_t other)
 {
-    return a->track_width == b->track_width && a->via_diameter == b->via_diameter &&
+    const ptm_pcb_class_def *const a = class_of(board, one), *const b = class_of(board, other);
+    return board->nets[one].sizes == board->nets[other].sizes &&
            memcmp(a->track_clearance, b->track_clearance, sizeof a->track_clearance) == 0 &&
-           memcmp(a->via_clearance, b->via_clearance, sizeof a->via_clearance) == 0;
+           memcmp(a->via_clearance, b->via_clearance, sizeof a->via_clearance) == 0 &&
+           a->edge_clearance == b->edge_clearance && a->via_mask_layers == b->via_mask_layers &&
+           a->via_mask_margin == b->via_mask_margin && a->track_tags == b->track_tags &&
+           a->via_tags == b->via_tags;
 }
 
 static bool find_profiles(routing_grid *grid)
 {
     const layout *const board = grid->board;
     for (int32_t net = 0; net < (int32_t)board->board.net_count; net++) {
-        if (board->nets[net].terminal_count < 2)
+        if (!board->nets[net].is_routed)
             continue;
-        const ptm_pcb_class *const rules = class_of(board, net);
         uint32_t found = 0;
         while (found < grid->profiles.count &&
-               !same_sizes(grid->profiles.items[found].rules, rules))
+               !can_share_maps(board, grid->profiles.items[found].net, net))
             found++;
-        if (found == grid->profiles.count &&
-            !APPEND(grid->profiles, (profile){.rules = rules, .net = net}))
+        if (found == grid->profiles.count && !APPEND(grid->profiles, (profile){.net = net}))
             return false;
         grid->profile_of_net[net] = found;
         grid->profiles.items[found].layers |= board->nets[net].layers;
@@ -46,12 +50,14 @@ static double usual_spacing(const routing_grid *grid)
     const layout *const board = grid->board;
     double best = 0, chosen = PTM_PCB_MAX_WIDTH;
     for (uint32_t i = 0; i < grid->profiles.count; i++) {
-        const ptm_pcb_class *const rules = grid->profiles.items[i].rules;
-        const double spacing =
-            full_width(board, rules) + 1.0 + rules->track_clearance[PTM_PCB_TRACK];
+        const profile *const sizes = &grid->profiles.items[i];
+        const uint32_t layer = sizes->layers ? first_layer(sizes->layers) : 0;
+        const piece track =
+            track_pattern(board, sizes->net, layer, full_width(board, sizes->net, layer));
+        const double spacing = track.width + 1.0 + ptm_pcb_clearance_for_any(board, &track, &track);
         double nets = 0;
         for (size_t net = 0; net < board->board.net_count; net++)
-            nets += board->nets[net].terminal_count >= 2 && grid->profile_of_net[net] == i;
+            nets += board->nets[net].is_routed && grid->profile_of_net[net] == i;
         if (nets / (spacing * spacing) > best) {
             best = nets / (spacing * spacing);
             chosen = spacing;
@@ -87,100 +93,47 @@ static void lay_lattice(routing_grid *grid)
     grid->fineness = (uint32_t)GREATER(lround(spacing / lattice->pitch), 1);
 }
 
-/* A step whose ends are both clear can still cut a corner. */
-static void close_steps_near(const square_lattice *lattice, uint8_t *open, uint32_t layers,
-                             point corner, int64_t radius, span_list *spans)
-{
-    spans->count = 0;
-    ptm_pcb_raster_segment(lattice, corner, corner, radius_for_steps(lattice, (double)radius) + 1,
-                           spans);
-    FOR_EACH (run, spans->items, spans->count) {
-        for (uint32_t cell = run->first; cell < run->first + run->length; cell++) {
-            for (uint32_t left = layers; left; left &= left - 1) {
-                uint8_t *const layer = open + (size_t)first_layer(left) * lattice->cells;
-                for (uint32_t way = 0; layer[cell] && way < DIRECTIONS; way++) {
-                    const uint32_t next = cell + step_offset(lattice, way);
-                    if (step_is_open(layer, cell, way, next) &&
-                        ptm_pcb_point_within(corner, point_of_cell(lattice, cell),
-                                             point_of_cell(lattice, next), radius)) {
-                        layer[cell] &= (uint8_t) ~(1U << way);
-                        layer[next] &= (uint8_t) ~(1U << (way ^ 4));
-                    }
-                }
-            }
-        }
-    }
-}
-
-static void block_tracks(const routing_grid *grid, const profile *sizes, uint8_t *open,
-                         int32_t width, span_list *spans)
+/* NULL if there is no memory. */
+static uint8_t *map_tracks(const routing_grid *grid, const profile *sizes, bool narrow,
+                           const span_list *inside, obstacle_map *maps)
 {
     const layout *const board = grid->board;
-    const square_lattice *const lattice = &grid->lattice;
-    const piece_list *const fixed = &board->fixed.pieces;
-    for (uint32_t corners = 0; corners < 2; corners++) {
-        FOR_EACH (one, fixed->items, fixed->count) {
-            const int32_t clearance = clearance_to(board, sizes->rules, PTM_PCB_TRACK, one);
-            const uint32_t layers = one->layers & sizes->layers;
-            /* No step may jump over a thin piece. */
-            const int32_t gap =
-                GREATER(clearance + (width + 1) / 2, lattice->pitch / 4 * 3 - radius_of(one));
-            if (clearance == NO_CLEARANCE || !layers)
-                continue;
-            if (!corners) {
-                ptm_pcb_raster_piece(lattice, one, gap, spans);
-                for (uint32_t left = layers; left; left &= left - 1)
-                    paint_spans(open + (size_t)first_layer(left) * lattice->cells, spans, 0);
-            } else if (!one->inside) {
-                close_steps_near(lattice, open, layers, one->b, gap + radius_of(one), spans);
-                if (!same_point(one->a, one->b) &&
-                    (one == fixed->items || one[-1].owner != one->owner ||
-                     !same_point(one[-1].b, one->a)))
-                    close_steps_near(lattice, open, layers, one->a, gap + radius_of(one), spans);
-            }
-        }
-    }
-}
-
-static void block_vias(const routing_grid *grid, const profile *sizes, span_list *spans)
-{
-    const piece_list *const fixed = &grid->board->fixed.pieces;
-    const int32_t radius = (sizes->rules->via_diameter + 1) / 2;
-    FOR_EACH (one, fixed->items, fixed->count) {
-        const int32_t clearance = clearance_to(grid->board, sizes->rules, PTM_PCB_VIA, one);
-        if (clearance == NO_CLEARANCE)
-            continue;
-        ptm_pcb_raster_piece(&grid->lattice, one, clearance + radius + 1, spans);
-        paint_spans(sizes->open + grid->first_via, spans, 0);
-    }
-}
-
-static uint8_t *open_board(const routing_grid *grid, uint32_t layers, const span_list *inside)
-{
+    piece patterns[PTM_PCB_MAX_LAYERS];
     uint8_t *const open = pages_alloc(grid->nodes, 1);
-    for (uint32_t left = layers; open && left; left &= left - 1)
-        paint_spans(open + (size_t)first_layer(left) * grid->lattice.cells, inside, UINT8_MAX);
+    if (!open)
+        return NULL;
+    for (uint32_t left = sizes->layers; left; left &= left - 1) {
+        const uint32_t layer = first_layer(left);
+        patterns[layer] = track_pattern(board, sizes->net, layer,
+                                        narrow ? narrow_width(board, sizes->net, layer)
+                                               : full_width(board, sizes->net, layer));
+        paint_spans(open + (size_t)layer * grid->lattice.cells, inside, UINT8_MAX);
+    }
+    ptm_pcb_block_tracks(maps, patterns, sizes->layers, open);
     return open;
 }
 
-static bool map_obstacles(const routing_grid *grid, profile *sizes, const span_list *inside,
-                          span_list *spans)
+static bool can_neck_down(const layout *board, const profile *sizes)
 {
-    const int32_t full = full_width(grid->board, sizes->rules),
-                  narrow = narrow_width(grid->board, sizes->rules);
-    if (!(sizes->open = open_board(grid, sizes->layers, inside)))
+    for (uint32_t left = sizes->layers; left; left &= left - 1)
+        if (narrow_width(board, sizes->net, first_layer(left)) !=
+            full_width(board, sizes->net, first_layer(left)))
+            return true;
+    return false;
+}
+
+static bool map_obstacles(const routing_grid *grid, profile *sizes, const span_list *inside,
+                          obstacle_map *maps)
+{
+    const piece via = via_pattern(grid->board, sizes->net);
+    if (!(sizes->open = map_tracks(grid, sizes, false, inside, maps)))
         return false;
-    block_tracks(grid, sizes, sizes->open, full, spans);
-    if (sizes->rules->via_diameter != 0) {
+    if (via.width != 0) {
         paint_spans(sizes->open + grid->first_via, inside, UINT8_MAX);
-        block_vias(grid, sizes, spans);
+        ptm_pcb_block_vias(maps, &via, sizes->open + grid->first_via);
     }
-    if (narrow == full)
-        return true;
-    if (!(sizes->open_if_narrow = open_board(grid, sizes->layers, inside)))
-        return false;
-    block_tracks(grid, sizes, sizes->open_if_narrow, narrow, spans);
-    return true;
+    return !can_neck_down(grid->board, sizes) ||
+           (sizes->open_if_narrow = map_tracks(grid, sizes, true, inside, maps));
 }
 
 bool ptm_pcb_grid_init(routing_grid *grid, const layout *board)
@@ -190,13 +143,14 @@ bool ptm_pcb_grid_init(routing_grid *grid, const layout *board)
     if (!grid->profile_of_net || !find_profiles(grid))
         return false;
     lay_lattice(grid);
-    span_list inside = {0}, spans = {0};
+    span_list inside = {0};
+    obstacle_map maps = {board, &grid->lattice, {0}};
     ptm_pcb_raster_inside(&grid->lattice, board->outlines.items, board->outlines.count, &inside);
     bool done = !inside.failed;
     for (size_t i = 0; done && i < grid->profiles.count; i++)
-        done = map_obstacles(grid, &grid->profiles.items[i], &inside, &spans) && !spans.failed;
+        done = map_obstacles(grid, &grid->profiles.items[i], &inside, &maps) && !maps.spans.failed;
     free(inside.items);
-    free(spans.items);
+    free(maps.spans.items);
     return done;
 }
 

@@ -10,7 +10,7 @@
 #ifndef PRIVTM_PCB_GRID_H
 #define PRIVTM_PCB_GRID_H
 
-#include "kernels/pcb/board/layout.h"
+#include "kernels/pcb/board/clearance.h"
 #include "kernels/pcb/geometry/raster.h"
 
 /* The length of a step along an axis, in the units of all costs. */
@@ -27,9 +27,8 @@ typedef struct link_path {
     point points[MOST_LINK_POINTS];
 } link_path;
 
-/* What the nets with one set of sizes may do. */
+/* What the nets with the same sizes and rules may do. */
 typedef struct profile {
-    const ptm_pcb_class *rules;
     int32_t net; /* One of them. */
     uint32_t layers;
     /* For a cell, a bit for each direction that fixed pieces leave open. For a via, 0 or not. */
@@ -76,11 +75,6 @@ static inline point point_of_node(const routing_grid *grid, uint32_t node)
 static inline const profile *profile_of(const routing_grid *grid, int32_t net)
 {
     return &grid->profiles.items[grid->profile_of_net[net]];
-}
-
-static inline bool step_is_open(const uint8_t *open, uint32_t from, uint32_t direction, uint32_t to)
-{
-    return open[from] >> direction & 1 && open[to];
 }
 
 #endif

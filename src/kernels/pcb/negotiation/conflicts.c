@@ -44,7 +44,7 @@ static void raise_history(const inspection *own, const piece *mine, const piece 
     const uint32_t steps = 1 + (uint32_t)(GREATER(fabs(x), fabs(y)) / stride);
     const int64_t reach = radius_of(mine) + radius_of(other) +
                           (int64_t)LESSER(stride, (double)PTM_PCB_MAX_WIDTH) / 2 +
-                          clearance_to(board, class_of(board, mine->net), mine->kind, other);
+                          ptm_pcb_clearance(board, mine, other);
     for (uint32_t step = 0; step < steps; step++) {
         const point at = {(int32_t)(mine->a.x + x * (step + 0.5) / steps),
                           (int32_t)(mine->a.y + y * (step + 0.5) / steps)};
@@ -146,8 +146,10 @@ bool ptm_pcb_find_conflicts(router *shared, uint32_t history_step, tally *found)
     for (size_t net = 0; done && net < shared->board->board.net_count; net++) {
         const route *const now = shared->routes[net];
         done = !now || list_branches(&own, now);
-        found->missing +=
-            now ? now->missing : GREATER(shared->board->nets[net].terminal_count, 1U) - 1;
+        found->missing += now ? now->missing
+                          : shared->board->nets[net].is_routed
+                              ? shared->board->nets[net].terminal_count - 1
+                              : 0;
         shared->nets[net].conflict_count = 0;
         shared->nets[net].age = ROUTE_INSPECTED;
     }

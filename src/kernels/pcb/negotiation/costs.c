@@ -7,7 +7,7 @@ enum { HEURISTIC_WEIGHT = 22, WEIGHT_TO_IMPROVE = 18 };
 /* Signal layers take turns, and the first runs the long way of the board. */
 static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
 {
-    const ptm_pcb_layer *const layers = board->board.layers;
+    const ptm_pcb_layer_def *const layers = board->board.layers;
     if (layers[layer].preferred != PTM_PCB_ANY_DIRECTION)
         return layers[layer].preferred;
     bool horizontal = (int64_t)board->area.right - board->area.left >=
@@ -22,7 +22,7 @@ static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
 
 static double factor_for(const router *shared, const net_layout *net, uint32_t layer, uint32_t way)
 {
-    /* What runs in a net's own plane will most likely not be needed. */
+    /* What runs in a net's own zone will most likely not be needed. */
     if (net->zone_layers & net->layers)
         return net->zone_layers >> layer & 1 ? 1 : OFF_ITS_ZONE;
     if (improves(shared->pass) || !(net->layers & (net->layers - 1)))

@@ -4,6 +4,7 @@
  */
 #include "kernels/pcb/negotiation/passes.h"
 
+#include "kernels/pcb/geometry/item.h"
 #include "kernels/pcb/negotiation/conflicts.h"
 #include "kernels/pcb/negotiation/parallel.h"
 #include "kernels/pcb/negotiation/plan.h"
@@ -88,8 +89,7 @@ static ptm_status run_ranked(schedule *own, pass_kind pass, rank_fn *rank_of)
     const layout *const board = own->shared->board;
     size_t count = 0;
     for (uint32_t net = 0; net < board->board.net_count; net++) {
-        const uint32_t rank =
-            board->nets[net].terminal_count > 1 ? rank_of(own, (int32_t)net) : LEFT_OUT;
+        const uint32_t rank = board->nets[net].is_routed ? rank_of(own, (int32_t)net) : LEFT_OUT;
         if (rank != LEFT_OUT)
             own->nets[count++] = (uint64_t)rank << 32 | net;
     }
@@ -202,6 +202,7 @@ static ptm_status negotiate(schedule *own)
         const double started = now_seconds();
         tally found;
         TRY(run_ranked(own, PASS_NEGOTIATE, shared->passes ? disputed_by_effort : shortest_first));
+        shared->passes_in_time += !is_overdue(&shared->limit);
         if (!ptm_pcb_find_conflicts(shared, HISTORY_STEP, &found))
             return out_of_memory();
         if (found.disputed + 2 * found.missing < best.faults) {

@@ -1,6 +1,7 @@
 #include "kernels/pcb/negotiation/plan.h"
 
 #include "kernels/pcb/negotiation/costs.h"
+#include "kernels/pcb/search/occupancy.h"
 #include "support/random.h"
 #include "support/union_find.h"
 

@@ -66,6 +66,7 @@ struct router {
     /* These change only between passes. */
     pass_kind pass;
     uint32_t passes, present_cost;
+    uint32_t passes_in_time; /* That ended before a stop or the time limit. */
     uint16_t *history;
     LIST_OF(conflict) conflicts;
     uint64_t clear_connections;

@@ -1,6 +1,5 @@
 #include "kernels/pcb/search/route.h"
 
-#include "support/sort.h"
 #include "support/union_find.h"
 
 typedef struct drafting {
@@ -20,7 +19,8 @@ static bool add_piece(drafting *own, piece added)
         const uint32_t turn =
             turn_between(direction_of(last->a, last->b), direction_of(added.a, added.b));
         own->draft->cost += turn_cost(own->grid, turn);
-        if (turn == 0 && last->width == added.width) {
+        /* A rule that holds in an area holds for the whole of a piece that touches it. */
+        if (turn == 0 && last->width == added.width && last->tags == added.tags) {
             last->b = added.b;
             return true;
         }
@@ -37,7 +37,7 @@ static bool add_link_pieces(drafting *own, edge along)
     for (uint32_t i = 1; i < path->point_count; i++) {
         const uint32_t end = forward ? i : path->point_count - 1 - i;
         if (!add_piece(own,
-                       track_piece(own->draft->net, path->layer, path->width,
+                       track_piece(own->grid->board, own->draft->net, path->layer, path->width,
                                    path->points[forward ? end - 1 : end + 1], path->points[end])))
             return false;
     }
@@ -48,7 +48,7 @@ static bool add_edge(drafting *own, edge along)
 {
     const routing_grid *const grid = own->grid;
     const int32_t net = own->draft->net;
-    const ptm_pcb_class *const rules = class_of(grid->board, net);
+    const layout *const board = grid->board;
     own->current.is_new |= along.is_new;
     own->current.edge_count++;
     if (!APPEND(own->builder->edges, (edge){along.from, along.to, along.kind, false}))
@@ -59,16 +59,14 @@ static bool add_edge(drafting *own, edge along)
     if (is_via_edge(grid, along)) {
         own->draft->cost += via_cost(grid) / 2;
         return (is_via(grid, along.from) && own->current.edge_count > 1) ||
-               add_piece(own, (piece){from, to, rules->via_diameter, net, ALL_LAYERS, 0,
-                                      PTM_PCB_VIA, NULL});
+               add_piece(own, placed(board, via_pattern(board, net), from, to));
     }
     const bool narrow = along.kind == EDGE_NARROW_STEP;
     own->draft->cost += (direction_of(from, to) % 2 ? DIAGONAL_COST : STEP_COST) *
                         (uint64_t)(narrow ? NARROW_COST_FACTOR : 1);
-    return add_piece(
-        own, track_piece(net, along.from / grid->lattice.cells,
-                         narrow ? narrow_width(grid->board, rules) : full_width(grid->board, rules),
-                         from, to));
+    const uint32_t layer = along.from / grid->lattice.cells;
+    const int32_t width = narrow ? narrow_width(board, net, layer) : full_width(board, net, layer);
+    return add_piece(own, track_piece(board, net, layer, width, from, to));
 }
 
 static bool ends_branch(const drafting *own, const vertex *at)
@@ -137,72 +135,6 @@ bool ptm_pcb_draft_route(route_builder *builder, const routing_grid *grid, int32
     return true;
 }
 
-/* Only a diagonal step can pass nearer to a cell than its ends are, at an odd number of half steps.
- */
-static double radius_around(const square_lattice *lattice, point centre, double radius)
-{
-    if (((int64_t)centre.x - lattice->origin.x) % lattice->pitch ||
-        ((int64_t)centre.y - lattice->origin.y) % lattice->pitch)
-        return radius_for_steps(lattice, radius);
-    const double half = lattice->pitch * M_SQRT1_2, odd = 2 * ceil((radius / half - 1) / 2) - 1;
-    return GREATER(radius, sqrt(odd * odd + 1) * half + 1);
-}
-
-static bool add_keys(route_builder *builder, uint64_t offset)
-{
-    const span_list *const spans = &builder->occupied;
-    if (!RESERVE(builder->keys.items, builder->keys.capacity, builder->keys.count + spans->count))
-        return false;
-    for (size_t i = 0; i < spans->count; i++)
-        builder->keys.items[builder->keys.count++] =
-            (offset + spans->items[i].first) << 32 | spans->items[i].length;
-    return !spans->failed;
-}
-
-static bool occupy_around(route_builder *builder, const routing_grid *grid, const piece *of,
-                          uint32_t number)
-{
-    const profile *const sizes = &grid->profiles.items[number];
-    const square_lattice *const lattice = &grid->lattice;
-    const uint64_t start = (uint64_t)number * grid->nodes;
-    const int32_t track_gap = (full_width(grid->board, sizes->rules) + 1) / 2 +
-                              clearance_to(grid->board, sizes->rules, PTM_PCB_TRACK, of);
-    const double radius = GREATER((double)track_gap + radius_of(of), 0.75 * lattice->pitch);
-    ptm_pcb_raster_piece(lattice, of, radius - radius_of(of), &builder->occupied);
-    for (uint32_t end = 0; end < 2; end++) {
-        const point centre = end ? of->b : of->a;
-        const double wider = radius_around(lattice, centre, radius);
-        if (wider > radius)
-            ptm_pcb_raster_segment(lattice, centre, centre, wider, &builder->occupied);
-    }
-    for (uint32_t left = of->layers & sizes->layers; left; left &= left - 1)
-        if (!add_keys(builder, start + (uint64_t)first_layer(left) * lattice->cells))
-            return false;
-    if (sizes->rules->via_diameter == 0)
-        return true;
-    const int32_t via_gap = (sizes->rules->via_diameter + 1) / 2 +
-                            clearance_to(grid->board, sizes->rules, PTM_PCB_VIA, of);
-    ptm_pcb_raster_piece(lattice, of, via_gap, &builder->occupied);
-    return add_keys(builder, start + grid->first_via);
-}
-
-static bool merge_spans(route_builder *builder)
-{
-    span_list *const spans = &builder->occupied;
-    sort_words(builder->keys.items, builder->keys.count);
-    spans->count = 0;
-    for (size_t i = 0; i < builder->keys.count; i++) {
-        const span next = {(uint32_t)(builder->keys.items[i] >> 32),
-                           (uint32_t)builder->keys.items[i]};
-        span *const last = spans->count ? &spans->items[spans->count - 1] : NULL;
-        if (last && next.first <= last->first + last->length)
-            last->length = GREATER(last->length, next.first + next.length - last->first);
-        else if (!APPEND(*spans, next))
-            return false;
-    }
-    return true;
-}
-
 static void *copy_into(char **place, const void *items, size_t bytes)
 {
     void *const start = *place;
@@ -226,21 +158,6 @@ route *ptm_pcb_copy_route(const route *from)
     made->branches = copy_into(&place, from->branches, branches);
     made->occupied = copy_into(&place, from->occupied, occupied);
     return made;
-}
-
-route *ptm_pcb_finish_route(route_builder *builder, const routing_grid *grid, const route *draft)
-{
-    builder->keys.count = 0;
-    for (uint32_t number = 0; number < grid->profiles.count; number++)
-        for (uint32_t i = 0; i < draft->piece_count; i++)
-            if (!occupy_around(builder, grid, &draft->pieces[i], number))
-                return NULL;
-    if (!merge_spans(builder))
-        return NULL;
-    route whole = *draft;
-    whole.occupied = builder->occupied.items;
-    whole.occupied_count = (uint32_t)builder->occupied.count;
-    return ptm_pcb_copy_route(&whole);
 }
 
 void ptm_pcb_builder_release(route_builder *builder)

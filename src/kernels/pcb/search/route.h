@@ -43,9 +43,8 @@ bool ptm_pcb_draft_route(route_builder *builder, const routing_grid *grid, int32
 bool ptm_pcb_draft_path(route_builder *builder, const routing_grid *grid, int32_t net,
                         const edge *edges, size_t count);
 
-/* Both are NULL if there is no memory. */
+/* NULL if there is no memory. */
 route *ptm_pcb_copy_route(const route *from);
-route *ptm_pcb_finish_route(route_builder *builder, const routing_grid *grid, const route *draft);
 
 void ptm_pcb_builder_release(route_builder *builder);
 

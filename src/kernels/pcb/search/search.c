@@ -67,7 +67,7 @@ static bool link_clashes(const search *run, const link_path *path)
 {
     const layout *const board = run->grid->board;
     for (uint32_t i = 1; i < path->point_count; i++) {
-        const piece track = track_piece(run->task->net, path->layer, path->width,
+        const piece track = track_piece(board, run->task->net, path->layer, path->width,
                                         path->points[i - 1], path->points[i]);
         const box reach = box_grown(box_of(&track), board->reach);
         for (size_t net = 0; net < board->board.net_count; net++) {

@@ -79,11 +79,12 @@ void ptm_pcb_tree_builder_unmark(tree_builder *own)
 static bool keep_vias_from(tree_builder *own, const search_task *task, uint32_t via)
 {
     const routing_grid *const grid = task->grid;
-    const ptm_pcb_class *const rules = class_of(grid->board, task->net);
     const point centre = point_of_node(grid, via);
+    const piece there = placed(grid->board, via_pattern(grid->board, task->net), centre, centre);
     span_list spans = {0};
     ptm_pcb_raster_segment(&grid->lattice, centre, centre,
-                           2.0 + rules->via_diameter + rules->via_clearance[PTM_PCB_VIA], &spans);
+                           2.0 + there.width + ptm_pcb_clearance(grid->board, &there, &there),
+                           &spans);
     for (size_t i = 0; i < spans.count; i++)
         for (uint32_t j = 0; j < spans.items[i].length; j++)
             spans.failed |= !mark(own, grid->first_via + spans.items[i].first + j, MARK_NO_VIA);

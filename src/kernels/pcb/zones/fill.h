@@ -1,39 +1,58 @@
 /*
- * The copper that a net's planes are sure to have.
+ * The copper that a net's zones are sure to have, and what that joins.
  *
- * The design tool pours a plane by rules that we are not told. So this is a cautious model: the
- * cells where a wide track would fit with a wide clearance. A *region* is a connected set of them.
+ * It is kept as the cells where the zone's disc fits. A *region* is a connected set of them. A neck
+ * that falls between the cells is missed, which costs a track that was not needed.
  */
 #ifndef PRIVTM_PCB_FILL_H
 #define PRIVTM_PCB_FILL_H
 
-#include "kernels/pcb/finish/wiring.h"
+#include "kernels/pcb/zones/zone.h"
 
-typedef struct poured_run {
-    uint32_t first, end; /* Nodes. */
+typedef struct filled_run {
+    uint32_t first, end; /* Cells. */
     uint32_t region;
-} poured_run;
+} filled_run;
 
-/* An item of the net that a region reaches. */
+typedef struct filled_layer {
+    zone_layer zone;
+    uint32_t first_run, run_count; /* Sorted. */
+} filled_layer;
+
+/* A terminal of the net that a region reaches. */
 typedef struct contact {
     uint32_t terminal, region;
 } contact;
 
-typedef struct pour {
+typedef struct zone_fill {
     const routing_grid *grid;
-    LIST_OF(poured_run) runs; /* Sorted. A region's number is that of its first run. */
+    LIST_OF(filled_layer) layers;
+    LIST_OF(filled_run) runs; /* A region's number is that of one of its runs. */
     LIST_OF(contact) contacts;
-} pour;
+    uint32_t regions; /* Past the runs come those that are only the spokes between two pads. */
+} zone_fill;
 
 #define NO_REGION UINT32_MAX
 
-/* Release it even if this is false, for lack of memory. */
-bool ptm_pcb_pour(pour *made, const routing_grid *grid, const wiring *wires, int32_t net);
-void ptm_pcb_pour_release(pour *made);
+/* Finds the regions alone. Release it even if this is false, for lack of memory. */
+bool ptm_pcb_fill_regions(zone_fill *made, const routing_grid *grid, const wiring *wires,
+                          int32_t net);
 
-uint32_t ptm_pcb_region_of(const pour *made, uint32_t node);
+/* The same, with the contacts. */
+bool ptm_pcb_fill_zones(zone_fill *made, const routing_grid *grid, const wiring *wires,
+                        int32_t net);
 
-/* The region whose copper covers the point, if the point is that near to a cell. */
-uint32_t ptm_pcb_region_at(const pour *made, uint32_t layer, point at);
+void ptm_pcb_fill_release(zone_fill *made);
+
+/* Of a node of the grid. A track or a via may fall into a hatched zone's holes, so those have none.
+ */
+uint32_t ptm_pcb_region_of(const zone_fill *made, uint32_t node);
+
+/* A region that a disc of this radius overlaps. */
+uint32_t ptm_pcb_region_under(const zone_fill *made, const filled_layer *layer, point at,
+                              int32_t radius);
+
+/* The region that the zone's disc can slide to from a place where it fits. */
+uint32_t ptm_pcb_region_beside(const zone_fill *made, const filled_layer *layer, point at);
 
 #endif
