@@ -5,7 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(privtm VERSION ${version} LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
-option(PRIVTM_COMMAND "Build the privtm command (needs zlib and Jansson)" ${top_level})
+option(PRIVTM_COMMAND "Build the privtm command (needs zlib, Jansson and PCRE2)" ${top_level})
 option(PRIVTM_TESTS "Build the tests and examples (needs cmocka)" OFF)
 option(PRIVTM_BENCH "Build the peers that the benchmarks compare with" OFF)
 option(PRIVTM_FUZZ "Build for libFuzzer (needs Clang)" OFF)

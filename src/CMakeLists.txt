@@ -147,13 +147,15 @@ if(PRIVTM_COMMAND)
   find_package(Iconv REQUIRED)
   find_path(JANSSON_INCLUDE_DIR jansson.h REQUIRED)
   find_library(JANSSON_LIBRARY jansson REQUIRED)
+  find_path(PCRE2_INCLUDE_DIR pcre2.h REQUIRED)
+  find_library(PCRE2_LIBRARY pcre2-8 REQUIRED)
 
   file(GLOB_RECURSE format_sources CONFIGURE_DEPENDS formats/*.c)
   add_library(privtm_formats STATIC ${format_sources})
   set_target_properties(privtm_formats PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR})
+  target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR} PRIVATE ${PCRE2_INCLUDE_DIR})
   target_link_libraries(privtm_formats PRIVATE privtm_settings
-    PUBLIC privtm-triangle_static ZLIB::ZLIB Iconv::Iconv ${JANSSON_LIBRARY})
+    PUBLIC privtm-triangle_static ZLIB::ZLIB Iconv::Iconv ${JANSSON_LIBRARY} ${PCRE2_LIBRARY})
 
   file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c cli/*/*.c)
   list(FILTER command_sources EXCLUDE REGEX cli/triangle_main.c)

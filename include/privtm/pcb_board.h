@@ -56,7 +56,8 @@ typedef struct ptm_pcb_class_def {
     /* As in ptm_pcb_class. */
     int32_t track_clearance[PTM_PCB_CLEARANCES];
     int32_t via_clearance[PTM_PCB_CLEARANCES];
-    int32_t edge_clearance;   /* For its tracks and vias, if it is more than the board's. */
+    /* For its tracks and vias, where they are more than the board's. */
+    int32_t edge_clearance, hole_clearance;
     int32_t pair_gap;         /* The clearance between a net and its partner, if it is less. */
     uint32_t via_mask_layers; /* Where the solder mask leaves its vias open. */
     int32_t via_mask_margin;

@@ -29,6 +29,8 @@ static output outputs[MOST_OUTPUTS];
 static _Atomic size_t output_count;
 static char scratch[MOST_SCRATCH][PATH_MAX];
 static volatile sig_atomic_t scratch_count;
+static _Atomic bool defers_interrupt;
+static ptm_stop interrupt;
 
 static size_t open_outputs(void)
 {
@@ -57,6 +59,11 @@ void outputs_add_scratch(const char *path)
 
 static void end_by_signal(int number)
 {
+    if (number == SIGINT &&
+        atomic_exchange_explicit(&defers_interrupt, false, memory_order_relaxed)) {
+        ptm_stop_request(&interrupt);
+        return;
+    }
     child_stop(number);
     remove_temporaries();
     signal(number, SIG_DFL);
@@ -65,7 +72,7 @@ static void end_by_signal(int number)
 
 void outputs_guard_against_signals(void)
 {
-    const struct sigaction ending = {.sa_handler = end_by_signal};
+    const struct sigaction ending = {.sa_handler = end_by_signal, .sa_flags = SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(ending_signals); i++) {
         struct sigaction before;
         /* Under nohup, or in the background of a script, a signal is ignored on purpose. */
@@ -74,6 +81,21 @@ void outputs_guard_against_signals(void)
     }
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+}
+
+const ptm_stop *outputs_defer_interrupt(void)
+{
+    atomic_store_explicit(&defers_interrupt, true, memory_order_relaxed);
+    return &interrupt;
+}
+
+void outputs_deliver_interrupt(void)
+{
+    atomic_store_explicit(&defers_interrupt, false, memory_order_relaxed);
+    if (!ptm_stop_requested(&interrupt))
+        return;
+    fflush(stdout);
+    end_by_signal(SIGINT);
 }
 
 static void mask_signals(int how)

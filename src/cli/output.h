@@ -8,10 +8,21 @@
 #include "formats/text/problem.h"
 #include "formats/text/sink.h"
 
+#include <privtm/tasks.h>
+
 /*
  * Makes signals that end the process remove the temporary files, and makes a closed pipe an error.
  */
 void outputs_guard_against_signals(void);
+
+/*
+ * From now on the first Ctrl-C only requests this stop, so that the command can save what it has.
+ * A second one ends the process at once.
+ */
+const ptm_stop *outputs_defer_interrupt(void);
+
+/* Ends the process by the Ctrl-C that was deferred, if there was one. */
+void outputs_deliver_interrupt(void);
 
 /* NULL on failure. "-" is standard output. The sink lasts until one of the two calls below. */
 sink *output_open(const char *path, problem *trouble);

@@ -1,138 +1,66 @@
 #include "cli/route_pcb.h"
 
-#include "cli/report.h"
-#include "formats/pcb/specctra.h"
+#include "cli/pcb_outputs.h"
+#include "cli/pcb_report.h"
+#include "formats/pcb/files.h"
 
-#include <inttypes.h>
-#include <math.h>
 #include <stdio.h>
 
-enum { MOST_EXPLAINED = 1000 }; /* Each explanation looks through the whole design. */
-
-static void warn_of_opens(const job *work, const pcb_design *design, const ptm_pcb_routes *routes)
-{
-    for (size_t i = 0; i < routes->open_count; i++) {
-        const ptm_pcb_open *const open = &routes->opens[i];
-        char from[ITEM_NAME_SIZE], to[ITEM_NAME_SIZE], line[4 * ITEM_NAME_SIZE];
-        design_describe_item(design, open->from, from, sizeof from);
-        design_describe_item(design, open->to, to, sizeof to);
-        const char *const stray = i >= MOST_EXPLAINED                       ? NULL
-                                  : design_is_off_board(design, open->from) ? from
-                                  : design_is_off_board(design, open->to)   ? to
-                                                                            : NULL;
-        snprintf(line, sizeof line, "net '%s' is open between %s and %s%s%s%s",
-                 design->net_names[open->net], from, to, stray ? "; " : "", stray ? stray : "",
-                 stray ? " is outside the board's outline" : "");
-        make_printable(line);
-        fprintf(stderr, "%s: warning: %s\n", work->operand, line);
-    }
-}
-
-/* JSON holds only UTF-8, so a name in another encoding keeps just its ASCII. */
-static json_t *name_as_json(const char *name)
-{
-    json_t *const valid = json_string(name);
-    if (valid)
-        return valid;
-    char ascii[ITEM_NAME_SIZE];
-    snprintf(ascii, sizeof ascii, "%s", name);
-    for (char *at = ascii; *at; at++)
-        if ((unsigned char)*at > 0x7F)
-            *at = '?';
-    return json_string(ascii);
-}
-
-static json_t *describe_item(const pcb_design *design, uint32_t item)
-{
-    char name[ITEM_NAME_SIZE];
-    design_describe_item(design, item, name, sizeof name);
-    return name_as_json(name);
-}
-
-static json_t *describe_opens(const pcb_design *design, const ptm_pcb_routes *routes)
-{
-    json_t *list = json_array();
-    for (size_t i = 0; i < routes->open_count; i++) {
-        const ptm_pcb_open *const open = &routes->opens[i];
-        list =
-            list_with(list, json_pack("{sososo}", "net", name_as_json(design->net_names[open->net]),
-                                      "from", describe_item(design, open->from), "to",
-                                      describe_item(design, open->to)));
-    }
-    return list;
-}
-
-static void report(job *work, const pcb_design *design, const ptm_pcb_routes *routes, ptm_mode mode)
-{
-    const double length = (double)routes->length / 1e6;
-    const double narrow = (double)routes->narrow_length / 1e6;
-    warn_of_opens(work, design, routes);
-    if (work->status == EXIT_BUDGET)
-        fprintf(stderr, "%s: warning: stopped at the time limit, with the best result so far\n",
-                work->operand);
-    if (work->json) {
-        report_json(work,
-                    json_pack("{sssIsIsfsfsIsIso}", "mode", mode_name(mode), "connections",
-                              (json_int_t)routes->connections, "unconnected",
-                              (json_int_t)routes->open_count, "length_mm", length, "narrow_mm",
-                              narrow, "vias", (json_int_t)routes->via_count, "passes",
-                              (json_int_t)routes->passes, "open", describe_opens(design, routes)));
-        return;
-    }
-    printf("Made %" PRIu64 " of %" PRIu64 " connections on %u layer%s in %" PRIu64
-           " pass%s: %.1f mm of track",
-           routes_made(routes), routes->connections, design->layer_count,
-           design->layer_count == 1 ? "" : "s", routes->passes, routes->passes == 1 ? "" : "es",
-           length);
-    if (routes->narrow_length > 0)
-        printf(" (%.1f mm narrowed)", narrow);
-    printf(", %zu via%s\n", routes->via_count, routes->via_count == 1 ? "" : "s");
-    report_summary(work, mode_name(mode));
-}
-
-static void route_design(job *work, const pcb_design *design, const ptm_pcb_options *options)
+static void route_design(job *work, const pcb_design *design, const ptm_pcb_board *board,
+                         ptm_pcb_options options, bool require_complete)
 {
     sink *sinks[MOST_WORDS] = {NULL};
-    const word_list names = work->output_names;
     if (!job_open_outputs(work, sinks))
         return;
 
-    const ptm_pcb board = design_view(design);
     ptm_pcb_routes *routes;
-    const ptm_status status = ptm_pcb_route(&board, options, &routes);
-    if (status == PTM_STOPPED)
-        work->status = EXIT_BUDGET;
-    else if (!job_check(work, status))
+    options.stop = outputs_defer_interrupt();
+    const ptm_status status = ptm_pcb_board_route(board, &options, &routes);
+    if (status != PTM_STOPPED && !job_check(work, status))
         return;
     job_end_phase(work, PHASE_COMPUTE);
 
-    for (size_t i = 0; i < names.count; i++) {
-        if (has_extension(names.words[i], ".svg"))
-            pcb_write_svg(design, routes, base_name(work->operand), sinks[i]);
-        else
-            ses_write(design, routes, sinks[i]);
-    }
-    if (outputs_commit(&work->trouble)) {
+    const bool is_interrupted = ptm_stop_requested(options.stop);
+    if (is_interrupted ? write_interrupted_outputs(work, design, routes)
+                       : write_pcb_outputs(work, sinks, design, routes)) {
         job_end_phase(work, PHASE_WRITE);
-        report(work, design, routes, options->mode);
+        work->status = require_complete && routes->open_count ? EXIT_INCOMPLETE
+                       : status == PTM_STOPPED                ? EXIT_BUDGET
+                                                              : EXIT_DONE;
+        if (status == PTM_STOPPED && !is_interrupted)
+            fprintf(stderr, "%s: warning: stopped at the time limit, with the best result so far\n",
+                    work->operand);
+        report_routes(work, design, routes, options.mode);
     }
     ptm_pcb_routes_destroy(routes);
 }
 
-/* A length that is given never becomes the zero that asks for a default. */
-static int32_t in_nanometres(double millimetres)
+static bool check_usage(job *work, pcb_format format, const pcb_flags *flags)
 {
-    return millimetres > 0 ? (int32_t)fmax(round(millimetres * 1e6), 1) : 0;
+    const bool is_kicad = format == FORMAT_KICAD;
+    if (is_kicad && (flags->pour_clearance != 0 || flags->pour_width != 0))
+        work->status = usage_error(
+            work->name,
+            "--pour-%s is only for a .dsn file, since KiCad's zones have their own rules",
+            flags->pour_width != 0 ? "width" : "clearance");
+    else if (!is_kicad && flags->project)
+        work->status = usage_error(work->name, "--project is only for a KiCad board");
+    else
+        work->status = job_check_outputs(work, is_kicad ? ".kicad_pcb .svg" : ".ses .svg");
+    return work->status == EXIT_DONE;
 }
 
-void route_pcb(job *work, ptm_mode mode, bool deterministic, const pcb_flags *flags)
+void route_pcb(job *work, byte_source *from, ptm_mode mode, bool deterministic,
+               const pcb_flags *flags)
 {
     pcb_design design = {0};
-    if (dsn_read(&design, work->operand, &work->trouble)) {
+    ptm_pcb_board *board = NULL;
+    if (design_load(&design, work->operand, from, &work->trouble) &&
+        check_usage(work, design.format, flags) &&
+        design_read(&design, flags->project, &work->trouble) &&
+        apply_choices(work, flags, &design) && job_check(work, design_build(&design, &board))) {
         job_end_phase(work, PHASE_READ);
-        for (size_t i = 0; i < design.warning_count; i++)
-            fprintf(stderr, "%s:%u: warning: %s\n", work->operand, design.warnings[i].line,
-                    design.warnings[i].message);
+        warn_of_design(&design);
         const ptm_pcb_options options = {
             .size = sizeof options,
             .domain = work->domain,
@@ -147,7 +75,8 @@ void route_pcb(job *work, ptm_mode mode, bool deterministic, const pcb_flags *fl
             .progress = job_progress(work, "connections made"),
             .progress_arg = work,
         };
-        route_design(work, &design, &options);
+        route_design(work, &design, board, options, flags->require_complete);
     }
+    ptm_pcb_board_destroy(board);
     design_release(&design);
 }

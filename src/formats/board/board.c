@@ -129,13 +129,23 @@ static bool read_records(text_file *file, board_file *board)
     return !has_error(trouble);
 }
 
+static bool read_file(board_file *board, text_file *file, bool is_open)
+{
+    const bool good = is_open && read_size(file, board) && read_records(file, board);
+    text_close(file);
+    return good;
+}
+
 bool board_read(board_file *board, const char *path, problem *trouble)
 {
     text_file file;
-    const bool good =
-        text_open(&file, path, trouble) && read_size(&file, board) && read_records(&file, board);
-    text_close(&file);
-    return good;
+    return read_file(board, &file, text_open(&file, path, trouble));
+}
+
+bool board_read_from(board_file *board, const char *path, byte_source *from, problem *trouble)
+{
+    text_file file;
+    return read_file(board, &file, text_open_source(&file, path, from, trouble));
 }
 
 static void write_cell(const board_file *board, ptm_cell cell, sink *out)

@@ -4,6 +4,7 @@
 
 #include "formats/text/problem.h"
 #include "formats/text/sink.h"
+#include "formats/text/source.h"
 
 #include <privtm/route.h>
 
@@ -23,6 +24,9 @@ typedef struct board_file {
 
 /* The first record tells the format. Release the board even if this fails. */
 bool board_read(board_file *board, const char *path, problem *trouble);
+
+/* The same from a source that is open already, which this closes. */
+bool board_read_from(board_file *board, const char *path, byte_source *from, problem *trouble);
 void board_write(const board_file *board, sink *out);
 void board_release(board_file *board);
 

@@ -1,80 +1,41 @@
 #include "formats/pcb/design.h"
 
-#include "support/grow.h"
+#include "support/failure.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
-ptm_pcb design_view(const pcb_design *design)
+ptm_status design_build(const pcb_design *design, ptm_pcb_board **board)
 {
-    return (ptm_pcb){
-        .size = sizeof(ptm_pcb),
-        .layers = design->layers,
-        .layer_count = design->layer_count,
-        .classes = design->classes,
-        .class_count = design->class_count,
-        .net_classes = design->net_classes,
-        .net_count = design->net_count,
-        .items = design->items,
-        .item_count = design->item_count,
-        .resolution = design->resolution,
-    };
+    TRY(ptm_pcb_board_create(&design->board, board));
+    for (uint32_t i = 0; i < design->layer_count; i++)
+        TRY(ptm_pcb_add_layer(*board, &design->layers[i]));
+    FOR_EACH (def, design->classes.items, design->classes.count)
+        TRY(ptm_pcb_add_class(*board, def));
+    FOR_EACH (def, design->nets.items, design->nets.count)
+        TRY(ptm_pcb_add_net(*board, def));
+    FOR_EACH (def, design->items.items, design->items.count)
+        TRY(ptm_pcb_add_item(*board, def));
+    FOR_EACH (def, design->rules.items, design->rules.count)
+        TRY(ptm_pcb_add_rule(*board, def));
+    return PTM_OK;
 }
 
 void design_release(pcb_design *design)
 {
-    free(design->classes);
-    free(design->class_vias);
-    free(design->net_names);
-    free(design->items);
-    free(design->sources);
-    for (size_t i = 0; i < design->padstack_count; i++)
-        free(design->padstacks[i].figures);
-    free(design->padstacks);
-    free(design->parts);
-    free(design->warnings);
+    free(design->text.bytes);
+    free(design->classes.items);
+    free(design->nets.items);
+    free(design->net_sources.items);
+    free(design->items.items);
+    free(design->sources.items);
+    free(design->rules.items);
+    free(design->rule_sources.items);
+    free((void *)design->removed.items);
+    FOR_EACH (padstack, design->specctra.padstacks.items, design->specctra.padstacks.count)
+        free(padstack->figures);
+    free(design->specctra.padstacks.items);
+    free(design->kicad.project.bytes);
+    free(design->kicad.rules.bytes);
+    free(design->warnings.items);
     arena_release(&design->memory);
-}
-
-const pcb_padstack *design_via_of(const pcb_design *design, int32_t net)
-{
-    return design->class_vias[design->net_classes[net]];
-}
-
-void design_describe_item(const pcb_design *design, uint32_t item, char *text, size_t size)
-{
-    const pcb_source *const source = &design->sources[item];
-    const ptm_pcb_item *const it = &design->items[item];
-    const char *const kind = it->kind == PTM_PCB_VIA     ? "via"
-                             : it->kind == PTM_PCB_PLANE ? "plane"
-                                                         : "track";
-    if (source->part)
-        snprintf(text, size, "%s-%s", source->part, source->pin);
-    else
-        snprintf(text, size, "a %s at (%g, %g) mm", kind, it->centre.x / 1e6, it->centre.y / 1e6);
-}
-
-static bool encloses(const ptm_pcb_shape *outline, ptm_pcb_point at)
-{
-    bool inside = false;
-    for (uint32_t i = 0, before = outline->point_count - 1; i < outline->point_count;
-         before = i++) {
-        const ptm_pcb_point a = outline->points[before], b = outline->points[i];
-        inside ^= (a.y > at.y) != (b.y > at.y) &&
-                  at.x < a.x + ((double)at.y - a.y) * ((double)b.x - a.x) / ((double)b.y - a.y);
-    }
-    return inside;
-}
-
-bool design_is_off_board(const pcb_design *design, uint32_t item)
-{
-    if (!design->sources[item].part)
-        return false;
-    bool inside = false;
-    FOR_EACH (one, design->items, design->item_count)
-        for (uint32_t i = 0; one->kind == PTM_PCB_OUTLINE && i < one->shape_count; i++)
-            inside ^= encloses(&one->shapes[i], design->items[item].centre);
-    return !inside;
 }
 
 void make_printable(char *text)

@@ -1,14 +1,15 @@
-/* A circuit board as its file describes it: the router's arrays, and their names. */
+/* A circuit board as its file describes it: the router's definitions, and where each came from. */
 #ifndef PRIVTM_FORMATS_PCB_DESIGN_H
 #define PRIVTM_FORMATS_PCB_DESIGN_H
 
-#include "formats/pcb/arena.h"
+#include "formats/pcb/sexpr.h"
+#include "support/grow.h"
 
-#include <privtm/pcb.h>
+#include <privtm/pcb_board.h>
 
-#include <stdbool.h>
+typedef enum pcb_format { FORMAT_SPECCTRA, FORMAT_KICAD } pcb_format;
 
-/* In nanometres. */
+/* In nanometres, with y upwards. */
 typedef struct pcb_vertex {
     double x, y;
 } pcb_vertex;
@@ -23,6 +24,9 @@ typedef struct pcb_figure {
     bool filled;
 } pcb_figure;
 
+typedef LIST_OF(pcb_figure) figure_list;
+
+/* Specctra's, which a session names again. */
 typedef struct pcb_padstack {
     const char *name;
     pcb_figure *figures;
@@ -31,75 +35,87 @@ typedef struct pcb_padstack {
     double diameter; /* Of the least circle about its origin that holds it. */
 } pcb_padstack;
 
-typedef struct pcb_part {
-    const char *name, *image;
-    pcb_vertex at;
-    double angle;
-    bool placed, on_back, shares_name;
-    uint32_t image_index, first_item;
-} pcb_part;
-
 /* What the file says of an item, beyond its geometry. */
-typedef struct pcb_source {
+typedef struct item_source {
+    const sexpr *list;
     const char *part, *pin;       /* Of a pad. */
-    const pcb_padstack *padstack; /* Of a pad or a via. */
-    int32_t width;                /* Of a track, without the allowance for rounding. */
-} pcb_source;
+    const char *noun;             /* Such as "text", where the item's kind would mislead. */
+    bool is_wiring;               /* A track or a via that --reroute may take away, */
+    bool is_locked;               /* unless this is set. */
+    const pcb_padstack *padstack; /* Of a Specctra via. */
+    int32_t width;                /* Of a Specctra wire, without the allowance for rounding. */
+    int32_t drawn_drill;          /* For the picture, if the item's own is only a bound. */
+} item_source;
+
+typedef struct net_source {
+    const char *name;        /* As people read it. */
+    const char *code;        /* How a KiCad file refers to it. */
+    const pcb_padstack *via; /* For a session. */
+} net_source;
+
+typedef struct rule_source {
+    const char *name;
+    uint32_t line; /* In the file of rules. */
+} rule_source;
 
 typedef struct pcb_warning {
-    const char *message;
-    uint32_t line;
+    const char *path, *message;
+    uint32_t line; /* Or 0. */
 } pcb_warning;
 
-/* Zero it before use. */
+/* No reader gives this tag. The classes of the nets whose width the user has chosen get it. */
+#define TAG_CHOSEN_WIDTH (UINT64_C(1) << 63)
+
+/* Zero it before use. Each list of sources is as long as the list before it. */
 typedef struct pcb_design {
-    const char *name;
-    char quote;
-    /* A session counts in `steps` to the `unit`, each `resolution` nanometres long. */
-    const char *unit;
-    int32_t steps, resolution;
+    pcb_format format;
+    sexpr_text text;
+    const sexpr *root;
 
-    ptm_pcb_layer layers[PTM_PCB_MAX_LAYERS];
+    ptm_pcb_board_def board;
+    ptm_pcb_layer_def layers[PTM_PCB_MAX_LAYERS];
     const char *layer_names[PTM_PCB_MAX_LAYERS];
+    const char *layer_aliases[PTM_PCB_MAX_LAYERS]; /* What KiCad shows for each, or NULL. */
     uint32_t layer_count;
+    LIST_OF(ptm_pcb_class_def) classes;
+    LIST_OF(ptm_pcb_net_def) nets;
+    LIST_OF(net_source) net_sources;
+    LIST_OF(ptm_pcb_item_def) items;
+    LIST_OF(item_source) sources;
+    LIST_OF(ptm_pcb_rule_def) rules;
+    LIST_OF(rule_source) rule_sources;
+    LIST_OF(const sexpr *) removed; /* The lists of the wiring that --reroute has taken away. */
 
-    ptm_pcb_class *classes;
-    const pcb_padstack **class_vias; /* NULL for a class without vias. */
-    size_t class_count;
+    struct {
+        const char *name;
+        char quote;
+        const char *unit; /* A session counts in `steps` to it, each the board's resolution. */
+        int32_t steps;
+        LIST_OF(pcb_padstack) padstacks;
+    } specctra;
+    struct {
+        uint32_t version;
+        sexpr_text project, rules; /* Without bytes if the board has none. */
+    } kicad;
 
-    const char **net_names;
-    uint32_t *net_classes;
-    size_t net_count;
-
-    ptm_pcb_item *items;
-    pcb_source *sources;
-    size_t item_count;
-
-    pcb_padstack *padstacks;
-    size_t padstack_count;
-    pcb_part *parts;
-    size_t part_count;
-    bool rotates_first; /* A part on the back is turned before it is mirrored. */
-
-    pcb_warning *warnings;
-    size_t warning_count;
+    LIST_OF(pcb_warning) warnings;
     arena memory;
 } pcb_design;
 
-ptm_pcb design_view(const pcb_design *design);
+/* Gives the definitions to the router. Destroy the board even after a failure. */
+ptm_status design_build(const pcb_design *design, ptm_pcb_board **board);
+
 void design_release(pcb_design *design);
 
-/* The padstack of the vias that the router makes for a net. */
-const pcb_padstack *design_via_of(const pcb_design *design, int32_t net);
+static inline uint32_t design_all_layers(const pcb_design *design)
+{
+    return design->layer_count ? UINT32_MAX >> (PTM_PCB_MAX_LAYERS - design->layer_count) : 0;
+}
 
-/* Room for two of the longest names. */
-enum { ITEM_NAME_SIZE = 8200 };
-
-/* Words such as "U1-3" or "a via at (1.5, 2) mm", cut short if they do not fit. */
-void design_describe_item(const pcb_design *design, uint32_t item, char *text, size_t size);
-
-/* Whether the item is a pad whose centre lies outside the outline. */
-bool design_is_off_board(const pcb_design *design, uint32_t item);
+static inline const char *net_name(const pcb_design *design, int32_t net)
+{
+    return design->net_sources.items[net].name;
+}
 
 /* Replaces control characters, which a terminal would obey. */
 void make_printable(char *text);

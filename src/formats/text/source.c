@@ -2,10 +2,12 @@
 
 #include "formats/text/packing.h"
 #include "support/basics.h"
+#include "support/grow.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -18,6 +20,8 @@ struct byte_source {
     bool converts;
     iconv_t converter;
     const char *error;
+    LIST_OF(char) peeked; /* Text that is still to be read, from `peeked_start` on. */
+    size_t peeked_start;
     size_t raw_start;
     size_t raw_end;
     char raw[RAW_SIZE];
@@ -82,6 +86,7 @@ void source_close(byte_source *from)
     if (from->converts)
         iconv_close(from->converter);
     gzclose(from->file);
+    free(from->peeked.items);
     free(from);
 }
 
@@ -190,7 +195,7 @@ static ssize_t read_converted(byte_source *from, char *to, size_t size)
     }
 }
 
-ssize_t source_read(byte_source *from, char *to, size_t size)
+static ssize_t read_text(byte_source *from, char *to, size_t size)
 {
     if (from->error || (!from->sniffed && sniff(from) < 0))
         return -1;
@@ -202,6 +207,37 @@ ssize_t source_read(byte_source *from, char *to, size_t size)
     memcpy(to, from->raw + from->raw_start, buffered);
     from->raw_start += buffered;
     return (ssize_t)buffered;
+}
+
+ssize_t source_read(byte_source *from, char *to, size_t size)
+{
+    const size_t held = LESSER(size, from->peeked.count - from->peeked_start);
+    if (held == 0)
+        return read_text(from, to, size);
+    memcpy(to, from->peeked.items + from->peeked_start, held);
+    from->peeked_start += held;
+    return (ssize_t)held;
+}
+
+int source_first_byte(byte_source *from)
+{
+    enum { STEP = 256, MOST_PEEKED = 1 << 20 };
+    bool in_comment = false;
+    for (size_t at = 0; at < MOST_PEEKED; at++) {
+        if (at == from->peeked.count) {
+            const ssize_t got = RESERVE(from->peeked.items, from->peeked.capacity, at + STEP)
+                                    ? read_text(from, from->peeked.items + at, STEP)
+                                    : fail(from, "out of memory");
+            if (got <= 0)
+                break;
+            from->peeked.count += (size_t)got;
+        }
+        const unsigned char byte = (unsigned char)from->peeked.items[at];
+        in_comment = byte == '#' || (in_comment && byte != '\n' && byte != '\r');
+        if (!in_comment && byte > ' ')
+            return byte;
+    }
+    return EOF;
 }
 
 const char *source_preview(const char *path)

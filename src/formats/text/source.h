@@ -25,6 +25,9 @@ const char *source_preview(const char *path);
 /* Whether this process has opened the file as an input, under any name. For the main thread. */
 bool source_is_input(const char *path);
 
+/* The first byte that is neither a blank nor in a # comment, or EOF. It is still to be read. */
+int source_first_byte(byte_source *from);
+
 /* Reads up to `size` bytes, which is at least 4. 0 at the end; -1 with source_error() set. */
 ssize_t source_read(byte_source *from, char *to, size_t size);
 const char *source_error(const byte_source *from);

@@ -11,8 +11,12 @@ enum { BLOCK_SIZE = READ_BLOCK_SIZE, SMALLEST_READ = 4, LONGEST_QUOTE = 40 };
 
 bool text_open(text_file *file, const char *path, problem *trouble)
 {
-    *file = (text_file){.cursor = {.line = 1, .path = path, .trouble = trouble}};
-    file->from = source_open(path);
+    return text_open_source(file, path, source_open(path), trouble);
+}
+
+bool text_open_source(text_file *file, const char *path, byte_source *from, problem *trouble)
+{
+    *file = (text_file){.cursor = {.line = 1, .path = path, .trouble = trouble}, .from = from};
     if (!file->from)
         return problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
     file->buffer = calloc(1, TEXT_BUFFER_SIZE);

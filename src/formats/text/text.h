@@ -47,6 +47,10 @@ typedef struct text_word {
 } text_word;
 
 bool text_open(text_file *file, const char *path, problem *trouble);
+
+/* The file then owns the source, which is NULL if it could not be opened. */
+bool text_open_source(text_file *file, const char *path, byte_source *from, problem *trouble);
+
 void text_close(text_file *file);
 
 /* Moves to the next record. False at the end of the file, or on an error. */

@@ -66,7 +66,10 @@ ALWAYS_INLINE int32_t hole_to_copper(const encounter *pair)
             : ruled(pair->board, PTM_PCB_RULE_HOLE_CLEARANCE, &pair->subjects, usual);
     const int32_t physical =
         ruled(pair->board, PTM_PCB_RULE_PHYSICAL_HOLE_CLEARANCE, &pair->subjects, 0);
-    return GREATER(electrical, physical);
+    const int32_t of_class = pair->added->kind == PTM_PCB_PLANE
+                                 ? 0
+                                 : class_of(pair->board, pair->added->net)->hole_clearance;
+    return GREATER(electrical, GREATER(physical, of_class));
 }
 
 ALWAYS_INLINE int32_t hole_to_hole(const encounter *pair)
@@ -241,6 +244,7 @@ int32_t ptm_pcb_largest_clearance(const layout *board)
         for (size_t kind = 0; kind < PTM_PCB_CLEARANCES; kind++)
             largest =
                 GREATER(largest, GREATER(rules->track_clearance[kind], rules->via_clearance[kind]));
+        largest = GREATER(largest, rules->hole_clearance);
         if (rules->via_mask_layers)
             largest = GREATER(largest, 2 * rules->via_mask_margin +
                                            GREATER(def->mask_clearance, def->mask_web));

@@ -40,14 +40,6 @@ static bool add_shape(layout *made, piece part, const ptm_pcb_shape *shape)
     return !has_inside || add_piece(made, inside_of(part, shape));
 }
 
-/* Without rules for holes, one that has copper around it on every layer adds nothing. */
-static bool has_hole_to_avoid(const layout *made, const ptm_pcb_item_def *item, uint32_t layers)
-{
-    const ptm_pcb_board *const board = &made->board;
-    return item->drill && (layers != every_layer(made) || board->def.hole_clearance ||
-                           board->def.hole_to_hole || board->rule_count);
-}
-
 /* A pad that is the same on several layers is one piece. */
 static bool add_item(layout *made, uint32_t number)
 {
@@ -58,14 +50,12 @@ static bool add_item(layout *made, uint32_t number)
                   .kind = item->kind,
                   .is_fixed = true,
                   .tags = made->item_tags[number]};
-    uint32_t layers = 0;
     for (size_t i = 0, next; item->kind != PTM_PCB_HOLE && i < item->shape_count; i = next) {
         const ptm_pcb_shape *const shape = &item->shapes[i];
         part.width = shape->width;
         part.layers = 0;
         for (next = i; next < item->shape_count && same_figure(shape, &item->shapes[next]); next++)
             part.layers |= is_everywhere ? ALL_LAYERS : UINT32_C(1) << item->shapes[next].layer;
-        layers |= part.layers;
         if (!add_shape(made, part, shape))
             return false;
     }
@@ -74,7 +64,7 @@ static bool add_item(layout *made, uint32_t number)
     part.width = item->drill;
     part.layers = ALL_LAYERS;
     part.kind = PTM_PCB_HOLE;
-    return !has_hole_to_avoid(made, item, layers) || add_piece(made, part);
+    return !item->drill || add_piece(made, part);
 }
 
 static bool find_outlines(layout *made, size_t *points, size_t *areas)

@@ -54,7 +54,8 @@ ptm_status ptm_pcb_validate_layer(const ptm_pcb_board *board, const ptm_pcb_laye
 ptm_status ptm_pcb_validate_class(const ptm_pcb_board *board, const ptm_pcb_class_def *def)
 {
     if (!ARE_WIDTHS(def->track_width, def->least_width, def->via_diameter, def->via_drill,
-                    def->edge_clearance, def->pair_gap, def->via_mask_margin) ||
+                    def->edge_clearance, def->hole_clearance, def->pair_gap,
+                    def->via_mask_margin) ||
         !are_widths(def->track_clearance, PTM_PCB_CLEARANCES) ||
         !are_widths(def->via_clearance, PTM_PCB_CLEARANCES))
         return refuse_size("class", board->class_count);

@@ -21,9 +21,9 @@ static bool can_share_maps(const layout *board, int32_t one, int32_t other)
     return board->nets[one].sizes == board->nets[other].sizes &&
            memcmp(a->track_clearance, b->track_clearance, sizeof a->track_clearance) == 0 &&
            memcmp(a->via_clearance, b->via_clearance, sizeof a->via_clearance) == 0 &&
-           a->edge_clearance == b->edge_clearance && a->via_mask_layers == b->via_mask_layers &&
-           a->via_mask_margin == b->via_mask_margin && a->track_tags == b->track_tags &&
-           a->via_tags == b->via_tags;
+           a->edge_clearance == b->edge_clearance && a->hole_clearance == b->hole_clearance &&
+           a->via_mask_layers == b->via_mask_layers && a->via_mask_margin == b->via_mask_margin &&
+           a->track_tags == b->track_tags && a->via_tags == b->via_tags;
 }
 
 static bool find_profiles(routing_grid *grid)

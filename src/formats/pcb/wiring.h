@@ -1,9 +1,0 @@
-/* The tracks, vias and pours that the board has already. */
-#ifndef PRIVTM_FORMATS_PCB_WIRING_H
-#define PRIVTM_FORMATS_PCB_WIRING_H
-
-#include "formats/pcb/reader.h"
-
-void dsn_read_wiring(dsn_reader *in);
-
-#endif
