@@ -109,7 +109,7 @@ typedef struct ptm_pcb_item_def {
     uint32_t mask_layers; /* Where the solder mask has an opening for it. */
     int32_t mask_margin;  /* How much larger that is. */
 
-    /* Not 0: the nets of the pads with this number may touch the netless copper that has it too. */
+    /* Not 0: a track that ends in a pad with this number may touch netless copper that has it. */
     uint32_t net_tie;
     uint32_t jumper; /* Not 0: a part joins those pads of a net that have this number. */
 

@@ -126,6 +126,24 @@ static const char *type_in_rules(const char *type)
                             : "NPTH, mechanical";
 }
 
+/* KiCad's check takes a mask margin that is negative by more than a via for a positive one. */
+static void keep_vias_from_margin(pad_reading *own, uint32_t layers)
+{
+    pcb_reader *const in = own->in;
+    const double margin = kicad_number(in, own->list, "solder_mask_margin",
+                                       kicad_number(in, own->part->list, "solder_mask_margin", 0));
+    double beyond = 0;
+    FOR_EACH (def, in->design->classes.items, margin < 0 ? in->design->classes.count : 0)
+        beyond = fmax(beyond, fmin(-margin * MM - def->via_diameter, PTM_PCB_MAX_WIDTH / 4.0));
+    if (beyond == 0)
+        return;
+    read_copper(own, layers);
+    FOR_EACH (figure, own->figures.items, own->figures.count)
+        figure->slack += beyond;
+    own->request.def = (ptm_pcb_item_def){.kind = PTM_PCB_VIA_KEEPOUT};
+    build_item(in, &own->request);
+}
+
 static void add_items(pad_reading *own)
 {
     pcb_reader *const in = own->in;
@@ -133,19 +151,29 @@ static void add_items(pad_reading *own)
     const bool is_bare = is_bare_hole(own);
     const uint32_t copper = is_bare ? 0 : own->layers.copper,
                    mask = own->part->checks_mask && !is_bare ? own->layers.mask : 0;
-    read_copper(own, copper);
+    /* Without a plated hole, KiCad connects a pad only on its first layer. */
+    const uint32_t joined =
+        own->type[0] == 't' || def->net == PTM_PCB_NO_NET ? copper : copper & -copper;
+    read_copper(own, joined);
     def->kind = !copper ? PTM_PCB_HOLE : def->drill ? PTM_PCB_THROUGH_PAD : PTM_PCB_SURFACE_PAD;
     def->mask_layers = mask & copper;
     own->request.source =
         (item_source){own->list, own->part->reference, .pin = copper ? own->number : NULL};
     build_item(in, &own->request);
     add_milled_edge(own);
-    if (!(mask & ~copper))
-        return;
+    read_copper(own, copper & ~joined);
+    *def = (ptm_pcb_item_def){.kind = PTM_PCB_SURFACE_PAD,
+                              .net = PTM_PCB_NO_NET,
+                              .tags = def->tags,
+                              .clearance = def->clearance,
+                              .mask_layers = def->mask_layers,
+                              .mask_margin = def->mask_margin};
+    build_item(in, &own->request);
     read_copper(own, mask & ~copper);
     *def = (ptm_pcb_item_def){.kind = PTM_PCB_MASK_OPENING, .mask_margin = def->mask_margin};
     own->request.source.pin = NULL;
     build_item(in, &own->request);
+    keep_vias_from_margin(own, mask & copper);
 }
 
 void kicad_read_pad(pcb_reader *in, const sexpr *list, const kicad_part *part)

@@ -54,6 +54,7 @@ void kicad_read(pcb_reader *in, const char *project)
     free(state.nets.items);
     free((void *)state.variables.items);
     free(state.questions.items);
+    free((void *)state.zones.items);
     free(state.edges.items);
     free(state.loops.items);
 }

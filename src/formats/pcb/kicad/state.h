@@ -14,6 +14,7 @@ typedef enum kicad_scope {
     SCOPE_NET_CODE = SHARED_SCOPES,
     SCOPE_NET_CLASS,
     SCOPE_VARIABLE,
+    SCOPE_ZONE_UUID,
     SCOPE_PAD_NUMBER, /* Plus the number of the footprint. */
 } kicad_scope;
 
@@ -55,6 +56,7 @@ typedef struct kicad_state {
     LIST_OF(kicad_net) nets;
     LIST_OF(const char *) variables;
     LIST_OF(kicad_question) questions;
+    LIST_OF(const sexpr *) zones; /* The first with each UUID. */
     bool checks_mask;
     int32_t mask_margin;
     uint32_t open_via_layers; /* Where vias are not tented. */

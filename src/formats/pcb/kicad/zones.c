@@ -60,19 +60,48 @@ static pcb_figure outline_of(pcb_reader *in, const sexpr *list, const sexpr *fil
     return outline;
 }
 
-static void add_keepouts(pcb_reader *in, const sexpr *keepout, item_request request)
+static void add_keepouts(pcb_reader *in, const sexpr *keepout, item_request request,
+                         bool for_zones_too)
 {
     static const struct {
         const char *keyword;
         ptm_pcb_kind kind;
-    } kinds[] = {{"tracks", PTM_PCB_TRACK_KEEPOUT},
-                 {"vias", PTM_PCB_VIA_KEEPOUT},
-                 {"copperpour", PTM_PCB_POUR_KEEPOUT}};
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+    } kinds[] = {{"copperpour", PTM_PCB_POUR_KEEPOUT},
+                 {"tracks", PTM_PCB_TRACK_KEEPOUT},
+                 {"vias", PTM_PCB_VIA_KEEPOUT}};
+    for (size_t i = !for_zones_too; i < COUNT_OF(kinds); i++) {
         request.def.kind = kinds[i].kind;
         if (pcb_among(pcb_setting(in, keepout, kinds[i].keyword), "not_allowed"))
             build_item(in, &request);
     }
+}
+
+/* KiCad checks a keepout in the first zone that has its UUID, and old boards give many zones one.
+ */
+static void add_keepouts_of_namesake(pcb_reader *in, const sexpr *list, const sexpr *keepout,
+                                     uint32_t layers)
+{
+    kicad_state *const state = kicad_of(in);
+    const char *const uuid = pcb_setting(in, list, "uuid tstamp");
+    const uint32_t known = pcb_look_up(in, SCOPE_ZONE_UUID, uuid);
+    if (known == NO_INDEX && uuid[0] != '\0' && PCB_APPEND(in, list, state->zones, list))
+        pcb_define(in, list, SCOPE_ZONE_UUID, uuid, (uint32_t)state->zones.count - 1);
+    if (known == NO_INDEX || !keepout)
+        return;
+    const sexpr *const first = state->zones.items[known];
+    const size_t before = in->design->items.count;
+    pcb_figure outline = outline_of(in, first, NULL);
+    outline.layers = layers & kicad_layers_in(in, first).copper;
+    add_keepouts(
+        in, keepout,
+        (item_request){.figures = &outline, .figure_count = 1, .source = {list, .noun = "keepout"}},
+        false);
+    if (in->design->items.count != before)
+        pcb_warn(in, list,
+                 "this keepout has the UUID of the zone of line %u, so KiCad's check holds it to "
+                 "that zone's "
+                 "outline too; Tools > Repair Board in KiCad mends that",
+                 first->line);
 }
 
 static ptm_pcb_item_def rules_of_zone(pcb_reader *in, const sexpr *list, const sexpr *fill)
@@ -114,8 +143,10 @@ void kicad_read_zone(pcb_reader *in, const sexpr *list, const kicad_part *part)
     if (request.def.tags || request.def.inner_tags)
         build_item(in, &request);
     request.def = (ptm_pcb_item_def){0};
+    if (!part)
+        add_keepouts_of_namesake(in, list, keepout, layers.copper);
     if (keepout) {
-        add_keepouts(in, keepout, request);
+        add_keepouts(in, keepout, request, true);
         return;
     }
     /* A teardrop is small, and belongs to its track. */

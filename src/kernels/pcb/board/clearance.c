@@ -1,5 +1,7 @@
 #include "kernels/pcb/board/clearance.h"
 
+#include "kernels/pcb/geometry/item.h"
+
 /* Two pieces, of which the first is new copper or a zone's fill. */
 typedef struct encounter {
     const layout *board;
@@ -273,14 +275,18 @@ int32_t ptm_pcb_largest_clearance_to(const layout *board, const piece *fixed)
     return LESSER(largest, PTM_PCB_MAX_WIDTH);
 }
 
-bool ptm_pcb_is_tied_to(const layout *board, const piece *fixed, int32_t net)
+bool ptm_pcb_is_tied_to(const layout *board, const piece *fixed, const piece *track)
 {
-    const uint32_t tie = item_at(board, fixed->owner)->net_tie;
-    if (tie == 0 || fixed->kind != PTM_PCB_TRACK)
-        return false;
-    FOR_EACH (pad, board->tied_pads.items, board->tied_pads.count)
-        if (item_at(board, *pad)->net_tie == tie && item_at(board, *pad)->net == net)
+    const ptm_pcb_item_def *const item = item_at(board, fixed->owner);
+    const uint32_t layer = first_layer(track->layers);
+    const bool is_tie = item->net_tie && item->kind == PTM_PCB_TRACK && item->net == PTM_PCB_NO_NET;
+    for (size_t i = 0; is_tie && i < board->tied_pads.count; i++) {
+        const ptm_pcb_item_def *const pad = item_at(board, board->tied_pads.items[i]);
+        if (pad->net_tie == item->net_tie && pad->net == track->net &&
+            (ptm_pcb_item_covers(pad, layer, track->a) ||
+             ptm_pcb_item_covers(pad, layer, track->b)))
             return true;
+    }
     return false;
 }
 

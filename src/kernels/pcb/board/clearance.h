@@ -27,8 +27,9 @@ int32_t ptm_pcb_largest_clearance(const layout *board);
 /* Nor is any to this fixed piece larger than both that and this. */
 int32_t ptm_pcb_largest_clearance_to(const layout *board, const piece *fixed);
 
-/* Whether the fixed piece is copper of a net tie, which this net may touch. */
-bool ptm_pcb_is_tied_to(const layout *board, const piece *fixed, int32_t net);
+/* Whether the track ends in a pad of a net tie, and the fixed piece is the copper that ties that.
+ */
+bool ptm_pcb_is_tied_to(const layout *board, const piece *fixed, const piece *track);
 
 /* Whether a new track or via keeps its clearance from all in the index. */
 bool ptm_pcb_is_clear(const layout *board, const piece_index *index, const piece *added);
@@ -44,8 +45,8 @@ static inline bool fits_board(const layout *board, const piece *added)
 static inline bool may_touch(const layout *board, const piece *added, const piece *other)
 {
     if (added->net != other->net)
-        return other->is_fixed && other->net == PTM_PCB_NO_NET && board->tied_pads.count &&
-               added->kind == PTM_PCB_TRACK && ptm_pcb_is_tied_to(board, other, added->net);
+        return board->tied_pads.count && other->is_fixed && added->kind == PTM_PCB_TRACK &&
+               ptm_pcb_is_tied_to(board, other, added);
     return added->kind != PTM_PCB_VIA ||
            (other->kind != PTM_PCB_VIA && other->kind != PTM_PCB_THROUGH_PAD &&
             other->kind != PTM_PCB_HOLE) ||

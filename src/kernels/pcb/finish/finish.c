@@ -29,6 +29,9 @@ static bool tidy(wiring *wires, const router *shared)
         if (nets[net].zone_layers &&
             !ptm_pcb_straighten(wires, net, ~filled | (nets[net].zone_layers & ~filled_twice)))
             return false;
+    for (int32_t net = 0; net < count; net++)
+        if (!ptm_pcb_trim_spurs(wires, net))
+            return false;
     return true;
 }
 

@@ -188,10 +188,11 @@ static void drop_stubs(run *own)
         memmove(own->corners.items, own->corners.items + 1, --own->corners.count * sizeof(point));
 }
 
-/* Joining or shortening tracks can take them into or out of a rule area. */
+/* Joining or shortening tracks can take them into or out of a rule area, or a net tie. */
 static bool still_fits(const run *own)
 {
-    for (size_t i = 1; own->wires->board->area_tags && i < own->corners.count; i++)
+    const layout *const board = own->wires->board;
+    for (size_t i = 1; (board->area_tags || board->tied_pads.count) && i < own->corners.count; i++)
         if (!fits(own, own->corners.items[i - 1], own->corners.items[i]))
             return false;
     return true;
@@ -212,6 +213,43 @@ static bool improve_run(run *own, size_t first, size_t end, piece_list *out)
     }
     for (size_t i = 1; done && i < own->corners.count; i++)
         done = APPEND(*out, widened(own, own->corners.items[i - 1], own->corners.items[i]));
+    return done;
+}
+
+/* Whether the second track runs back along the first. */
+static bool doubles_back(const piece *first, const piece *next)
+{
+    return first->kind == PTM_PCB_TRACK && next->kind == PTM_PCB_TRACK &&
+           first->owner == next->owner && first->layers == next->layers &&
+           turn_between(direction_of(first->a, first->b), direction_of(next->a, next->b)) == 4;
+}
+
+bool ptm_pcb_trim_spurs(wiring *wires, int32_t net)
+{
+    piece_list made = {0};
+    bool done = true, has_changed = false;
+    for (size_t i = 0; done && i < wires->nets[net].count; i++) {
+        piece next = *wire_of(wires, net, i);
+        bool is_gone = false;
+        while (!is_gone && made.count && doubles_back(&made.items[made.count - 1], &next)) {
+            const piece *const last = &made.items[made.count - 1], *const longer =
+                                                                       distance_between(last->a,
+                                                                                        last->b) >
+                                                                               distance_between(
+                                                                                   next.a, next.b)
+                                                                           ? last
+                                                                           : &next;
+            const piece rest = track_between(wires, longer, longer->width, last->a, next.b);
+            if (!(is_gone = same_point(rest.a, rest.b)) && !wire_is_clear(wires, &rest))
+                break;
+            next = rest;
+            made.count--;
+            has_changed = true;
+        }
+        done = is_gone || APPEND(made, next);
+    }
+    done = done && (!has_changed || ptm_pcb_rewire(wires, net, made.items, made.count));
+    free(made.items);
     return done;
 }
 

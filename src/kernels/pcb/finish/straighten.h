@@ -9,4 +9,10 @@
  */
 bool ptm_pcb_straighten(wiring *wires, int32_t net, uint32_t layers);
 
+/*
+ * A path that goes out of one pad to the grid, and back over that pad to another, has a spur. This
+ * only takes copper away, so it is safe on any layer. False if there is no memory.
+ */
+bool ptm_pcb_trim_spurs(wiring *wires, int32_t net);
+
 #endif

@@ -27,7 +27,7 @@ static bool add_pad(zone_fill *made, const filled_layer *layer, uint32_t pad)
             done = add_contact(made, pad, ptm_pcb_region_beside(made, layer, end));
             continue;
         }
-        const uint32_t other = ptm_pcb_spoke_meets_pad(zone, &spokes[i], CERTAINLY);
+        const uint32_t other = ptm_pcb_spoke_joins_pad(zone, &spokes[i], &end);
         if (other != PTM_PCB_NONE)
             done =
                 add_contact(made, pad, made->regions) && add_contact(made, other, made->regions++);

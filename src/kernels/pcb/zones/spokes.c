@@ -100,19 +100,21 @@ static double lane_offset(const zone_layer *zone, const spoke *one, uint32_t lan
     return (lane % 2 ? 0.5 : -0.5) * (one->width - zone->fill.width) * steps / LANES;
 }
 
-/* The disc that starts here still overlaps the pad. */
-static bool find_foot(const zone_layer *zone, const spoke *one, double aside, point *foot)
+/* The disc that starts here still reaches to `short_by` from the pad. */
+static bool find_foot(const zone_layer *zone, const spoke *one, double aside, double short_by,
+                      point *foot)
 {
     const ptm_pcb_item_def *const pad = item_at(zone->wires->board, one->pad);
     const uint32_t layer = zone->outline->layer;
     const double rim = aside == 0
                            ? one->edge
                            : ptm_pcb_item_reach(pad, layer, point_on(one, 0, aside), one->angle);
-    *foot = point_on(one, rim + (zone->has_rules ? zone->fill.width / 2.0 - OVERLAP : 0), aside);
+    *foot = point_on(one, rim + short_by + (zone->has_rules ? zone->fill.width / 2.0 - OVERLAP : 0),
+                     aside);
     return ptm_pcb_item_covers(pad, layer, point_on(one, rim - OVERLAP / 2.0, aside));
 }
 
-bool ptm_pcb_spoke_joins(const zone_layer *zone, const spoke *one, point *end)
+static bool comes_within(const zone_layer *zone, const spoke *one, double short_by, point *end)
 {
     /* KiCad chamfers the fill's corners to test a tip, so only this much of the disc is certain. */
     const double certain_radius = M_SQRT1_2 * zone->fill.width / 2, tip = tip_of(zone, one) + 100;
@@ -126,11 +128,21 @@ bool ptm_pcb_spoke_joins(const zone_layer *zone, const spoke *one, point *end)
             continue;
         const point nearer = point_on(one, tip, copysign(fmin(fabs(aside), certain_radius), aside));
         if ((one->gap == 0 || ptm_pcb_fill_fits(zone, nearer, nearer, CERTAINLY, PTM_PCB_NONE)) &&
-            find_foot(zone, one, aside, &foot) &&
+            find_foot(zone, one, aside, short_by, &foot) &&
             ptm_pcb_fill_fits(zone, foot, *end, CERTAINLY, one->gap ? one->pad : PTM_PCB_NONE))
             return true;
     }
     return false;
+}
+
+bool ptm_pcb_spoke_joins(const zone_layer *zone, const spoke *one, point *end)
+{
+    return comes_within(zone, one, 0, end);
+}
+
+bool ptm_pcb_spoke_counts(const zone_layer *zone, const spoke *one, point *end)
+{
+    return comes_within(zone, one, one->gap / 2.0, end);
 }
 
 static bool tip_may_be_filled(const zone_layer *zone, const spoke *one)
@@ -157,13 +169,6 @@ static bool may_cross_the_gap(const zone_layer *zone, const spoke *one)
         }
     }
     return false;
-}
-
-bool ptm_pcb_spoke_may_count(const zone_layer *zone, const spoke *one)
-{
-    return may_cross_the_gap(zone, one) &&
-           (tip_may_be_filled(zone, one) ||
-            ptm_pcb_spoke_meets_pad(zone, one, POSSIBLY) != PTM_PCB_NONE);
 }
 
 typedef struct meeting {
@@ -198,28 +203,39 @@ static bool has_meeting_spoke(const piece *found, void *arg)
     return own->pad != PTM_PCB_NONE;
 }
 
-uint32_t ptm_pcb_spoke_meets_pad(const zone_layer *zone, const spoke *one, certainty how)
+/* The pad with a spoke that it meets, or PTM_PCB_NONE. */
+static uint32_t find_meeting(const zone_layer *zone, const spoke *one, certainty how)
 {
-    const layout *const board = zone->wires->board;
     meeting own = {zone, one, how == CERTAINLY ? 2 * FILL_TOLERANCE : -2 * FILL_TOLERANCE,
                    PTM_PCB_NONE};
     piece tip = zone->fill;
     tip.a = tip.b = point_on(one, tip_of(zone, one), 0);
-    if (!zone->has_rules || one->gap == 0 ||
-        !ptm_pcb_index_visit(&board->fixed, &tip, zone->reach, has_meeting_spoke, &own))
+    if (zone->has_rules && one->gap != 0)
+        ptm_pcb_index_visit(&zone->wires->board->fixed, &tip, zone->reach, has_meeting_spoke, &own);
+    return own.pad;
+}
+
+bool ptm_pcb_spoke_may_count(const zone_layer *zone, const spoke *one)
+{
+    return may_cross_the_gap(zone, one) &&
+           (tip_may_be_filled(zone, one) || find_meeting(zone, one, POSSIBLY) != PTM_PCB_NONE);
+}
+
+/* Two spokes are certain to be wide enough where they meet only if they are in one line. */
+uint32_t ptm_pcb_spoke_joins_pad(const zone_layer *zone, const spoke *one, point *end)
+{
+    const uint32_t number = find_meeting(zone, one, CERTAINLY), layer = zone->outline->layer;
+    if (number == PTM_PCB_NONE)
         return PTM_PCB_NONE;
-    if (how == POSSIBLY)
-        return own.pad;
-    /* Only spokes in one line are certain to be wide enough where they meet. */
-    const point far = item_at(board, own.pad)->centre;
-    const double x = far.x - one->x, y = far.y - one->y, c = cos(one->angle), s = sin(one->angle);
-    const ptm_pcb_item_def *const other = item_at(board, own.pad);
-    const double other_edge =
-        x * c + y * s - ptm_pcb_item_reach(other, zone->outline->layer, far, one->angle + M_PI);
-    return fabs(y * c - x * s) < FILL_TOLERANCE &&
-                   ptm_pcb_item_covers(other, zone->outline->layer, far) &&
-                   ptm_pcb_fill_fits(zone, point_on(one, one->edge, 0),
-                                     point_on(one, other_edge, 0), CERTAINLY, one->pad)
-               ? own.pad
+    const ptm_pcb_item_def *const other = item_at(zone->wires->board, number);
+    const double x = other->centre.x - one->x, y = other->centre.y - one->y, c = cos(one->angle),
+                 s = sin(one->angle), along = x * c + y * s;
+    const point middle = point_on(one, along, 0);
+    const double landing = along - ptm_pcb_item_reach(other, layer, middle, one->angle + M_PI);
+    *end = point_on(one, landing, 0);
+    return (fabs(y * c - x * s) < FILL_TOLERANCE || landing + OVERLAP < tip_of(zone, one)) &&
+                   ptm_pcb_item_covers(other, layer, middle) &&
+                   ptm_pcb_fill_fits(zone, point_on(one, one->edge, 0), *end, CERTAINLY, one->pad)
+               ? number
                : PTM_PCB_NONE;
 }

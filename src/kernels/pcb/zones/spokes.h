@@ -22,10 +22,15 @@ uint32_t ptm_pcb_spokes_of(const zone_layer *zone, uint32_t pad, const thermal_r
 /* Whether it certainly joins its pad to the fill. `*end` is then a place where the disc fits. */
 bool ptm_pcb_spoke_joins(const zone_layer *zone, const spoke *one, point *end);
 
-/* Whether it may be there, and cross the middle of the gap, where a rule check counts spokes. */
+/* The same for reaching the middle of the gap, where a rule check counts it even if it is cut. */
+bool ptm_pcb_spoke_counts(const zone_layer *zone, const spoke *one, point *end);
+
 bool ptm_pcb_spoke_may_count(const zone_layer *zone, const spoke *one);
 
-/* The pad whose spoke it meets across a gap that is too narrow for any fill, or PTM_PCB_NONE. */
-uint32_t ptm_pcb_spoke_meets_pad(const zone_layer *zone, const spoke *one, certainty how);
+/*
+ * The pad that it certainly reaches across a gap that is too narrow for any fill, or PTM_PCB_NONE.
+ * `*end` is then where it does.
+ */
+uint32_t ptm_pcb_spoke_joins_pad(const zone_layer *zone, const spoke *one, point *end);
 
 #endif

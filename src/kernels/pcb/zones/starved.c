@@ -25,7 +25,12 @@ typedef struct feeding {
     const filled_layer *layer;
     uint32_t pad;
     thermal_relief relief;
-    uint32_t taken, fed; /* A bit for each direction that has a spoke, or a track that counts. */
+    /* Each has a bit for a direction. */
+    uint32_t taken;      /* There may be a spoke, */
+    uint32_t followable; /* or there certainly is, up to its place in `spoke_ends`; */
+    uint32_t dead_ends;  /* but into copper that touches nothing else. */
+    uint32_t fed;        /* There is a track that counts. */
+    point spoke_ends[DIRECTIONS];
     uint32_t tracks;
 } feeding;
 
@@ -145,6 +150,23 @@ static void try_feed(const feeding *own, point from, uint32_t way, int32_t width
     }
 }
 
+/* The last resort, where the only fill near the pad is a spoke and what is at its end. */
+static void follow_spoke(const feeding *own, uint32_t way, int32_t width, feed *best)
+{
+    const layout *const board = own->wires->board;
+    const ptm_pcb_item_def *const pad = pad_of(own);
+    const uint32_t layer = own->layer->zone.outline->layer;
+    const point to = {round_to_resolution(board, own->spoke_ends[way].x),
+                      round_to_resolution(board, own->spoke_ends[way].y)};
+    const double step =
+        round_to_resolution(board, distance_between(pad->centre, to) / (way % 2 ? M_SQRT2 : 1));
+    const piece track =
+        track_piece(board, own->net, layer, width,
+                    point_near(to.x - step * DIRECTION_X[way], to.y - step * DIRECTION_Y[way]), to);
+    if (ptm_pcb_item_covers(pad, layer, track.a) && wire_is_clear(own->wires, &track))
+        *best = (feed){track, way, 0};
+}
+
 /* From the pad's centre, and else from near each of its ends. */
 static feed find_feed(const feeding *own)
 {
@@ -168,6 +190,9 @@ static feed find_feed(const feeding *own)
                  i++)
                 try_feed(own, from, way, widths[i], (i + (start != 0)) * LONGEST_FEED / 4.0, &best);
     }
+    for (uint32_t i = 0; i < 2 * DIRECTIONS && best.cost == INFINITY; i++)
+        if ((own->followable & ~own->fed) >> i % DIRECTIONS & 1)
+            follow_spoke(own, i % DIRECTIONS, widths[i / DIRECTIONS], &best);
     return best;
 }
 
@@ -178,17 +203,20 @@ static uint32_t count_missing(feeding *own)
     spoke spokes[SPOKES];
     const uint32_t count = ptm_pcb_spokes_of(zone, own->pad, &own->relief, spokes);
     uint32_t certain = 0;
-    own->taken = own->fed = own->tracks = 0;
+    own->taken = own->followable = own->dead_ends = own->fed = own->tracks = 0;
     for (uint32_t i = 0; i < count; i++) {
-        point end;
-        const bool joins = ptm_pcb_spoke_joins(zone, &spokes[i], &end),
-                   counts =
-                       joins ? leads_on(own, end)
-                             : ptm_pcb_spoke_meets_pad(zone, &spokes[i], CERTAINLY) != PTM_PCB_NONE;
+        const uint32_t way = nearest_direction(fmod(spokes[i].angle, 2 * M_PI) + 2 * M_PI);
+        point *const end = &own->spoke_ends[way];
+        const bool reaches_fill = ptm_pcb_spoke_counts(zone, &spokes[i], end),
+                   reaches_pad = !reaches_fill &&
+                                 ptm_pcb_spoke_joins_pad(zone, &spokes[i], end) != PTM_PCB_NONE,
+                   counts = reaches_pad || (reaches_fill && leads_on(own, *end));
         if ((certain += counts) >= own->relief.least_spokes)
             return 0;
-        if (joins || counts || ptm_pcb_spoke_may_count(zone, &spokes[i]))
-            own->taken |= 1U << nearest_direction(fmod(spokes[i].angle, 2 * M_PI) + 2 * M_PI);
+        own->followable |= (uint32_t)(reaches_fill || reaches_pad) << way;
+        own->dead_ends |= (uint32_t)(reaches_fill && !counts) << way;
+        if (reaches_fill || reaches_pad || ptm_pcb_spoke_may_count(zone, &spokes[i]))
+            own->taken |= 1U << way;
     }
     if (!own->taken)
         return 0;
@@ -216,6 +244,8 @@ static bool feed_pad(feeding *own, note_list *notes)
         if (found.cost == INFINITY)
             break;
         own->fed |= 1U << found.way;
+        /* The track is a second thing that the spoke's copper touches, so the spoke now counts. */
+        missing -= missing > 1 && own->dead_ends >> found.way & 1;
         found.track.owner = UINT32_MAX - (uint32_t)own->feeds.count;
         if (!APPEND(own->feeds, found.track))
             return false;
