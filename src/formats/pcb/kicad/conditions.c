@@ -73,7 +73,8 @@ static operand take_operand(parser *own)
     found.name = take_name(own);
     if ((found.is_function = take(own, "("))) {
         found.text = take(own, "'") ? take_text(own) : "";
-        expect(own, ")");
+        if (!take(own, ")"))
+            refuse(own, "its condition uses", found.name);
     }
     return found;
 }

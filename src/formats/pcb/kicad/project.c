@@ -72,7 +72,9 @@ void kicad_load_project(pcb_reader *in, const char *project)
 static uint64_t line_of_key(const sexpr_text *text, const char *key)
 {
     uint64_t line = 1;
-    const char *const found = strstr(text->bytes, key);
+    const char *found = strstr(text->bytes, key);
+    while (found && (found == text->bytes || found[-1] != '"' || found[strlen(key)] != '"'))
+        found = strstr(found + 1, key);
     for (const char *at = text->bytes; found && at < found; at++)
         line += *at == '\n';
     return line;

@@ -46,6 +46,7 @@ static double cost_of(const run *own, const point *corners, size_t count)
     return cost;
 }
 
+/* A rule that holds in an area holds for the whole of a track that touches it. */
 static void drop_idle_corners(run *own)
 {
     point *const corners = own->corners.items;
@@ -53,8 +54,10 @@ static void drop_idle_corners(run *own)
     for (size_t i = 1; i < own->corners.count; i++) {
         if (same_point(corners[i], corners[kept - 1]))
             continue;
-        kept -= kept > 1 && direction_of(corners[kept - 2], corners[kept - 1]) ==
-                                direction_of(corners[kept - 1], corners[i]);
+        kept -= kept > 1 &&
+                direction_of(corners[kept - 2], corners[kept - 1]) ==
+                    direction_of(corners[kept - 1], corners[i]) &&
+                (!own->wires->board->area_tags || fits(own, corners[kept - 2], corners[i]));
         corners[kept++] = corners[i];
     }
     own->corners.count = kept;
@@ -202,6 +205,7 @@ static bool still_fits(const run *own)
 static bool improve_run(run *own, size_t first, size_t end, piece_list *out)
 {
     bool done = true;
+    drop_idle_corners(own);
     take_shortcuts(own);
     for (size_t at = 1; done && at + 1 < own->corners.count; at++)
         done = chamfer(own, at);
@@ -256,8 +260,7 @@ bool ptm_pcb_trim_spurs(wiring *wires, int32_t net)
 static bool continues(const piece *first, const piece *next)
 {
     return next->kind == PTM_PCB_TRACK && next->owner == first->owner &&
-           next->width == first->width && next->layers == first->layers &&
-           next->tags == first->tags;
+           next->width == first->width && next->layers == first->layers;
 }
 
 bool ptm_pcb_straighten(wiring *wires, int32_t net, uint32_t layers)

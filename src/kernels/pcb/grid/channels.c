@@ -11,9 +11,11 @@ typedef struct channel {
     profile *sizes;
     uint32_t layer;
     bool along_x;
-    box beside;  /* Where the pad on its other side may be. */
-    box near;    /* The pad on its lower side. */
-    piece track; /* The one being tried. */
+    box beside; /* Where the pad on its other side may be. */
+    box near;   /* The pad on its lower side. */
+    int32_t width;
+    const uint8_t *open; /* The map for that width. */
+    piece track;         /* The one being tried. */
     uint32_t tried[MOST_REMEMBERED], tried_count;
     bool failed;
 } channel;
@@ -43,8 +45,7 @@ static bool is_in_the_way(const piece *found, void *arg)
 static bool is_clear(channel *own, point from, point to)
 {
     const layout *const board = own->grid->board;
-    own->track = track_piece(board, own->sizes->net, own->layer,
-                             full_width(board, own->sizes->net, own->layer), from, to);
+    own->track = track_piece(board, own->sizes->net, own->layer, own->width, from, to);
     return ptm_pcb_rule_against(board, &own->track) == PTM_PCB_NONE &&
            !ptm_pcb_index_visit(&board->fixed, &own->track, board->reach, is_in_the_way, own);
 }
@@ -54,7 +55,7 @@ static bool grid_passes(const channel *own, int32_t across, int32_t from, int32_
     const uint32_t way = own->along_x ? 0 : 2, offset = step_offset(&own->grid->lattice, way);
     const uint32_t end = node_near(own, place(own, across, to));
     uint32_t node = node_near(own, place(own, across, from));
-    while (node != end && step_is_open(own->sizes->open, node, way, node + offset))
+    while (node != end && step_is_open(own->open, node, way, node + offset))
         node += offset;
     return node == end;
 }
@@ -88,41 +89,43 @@ static uint32_t find_mouth(channel *own, int32_t across, int32_t middle, int32_t
 static void link_one_way(channel *own, point middle, uint32_t from, uint32_t to)
 {
     routing_grid *const grid = own->grid;
-    link_path path = {.from = from,
-                      .to = to,
-                      .layer = own->layer,
-                      .width = full_width(grid->board, own->sizes->net, own->layer)};
+    link_path path = {.from = from, .to = to, .layer = own->layer, .width = own->width};
     extend_link(&path, point_of_node(grid, from));
     extend_link(&path, corner_between(middle, point_of_node(grid, from), false));
     extend_link(&path, corner_between(middle, point_of_node(grid, to), false));
     extend_link(&path, point_of_node(grid, to));
     own->sizes->has_channel[from / 64] |= UINT64_C(1) << from % 64;
     own->failed |= !add_link(grid, path);
+    if (!own->failed && own->open != own->sizes->open)
+        grid->links.items[grid->links.count - 1].cost *= NARROW_COST_FACTOR;
 }
 
-static void link_between(channel *own, box far)
+/* Whether a track of the width at hand can pass, on the grid or by a new link. */
+static bool link_between(channel *own, box far)
 {
     const routing_grid *const grid = own->grid;
-    const int32_t pitch = grid->lattice.pitch,
-                  width = full_width(grid->board, own->sizes->net, own->layer);
+    const int32_t pitch = grid->lattice.pitch;
     const int32_t from = GREATER(own->near.bottom, far.bottom), to = LESSER(own->near.top, far.top);
-    if ((int64_t)far.left - own->near.right < width || from > to)
-        return;
+    if ((int64_t)far.left - own->near.right < own->width || from > to)
+        return false;
     const int32_t across =
         round_to_resolution(grid->board, ((double)own->near.right + far.left) / 2);
     const int32_t along = round_to_resolution(grid->board, ((double)from + to) / 2);
     const point middle = place(own, across, along);
     if (grid_passes(own, across - pitch / 2, from, to) ||
-        grid_passes(own, across + pitch / 2, from, to) || !is_clear(own, middle, middle))
-        return;
+        grid_passes(own, across + pitch / 2, from, to))
+        return true;
+    if (!is_clear(own, middle, middle))
+        return false;
     const uint32_t steps =
         (uint32_t)(((int64_t)to - from) / pitch) + LONGEST_APPROACH * grid->fineness;
     const uint32_t low = find_mouth(own, across, along, -1, steps),
                    high = low ? find_mouth(own, across, along, 1, steps) : 0;
     if (!high || low == high)
-        return;
+        return false;
     link_one_way(own, middle, low, high);
     link_one_way(own, middle, high, low);
+    return true;
 }
 
 static bool bounds_channels(ptm_pcb_kind kind)
@@ -139,7 +142,15 @@ static bool try_neighbour(const piece *found, void *arg)
     if (!bounds_channels(found->kind) || !boxes_meet(own->beside, box_of(found)))
         return false;
     own->tried[own->tried_count++] = found->owner;
-    link_between(own, turned(own, ptm_pcb_item_box(&own->grid->board->board.items[found->owner])));
+    const layout *const board = own->grid->board;
+    const box far = turned(own, ptm_pcb_item_box(item_at(board, found->owner)));
+    own->width = full_width(board, own->sizes->net, own->layer);
+    own->open = own->sizes->open;
+    if (!link_between(own, far) && own->sizes->open_if_narrow) {
+        own->width = narrow_width(board, own->sizes->net, own->layer);
+        own->open = own->sizes->open_if_narrow;
+        link_between(own, far);
+    }
     return own->tried_count == MOST_REMEMBERED;
 }
 

@@ -81,7 +81,10 @@ static void lay_lattice(routing_grid *grid)
     const double least = GREATER(sqrt(volume / most),
                                  GREATER(GREATER(width, height) / MOST_LINES, (double)LEAST_PITCH));
     square_lattice *const lattice = &grid->lattice;
-    lattice->pitch = round_up_to_resolution(board, (int32_t)ceil(GREATER(spacing / steps, least)));
+    /* A pitch that divides by up to four lets zones be drawn on a finer lattice. */
+    const double unit = board->board.def.resolution == 1 ? 12 : 1;
+    lattice->pitch = round_up_to_resolution(
+        board, (int32_t)(unit * ceil(GREATER(spacing / steps, least) / unit)));
     lattice->origin =
         (point){round_to_resolution(board, board->area.left - 1.5 * lattice->pitch),
                 round_to_resolution(board, board->area.bottom - 1.5 * lattice->pitch)};

@@ -16,6 +16,9 @@
 /* The length of a step along an axis, in the units of all costs. */
 enum { STEP_COST = 32, DIAGONAL_COST = 45 };
 
+/* A track necks down only where going round would be this many times as long. */
+enum { NARROW_COST_FACTOR = 12 };
+
 enum { MOST_LINK_POINTS = 4 };
 
 typedef struct link_path {

@@ -5,16 +5,23 @@
 /* Under FINEST_TRACK, a pad is more likely a part of a drawing than a sign of what can be made. */
 enum { MICROMETRE = 1000, FINEST_TRACK = 100 * MICROMETRE };
 
-/* 0 unless a track as wide as the pad could start at its centre. */
+/* The pad's own width, or else the least of its class; 0 unless such a track could start there. */
 static int32_t fitting_width(const layout *board, const ptm_pcb_item_def *pad, uint32_t layer)
 {
     const double reach = ptm_pcb_pad_inradius(pad, layer);
-    const int32_t width =
-        (int32_t)lround(fmin(2 * reach, PTM_PCB_MAX_WIDTH) / MICROMETRE) * MICROMETRE;
-    const piece end = track_piece(board, pad->net, layer, round_up_to_resolution(board, width),
-                                  pad->centre, pad->centre);
-    return is_on_board(board, pad->centre) && ptm_pcb_is_clear(board, &board->fixed, &end) ? width
-                                                                                           : 0;
+    const int32_t least = sizes_of(board, pad->net)->least[layer],
+                  own =
+                      (int32_t)lround(fmin(2 * reach, PTM_PCB_MAX_WIDTH) / MICROMETRE) * MICROMETRE;
+    const int32_t widths[] = {GREATER(own, least), least ? GREATER(least, FINEST_TRACK) : 0};
+    for (size_t i = 0; i < COUNT_OF(widths) && is_on_board(board, pad->centre); i++) {
+        const piece end =
+            track_piece(board, pad->net, layer, round_up_to_resolution(board, widths[i]),
+                        pad->centre, pad->centre);
+        if (end.width < narrow_width(board, pad->net, layer) &&
+            ptm_pcb_is_clear(board, &board->fixed, &end))
+            return widths[i];
+    }
+    return 0;
 }
 
 int32_t ptm_pcb_width_for_stranded_pads(const routing_grid *grid)

@@ -55,7 +55,7 @@ bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *o
 bool ptm_pcb_additions_clash(const layout *board, const route *one, const route *other);
 
 /* In spacings of tracks. */
-enum { VIA_COST_IN_SPACINGS = 20, NARROW_COST_FACTOR = 12 };
+enum { VIA_COST_IN_SPACINGS = 20 };
 
 static inline uint32_t via_cost(const routing_grid *grid)
 {

@@ -6,7 +6,8 @@
 static bool add_contact(zone_fill *made, uint32_t item, uint32_t region)
 {
     return region == NO_REGION ||
-           APPEND(made->contacts, (contact){made->grid->board->terminal_of_item[item], region});
+           APPEND(made->contacts,
+                  (contact){item, made->grid->board->terminal_of_item[item], region});
 }
 
 static bool add_pad(zone_fill *made, const filled_layer *layer, uint32_t pad)
@@ -18,7 +19,7 @@ static bool add_pad(zone_fill *made, const filled_layer *layer, uint32_t pad)
     const uint32_t count = ptm_pcb_spokes_of(zone, pad, &relief, spokes);
     if (relief.connection == PTM_PCB_SOLID && zone->zone->is_hatched)
         return true;
-    bool done = relief.connection != PTM_PCB_SOLID ||
+    bool done = relief.connection != PTM_PCB_SOLID || item->drill ||
                 !ptm_pcb_item_covers(item, zone->outline->layer, item->centre) ||
                 add_contact(made, pad, ptm_pcb_region_under(made, layer, item->centre, 0));
     for (uint32_t i = 0; done && i < count; i++) {
@@ -35,6 +36,23 @@ static bool add_pad(zone_fill *made, const filled_layer *layer, uint32_t pad)
     return done;
 }
 
+/* A track may pass through a region between its ends. */
+static bool add_stretch(zone_fill *made, const filled_layer *layer, uint32_t item, point from,
+                        point to, int32_t radius)
+{
+    const double x = (double)to.x - from.x, y = (double)to.y - from.y;
+    const uint32_t steps = 1 + (uint32_t)(hypot(x, y) / (2.0 * made->grid->lattice.pitch + radius));
+    uint32_t last = NO_REGION;
+    for (uint32_t i = 1; i <= steps; i++) {
+        const uint32_t region = ptm_pcb_region_under(
+            made, layer, point_near(from.x + x * i / steps, from.y + y * i / steps), radius);
+        if (region != last && !add_contact(made, item, region))
+            return false;
+        last = region;
+    }
+    return true;
+}
+
 static bool add_item(zone_fill *made, const filled_layer *layer, uint32_t number)
 {
     const ptm_pcb_item_def *const item = item_at(made->grid->board, number);
@@ -47,8 +65,8 @@ static bool add_item(zone_fill *made, const filled_layer *layer, uint32_t number
         for (uint32_t i = 0; shape->layer == layer->zone.outline->layer &&
                              !layer->zone.zone->is_hatched && i < shape->point_count;
              i++)
-            if (!add_contact(made, number,
-                             ptm_pcb_region_under(made, layer, shape->points[i], shape->width / 2)))
+            if (!add_stretch(made, layer, number, shape->points[i ? i - 1 : 0], shape->points[i],
+                             shape->width / 2))
                 return false;
     return true;
 }

@@ -19,13 +19,15 @@ typedef struct filled_layer {
     uint32_t first_run, run_count; /* Sorted. */
 } filled_layer;
 
-/* A terminal of the net that a region reaches. */
+/* An item of the net that a region reaches. */
 typedef struct contact {
-    uint32_t terminal, region;
+    uint32_t item, terminal, region;
 } contact;
 
 typedef struct zone_fill {
     const routing_grid *grid;
+    square_lattice lattice;
+    uint32_t division; /* Its steps to one of the grid. */
     LIST_OF(filled_layer) layers;
     LIST_OF(filled_run) runs; /* A region's number is that of one of its runs. */
     LIST_OF(contact) contacts;

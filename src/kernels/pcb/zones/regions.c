@@ -1,13 +1,15 @@
-/* Draws each of a net's zones on the grid, and finds the connected parts of it. */
+/* Draws each of a net's zones on a lattice, and finds the connected parts of it. */
 #include "kernels/pcb/zones/fill.h"
 
 #include "support/union_find.h"
 
-/* The cells of the grid that lie around one zone. */
+enum { MOST_DIVISION = 4, FINEST_PITCH = 40000, MOST_CELLS = 4000000, MOST_RINGS = 4 };
+
+/* The cells that lie around one zone. */
 typedef struct canvas {
     const zone_layer *zone;
     square_lattice lattice;
-    uint32_t corner; /* The grid's cell at its first. */
+    uint32_t corner; /* The whole lattice's cell at its first. */
     uint8_t *cells;
     span_list spans;
 } canvas;
@@ -15,6 +17,8 @@ typedef struct canvas {
 /* With room for a step from one cell to the next to cut a corner. */
 static void knock_out(canvas *own, const piece *other, int32_t gap)
 {
+    /* Around a sharp corner KiCad shrinks the fill by a polygon, which is a twelfth too large. */
+    gap = GREATER(gap, radius_of(&own->zone->fill) / 12 + 1);
     const double radius =
         radius_for_steps(&own->lattice, (double)radius_of(other) + gap +
                                             radius_of(&own->zone->fill) + FILL_TOLERANCE);
@@ -80,7 +84,7 @@ static bool list_runs(zone_fill *made, const canvas *own)
     for (uint32_t row = 0; row < own->lattice.rows; row++) {
         const uint8_t *const start = own->cells + (size_t)row * columns, *const end =
                                                                              start + columns;
-        const uint32_t base = own->corner + row * made->grid->lattice.columns;
+        const uint32_t base = own->corner + row * made->lattice.columns;
         for (const uint8_t *at = start; (at = memchr(at, 1, (size_t)(end - at)));) {
             const uint32_t first = base + (uint32_t)(at - start);
             at = memchr(at, 0, (size_t)(end - at));
@@ -94,7 +98,7 @@ static bool list_runs(zone_fill *made, const canvas *own)
 
 static bool fill_layer(zone_fill *made, const zone_layer *zone)
 {
-    const square_lattice *const whole = &made->grid->lattice;
+    const square_lattice *const whole = &made->lattice;
     const uint32_t first = nearest_cell(whole, zone->bounds.left, zone->bounds.bottom),
                    last = nearest_cell(whole, zone->bounds.right, zone->bounds.top);
     const uint32_t columns = last % whole->columns - first % whole->columns + 1,
@@ -134,6 +138,32 @@ static void join_runs(const zone_fill *made, uint32_t *sets, const filled_layer 
     }
 }
 
+/* KiCad drops a blob that is less than twice the zone's width in both directions. */
+static bool drop_blobs(zone_fill *made)
+{
+    const square_lattice *const lattice = &made->lattice;
+    filled_run *const runs = made->runs.items;
+    box *const extents = malloc((made->runs.count + 1) * sizeof *extents);
+    if (!extents)
+        return false;
+    for (uint32_t i = 0; i < made->runs.count; i++) {
+        const box own = box_around(point_of_cell(lattice, runs[i].first),
+                                   point_of_cell(lattice, runs[i].end - 1), 0);
+        extents[runs[i].region] =
+            runs[i].region == i ? own : box_union(extents[runs[i].region], own);
+    }
+    FOR_EACH (layer, made->layers.items, made->layers.count) {
+        for (uint32_t i = layer->first_run; i < layer->first_run + layer->run_count; i++) {
+            const box all = extents[runs[i].region];
+            if (GREATER((int64_t)all.right - all.left, (int64_t)all.top - all.bottom) <
+                layer->zone.fill.width)
+                runs[i].region = NO_REGION;
+        }
+    }
+    free(extents);
+    return true;
+}
+
 /* The grid's border is off the board, so no run wraps around to the next row. */
 static bool find_regions(zone_fill *made)
 {
@@ -142,7 +172,7 @@ static bool find_regions(zone_fill *made)
         return false;
     sets_reset(sets, made->runs.count);
     FOR_EACH (one, made->layers.items, made->layers.count) {
-        join_runs(made, sets, one, one, made->grid->lattice.columns, 1);
+        join_runs(made, sets, one, one, made->lattice.columns, 1);
         for (const filled_layer *other = made->layers.items; other != one; other++)
             if (other->zone.fill.layers == one->zone.fill.layers && !one->zone.zone->is_hatched &&
                 !other->zone.zone->is_hatched)
@@ -155,13 +185,29 @@ static bool find_regions(zone_fill *made)
     return true;
 }
 
+/* The lattice is the grid's, with as many cells to each of its steps as are affordable and of use.
+ */
+static void divide_lattice(zone_fill *made)
+{
+    const square_lattice *const whole = &made->grid->lattice;
+    for (uint32_t division = 2; division <= MOST_DIVISION; division++)
+        if (whole->pitch % (int32_t)division == 0 &&
+            whole->pitch / (int32_t)division >= FINEST_PITCH &&
+            (uint64_t)whole->cells * division * division <= MOST_CELLS)
+            made->division = division;
+    const uint32_t columns = whole->columns * made->division, rows = whole->rows * made->division;
+    made->lattice = (square_lattice){whole->origin, whole->pitch / (int32_t)made->division, columns,
+                                     rows, columns * rows};
+}
+
 bool ptm_pcb_fill_regions(zone_fill *made, const routing_grid *grid, const wiring *wires,
                           int32_t net)
 {
     const layout *const board = grid->board;
-    *made = (zone_fill){.grid = grid};
+    *made = (zone_fill){.grid = grid, .lattice = grid->lattice, .division = 1};
     if (!board->nets[net].zone_layers)
         return true;
+    divide_lattice(made);
     FOR_EACH (number, board->zones.items, board->zones.count) {
         const ptm_pcb_item_def *const item = item_at(board, *number);
         for (size_t i = 0; item->net == net && i < item->shape_count; i++) {
@@ -170,7 +216,7 @@ bool ptm_pcb_fill_regions(zone_fill *made, const routing_grid *grid, const wirin
                 return false;
         }
     }
-    return find_regions(made);
+    return find_regions(made) && drop_blobs(made);
 }
 
 void ptm_pcb_fill_release(zone_fill *made)
@@ -197,12 +243,15 @@ static uint32_t region_of_cell(const zone_fill *made, const filled_layer *layer,
 
 uint32_t ptm_pcb_region_of(const zone_fill *made, uint32_t node)
 {
-    const uint32_t cells = made->grid->lattice.cells;
+    const uint32_t cells = made->grid->lattice.cells, columns = made->grid->lattice.columns,
+                   cell =
+                       (node % cells / columns * made->lattice.columns + node % cells % columns) *
+                       made->division;
     uint32_t region = NO_REGION;
     FOR_EACH (layer, made->layers.items, made->layers.count)
         if (region == NO_REGION && layer->zone.outline->layer == node / cells &&
             !layer->zone.zone->is_hatched)
-            region = region_of_cell(made, layer, node % cells);
+            region = region_of_cell(made, layer, cell);
     return region;
 }
 
@@ -210,7 +259,7 @@ uint32_t ptm_pcb_region_of(const zone_fill *made, uint32_t node)
 static uint32_t region_near(const zone_fill *made, const filled_layer *layer, point at,
                             int32_t rings, double radius)
 {
-    const square_lattice *const lattice = &made->grid->lattice;
+    const square_lattice *const lattice = &made->lattice;
     if (!boxes_meet(layer->zone.bounds, box_around(at, at, (int32_t)fmax(radius, 0))))
         return NO_REGION;
     for (int32_t ring = 0; ring <= rings; ring++) {
@@ -230,14 +279,12 @@ static uint32_t region_near(const zone_fill *made, const filled_layer *layer, po
     return NO_REGION;
 }
 
-enum { MOST_RINGS = 4 };
-
 uint32_t ptm_pcb_region_under(const zone_fill *made, const filled_layer *layer, point at,
                               int32_t radius)
 {
     const double reach = fmax(layer->zone.fill.width / 2.0 + radius - 4 * FILL_TOLERANCE, 0);
     return region_near(made, layer, at,
-                       (int32_t)fmin(reach / made->grid->lattice.pitch + 0.5, MOST_RINGS), reach);
+                       (int32_t)fmin(reach / made->lattice.pitch + 0.5, MOST_RINGS), reach);
 }
 
 uint32_t ptm_pcb_region_beside(const zone_fill *made, const filled_layer *layer, point at)

@@ -10,8 +10,8 @@
 enum {
     OVERLAP = 20000, /* Of a spoke with its pad, to be sure that they are joined. */
     LANES = 2,       /* Lines to try on each side of a spoke's middle. */
-    RINGS = 3,       /* Of places to try around its tip, */
-    RAYS = 12,       /* and those on each. */
+    RINGS = 4,       /* Of places to try around its tip, */
+    RAYS = 16,       /* and those on each. */
 };
 
 /* In the pad's own frame, about its centre. */
@@ -111,13 +111,18 @@ static bool find_foot(const zone_layer *zone, const spoke *one, double aside, do
                            : ptm_pcb_item_reach(pad, layer, point_on(one, 0, aside), one->angle);
     *foot = point_on(one, rim + short_by + (zone->has_rules ? zone->fill.width / 2.0 - OVERLAP : 0),
                      aside);
-    return ptm_pcb_item_covers(pad, layer, point_on(one, rim - OVERLAP / 2.0, aside));
+    /* The fill is cut out of the hole, so it misses a pad that has no ring. */
+    const point overlap = point_on(one, rim - OVERLAP / 2.0, aside);
+    return ptm_pcb_item_covers(pad, layer, overlap) &&
+           !(short_by == 0 && zone->has_rules && pad->drill &&
+             ptm_pcb_point_within(overlap, pad->hole_from, pad->hole_to,
+                                  pad->drill / 2 + FILL_TOLERANCE));
 }
 
 static bool comes_within(const zone_layer *zone, const spoke *one, double short_by, point *end)
 {
-    /* KiCad chamfers the fill's corners to test a tip, so only this much of the disc is certain. */
-    const double certain_radius = M_SQRT1_2 * zone->fill.width / 2, tip = tip_of(zone, one) + 100;
+    const double certain_radius = zone->fill.width / 2.0 - FILL_TOLERANCE,
+                 tip = tip_of(zone, one) + 100;
     for (uint32_t lane = 0; lane <= 2 * LANES; lane++) {
         const double aside = lane_offset(zone, one, lane);
         point foot;
@@ -145,11 +150,13 @@ bool ptm_pcb_spoke_counts(const zone_layer *zone, const spoke *one, point *end)
     return comes_within(zone, one, one->gap / 2.0, end);
 }
 
+/* KiCad squares off the corners of the fill that it tests a tip against. */
 static bool tip_may_be_filled(const zone_layer *zone, const spoke *one)
 {
     for (uint32_t i = RAYS - 1; i < RAYS * (RINGS + 1); i++) {
         const uint32_t ring = i / RAYS;
-        const double radius = zone->fill.width / 2.0 * ring / RINGS, angle = 2 * M_PI * i / RAYS;
+        const double radius = M_SQRT1_2 * zone->fill.width * ring / RINGS,
+                     angle = 2 * M_PI * i / RAYS;
         const point at =
             point_on(one, tip_of(zone, one) + radius * cos(angle), radius * sin(angle));
         if (ptm_pcb_fill_fits(zone, at, at, POSSIBLY, PTM_PCB_NONE))

@@ -18,7 +18,7 @@ typedef struct feeding {
     wiring *wires;
     int32_t net;
     zone_fill copper;
-    /* For each region, the one terminal that it touches; or PTM_PCB_NONE, or SEVERAL. */
+    /* For each region, the one item that it touches; or PTM_PCB_NONE, or SEVERAL. */
     uint32_t *only_contact;
     piece_list feeds;
     /* The pad at hand. */
@@ -48,7 +48,7 @@ static void find_contacts(feeding *own)
     for (uint32_t i = 0; i < own->copper.regions; i++)
         own->only_contact[i] = PTM_PCB_NONE;
     FOR_EACH (one, own->copper.contacts.items, own->copper.contacts.count)
-        note_contact(own, one->region, one->terminal);
+        note_contact(own, one->region, one->item);
     FOR_EACH (layer, own->copper.layers.items, own->copper.layers.count) {
         for (size_t i = 0; i < 2 * own->wires->nets[own->net].count; i++) {
             const piece *const wire = wire_of(own->wires, own->net, i / 2);
@@ -226,6 +226,22 @@ static uint32_t count_missing(feeding *own)
     return own->relief.least_spokes - LESSER(certain + own->tracks, own->relief.least_spokes);
 }
 
+/* A track that ends here is a second thing that its region touches. Returns the spokes that now
+ * count. */
+static uint32_t revive_spokes(feeding *own, point end)
+{
+    const uint32_t region = ptm_pcb_region_beside(&own->copper, own->layer, end),
+                   before = own->dead_ends;
+    for (uint32_t way = 0; way < DIRECTIONS; way++)
+        if (own->dead_ends >> way & 1 &&
+            (same_point(own->spoke_ends[way], end) ||
+             (region != NO_REGION &&
+              ptm_pcb_region_beside(&own->copper, own->layer, own->spoke_ends[way]) == region)))
+            own->dead_ends &= ~(1U << way);
+    note_contact(own, region, SEVERAL);
+    return (uint32_t)__builtin_popcount(before ^ own->dead_ends);
+}
+
 static bool feed_pad(feeding *own, note_list *notes)
 {
     const layout *const board = own->wires->board;
@@ -244,8 +260,7 @@ static bool feed_pad(feeding *own, note_list *notes)
         if (found.cost == INFINITY)
             break;
         own->fed |= 1U << found.way;
-        /* The track is a second thing that the spoke's copper touches, so the spoke now counts. */
-        missing -= missing > 1 && own->dead_ends >> found.way & 1;
+        missing -= LESSER(revive_spokes(own, found.track.b), missing - 1);
         found.track.owner = UINT32_MAX - (uint32_t)own->feeds.count;
         if (!APPEND(own->feeds, found.track))
             return false;
