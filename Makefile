@@ -20,8 +20,8 @@ all:
 demo:
 	@scripts/packages build
 	@$(MAKE) all
-	$(BUILD)/privtm route examples/boards/logger.dsn --deterministic -o $(BUILD)/demo.ses -o $(BUILD)/demo.svg
-	@echo "Open $(BUILD)/demo.svg in a browser to see the routed board."
+	$(BUILD)/privtm route examples/boards/logger.kicad_pcb --deterministic -o $(BUILD)/demo.kicad_pcb -o $(BUILD)/demo.svg
+	@echo "Open $(BUILD)/demo.svg in a browser to see the routed board, or $(BUILD)/demo.kicad_pcb in KiCad 9."
 
 # Some tests mostly sleep, so one more runs than there are CPUs.
 test:

@@ -16,6 +16,11 @@ FILES = {
              "(rule (width 0.5) (clear 0.2))) (placement (component i (place 7 1.5 1 front 0)))\n"
              "(library (image i (pin v 1 -0.5 0) (pin v 2 1.5 0)) (padstack v (shape (circle signal 0.5))))\n"
              "(network (net 9 (pins 7-1 7-2))))\n",
+    "f.kicad_pcb": '(kicad_pcb (version 20260206) (layers (0 "F.Cu" signal) (2 "B.Cu" signal))\n'
+                   '(gr_rect (start 0 0) (end 4 2.5) (layer "Edge.Cuts")) (footprint "f" (at 1 1.25)\n'
+                   '(pad "1" smd rect (at 0 0) (size 0.5 0.5) (layers "F.Cu") (net "A"))\n'
+                   '(pad "2" smd rect (at 1.5 0) (size 0.5 0.5) (layers "F.Cu") (net "A"))))\n',
+    "f.kicad_pro": '{"net_settings": {"classes": [{"name": "Default", "track_width": 0.3}]}}',
     "a.node": SQUARE,
     "a.ele": "2 3 0\n1 1 2 3\n2 1 3 4\n",
     "b.poly": SQUARE + "4 0\n1 1 2\n2 2 3\n3 3 4\n4 4 1\n0\n",
@@ -28,7 +33,7 @@ FILES = {
     "d.scl": "NumRows : 1\nCoreRow Horizontal\nCoordinate : 0\nHeight : 1\nSitewidth : 0.5\nSubrowOrigin : 0 NumSites : 9\nEnd\n",
     "trace": "privtm-trace 1\ni\ns 1 x\nw 8 8 1\ni\nr 8 8 1\n",
 }
-COMMANDS = ["route board -o out.svg", "route e.dsn -o out.ses",
+COMMANDS = ["route board -o out.svg", "route e.dsn -o out.ses", "route f.kicad_pcb -o out.kicad_pcb",
             "mesh a.ele --max-area 0.5 -o out.vtk", "mesh b.poly -o out.msh",
             "mesh c.geojson -o out.svg", "graph edges -o out.tsv", "graph m.mtx -o out.mtx",
             "graph edges --insert each --subgraphs 2 --betweenness 1 -o out.csv",
@@ -75,6 +80,7 @@ class Limits(CommandTest):
 
     def test_each_failed_allocation_is_an_error_or_harmless(self):
         starved = Path(PRIVTM).parent / "tests/privtm-starved"
+        project = self.folder / "out.kicad_pro"
         # The report's own allocations are the same for every command, and are many.
         for command in [*COMMANDS, "replay trace", "info --json"]:
             arguments = [starved, *command.split(), "-t1"]
@@ -83,6 +89,7 @@ class Limits(CommandTest):
             # A sanitized process is slow to start.
             for granted in range(0, 100000, 7 if SANITIZED else 1):
                 output.unlink(missing_ok=True)
+                project.unlink(missing_ok=True)
                 done = subprocess.run(arguments, cwd=self.folder, capture_output=True, text=True,
                                       env={**os.environ, "PRIVTM_GRANTED": str(granted)})
                 with self.subTest(command=command, granted=granted):
@@ -95,6 +102,7 @@ class Limits(CommandTest):
                     break
             self.assertGreater(granted, 5)
             output.unlink(missing_ok=True)
+            project.unlink(missing_ok=True)
 
     def test_a_full_disk_keeps_the_earlier_output(self):
         for command in COMMANDS:
@@ -132,7 +140,7 @@ class Limits(CommandTest):
             return [(self.privtm(*command.split(), "-t1"), self.read(command.split()[-1]))[1] for command in COMMANDS]
 
         clean = results()
-        for name in FILES.keys() - {"d.aux", "c.geojson", "e.dsn"}:
+        for name in FILES.keys() - {"d.aux", "c.geojson", "e.dsn", "f.kicad_pcb", "f.kicad_pro"}:
             text = FILES[name].replace("1.5", "15D-1").replace("0.5", "5.0d-01")
             self.write(name, text.swapcase().replace("\nA", "\na").replace("\nB", "\nb"))
         self.assertEqual(results(), clean)

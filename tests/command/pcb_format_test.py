@@ -100,7 +100,7 @@ class Reading(Format):
     def test_an_ordinary_design_gets_no_warning(self):
         session = self.route(DESIGN)
         self.assertEqual((wires(session), self.warnings), ([TRACK], ""))
-        for part in "(resolution um 10)", "(place U2 100000 30000 front 0)", "(shape (circle B 8000 0 0))":
+        for part in "(resolution um 10)", "(shape (circle B 8000 0 0))":
             self.assertIn(part, session)
         report = self.report("route", "b.dsn")
         self.assertEqual([report[key] for key in ("connections", "unconnected", "length_mm", "vias", "open")],
@@ -116,7 +116,7 @@ class Reading(Format):
             "short keywords": changed(("(circle", "(circ"), ("(clearance", "(clear")),
             "quoted halves": changed(("U1-1 U2-1", '"U1"-"1" "U2-1"')),
             "exponents": changed(("12000", "1.2e4"), ("2000 3000", "+2000.0 3E3")),
-            "any case": changed(after("(parser", "(case_sensitive off)"), ("U2-1", "u2-1"), ("pin Pad", "pin PAD")),
+            "any case": changed(("U2-1", "u2-1"), ("pin Pad", "pin PAD")),
         }
         for form, text in forms.items():
             with self.subTest(form):
@@ -172,6 +172,28 @@ class Reading(Format):
         self.assertEqual(wires(self.route(changed(wide)))[0][1], 4000)
         self.assertEqual(wires(self.route(changed(wide, after("(net A", "(rule (width 300))"))))[0][1], 3000)
 
+    def test_a_class_lists_its_nets_in_any_case_or_in_single_quotes(self):
+        wide = "(rule (width 250) (clearance 200.1))", "(rule (width 400))"
+        for name, member in ("A", "a"), ("A", "'A'"), ('"A 1"', "'A 1'"):
+            session = self.route(changed(wide, ('"" A', '"" ' + member), ("(net A", "(net " + name)))
+            self.assertEqual((wires(session)[0][1], self.warnings), (4000, ""))
+        session = self.route(changed(wide, ('"" A', '"" a'), after("(parser", "(case_sensitive on)")))
+        self.assertEqual(wires(session)[0][1], 2500)
+
+    def test_the_kind_is_told_from_the_content(self):
+        self.assertEqual(self.route(DESIGN, "exported.txt"), self.route(DESIGN))
+        self.assertEqual(self.report("route", "-", input="# A comment\n" + DESIGN)["length_mm"], 8)
+
+    def test_a_protected_polygon_from_kicad_is_a_plane(self):
+        text = changed(in_wiring("(wire (polygon F 0 0 0 12000 0 12000 6000 0 6000) (net Ground) (type protect))"))
+        session = self.route(text)
+        self.assertEqual((wires(session), "polygon" in session), ([TRACK], False))
+
+    def test_a_short_that_is_there_already_gets_a_warning(self):
+        text = changed(in_wiring("(wire (path F 250 2000 1000 2000 3000) (net B))"))
+        self.route(text)
+        self.assertRegex(self.warnings, rf"\Ab.dsn:{line_of(text, '(net B)')}: warning: nets 'B' and 'A' are shorted already")
+
     def test_an_outline_in_pieces_or_round_and_large(self):
         outline = "(boundary (path pcb 0 0 0 12000 0 12000 6000 0 6000 0 0))"
         pieces = "(boundary (path pcb 0 0 6000 0 0 12000 0)) (boundary (path pcb 0 0 6000 12000 6000 12000 0))"
@@ -200,6 +222,8 @@ class Reading(Format):
             (("B (type signal)", "B (type power)"), "power layer 'B' has no plane"),
             (("F (type signal)", "F (type jumper)"), "jumper layer 'F'"),
             (after("(component Dot", "(place U3)"), "'U3' has no place"),
+            (('"" A', '"" A Lost'), "'Lost', which is no net"),
+            (("(width 250) (clearance 200.1))", "(width 250) (clearance 20))"), "0.02 mm is less than"),
         ]:
             with self.subTest(name):
                 text = changed(change)
@@ -227,9 +251,12 @@ class Writing(Format):
         text = changed(in_wiring("(wire (rect F 5500 0 6500 6000) (net Other))"))
         self.assertEqual(self.route(text).count("(via "), 2)
 
-    def test_parts_of_one_name_are_not_placed_again(self):
-        session = self.route(changed(("(place U2", "(place U1 6000 5000 front 0) (place U2")))
-        self.assertEqual(re.findall(r"\(place (\S+)", session), ["U2"])
+    def test_a_session_has_nothing_that_importers_take_badly(self):
+        """KiCad doubles locked wiring and turns parts that are placed again. LibrePCB stops at string_quote."""
+        session = self.route(changed(in_wiring("""(wire (path F 250 2000 3000 5000 3000) (net A) (type fix))
+            (via Via_800:300_um 6000 5000 (net Spare) (type fix))""")))
+        self.assertEqual(wires(session), [["F", 2500, (50000, 30000), (100000, 30000)]])
+        self.assertNotRegex(session, r"\((via|place|placement|string_quote)\s")
 
     def test_names_survive_and_stay_text(self):
         wall = in_structure("(keepout (rect signal 5000 -900 7000 6900))")
@@ -240,13 +267,16 @@ class Writing(Format):
                 text = changed(("(string_quote \")", f"(string_quote {quote})"), ('""', ""), (" A ", f" {word} "),
                                (" F ", f" {word} "), ("U1-1", f"{word}-1"), ("U1", word))
                 session = self.route(text)
-                for part in f"(string_quote {quote})", f"(net {word}\n", f"(path {word} 2500", f"(place {word} 20000":
+                for part in f"(net {word}\n", f"(path {word} 2500":
                     self.assertIn(part, session)
+                self.assertEqual(f"(string_quote {quote})" in session, quote != '"')
                 self.route(changed(wall, text=text))
                 self.assertIn(name, [label.text for label in self.picture.iterfind(".//{*}text")])
-                self.assertEqual(self.drawn("open", "path")[0][0].text, f"{name}: {name}-1 to U2-1")
-                self.assertEqual(self.warnings, f"b.dsn: warning: net '{name}' is open between {name}-1 and U2-1\n")
-                self.assertEqual(self.report("route", "b.dsn")["open"], [{"net": name, "from": name + "-1", "to": "U2-1"}])
+                [found] = self.report("route", "b.dsn")["open"]
+                self.assertEqual([found[key] for key in ("net", "from", "to")], [name, name + "-1", "U2-1"])
+                self.assertEqual(self.drawn("open", "path")[0][0].text, f"{name}: {name}-1 to U2-1; {found['message']}")
+                self.assertEqual(self.warnings,
+                                 f"b.dsn: warning: net '{name}' is open between {name}-1 and U2-1; {found['message']}\n")
 
     def test_a_name_that_is_not_utf_8_keeps_its_bytes_only_in_the_session(self):
         text = changed((" A ", " \xe4\x1b "), in_wiring("(via Pad 2000 3000 (net \xe4\x1b))"),

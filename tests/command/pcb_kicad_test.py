@@ -198,15 +198,6 @@ class Causes(KicadTest):
         self.route(board, "--time-limit", 1e-9, status=3)
         self.assertEqual([one["reason"] for one in self.result["open"]], ["stopped"] * 2)
 
-    def test_a_net_that_the_last_check_throws_away_is_reported(self):
-        """The grid's maps try the tags of areas one, two and all at a time, so three of four escape them."""
-        board = two_pads()
-        for name in "abcd":
-            board.rule_area(box(0, 0, 1, 1) if name == "d" else box(9, 4, 11, 6), more=f'(name "{name}")')
-        board.rule("disallow track", " && ".join(f"{'!' * (name == 'd')}A.intersectsArea('{name}')" for name in "abcd"))
-        self.assertEqual(self.cause(board)["reason"], "discarded")
-        self.assertEqual((self.result["discarded"], self.result["length_mm"]), (["A"], 0))
-
 
 class Flags(KicadTest):
     NETS = ["/SDA", "/SCL", "D[0]", "a,b", "Net-(U1{slash}x)"]

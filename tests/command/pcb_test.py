@@ -5,6 +5,7 @@ import random
 import sys
 import unittest
 
+from shapely.geometry import Point, box
 from support import ROOT, CommandTest
 
 sys.path.insert(0, str(ROOT / "tests/pcb"))
@@ -232,6 +233,44 @@ class Rules(BoardTest):
         board.outline = (0, 0, 20, 0, 20, 2, 12, 2, 12, 8, 20, 8, 20, 10, 0, 10, 0, 0)
         self.route(board, unconnected=1)
         self.assertIn("; U2-1 is outside the board's outline", self.done.stderr)
+
+
+class Holes(BoardTest):
+    def gap_to(self, shape):
+        return min(wire.shapes[0].core.distance(shape) - wire.shapes[0].radius for wire in self.verdict.new) / 1000
+
+    def test_a_track_goes_round_a_hole_on_a_layer_where_its_pad_has_no_copper(self):
+        board = two_pads(layers=("F", "In1", "B"))
+        board.pad(None, 10, 5, (circle("F", 3), circle("B", 3)))
+        self.route(board, "--layers", "In1")
+        self.assertAlmostEqual(self.gap_to(Point(10000, 5000)), 1.5 + 0.2 + 0.075, delta=0.076)
+
+    def test_the_flags_for_holes_and_the_edge(self):
+        board = two_pads()
+        board.part(10, 5, [], extra=f'(keepout "" {circle("signal", 3)})')
+        self.route(board, "--hole-clearance", 0.9)
+        self.assertAlmostEqual(self.gap_to(Point(10000, 5000)), 1.5 + 0.9 + 0.075, delta=0.076)
+        board = two_pads()
+        board.keepout(rect("signal", 9, 0.9, 11, 10))
+        self.route(board)
+        self.route(board, "--edge-clearance", 0.5, unconnected=1)
+
+    def test_a_polygon_of_wiring_keeps_the_clearance_of_an_area(self):
+        board = two_pads()
+        board.rules.append(clearance(1, "area_wire"))
+        board.wiring.append(f"(wire {polygon('F', 9, 4, 11, 4, 11, 6, 9, 6)} (net Other))")
+        self.route(board, "--layers", "F")
+        self.assertAlmostEqual(self.gap_to(box(9000, 4000, 11000, 6000)), 1.075, delta=0.076)
+
+
+class Causes(BoardTest):
+    def test_the_width_that_would_leave_a_row_of_pads(self):
+        board = Board()
+        board.part(3.037, 5.013, [(net, smd(1, 0.27), 0, 0.43 * i) for i, net in enumerate((None, "A", None))])
+        board.pad("A", 18, 8)
+        self.route(board, unconnected=1)
+        self.assertRegex(self.done.stderr, r"a track of 0.25 mm does not fit beside pad U1-[13] .* one of 0.19 mm would")
+        self.route(board, "--min-width", 0.19)
 
 
 class Planes(BoardTest):

@@ -104,7 +104,7 @@ class Board:
                   for number, name in zip(numbers, self.layers, strict=True)]
         layers += [f'({codes[new]} "{name}" user)' for name, codes in OTHER_LAYERS.items()]
         nets = [f"(net {i} {quoted(name)})" for i, name in enumerate(["", *self.nets]) if self.release < 10]
-        maker = "(host pcbnew 5.1)" if self.release == 5 else "(generator pcbnew)"
+        maker = "(host pcbnew 5.1.9)" if self.release == 5 else "(generator pcbnew)"
         text = "\n  ".join([f"(kicad_pcb (version {KICAD[self.release]}) {maker}", f"(layers {' '.join(layers)})",
                             f"(setup {' '.join(self.setup)})", *nets, *self.outline, *self.items]) + "\n)\n"
         return with_identities(text)

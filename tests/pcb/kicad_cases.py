@@ -3,6 +3,7 @@
 tests/command/pcb_kicad_test.py checks that, and .ci/kicad.py has KiCad itself judge the same boards.
 """
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from kicad_boards import Board, box, points, two_pads
 from shapely import affinity
@@ -132,7 +133,8 @@ def holes_and_edges():
     yield Case("margin", with_item('(gr_line (start 10 4) (end 10 10) (layer "Margin") (width 0.2))'),
                stroke(0.2, (10, 4), (10, 10)), 0.5)
     board = two_pads()
-    board.part("10 5 45", f"(fp_rect (start -1 -1) (end 1 1) {edge}")
+    corners = "-1 -1", "1 -1", "1 1", "-1 1", "-1 -1"
+    board.part("10 5 45", " ".join(f"(fp_line (start {a}) (end {b}) {edge}" for a, b in pairwise(corners)))
     yield Case("cut-out in a footprint", board, affinity.rotate(SQUARE, 45), 0.5)
     for release, arc in (5, "(start 10 6) (end 8 6) (angle 180)"), (9, "(start 8 6) (mid 10 4) (end 12 6)"):
         board = two_pads(release)
@@ -291,6 +293,11 @@ def custom_rules():
         board.rule_area(box(9, 4, 11, 6), more='(name "quiet")')
         board.rule("disallow track via", f"A.NetName == '{name}' && A.intersectsArea('quiet')")
         yield Case(f"rule keeps {name} from an area", board, None if length else SQUARE, 0, 0.35, {"length": length} if length else {})
+    board = two_pads()
+    for name in "abcd":
+        board.rule_area(box(0, 0, 1, 1) if name == "d" else box(9, 4, 11, 6), more=f'(name "{name}")')
+    board.rule("disallow track", " && ".join(f"{'!' * (name == 'd')}A.intersectsArea('{name}')" for name in "abcd"))
+    yield Case("rule of several areas", board, SQUARE, 0, 0.35)
     board = with_item('(gr_circle (center 10 5) (end 11.5 5) (layer "Edge.Cuts") (width 0.1))')
     board.rule("edge_clearance (min 1mm)", "A.Type == 'Track'")
     yield Case("rule of the edge", board, disc(10, 5, 3), 1)

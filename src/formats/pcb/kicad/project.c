@@ -60,7 +60,12 @@ void kicad_load_project(pcb_reader *in, const char *project)
     if (!text->bytes || pcb_failed(in))
         return;
     json_error_t error;
-    if (!(kicad_of(in)->project = json_loadb(text->bytes, text->size, 0, &error)))
+    /* The JSON library reports a failed allocation as bad syntax, or not at all. */
+    errno = 0;
+    kicad_of(in)->project = json_loadb(text->bytes, text->size, 0, &error);
+    if (errno == ENOMEM)
+        problem_at(in->trouble, text->path, 0, "out of memory");
+    else if (!kicad_of(in)->project)
         problem_at(in->trouble, text->path, (uint64_t)GREATER(error.line, 1),
                    "%s, expected the JSON of a KiCad project", error.text);
     else if (!json_is_object(kicad_of(in)->project))

@@ -32,10 +32,8 @@ static void close_steps_near(obstacle_map *own, uint8_t *open, uint32_t layers, 
     }
 }
 
-static ptm_pcb_tags lowest_tag(ptm_pcb_tags tags)
-{
-    return tags & -tags;
-}
+/* Every choice of up to so many tags is tried. */
+enum { MOST_TRIED_TAGS = 6 };
 
 /* The largest clearance that rule areas can cause near the piece, or NO_CLEARANCE if they cause
  * none. */
@@ -45,20 +43,21 @@ static int32_t clearance_in_areas(const obstacle_map *own, const piece *pattern,
     const layout *const board = own->board;
     if (!board->area_tags || other->inside)
         return NO_CLEARANCE;
-    const int64_t reach =
-        (int64_t)GREATER(board->reach, usual) + pattern->width + 2 * (int64_t)own->lattice->pitch;
+    const int32_t its_own = ptm_pcb_largest_clearance_to(board, other),
+                  bound = GREATER(board->reach, its_own);
+    const int64_t reach = (int64_t)bound + pattern->width + 2 * (int64_t)own->lattice->pitch;
     const ptm_pcb_tags near =
         ptm_pcb_area_tags_near(board, other, (int32_t)LESSER(reach, PTM_PCB_MAX_WIDTH));
+    if (__builtin_popcountll(near) > MOST_TRIED_TAGS)
+        return bound;
     int32_t largest = usual;
     bool varies = false;
-    for (ptm_pcb_tags left = near; left; left &= left - 1) {
-        for (uint32_t alone = 0; alone < 2; alone++) {
-            piece probe = *pattern;
-            probe.tags |= alone ? lowest_tag(left) : left;
-            const int32_t clearance = ptm_pcb_clearance_for_any(board, &probe, other);
-            varies |= clearance != usual;
-            largest = GREATER(largest, clearance);
-        }
+    for (ptm_pcb_tags some = near; some; some = (some - 1) & near) {
+        piece probe = *pattern;
+        probe.tags |= some;
+        const int32_t clearance = ptm_pcb_clearance_for_any(board, &probe, other);
+        varies |= clearance != usual;
+        largest = GREATER(largest, clearance);
     }
     return varies ? largest : NO_CLEARANCE;
 }
@@ -98,20 +97,24 @@ static void block_in_areas(obstacle_map *own, const piece *pattern, const piece 
     }
 }
 
-static bool is_allowed(const layout *board, piece probe, ptm_pcb_tags tags)
+static bool is_allowed(const layout *board, piece probe)
 {
-    probe.tags |= tags;
     return ptm_pcb_rule_against(board, &probe) == PTM_PCB_NONE;
 }
 
-/* By all tags together, and by any one or two. */
-static bool areas_change_verdict(const layout *board, const piece *pattern, bool usual)
+/* Whether a rule for one track or via could hold for the pattern in one place, and not in another.
+ */
+static bool depends_on_areas(const layout *board, const piece *pattern)
 {
-    for (ptm_pcb_tags one = board->area_tags; one; one &= one - 1)
-        for (ptm_pcb_tags other = one; other; other &= other - 1)
-            if (is_allowed(board, *pattern, lowest_tag(one) | lowest_tag(other)) != usual)
-                return true;
-    return is_allowed(board, *pattern, board->area_tags) != usual;
+    const ptm_pcb_tags areas = board->area_tags;
+    FOR_EACH (rule, board->board.rules, board->board.rule_count)
+        if (rule->constraint >= PTM_PCB_RULE_TRACK_WIDTH && rule->layers & pattern->layers &&
+            (rule->first.all | rule->first.none) & areas &&
+            !(rule->first.all & ~areas & ~pattern->tags) && !(rule->first.none & pattern->tags) &&
+            (rule->constraint == PTM_PCB_RULE_DISALLOW ||
+             (rule->constraint == PTM_PCB_RULE_TRACK_WIDTH) == (pattern->kind == PTM_PCB_TRACK)))
+            return true;
+    return false;
 }
 
 static void judge_cells_in(const obstacle_map *own, const piece *pattern, const piece *area,
@@ -124,16 +127,16 @@ static void judge_cells_in(const obstacle_map *own, const piece *pattern, const 
     const uint32_t columns = last % lattice->columns - first % lattice->columns + 1;
     for (uint32_t row = first; row <= last; row += lattice->columns)
         for (uint32_t cell = row; cell < row + columns; cell++)
-            allowed[cell] = is_allowed(own->board, probe_at(own, pattern, cell, false), 0) &&
-                            is_allowed(own->board, probe_at(own, pattern, cell, true), 0);
+            allowed[cell] = is_allowed(own->board, probe_at(own, pattern, cell, false)) &&
+                            is_allowed(own->board, probe_at(own, pattern, cell, true));
 }
 
 /* Closes the cells where a rule forbids the pattern, or its size. */
 static void block_by_rules(obstacle_map *own, const piece *pattern, uint8_t *cells)
 {
     const layout *const board = own->board;
-    const bool usual = is_allowed(board, *pattern, 0);
-    if (!board->area_tags || !areas_change_verdict(board, pattern, usual)) {
+    const bool usual = is_allowed(board, *pattern);
+    if (!depends_on_areas(board, pattern)) {
         if (!usual)
             memset(cells, 0, own->lattice->cells);
         return;
