@@ -90,6 +90,7 @@ class Rules(KicadTest):
             ("clearance (min 1mm)", "A.NetClass == B.NetClass", "'NetClass'"), ("clearance (min 1)", None, "unit"),
             ("clearance (min 1mm)", "(" * 99, "too deeply"),
             ("clearance (min 1mm)", " && ".join(f"(A.NetName == 'a{i}' || B.NetName == 'b{i}')" for i in range(9)), "too many"),
+            ("clearance (min)", None, "not a length"),
             ("clearance (min 1mm)", " || ".join(f"A.NetName == '{i}'" for i in range(64)), "more than 63"),
         ]:
             with self.subTest(cause):

@@ -53,6 +53,9 @@ static double length_in(pcb_reader *in, const sexpr *list)
     for (const sexpr *word = list->first; word && strlen(at) < SEXPR_LONGEST_WORD;
          word = word->next)
         at = pcb_format_text(in, list, "%s%s", at, word->is_list ? "(" : word->text);
+    /* Only a text in the design's memory has the slack that parse_real needs. */
+    if (*at == '\0')
+        return NAN;
     do {
         double value;
         size_t unit = 0;

@@ -78,8 +78,8 @@ static void add_mark(pcb_reader *in, const sexpr *list, figure_list *figures)
         kicad_size(in, list, "width", 0) + (margins ? 3.0 * kicad_size(in, list, "margins", 0) : 0);
     PCB_APPEND(in, list, *figures,
                figure_of_disc(in, list, kicad_point(in, list, "at", NULL),
-                              (down ? hypot(across, down)
-                                    : across * (kicad_has_word(list, "x") ? M_SQRT2 : 1)) +
+                              (down != 0 ? hypot(across, down)
+                                         : across * (kicad_has_word(list, "x") ? M_SQRT2 : 1)) +
                                   more));
 }
 

@@ -82,7 +82,8 @@ dsn_drill dsn_drill_of(const pcb_padstack *padstack)
         inside = fmin(inside, on_layer);
     }
     const double named = fmin(named_drill(padstack), inside);
-    return (dsn_drill){(int32_t)(named ? named : inside), (int32_t)(named ? named : inside / 2)};
+    return named != 0 ? (dsn_drill){(int32_t)named, (int32_t)named}
+                      : (dsn_drill){(int32_t)inside, (int32_t)(inside / 2)};
 }
 
 void dsn_read_padstack(pcb_reader *in, const sexpr *list, double outer_unit)
