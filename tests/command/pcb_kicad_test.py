@@ -101,6 +101,14 @@ class Rules(KicadTest):
                 self.assertEqual({one.width for one in self.route(board)}, {0.3})
                 self.assertRegex(self.warnings, rf"\Ab.kicad_dru:4: warning: rule 'rule 2' is not honoured: .*{cause}.*\n\Z")
 
+    def test_a_pattern_for_an_unknown_class_is_warned_of(self):
+        board = two_pads()
+        board.net_class("Power", "A", track_width=1)
+        self.route(board)
+        self.write("b.kicad_pro", self.read("b.kicad_pro").replace('"netclass": "Power"', '"netclass": "power"'))
+        warnings = self.privtm("route", "b.kicad_pcb").stderr
+        self.assertRegex(warnings, r"\Ab.kicad_pro:\d+: warning: no class is named 'power'.*\n\Z")
+
     def test_missing_rules_are_said_to_be(self):
         self.write("b.kicad_pcb", two_pads().text())
         done = self.privtm("route", "b.kicad_pcb", "-o", "out.kicad_pcb")

@@ -2,6 +2,7 @@
 
 #include "formats/pcb/kicad/nets.h"
 #include "formats/pcb/kicad/questions.h"
+#include "formats/pcb/kicad/setup.h"
 #include "formats/pcb/wildcard.h"
 #include "support/basics.h"
 
@@ -18,6 +19,8 @@ static void join_class(pcb_reader *in, uint32_t net, const char *name)
 {
     kicad_state *const state = kicad_of(in);
     const uint32_t index = name ? pcb_look_up(in, SCOPE_NET_CLASS, name) : NO_INDEX;
+    if (net != NO_INDEX && name && *name && index == NO_INDEX)
+        kicad_warn_of_class(in, name);
     if (net == NO_INDEX || index == NO_INDEX)
         return;
     class_link **place = &state->nets.items[net].classes;

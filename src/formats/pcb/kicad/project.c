@@ -85,6 +85,15 @@ static uint64_t line_of_key(const sexpr_text *text, const char *key)
     return line;
 }
 
+void kicad_warn_of_class(pcb_reader *in, const char *name)
+{
+    const sexpr_text *const text = &in->design->kicad.project;
+    in->path_name = text->path;
+    pcb_warn(in, &(sexpr){.line = (uint32_t)line_of_key(text, name)},
+             "no class is named '%.100s', so its nets get the default's sizes", name);
+    in->path_name = in->design->text.path;
+}
+
 static double number_in(pcb_reader *in, const json_t *object, const char *key, double most,
                         double otherwise)
 {

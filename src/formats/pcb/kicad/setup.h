@@ -18,6 +18,9 @@ void kicad_read_setup(pcb_reader *in);
 /* Adds a class, or gives the default one its sizes. */
 void kicad_define_class(pcb_reader *in, const sexpr *where, kicad_class made); /* project.c */
 
+/* Of one that the project gives to a net, but does not define. */
+void kicad_warn_of_class(pcb_reader *in, const char *name); /* project.c */
+
 void kicad_define_variable(pcb_reader *in, const char *name, const char *value); /* project.c */
 
 #endif
