@@ -1,4 +1,5 @@
 """privtm route on KiCad boards: their rules, their files, and the flags."""
+
 import contextlib
 import gzip
 import json
@@ -22,7 +23,7 @@ DEMO = ROOT / "examples/boards/logger.kicad_pcb"
 
 
 def line_of(text, part):
-    return text[:text.index(part)].count("\n") + 1
+    return text[: text.index(part)].count("\n") + 1
 
 
 def without_new_copper(before, after):
@@ -55,7 +56,9 @@ class Rules(KicadTest):
         copper = self.route(case.board)
         tracks, vias = ([one for one in copper if (one.kind, one.net) == (kind, "A")] for kind in ("track", "via"))
         expected = dict(case.expected)
-        self.assertEqual([self.result[key] for key in ("unconnected", "discarded", "starved")], [0, [], []], self.warnings)
+        self.assertEqual(
+            [self.result[key] for key in ("unconnected", "discarded", "starved")], [0, [], []], self.warnings
+        )
         self.assertRegex(self.warnings, expected.pop("warning", r"\A\Z"))
         if case.obstacle:
             gap = min(one.core.distance(case.obstacle) - one.width / 2 for one in tracks)
@@ -64,9 +67,13 @@ class Rules(KicadTest):
         if "via_gap" in expected:
             shape, least = expected.pop("via_gap")
             self.assertGreaterEqual(min(one.core.distance(shape) - one.width / 2 for one in vias), least)
-        figures = {"length": round(sum(one.core.length for one in tracks), 1), "tracks": len(tracks),
-                   "widths": {one.width for one in tracks}, "layers": {one.layer for one in tracks},
-                   "vias": [(one.width, one.drill) for one in vias]}
+        figures = {
+            "length": round(sum(one.core.length for one in tracks), 1),
+            "tracks": len(tracks),
+            "widths": {one.width for one in tracks},
+            "layers": {one.layer for one in tracks},
+            "vias": [(one.width, one.drill) for one in vias],
+        }
         self.assertEqual({key: figures[key] for key in expected}, expected)
 
     def test_each_kind_of_item_and_rule(self):
@@ -76,7 +83,9 @@ class Rules(KicadTest):
 
     def test_the_classes_of_kicad_5_and_6(self):
         board = two_pads(5)
-        board.items.append('(net_class Wide "" (clearance 0.2) (trace_width 0.7) (via_dia 0.8) (via_drill 0.4) (add_net A))')
+        board.items.append(
+            '(net_class Wide "" (clearance 0.2) (trace_width 0.7) (via_dia 0.8) (via_drill 0.4) (add_net A))'
+        )
         self.assertEqual([one.width for one in self.route(board)], [0.7])
         board = two_pads(6)
         board.classes.append({"name": "Wide", "track_width": 0.6, "nets": ["A"]})
@@ -84,12 +93,19 @@ class Rules(KicadTest):
 
     def test_a_rule_that_is_not_kept_is_named_with_its_line(self):
         for constraint, condition, cause in [
-            ("length (max 5mm)", None, "'length'"), ("creepage (min 5mm)", None, "'creepage'"),
+            ("length (max 5mm)", None, "'length'"),
+            ("creepage (min 5mm)", None, "'creepage'"),
             ("clearance (min 1mm)", "A.fromTo('U1-1', 'U2-1')", "'fromTo'"),
-            ("clearance (min 1mm)", "A.Width > 1mm", "'Width'"), ("clearance (min 1mm)", "A.Type == 'Pad' &", "'&'"),
-            ("clearance (min 1mm)", "A.NetClass == B.NetClass", "'NetClass'"), ("clearance (min 1)", None, "unit"),
+            ("clearance (min 1mm)", "A.Width > 1mm", "'Width'"),
+            ("clearance (min 1mm)", "A.Type == 'Pad' &", "'&'"),
+            ("clearance (min 1mm)", "A.NetClass == B.NetClass", "'NetClass'"),
+            ("clearance (min 1)", None, "unit"),
             ("clearance (min 1mm)", "(" * 99, "too deeply"),
-            ("clearance (min 1mm)", " && ".join(f"(A.NetName == 'a{i}' || B.NetName == 'b{i}')" for i in range(9)), "too many"),
+            (
+                "clearance (min 1mm)",
+                " && ".join(f"(A.NetName == 'a{i}' || B.NetName == 'b{i}')" for i in range(9)),
+                "too many",
+            ),
             ("clearance (min)", None, "not a length"),
             ("clearance (min 1mm)", " || ".join(f"A.NetName == '{i}'" for i in range(64)), "more than 63"),
         ]:
@@ -99,7 +115,9 @@ class Rules(KicadTest):
                 board.rule(constraint, condition)
                 board.rule("track_width (opt 0.3mm)", "A.NetName == 'A'")
                 self.assertEqual({one.width for one in self.route(board)}, {0.3})
-                self.assertRegex(self.warnings, rf"\Ab.kicad_dru:4: warning: rule 'rule 2' is not honoured: .*{cause}.*\n\Z")
+                self.assertRegex(
+                    self.warnings, rf"\Ab.kicad_dru:4: warning: rule 'rule 2' is not honoured: .*{cause}.*\n\Z"
+                )
 
     def test_a_pattern_for_an_unknown_class_is_warned_of(self):
         board = two_pads()
@@ -131,8 +149,11 @@ class Rules(KicadTest):
         self.assertIn("'In2.Cu' has no plane", self.warnings)
 
     def test_a_part_of_kicad_10_may_join_its_own_pads(self):
-        for mark, numbers, connections in [("", "11", 1), ("(duplicate_pad_numbers_are_jumpers yes)", "11", 0),
-                                           ('(jumper_pad_groups ("A" "B"))', "AB", 0)]:
+        for mark, numbers, connections in [
+            ("", "11", 1),
+            ("(duplicate_pad_numbers_are_jumpers yes)", "11", 0),
+            ('(jumper_pad_groups ("A" "B"))', "AB", 0),
+        ]:
             board = Board(10)
             board.part("5 5", mark, *(board.pad_text("A", f"{3 * i} 0", number=n) for i, n in enumerate(numbers)))
             self.assertEqual((len(self.route(board)), self.result["connections"]), (connections, connections))
@@ -219,8 +240,13 @@ class Flags(KicadTest):
         return board
 
     def test_nets_and_skip_nets(self):
-        for flags, routed in [("--nets /SDA", [0]), ("--nets SDA,D[0]", [0, 2]), ("--nets s?? --nets a,b", [0, 1, 3]),
-                              ("--skip-nets /*", [2, 3, 4]), ("--nets * --skip-nets Net-(U1/x)", [0, 1, 2, 3])]:
+        for flags, routed in [
+            ("--nets /SDA", [0]),
+            ("--nets SDA,D[0]", [0, 2]),
+            ("--nets s?? --nets a,b", [0, 1, 3]),
+            ("--skip-nets /*", [2, 3, 4]),
+            ("--nets * --skip-nets Net-(U1/x)", [0, 1, 2, 3]),
+        ]:
             with self.subTest(flags):
                 copper = self.route(self.several(), *flags.split(), "--require-complete")
                 self.assertEqual([one.net for one in copper], [self.NETS[i] for i in routed])
@@ -243,7 +269,9 @@ class Flags(KicadTest):
         for name, flag in ("round cut-out", "--edge-clearance"), ("unplated hole", "--hole-clearance"):
             case = next(case for case in cases() if case.name == name)
             for given in 0.1, 1.1:
-                gap = min(one.core.distance(case.obstacle) - one.width / 2 for one in self.route(case.board, flag, given))
+                gap = min(
+                    one.core.distance(case.obstacle) - one.width / 2 for one in self.route(case.board, flag, given)
+                )
                 self.assertAlmostEqual(gap, max(given, case.gap) + 0.075, delta=0.076)
 
     def test_reroute_spares_what_is_locked_or_not_chosen(self):
@@ -264,18 +292,28 @@ class Flags(KicadTest):
 
     def test_bad_usage(self):
         self.save(two_pads())
-        for flags, cause in [("--nets B", "no net of b.kicad_pcb matches"), ("--skip-nets A,B", "'B'"),
-                             ("--layers Top", "some of F.Cu, B.Cu"), ("--width A", "PATTERN=MM"), ("--width A=0", "PATTERN=MM"),
-                             ("--pour-width 1", "only for a .dsn"), ("-o b.ses", ".kicad_pcb .svg"),
-                             ("-o b.kicad_pcb", "is the input")]:
+        for flags, cause in [
+            ("--nets B", "no net of b.kicad_pcb matches"),
+            ("--skip-nets A,B", "'B'"),
+            ("--layers Top", "some of F.Cu, B.Cu"),
+            ("--width A", "PATTERN=MM"),
+            ("--width A=0", "PATTERN=MM"),
+            ("--pour-width 1", "only for a .dsn"),
+            ("-o b.ses", ".kicad_pcb .svg"),
+            ("-o b.kicad_pcb", "is the input"),
+        ]:
             self.assertIn(cause, self.privtm("route", "b.kicad_pcb", *flags.split(), status=2).stderr)
         self.assertEqual(self.files(), ["b.kicad_pcb", "b.kicad_pro"])
 
 
 class Files(KicadTest):
     def test_each_release_keeps_every_byte_and_gets_its_own_syntax(self):
-        for release, syntax in [(5, r"\(net 1\)\)"), (6, r"\(net 1\) \(tstamp [-\w]{36}\)\)"),
-                                (9, r'\(net 1\) \(uuid "[-\w]{36}"\)\)'), (10, r'\(net "A"\) \(uuid "[-\w]{36}"\)\)')]:
+        for release, syntax in [
+            (5, r"\(net 1\)\)"),
+            (6, r"\(net 1\) \(tstamp [-\w]{36}\)\)"),
+            (9, r'\(net 1\) \(uuid "[-\w]{36}"\)\)'),
+            (10, r'\(net "A"\) \(uuid "[-\w]{36}"\)\)'),
+        ]:
             board = needing_vias(release=release)
             copper, text = self.route(board), self.read("out.kicad_pcb")
             self.assertEqual(without_new_copper(board.text(), text), board.text())
@@ -308,7 +346,9 @@ class Files(KicadTest):
         for mode in "privatizing", "whole":
             results = set()
             for threads in 1, 2, 5:
-                self.privtm("route", "b.kicad_pcb", "--deterministic", "--mode", mode, "-t", threads, "-o", "out.kicad_pcb")
+                self.privtm(
+                    "route", "b.kicad_pcb", "--deterministic", "--mode", mode, "-t", threads, "-o", "out.kicad_pcb"
+                )
                 results.add(self.read("out.kicad_pcb"))
             self.assertEqual(len(results), 1)
 
@@ -322,7 +362,9 @@ class Files(KicadTest):
         self.write("out.kicad_pro", "somebody's")
         (self.folder / "b.kicad_dru").unlink()
         warnings = self.privtm("route", "b.kicad_pcb", "-o", "out.kicad_pcb").stderr
-        self.assertEqual((self.read("out.kicad_pro.bak"), self.read("out.kicad_pro")), ("somebody's", self.read("b.kicad_pro")))
+        self.assertEqual(
+            (self.read("out.kicad_pro.bak"), self.read("out.kicad_pro")), ("somebody's", self.read("b.kicad_pro"))
+        )
         self.assertIn("out.kicad_dru: warning: the input has no such file", warnings)
 
     def test_however_the_three_files_are_saved(self):
@@ -338,7 +380,9 @@ class Files(KicadTest):
                     self.save(board)
                     self.write(name, saved)
                     self.assertEqual(self.privtm("route", "b.kicad_pcb", "-t1", "-o", "out.kicad_pcb").stderr, "")
-                    self.assertEqual([one.core for one in new_copper(board.text(), self.read("out.kicad_pcb"))], expected)
+                    self.assertEqual(
+                        [one.core for one in new_copper(board.text(), self.read("out.kicad_pcb"))], expected
+                    )
         self.write("b.kicad_pcb", board.text().replace("\n", "\r\n"))
         self.privtm("route", "b.kicad_pcb", "-o", "out.kicad_pcb")
         self.assertNotRegex((self.folder / "out.kicad_pcb").read_bytes(), rb"[^\r]\n")
@@ -362,7 +406,7 @@ class Files(KicadTest):
     def test_names_stay_text(self):
         name = 'a "b" \\ <c>&) %s'
         board = two_pads(10, net=name)
-        self.assertEqual([one.net for one in self.route(board)], [r'a \"b\" \\ <c>&) %s'])
+        self.assertEqual([one.net for one in self.route(board)], [r"a \"b\" \\ <c>&) %s"])
         self.route(board, "--layers", "B.Cu", "-o", "b.svg")
         self.assertEqual(self.result["open"][0]["net"], name)
         ElementTree.parse(self.folder / "b.svg")
@@ -373,8 +417,13 @@ class Files(KicadTest):
         self.write("out.interrupted.kicad_pcb", "also earlier")
         screen, terminal = os.openpty()
         termios.tcflow(terminal, termios.TCOOFF)
-        running = subprocess.Popen([PRIVTM, "route", DEMO, "-t1", "-o", "out.kicad_pcb"], cwd=self.folder, stderr=terminal,
-                                   stdout=subprocess.DEVNULL, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        running = subprocess.Popen(
+            [PRIVTM, "route", DEMO, "-t1", "-o", "out.kicad_pcb"],
+            cwd=self.folder,
+            stderr=terminal,
+            stdout=subprocess.DEVNULL,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         while running.poll() is None and not is_writing_to_standard_error(running):
             os.sched_yield()
         running.send_signal(signal.SIGINT)
@@ -387,7 +436,9 @@ class Files(KicadTest):
                 shown += more
         self.assertEqual(running.wait(), -signal.SIGINT)
         self.assertIn(b"the best result so far is in out.interrupted-2.kicad_pcb", shown)
-        self.assertEqual([self.read(f"out{name}.kicad_pcb") for name in ("", ".interrupted")], ["earlier", "also earlier"])
+        self.assertEqual(
+            [self.read(f"out{name}.kicad_pcb") for name in ("", ".interrupted")], ["earlier", "also earlier"]
+        )
         saved = self.read("out.interrupted-2.kicad_pcb")
         self.assertNotEqual(new_copper(DEMO.read_text(), saved), [])
         self.assertEqual(self.read("out.interrupted-2.kicad_pro"), DEMO.with_suffix(".kicad_pro").read_text())

@@ -1,4 +1,5 @@
 """Writes small KiCad boards with their projects, and reads the copper that routing adds. Lengths are in mm."""
+
 import itertools
 import json
 import re
@@ -7,8 +8,15 @@ from collections import namedtuple
 from shapely.geometry import LineString, Point
 
 KICAD = {5: 20171130, 6: 20211014, 7: 20221018, 8: 20240108, 9: 20241229, 10: 20260206}
-OTHER_LAYERS = {"F.Mask": (39, 1), "B.Mask": (38, 3), "Edge.Cuts": (44, 25), "Margin": (45, 27), "F.CrtYd": (47, 31),
-                "B.CrtYd": (46, 29), "F.SilkS": (37, 5)}
+OTHER_LAYERS = {
+    "F.Mask": (39, 1),
+    "B.Mask": (38, 3),
+    "Edge.Cuts": (44, 25),
+    "Margin": (45, 27),
+    "F.CrtYd": (47, 31),
+    "B.CrtYd": (46, 29),
+    "F.SilkS": (37, 5),
+}
 
 Copper = namedtuple("Copper", "kind net layer core width drill")
 
@@ -28,8 +36,11 @@ def quoted(text):
 def with_identities(text):
     """KiCad gives an item without one a new UUID each time, and a judge would take it for another item."""
     numbers = itertools.count(1)
-    return re.sub(r"(?m)^( *\((?:footprint|module|pad|[gf][rp]_\w+|zone|arc) (?:(?!\(uuid).)*?\(layers? [^()]*\))(?!.*\(uuid)",
-                  lambda found: f"{found[1]} (tstamp {next(numbers):08X})", text)
+    return re.sub(
+        r"(?m)^( *\((?:footprint|module|pad|[gf][rp]_\w+|zone|arc) (?:(?!\(uuid).)*?\(layers? [^()]*\))(?!.*\(uuid)",
+        lambda found: f"{found[1]} (tstamp {next(numbers):08X})",
+        text,
+    )
 
 
 class Board:
@@ -38,11 +49,14 @@ class Board:
     def __init__(self, release=9, layers=("F.Cu", "B.Cu")):
         self.release, self.layers, self.power = release, layers, ()
         self.nets, self.items, self.setup, self.rules = [], [], ["(pad_to_mask_clearance 0)"], []
-        self.outline = [f'(gr_line (start {a}) (end {b}) (layer "Edge.Cuts") (width 0.1))'
-                        for a, b in (("0 0", "20 0"), ("20 10", "20 0"), ("20 10", "0 10"), ("0 10", "0 0"))]
+        self.outline = [
+            f'(gr_line (start {a}) (end {b}) (layer "Edge.Cuts") (width 0.1))'
+            for a, b in (("0 0", "20 0"), ("20 10", "20 0"), ("20 10", "0 10"), ("0 10", "0 0"))
+        ]
         self.minimums, self.severities, self.variables = {"min_track_width": 0.1}, {}, {}
-        self.classes = [{"name": "Default", "clearance": 0.2, "track_width": 0.25, "via_diameter": 0.6,
-                         "via_drill": 0.3}]
+        self.classes = [
+            {"name": "Default", "clearance": 0.2, "track_width": 0.25, "via_diameter": 0.6, "via_drill": 0.3}
+        ]
         self.net_settings, self.parts = {}, 0
 
     def net(self, name, named=False):
@@ -64,9 +78,12 @@ class Board:
         self.parts += 1
         name = quoted(reference or f"U{self.parts}")
         label = f'property "Reference" {name}' if self.release >= 8 else f"fp_text reference {name}"
-        self.items.append(f'({"module" if self.release == 5 else "footprint"} "test:part" (layer "{side}") (at {at})\n'
-                          f'    ({label} (at 0 0) (layer "F.SilkS") (effects (font (size 1 1) (thickness 0.15))))\n    '
-                          + "\n    ".join(members) + "\n  )")
+        self.items.append(
+            f'({"module" if self.release == 5 else "footprint"} "test:part" (layer "{side}") (at {at})\n'
+            f'    ({label} (at 0 0) (layer "F.SilkS") (effects (font (size 1 1) (thickness 0.15))))\n    '
+            + "\n    ".join(members)
+            + "\n  )"
+        )
 
     def pad(self, net, x, y, **options):
         self.part(f"{x} {y}", self.pad_text(net, **options))
@@ -75,23 +92,32 @@ class Board:
         self.pad(net, x, y, kind="thru_hole circle", size="1.6 1.6", more=f"(drill 0.8) {more}")
 
     def track(self, net, start, end, layer="F.Cu", more=""):
-        self.items.append(f'(segment (start {start}) (end {end}) (width 0.25) (layer "{layer}") {self.net(net)} {more})')
+        self.items.append(
+            f'(segment (start {start}) (end {end}) (width 0.25) (layer "{layer}") {self.net(net)} {more})'
+        )
 
     def zone(self, net, layer="F.Cu", outline=None, pads="", clearance=0.3, width=0.2, fill="", more=""):
         name = "" if self.release >= 10 else f"(net_name {quoted(net)})"
-        self.items.append(f'(zone {self.net(net)} {name} (layer "{layer}") {more} (connect_pads {pads} (clearance '
-                          f"{clearance})) (min_thickness {width})\n    (fill yes {fill} (thermal_gap 0.3) "
-                          f"(thermal_bridge_width 0.4))\n    (polygon {outline or box(0, 0, 20, 10)})\n  )")
+        self.items.append(
+            f'(zone {self.net(net)} {name} (layer "{layer}") {more} (connect_pads {pads} (clearance '
+            f"{clearance})) (min_thickness {width})\n    (fill yes {fill} (thermal_gap 0.3) "
+            f"(thermal_bridge_width 0.4))\n    (polygon {outline or box(0, 0, 20, 10)})\n  )"
+        )
 
     def rule_area(self, outline, *forbidden, layers="F.Cu B.Cu", more=""):
-        flags = " ".join(f"({what} {'not_allowed' if what in forbidden else 'allowed'})"
-                         for what in ("tracks", "vias", "pads", "copperpour", "footprints"))
-        self.items.append(f'(zone (net 0) (net_name "") (layers {layers}) {more} (keepout {flags}) (polygon {outline}))')
+        flags = " ".join(
+            f"({what} {'not_allowed' if what in forbidden else 'allowed'})"
+            for what in ("tracks", "vias", "pads", "copperpour", "footprints")
+        )
+        self.items.append(
+            f'(zone (net 0) (net_name "") (layers {layers}) {more} (keepout {flags}) (polygon {outline}))'
+        )
 
     def net_class(self, name, *patterns, **sizes):
         self.classes.append({"name": name, "priority": len(self.classes), **sizes})
         self.net_settings.setdefault("netclass_patterns", []).extend(
-            {"netclass": name, "pattern": pattern} for pattern in patterns)
+            {"netclass": name, "pattern": pattern} for pattern in patterns
+        )
 
     def rule(self, constraint, condition=None, more=""):
         condition = f'\n  (condition "{condition}")' if condition else ""
@@ -99,20 +125,39 @@ class Board:
 
     def text(self):
         new, last = self.release >= 9, len(self.layers) - 1
-        numbers = [0 if i == 0 else (2 if new else 31) if i == last else 2 * i + 2 if new else i for i in range(last + 1)]
-        layers = [f"({number} {quoted(name)} {'power' if name in self.power else 'signal'})"
-                  for number, name in zip(numbers, self.layers, strict=True)]
+        numbers = [
+            0 if i == 0 else (2 if new else 31) if i == last else 2 * i + 2 if new else i for i in range(last + 1)
+        ]
+        layers = [
+            f"({number} {quoted(name)} {'power' if name in self.power else 'signal'})"
+            for number, name in zip(numbers, self.layers, strict=True)
+        ]
         layers += [f'({codes[new]} "{name}" user)' for name, codes in OTHER_LAYERS.items()]
         nets = [f"(net {i} {quoted(name)})" for i, name in enumerate(["", *self.nets]) if self.release < 10]
         maker = "(host pcbnew 5.1.9)" if self.release == 5 else "(generator pcbnew)"
-        text = "\n  ".join([f"(kicad_pcb (version {KICAD[self.release]}) {maker}", f"(layers {' '.join(layers)})",
-                            f"(setup {' '.join(self.setup)})", *nets, *self.outline, *self.items]) + "\n)\n"
+        text = (
+            "\n  ".join(
+                [
+                    f"(kicad_pcb (version {KICAD[self.release]}) {maker}",
+                    f"(layers {' '.join(layers)})",
+                    f"(setup {' '.join(self.setup)})",
+                    *nets,
+                    *self.outline,
+                    *self.items,
+                ]
+            )
+            + "\n)\n"
+        )
         return with_identities(text)
 
     def files(self, stem="b"):
         settings = {"meta": {"version": 2}, "rules": self.minimums, "rule_severities": self.severities}
-        project = {"meta": {"version": 3}, "board": {"design_settings": settings}, "text_variables": self.variables,
-                   "net_settings": {"meta": {"version": 4}, "classes": self.classes, **self.net_settings}}
+        project = {
+            "meta": {"version": 3},
+            "board": {"design_settings": settings},
+            "text_variables": self.variables,
+            "net_settings": {"meta": {"version": 4}, "classes": self.classes, **self.net_settings},
+        }
         files = {f"{stem}.kicad_pcb": self.text(), f"{stem}.kicad_pro": json.dumps(project, indent=2)}
         if self.rules:
             files[f"{stem}.kicad_dru"] = "\n".join(["(version 1)", *self.rules, ""])
@@ -137,7 +182,9 @@ def new_copper(before, after):
         lists = dict(re.findall(r'\((\w+) ((?:"(?:[^"\\]|\\.)*"|[^()"])*)\)', line))
         net = names.get(lists["net"], lists["net"][1:-1])
         where = [tuple(map(float, lists[key].split())) for key in ("start", "end", "at") if key in lists]
-        found.append(Copper("via", net, None, Point(where[0]), float(lists["size"]), float(lists["drill"]))
-                     if "at" in lists else
-                     Copper("track", net, lists["layer"][1:-1], LineString(where), float(lists["width"]), 0))
+        found.append(
+            Copper("via", net, None, Point(where[0]), float(lists["size"]), float(lists["drill"]))
+            if "at" in lists
+            else Copper("track", net, lists["layer"][1:-1], LineString(where), float(lists["width"]), 0)
+        )
     return found
