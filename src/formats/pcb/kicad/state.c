@@ -6,7 +6,8 @@
 
 static uint32_t back_layer(const pcb_reader *in)
 {
-    return UINT32_C(1) << (in->design->layer_count - 1);
+    const uint32_t all = design_all_layers(in->design);
+    return all ^ all >> 1;
 }
 
 uint32_t kicad_copper_named(const pcb_reader *in, const char *name)

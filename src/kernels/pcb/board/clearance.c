@@ -137,8 +137,8 @@ ALWAYS_INLINE int32_t with_physical(const encounter *pair, int32_t gap)
 
 static int32_t gap_to_hole(const encounter *pair)
 {
-    const int32_t plating =
-        is_copper(pair->item->kind) ? copper_to_copper(pair, PTM_PCB_THROUGH_PAD) : 0;
+    const bool is_plated = is_copper(item_at(pair->board, pair->other->owner)->kind);
+    const int32_t plating = is_plated ? copper_to_copper(pair, PTM_PCB_THROUGH_PAD) : 0;
     const int32_t to_copper = hole_to_copper(pair),
                   to_hole = is_new_via(pair->added)
                                 ? hole_to_hole(pair) - ring_of(pair->board, pair->added)

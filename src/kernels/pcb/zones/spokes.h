@@ -15,8 +15,9 @@ typedef struct spoke {
     int32_t width, gap;
 } spoke;
 
-/* A solid connection has four too, without a gap. Returns how many the pad has: none or all. */
-uint32_t ptm_pcb_spokes_of(const zone_layer *zone, uint32_t pad, const thermal_relief *relief,
+/* A solid connection has four too, without a gap. Returns how many the pad with this number
+ * has: none or all. */
+uint32_t ptm_pcb_spokes_of(const zone_layer *zone, uint32_t number, const thermal_relief *relief,
                            spoke spokes[SPOKES]);
 
 /* Whether it certainly joins its pad to the fill. `*end` is then a place where the disc fits. */

@@ -37,13 +37,13 @@ typedef struct thermal_relief {
     uint32_t least_spokes;
 } thermal_relief;
 
-thermal_relief ptm_pcb_relief_of(const zone_layer *zone, uint32_t pad);
+thermal_relief ptm_pcb_relief_of(const zone_layer *zone, uint32_t number);
 
 /* How far the fill keeps from the piece, or NO_CLEARANCE. */
 int32_t ptm_pcb_knockout(const zone_layer *zone, const piece *other);
 
 /* The same for the outline of another zone on its layer. */
-int32_t ptm_pcb_zone_knockout(const zone_layer *zone, uint32_t other, certainty how);
+int32_t ptm_pcb_zone_knockout(const zone_layer *zone, uint32_t number, certainty how);
 
 /*
  * Whether the disc can slide from `a` to `b`. With `spoke_of` other than PTM_PCB_NONE it is in a
