@@ -70,21 +70,30 @@ static void end_by_signal(int number)
     raise(number);
 }
 
+static void catch_signal(int number, int flags)
+{
+    const struct sigaction ending = {.sa_handler = end_by_signal, .sa_flags = flags};
+    struct sigaction before;
+    /* Under nohup, or in the background of a script, a signal is ignored on purpose. */
+    if (sigaction(number, NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+        sigaction(number, &ending, NULL);
+}
+
 void outputs_guard_against_signals(void)
 {
-    const struct sigaction ending = {.sa_handler = end_by_signal, .sa_flags = SA_RESTART};
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++) {
-        struct sigaction before;
-        /* Under nohup, or in the background of a script, a signal is ignored on purpose. */
-        if (sigaction(ending_signals[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
-            sigaction(ending_signals[i], &ending, NULL);
-    }
+    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
+        catch_signal(ending_signals[i], 0);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 }
 
+/*
+ * Only now can the handler return, so only now are calls restarted. ThreadSanitizer runs a handler
+ * after the interrupted call, and a restarted wait for a pipe's reader would put that off for ever.
+ */
 const ptm_stop *outputs_defer_interrupt(void)
 {
+    catch_signal(SIGINT, SA_RESTART);
     atomic_store_explicit(&defers_interrupt, true, memory_order_relaxed);
     return &interrupt;
 }
