@@ -59,6 +59,8 @@ typedef enum ptm_pcb_kind {
     PTM_PCB_EDGE = 11, /* Copper keeps from it as from the outline, but it encloses nothing. */
     PTM_PCB_MASK_OPENING = 12, /* If it bares the copper of one net, only that net may enter. */
     PTM_PCB_RULE_AREA = 13,    /* Filled shapes, which give tags to what is there. */
+    /* Filled shapes, as around a crystal. Nets without a pad there go round, if that is cheap. */
+    PTM_PCB_QUIET_AREA = 14,
 } ptm_pcb_kind;
 
 /* Something that is on the board before routing, and stays. */
@@ -145,6 +147,9 @@ typedef struct ptm_pcb_options {
     const ptm_stop *stop;
     ptm_progress_fn *progress; /* Connections that are made and clear of others, out of all. */
     void *progress_arg;
+    uint32_t no_stitching; /* Not 0: only such vias join a net's planes as its pads need. */
+    uint32_t no_pairs;     /* Not 0: the nets of a differential pair are routed as any others. */
+    uint32_t no_spreading; /* Not 0: tracks stay as near to other copper as they were found. */
 } ptm_pcb_options;
 
 #define PTM_PCB_OPTIONS_INIT PTM_SIZED_INIT(ptm_pcb_options)
@@ -156,7 +161,7 @@ typedef struct ptm_pcb_track {
     ptm_pcb_point from, to;
 } ptm_pcb_track;
 
-/* It goes through every layer. Unless a rule says otherwise, it has its class's diameter. */
+/* It is its class's through via, unless a rule or a spare via of <privtm/pcb_board.h> applies. */
 typedef struct ptm_pcb_via {
     int32_t net;
     ptm_pcb_point at;
@@ -182,6 +187,7 @@ typedef struct ptm_pcb_routes {
     uint64_t passes;
     uint64_t skipped;  /* Connections that skipped nets still lack. The others leave them out. */
     size_t note_count; /* See ptm_pcb_routes_note. */
+    size_t pair_count; /* See ptm_pcb_routes_pair. */
 } ptm_pcb_routes;
 
 /*

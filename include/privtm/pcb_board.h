@@ -3,8 +3,8 @@
  * solder mask, zones, and rules for single items, pairs of items and areas.
  *
  * Start each definition from its _INIT macro, and a member that you leave at 0 has no effect. A
- * later release may add members at the end. Layers, classes, nets, items and rules are each
- * numbered from 0 as they are added, and a definition may name only what was added before it.
+ * later release may add members at the end. Layers, spare vias, classes, nets, items and rules are
+ * each numbered from 0 as they are added, and a definition may name only what was added before it.
  * Everything is copied. Lengths are in nanometres, and y runs upwards.
  */
 #ifndef PRIVTM_PCB_BOARD_H
@@ -14,7 +14,7 @@
 
 PTM_BEGIN_DECLS
 
-enum { PTM_PCB_MAX_RULES = 4096 };
+enum { PTM_PCB_MAX_RULES = 4096, PTM_PCB_MAX_SPARE_VIAS = 64 };
 
 typedef struct ptm_pcb_board ptm_pcb_board;
 
@@ -40,9 +40,20 @@ typedef struct ptm_pcb_layer_def {
     ptm_pcb_use use;
     ptm_pcb_direction preferred;
     ptm_pcb_tags track_tags; /* For the new tracks on it. */
+    int32_t depth;           /* Below the front. A via adds the difference to its net's length. */
 } ptm_pcb_layer_def;
 
 #define PTM_PCB_LAYER_DEF_INIT PTM_SIZED_INIT(ptm_pcb_layer_def)
+
+/* A via that a net takes only where its class's does not fit, or has no room among other nets. */
+typedef struct ptm_pcb_spare_via_def {
+    size_t size;
+    int32_t diameter, drill;
+    uint32_t layers; /* A bit for each, without a gap, for a blind, buried or micro via. 0: all. */
+    ptm_pcb_tags tags, lost_tags; /* How its tags differ from those of the class's via. */
+} ptm_pcb_spare_via_def;
+
+#define PTM_PCB_SPARE_VIA_DEF_INIT PTM_SIZED_INIT(ptm_pcb_spare_via_def)
 
 /* The first class is also for copper that has no net. Between two nets the larger clearance holds.
  */
@@ -62,6 +73,9 @@ typedef struct ptm_pcb_class_def {
     uint32_t via_mask_layers; /* Where the solder mask leaves its vias open. */
     int32_t via_mask_margin;
     ptm_pcb_tags track_tags, via_tags; /* For its new tracks and vias. */
+    uint64_t spare_vias;               /* Bit i allows it spare via i. */
+    /* A track narrows as far as this if its connection would otherwise stay open. */
+    int32_t spare_width;
 } ptm_pcb_class_def;
 
 #define PTM_PCB_CLASS_DEF_INIT PTM_SIZED_INIT(ptm_pcb_class_def)
@@ -71,6 +85,13 @@ typedef struct ptm_pcb_net_def {
     uint32_t net_class;
     uint32_t pair;    /* Not 0: the two nets that have this number are a differential pair. */
     uint32_t skipped; /* Not 0: it gets no new copper. */
+    /* Of all its tracks and vias. Meanders make up what is missing. */
+    int64_t least_length, most_length;
+    /* The lengths of the nets that have this number may differ by `most_skew`. */
+    uint32_t skew_group;
+    int32_t most_skew;
+    int32_t coupled_gap; /* To its partner. By default the class's `pair_gap`, or its clearance. */
+    int32_t power_width; /* Its tracks are widened up to this, where there is room. */
 } ptm_pcb_net_def;
 
 #define PTM_PCB_NET_DEF_INIT PTM_SIZED_INIT(ptm_pcb_net_def)
@@ -126,6 +147,8 @@ typedef struct ptm_pcb_item_def {
     uint32_t priority;     /* Where zones overlap, the higher is filled. */
     uint32_t least_spokes; /* That a pad must have, if it has any. */
     uint32_t is_hatched;
+
+    uint32_t is_exposed; /* Not 0: a surface pad that takes vias inside it, to its net's zones. */
 } ptm_pcb_item_def;
 
 #define PTM_PCB_ITEM_DEF_INIT PTM_SIZED_INIT(ptm_pcb_item_def)
@@ -177,6 +200,7 @@ PTM_API void ptm_pcb_board_destroy(ptm_pcb_board *board);
 
 /* After a failure the board is as it was. */
 PTM_API ptm_status ptm_pcb_add_layer(ptm_pcb_board *board, const ptm_pcb_layer_def *def);
+PTM_API ptm_status ptm_pcb_add_spare_via(ptm_pcb_board *board, const ptm_pcb_spare_via_def *def);
 PTM_API ptm_status ptm_pcb_add_class(ptm_pcb_board *board, const ptm_pcb_class_def *def);
 PTM_API ptm_status ptm_pcb_add_net(ptm_pcb_board *board, const ptm_pcb_net_def *def);
 PTM_API ptm_status ptm_pcb_add_item(ptm_pcb_board *board, const ptm_pcb_item_def *def);
@@ -194,6 +218,8 @@ PTM_API ptm_status ptm_pcb_board_route(const ptm_pcb_board *board, const ptm_pcb
 /* Only the library makes one, and a later release may add members at its end. */
 typedef struct ptm_pcb_via_sizes {
     int32_t diameter, drill;
+    uint32_t spare; /* The spare via that it is, or PTM_PCB_NONE for its class's. */
+    uint32_t first_layer, last_layer;
 } ptm_pcb_via_sizes;
 
 /* A later release may add reasons. */
@@ -224,6 +250,12 @@ typedef enum ptm_pcb_note_kind {
     PTM_PCB_NOTE_SHORT = 0,     /* The track or via `item` touches `other`, of another net. */
     PTM_PCB_NOTE_DISCARDED = 1, /* The last check threw away the net's new copper. */
     PTM_PCB_NOTE_STARVED = 2,   /* The pad `item` may have too few spokes to the zone `other`. */
+    /* A track is only `value` wide at `at`, which is below its usual neck. One for each net. */
+    PTM_PCB_NOTE_NARROW = 3,
+    PTM_PCB_NOTE_SPARE_VIA = 4, /* The same for the smallest spare via, and its diameter. */
+    PTM_PCB_NOTE_APART = 5,     /* Most of the net runs apart from its partner, the net `other`. */
+    PTM_PCB_NOTE_LENGTH = 6,    /* The net is `value` long, which is outside its limits. */
+    PTM_PCB_NOTE_SKEW = 7,      /* It is `value` shorter than the net `other`, which is too much. */
 } ptm_pcb_note_kind;
 
 /* Only the library makes one, and a later release may add members at its end. */
@@ -231,12 +263,23 @@ typedef struct ptm_pcb_note {
     ptm_pcb_note_kind kind;
     int32_t net;
     uint32_t item, other;
+    ptm_pcb_point at;
+    int64_t value;
 } ptm_pcb_note;
 
-/* Each is NULL past the last via, open connection or note, and lasts as long as the routes. */
+/* Only the library makes one, and a later release may add members at its end. */
+typedef struct ptm_pcb_pair {
+    int32_t nets[2];
+    int64_t lengths[2];
+    double coupled; /* The share of their new track that is within one and a half gaps. */
+} ptm_pcb_pair;
+
+/* Each is NULL past the last via, open connection, note or pair, and lasts as long as the routes.
+ */
 PTM_API const ptm_pcb_via_sizes *ptm_pcb_sizes_of_via(const ptm_pcb_routes *routes, size_t via);
 PTM_API const ptm_pcb_cause *ptm_pcb_cause_of_open(const ptm_pcb_routes *routes, size_t open);
 PTM_API const ptm_pcb_note *ptm_pcb_routes_note(const ptm_pcb_routes *routes, size_t note);
+PTM_API const ptm_pcb_pair *ptm_pcb_routes_pair(const ptm_pcb_routes *routes, size_t pair);
 
 /* One word, such as "crowded". */
 PTM_API const char *ptm_pcb_reason_name(ptm_pcb_reason reason);

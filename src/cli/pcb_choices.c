@@ -1,10 +1,14 @@
 #include "cli/pcb_choices.h"
 
+#include "formats/pcb/intent.h"
 #include "formats/pcb/wildcard.h"
 #include "support/basics.h"
 
 #include <math.h>
 #include <stdio.h>
+
+/* It carries about 1.5 A on an outer layer of 35 micrometres. */
+enum { USUAL_POWER_WIDTH = 500000 };
 
 typedef struct choosing {
     job *work;
@@ -189,6 +193,19 @@ static bool choose_widths(const choosing *own, const word_list *list)
     return list->count == 0 || set_preferences_aside(own);
 }
 
+/* A net whose class or whose user has chosen its width keeps that. */
+static void choose_power_nets(pcb_design *design, int32_t width)
+{
+    for (int32_t net = 0; net < (int32_t)design->nets.count; net++) {
+        ptm_pcb_net_def *const def = &design->nets.items[net];
+        const ptm_pcb_class_def *const rules = &design->classes.items[def->net_class];
+        if (intent_is_power(net_name(design, net)) && !def->pair &&
+            !(rules->track_tags & TAG_CHOSEN_WIDTH) &&
+            rules->track_width == design->classes.items[0].track_width)
+            def->power_width = width;
+    }
+}
+
 /* They only ever add to the board's own. */
 static void choose_clearances(pcb_design *design, const pcb_flags *flags)
 {
@@ -229,6 +246,8 @@ bool apply_choices(job *work, const pcb_flags *flags, pcb_design *design)
     const bool done = has_memory(&own, own.is_named) && choose_nets(&own, flags) &&
                       choose_layers(&own, &flags->layers) && choose_widths(&own, &flags->widths) &&
                       (!flags->reroute || remove_wiring(&own));
+    choose_power_nets(design, flags->power_width > 0 ? in_nanometres(flags->power_width)
+                                                     : USUAL_POWER_WIDTH);
     free(own.is_named);
     return done;
 }

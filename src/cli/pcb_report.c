@@ -84,6 +84,37 @@ static json_t *open_as_json(const pcb_design *design, const ptm_pcb_open *open,
     return made;
 }
 
+static json_t *pairs_as_json(const pcb_design *design, const ptm_pcb_routes *routes)
+{
+    json_t *pairs = json_array();
+    for (size_t i = 0; i < routes->pair_count; i++) {
+        const ptm_pcb_pair *const pair = ptm_pcb_routes_pair(routes, i);
+        pairs = list_with(
+            pairs,
+            json_pack("{s[oo]sfsf}", "nets", text_as_json(net_name(design, pair->nets[0])),
+                      text_as_json(net_name(design, pair->nets[1])), "coupled", pair->coupled,
+                      "skew_mm", (double)llabs(pair->lengths[0] - pair->lengths[1]) / 1e6));
+    }
+    return pairs;
+}
+
+/* The notes of two kinds, each with its value under its kind's key. */
+static json_t *notes_as_json(const pcb_design *design, const ptm_pcb_routes *routes,
+                             ptm_pcb_note_kind first, const char *const keys[2])
+{
+    json_t *notes = json_array();
+    for (size_t i = 0; i < routes->note_count; i++) {
+        const ptm_pcb_note *const note = ptm_pcb_routes_note(routes, i);
+        const pcb_vertex at = describe_place(design, note->at);
+        if (note->kind == first || note->kind == first + 1)
+            notes = list_with(notes, json_pack("{sosfs[ff]}", "net",
+                                               text_as_json(net_name(design, note->net)),
+                                               keys[note->kind - first], (double)note->value / 1e6,
+                                               "at_mm", at.x, at.y));
+    }
+    return notes;
+}
+
 static void report_as_json(job *work, const pcb_design *design, const ptm_pcb_routes *routes,
                            ptm_mode mode)
 {
@@ -99,13 +130,18 @@ static void report_as_json(job *work, const pcb_design *design, const ptm_pcb_ro
             starved = list_with(starved, item_as_json(design, note->item));
     }
     report_json(work,
-                json_pack("{sssIsIsIsfsfsIsIsososo}", "mode", mode_name(mode), "connections",
+                json_pack("{sssIsIsIsfsfsIsIsosososososo}", "mode", mode_name(mode), "connections",
                           (json_int_t)routes->connections, "unconnected",
                           (json_int_t)routes->open_count, "skipped", (json_int_t)routes->skipped,
                           "length_mm", (double)routes->length / 1e6, "narrow_mm",
                           (double)routes->narrow_length / 1e6, "vias",
                           (json_int_t)routes->via_count, "passes", (json_int_t)routes->passes,
-                          "open", opens, "discarded", discarded, "starved", starved));
+                          "open", opens, "discarded", discarded, "starved", starved, "reduced",
+                          notes_as_json(design, routes, PTM_PCB_NOTE_NARROW,
+                                        (const char *const[]){"track_mm", "via_mm"}),
+                          "pairs", pairs_as_json(design, routes), "mistuned",
+                          notes_as_json(design, routes, PTM_PCB_NOTE_LENGTH,
+                                        (const char *const[]){"length_mm", "skew_mm"})));
 }
 
 void report_routes(job *work, const pcb_design *design, const ptm_pcb_routes *routes, ptm_mode mode)

@@ -114,7 +114,7 @@ static bool is_circuit_board(const char *path, byte_source *from)
     return first == '(' || is_named;
 }
 
-enum { PCB_FLAGS = 14 };
+enum { PCB_FLAGS = 18 };
 
 static void list_pcb_flags(pcb_flags *pcb, flag flags[PCB_FLAGS])
 {
@@ -129,6 +129,14 @@ static void list_pcb_flags(pcb_flags *pcb, flag flags[PCB_FLAGS])
         {"width", 0, "PATTERN=MM", "the track width of these nets", .list = &pcb->widths},
         {"min-width", 0, "MM", "the least width that a track may narrow to",
          .real = &pcb->least_width, .least = 1, .most = WIDEST},
+        {"power-width", 0, "MM", "widen supplies and grounds up to this where there is room (0.5)",
+         .real = &pcb->power_width, .least = 1, .most = WIDEST},
+        {"no-pairs", .help = "route differential pairs as any other nets",
+         .present = &pcb->no_pairs},
+        {"no-spreading", .help = "leave tracks as close together as the rules allow",
+         .present = &pcb->no_spreading},
+        {"no-stitching", .help = "add only the vias to zones that pads need",
+         .present = &pcb->no_stitching},
         {"edge-clearance", 0, "MM", "keep at least this far from the board's edge",
          .real = &pcb->edge_clearance, .most = WIDEST},
         {"hole-clearance", 0, "MM", "keep at least this far from holes",

@@ -74,6 +74,9 @@ void route_pcb(job *work, byte_source *from, ptm_mode mode, bool deterministic,
             .seconds = flags->seconds,
             .progress = job_progress(work, "connections made"),
             .progress_arg = work,
+            .no_stitching = flags->no_stitching,
+            .no_spreading = flags->no_spreading,
+            .no_pairs = flags->no_pairs,
         };
         route_design(work, &design, board, options, flags->require_complete);
     }

@@ -209,10 +209,10 @@ class Reading(Format):
 
     def test_what_is_not_honoured_is_named_on_its_line(self):
         for change, name in [
-            (after("(circuit", "(length 9000 8000)"), "'length' in 'circuit'"),
+            (after("(circuit", "(length 1.2 (type ratio))"), "'length' of type 'ratio'"),
             (("(rule (width 250) (clearance 200.1))", "(rule (parallel_segment (gap 9)))"), "'parallel_segment' in 'rule'"),
             (("smd_smd", "via_via_same_net"), "'via_via_same_net'"),
-            (after("(network", "(pair (nets A B))"), "'pair' in 'network'"),
+            (after("(network", "(bundle B (nets A B))"), "'bundle' in 'network'"),
             (after("(net A", "(fromto U1-1 U2-1)"), "'fromto' in 'net'"),
             (after("(layer B", "(rule (width 100))"), "'rule' in 'layer'"),
             (after("(class kicad_default", "(clearance_class mains)"), "'clearance_class mains'"),

@@ -53,7 +53,7 @@ class KicadTest(CommandTest):
 
 class Rules(KicadTest):
     def check(self, case):
-        copper = self.route(case.board)
+        copper = self.route(case.board, "--no-spreading")
         tracks, vias = ([one for one in copper if (one.kind, one.net) == (kind, "A")] for kind in ("track", "via"))
         expected = dict(case.expected)
         self.assertEqual(
@@ -93,7 +93,7 @@ class Rules(KicadTest):
 
     def test_a_rule_that_is_not_kept_is_named_with_its_line(self):
         for constraint, condition, cause in [
-            ("length (max 5mm)", None, "'length'"),
+            ("diff_pair_uncoupled (max 5mm)", None, "'diff_pair_uncoupled'"),
             ("creepage (min 5mm)", None, "'creepage'"),
             ("clearance (min 1mm)", "A.fromTo('U1-1', 'U2-1')", "'fromTo'"),
             ("clearance (min 1mm)", "A.Width > 1mm", "'Width'"),
@@ -202,6 +202,7 @@ class Causes(KicadTest):
 
     def test_the_via_that_would_fit(self):
         board = Board()
+        board.minimums["min_via_diameter"] = 0.6
         board.pad("A", 9.2, 5, size="0.3 0.3")
         board.pad("A", 18, 5, layers="B.Cu")
         board.items.append('(gr_rect (start 8.3 4.05) (end 12 5.95) (width 1) (fill no) (layer "F.Cu"))')
@@ -269,9 +270,8 @@ class Flags(KicadTest):
         for name, flag in ("round cut-out", "--edge-clearance"), ("unplated hole", "--hole-clearance"):
             case = next(case for case in cases() if case.name == name)
             for given in 0.1, 1.1:
-                gap = min(
-                    one.core.distance(case.obstacle) - one.width / 2 for one in self.route(case.board, flag, given)
-                )
+                copper = self.route(case.board, flag, given, "--no-spreading")
+                gap = min(one.core.distance(case.obstacle) - one.width / 2 for one in copper)
                 self.assertAlmostEqual(gap, max(given, case.gap) + 0.075, delta=0.076)
 
     def test_reroute_spares_what_is_locked_or_not_chosen(self):

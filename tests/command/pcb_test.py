@@ -242,13 +242,13 @@ class Holes(BoardTest):
     def test_a_track_goes_round_a_hole_on_a_layer_where_its_pad_has_no_copper(self):
         board = two_pads(layers=("F", "In1", "B"))
         board.pad(None, 10, 5, (circle("F", 3), circle("B", 3)))
-        self.route(board, "--layers", "In1")
+        self.route(board, "--layers", "In1", "--no-spreading")
         self.assertAlmostEqual(self.gap_to(Point(10000, 5000)), 1.5 + 0.2 + 0.075, delta=0.076)
 
     def test_the_flags_for_holes_and_the_edge(self):
         board = two_pads()
         board.part(10, 5, [], extra=f'(keepout "" {circle("signal", 3)})')
-        self.route(board, "--hole-clearance", 0.9)
+        self.route(board, "--hole-clearance", 0.9, "--no-spreading")
         self.assertAlmostEqual(self.gap_to(Point(10000, 5000)), 1.5 + 0.9 + 0.075, delta=0.076)
         board = two_pads()
         board.keepout(rect("signal", 9, 0.9, 11, 10))
@@ -259,7 +259,7 @@ class Holes(BoardTest):
         board = two_pads()
         board.rules.append(clearance(1, "area_wire"))
         board.wiring.append(f"(wire {polygon('F', 9, 4, 11, 4, 11, 6, 9, 6)} (net Other))")
-        self.route(board, "--layers", "F")
+        self.route(board, "--layers", "F", "--no-spreading")
         self.assertAlmostEqual(self.gap_to(box(9000, 4000, 11000, 6000)), 1.075, delta=0.076)
 
 

@@ -190,7 +190,7 @@ TEST(a_bad_definition_leaves_the_board_as_it_was)
     ptm_pcb_net_def net = PTM_PCB_NET_DEF_INIT;
     ptm_pcb_rule_def rule = {.size = sizeof rule, .constraint = PTM_PCB_RULE_DISALLOW, .least = 1};
     begin_plainly();
-    REFUSES(ptm_pcb_add_item, pad, kind, (ptm_pcb_kind)(PTM_PCB_RULE_AREA + 1));
+    REFUSES(ptm_pcb_add_item, pad, kind, (ptm_pcb_kind)(PTM_PCB_QUIET_AREA + 1));
     REFUSES(ptm_pcb_add_item, pad, net, 2);
     REFUSES(ptm_pcb_add_item, pad, drill, -1);
     REFUSES(ptm_pcb_add_item, pad, hole_to.x, INT32_MAX);

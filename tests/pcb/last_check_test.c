@@ -1,7 +1,6 @@
 /* No known board makes the search lay illegal copper, so this spoils a route before the last check.
  */
 #include "kernels/pcb/finish/finish.h"
-#include "kernels/pcb/grid/links.h"
 #include "kernels/pcb/negotiation/passes.h"
 #include "support/harness.h"
 
@@ -38,17 +37,19 @@ TEST(an_illegal_net_is_thrown_away_and_reported)
     ptm_pcb_board *const board = make_board();
     result *const made = calloc(1, sizeof *made);
     layout checked;
-    routing_grid grid;
-    router shared;
+    copper_store store;
+    patch whole;
+    const deadline never = {NULL, INFINITY};
     assert_ok(ptm_pcb_layout_init(&checked, board, &options));
-    assert_true(ptm_pcb_grid_init(&grid, &checked) && ptm_pcb_link_terminals(&grid) &&
-                ptm_pcb_link_channels(&grid));
-    assert_true(ptm_pcb_router_init(&shared, &grid, (deadline){NULL, INFINITY}));
-    assert_ok(ptm_pcb_run_passes(&shared));
+    assert_true(ptm_pcb_store_init(&store, &checked, never));
+    wiring *const view = ptm_pcb_open_view(&store);
+    assert_true(ptm_pcb_patch_init(&whole, view, &(patch_task){checked.area, .limit = never}));
+    assert_ok(ptm_pcb_run_passes(&whole.shared));
 
     /* The class has no via. */
-    ((piece *)shared.routes[0]->pieces)->kind = PTM_PCB_VIA;
-    assert_true(ptm_pcb_finish(&shared, false, made));
+    ((piece *)whole.shared.routes[0]->pieces)->kind = PTM_PCB_VIA;
+    assert_true(ptm_pcb_apply_patch(&whole, view) && ptm_pcb_commit_view(&store));
+    assert_ok(ptm_pcb_finish(&store, &whole.shared, false, made));
 
     const ptm_pcb_routes *const routes = &made->shown;
     assert_true(routes->track_count > 0);
@@ -60,8 +61,8 @@ TEST(an_illegal_net_is_thrown_away_and_reported)
     assert_true(ptm_pcb_routes_note(routes, 0)->kind == PTM_PCB_NOTE_DISCARDED &&
                 ptm_pcb_routes_note(routes, 0)->net == 0);
     ptm_pcb_routes_destroy(&made->shown);
-    ptm_pcb_router_release(&shared);
-    ptm_pcb_grid_release(&grid);
+    ptm_pcb_patch_release(&whole);
+    ptm_pcb_store_release(&store);
     ptm_pcb_layout_release(&checked);
     ptm_pcb_board_destroy(board);
 }

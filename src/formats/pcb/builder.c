@@ -30,6 +30,25 @@ int32_t build_net(pcb_reader *in, const sexpr *where, const char *name)
                : PTM_PCB_NO_NET;
 }
 
+uint64_t build_spare_via(pcb_reader *in, ptm_pcb_spare_via_def def, spare_source source)
+{
+    pcb_design *const design = in->design;
+    uint32_t i = 0;
+    while (i < design->spare_via_count && (design->spare_vias[i].diameter != def.diameter ||
+                                           design->spare_vias[i].drill != def.drill ||
+                                           design->spare_vias[i].layers != def.layers ||
+                                           design->spare_sources[i].padstack != source.padstack))
+        i++;
+    if (i == PTM_PCB_MAX_SPARE_VIAS)
+        return 0;
+    def.size = sizeof def;
+    if (i == design->spare_via_count) {
+        design->spare_vias[i] = def;
+        design->spare_sources[design->spare_via_count++] = source;
+    }
+    return UINT64_C(1) << i;
+}
+
 uint32_t build_class(pcb_reader *in, const sexpr *where, const ptm_pcb_class_def *def)
 {
     pcb_design *const design = in->design;
@@ -37,7 +56,8 @@ uint32_t build_class(pcb_reader *in, const sexpr *where, const ptm_pcb_class_def
     unsigned char key[sizeof *def] = {0};
     const size_t tags = offsetof(ptm_pcb_class_def, track_tags);
     memcpy(key, def, offsetof(ptm_pcb_class_def, via_mask_margin) + sizeof def->via_mask_margin);
-    memcpy(key + tags, &def->track_tags, sizeof *def - tags);
+    memcpy(key + tags, &def->track_tags,
+           offsetof(ptm_pcb_class_def, spare_width) + sizeof def->spare_width - tags);
     const uint32_t fresh = (uint32_t)design->classes.count,
                    index = pcb_intern(in, where, SCOPE_RULE_SET, key, sizeof key, fresh);
     if (index == PTM_PCB_MAX_CLASSES)

@@ -10,6 +10,9 @@ uint32_t build_layer(pcb_reader *in, const sexpr *where, const char *name);
 /* It is of the first class. PTM_PCB_NO_NET after an error. */
 int32_t build_net(pcb_reader *in, const sexpr *where, const char *name);
 
+/* Returns its bit, or 0 if the design has too many. Equal ones share it. */
+uint64_t build_spare_via(pcb_reader *in, ptm_pcb_spare_via_def def, spare_source source);
+
 /* Nets with the same rules share one class, whatever the file calls it. */
 uint32_t build_class(pcb_reader *in, const sexpr *where, const ptm_pcb_class_def *def);
 

@@ -26,7 +26,8 @@ static const char *noun_for(const pcb_design *design, uint32_t item)
                                         "hole",
                                         "board's edge",
                                         "opening in the solder mask",
-                                        "rule area"};
+                                        "rule area",
+                                        "crystal"};
     const char *const own = design->sources.items[item].noun;
     return own ? own : nouns[design->items.items[item].kind];
 }
@@ -93,12 +94,43 @@ void describe_cause(const pcb_design *design, const ptm_pcb_cause *cause, char t
     }
 }
 
+/* Of a net that is connected, but not as its rules would have it. */
+static void describe_shortfall(const pcb_design *design, const ptm_pcb_note *note,
+                               char text[CAUSE_SIZE])
+{
+    const char *const net = net_name(design, note->net);
+    const ptm_pcb_net_def *const def = &design->nets.items[note->net];
+    const pcb_vertex at = describe_place(design, note->at);
+    const double value = round((double)note->value / 1e3) / 1e3;
+    const bool is_short = note->value < def->least_length;
+    if (note->kind == PTM_PCB_NOTE_NARROW || note->kind == PTM_PCB_NOTE_SPARE_VIA)
+        snprintf(text, CAUSE_SIZE,
+                 "net '%s' has a %s of %g mm at (%g, %g) mm, where its class's has no room", net,
+                 note->kind == PTM_PCB_NOTE_NARROW ? "track" : "spare via", value, at.x, at.y);
+    else if (note->kind == PTM_PCB_NOTE_APART)
+        snprintf(text, CAUSE_SIZE,
+                 "the differential pair '%.2000s' and '%.2000s' runs mostly apart", net,
+                 net_name(design, (int32_t)note->other));
+    else if (note->kind == PTM_PCB_NOTE_LENGTH)
+        snprintf(text, CAUSE_SIZE, "net '%s' is %g mm long, but its rule asks for at %s %g mm", net,
+                 value, is_short ? "least" : "most",
+                 (double)(is_short ? def->least_length : def->most_length) / 1e6);
+    else
+        snprintf(text, CAUSE_SIZE,
+                 "net '%.2000s' is %g mm shorter than '%.2000s', but its rule allows %g mm", net,
+                 value, net_name(design, (int32_t)note->other), def->most_skew / 1e6);
+}
+
 void describe_note(const pcb_design *design, const ptm_pcb_note *note, char text[CAUSE_SIZE])
 {
     const char *const net = net_name(design, note->net);
     if (note->kind == PTM_PCB_NOTE_DISCARDED) {
         snprintf(text, CAUSE_SIZE,
                  "the last check found the tracks of net '%s' illegal, and threw them away", net);
+        return;
+    }
+    if (note->kind >= PTM_PCB_NOTE_NARROW) {
+        describe_shortfall(design, note, text);
         return;
     }
     const uint32_t line = design->sources.items[note->other].list->line;

@@ -7,6 +7,8 @@ ptm_status design_build(const pcb_design *design, ptm_pcb_board **board)
     TRY(ptm_pcb_board_create(&design->board, board));
     for (uint32_t i = 0; i < design->layer_count; i++)
         TRY(ptm_pcb_add_layer(*board, &design->layers[i]));
+    FOR_EACH (def, design->spare_vias, design->spare_via_count)
+        TRY(ptm_pcb_add_spare_via(*board, def));
     FOR_EACH (def, design->classes.items, design->classes.count)
         TRY(ptm_pcb_add_class(*board, def));
     FOR_EACH (def, design->nets.items, design->nets.count)

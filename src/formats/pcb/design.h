@@ -45,6 +45,7 @@ typedef struct item_source {
     const pcb_padstack *padstack; /* Of a Specctra via. */
     int32_t width;                /* Of a Specctra wire, without the allowance for rounding. */
     int32_t drawn_drill;          /* For the picture, if the item's own is only a bound. */
+    const char *footprint;        /* Of a pad: its name in the library. */
 } item_source;
 
 typedef struct net_source {
@@ -52,6 +53,11 @@ typedef struct net_source {
     const char *code;        /* How a KiCad file refers to it. */
     const pcb_padstack *via; /* For a session. */
 } net_source;
+
+typedef struct spare_source {
+    const pcb_padstack *padstack; /* Specctra's. */
+    bool is_micro;
+} spare_source;
 
 typedef struct rule_source {
     const char *name;
@@ -77,6 +83,9 @@ typedef struct pcb_design {
     const char *layer_names[PTM_PCB_MAX_LAYERS];
     const char *layer_aliases[PTM_PCB_MAX_LAYERS]; /* What KiCad shows for each, or NULL. */
     uint32_t layer_count;
+    ptm_pcb_spare_via_def spare_vias[PTM_PCB_MAX_SPARE_VIAS];
+    spare_source spare_sources[PTM_PCB_MAX_SPARE_VIAS];
+    uint32_t spare_via_count;
     LIST_OF(ptm_pcb_class_def) classes;
     LIST_OF(ptm_pcb_net_def) nets;
     LIST_OF(net_source) net_sources;

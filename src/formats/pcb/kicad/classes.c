@@ -3,6 +3,7 @@
 #include "formats/pcb/kicad/nets.h"
 #include "formats/pcb/kicad/questions.h"
 #include "formats/pcb/kicad/setup.h"
+#include "formats/pcb/kicad/spares.h"
 #include "formats/pcb/wildcard.h"
 #include "support/basics.h"
 
@@ -117,9 +118,9 @@ static void assign_from_project(pcb_reader *in, const json_t *settings)
 static bool fill_from(kicad_class *sizes, const kicad_class *other)
 {
     int32_t *const ours[] = {&sizes->clearance, &sizes->track_width, &sizes->via_diameter,
-                             &sizes->via_drill, &sizes->pair_gap};
+                             &sizes->via_drill, &sizes->pair_gap,    &sizes->pair_width};
     const int32_t theirs[] = {other->clearance, other->track_width, other->via_diameter,
-                              other->via_drill, other->pair_gap};
+                              other->via_drill, other->pair_gap,    other->pair_width};
     bool has_taken = false;
     for (size_t i = 0; i < COUNT_OF(ours); i++) {
         has_taken |= *ours[i] == UNSET;
@@ -153,10 +154,41 @@ static ptm_pcb_class_def class_within_minimums(const kicad_state *state, kicad_c
     return def;
 }
 
+/* A wide class whose pair sizes nobody has touched is for power, whatever its nets are named. */
+static bool has_pair_width(const kicad_class *sizes)
+{
+    enum { USUAL_WIDTH = 200000, USUAL_GAP = 250000, WIDEST_SIGNAL = 260000 };
+    return sizes->pair_width > 0 &&
+           (sizes->pair_width != USUAL_WIDTH || sizes->pair_gap != USUAL_GAP ||
+            (sizes->track_width > USUAL_WIDTH && sizes->track_width <= WIDEST_SIGNAL));
+}
+
+/* The last rule of a kind that matches the net's tracks holds. */
+static void apply_net_rules(pcb_reader *in, ptm_pcb_net_def *net)
+{
+    const kicad_state *const state = kicad_of(in);
+    const ptm_pcb_tags tags = in->design->classes.items[net->net_class].track_tags;
+    FOR_EACH (rule, state->net_rules.items, state->net_rules.count) {
+        if ((tags & rule->match.all) != rule->match.all || tags & rule->match.none)
+            continue;
+        if (rule->kind == NET_RULE_LENGTH) {
+            net->least_length = rule->least;
+            net->most_length = rule->most ? GREATER(rule->most, rule->least) : 0;
+        } else if (rule->kind == NET_RULE_PAIR_GAP) {
+            net->coupled_gap =
+                LESSER(rule->preferred ? rule->preferred : rule->least, PTM_PCB_MAX_WIDTH);
+        } else if (rule->most && (rule->kind == NET_RULE_SKEW || net->pair)) {
+            net->skew_group =
+                rule->kind == NET_RULE_SKEW ? PTM_PCB_MAX_NETS + rule->group : net->pair;
+            net->most_skew = LESSER(rule->most, PTM_PCB_MAX_WIDTH);
+        }
+    }
+}
+
 static uint32_t class_for(pcb_reader *in, int32_t net)
 {
     kicad_state *const state = kicad_of(in);
-    kicad_class sizes = {NULL, 0, UNSET, UNSET, UNSET, UNSET, UNSET};
+    kicad_class sizes = {NULL, 0, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET};
     if (net != PTM_PCB_NO_NET) {
         kicad_net *const own = &state->nets.items[net];
         for (const class_link *link = own->classes; link; link = link->next)
@@ -165,7 +197,10 @@ static uint32_t class_for(pcb_reader *in, int32_t net)
     } else {
         sizes = state->classes.items[0];
     }
+    if (net != PTM_PCB_NO_NET && in->design->nets.items[net].pair && has_pair_width(&sizes))
+        sizes.track_width = sizes.pair_width;
     ptm_pcb_class_def def = class_within_minimums(state, sizes);
+    kicad_give_spares(in, &def);
     def.track_tags = kicad_tags(in, &(kicad_subject){"Track", net, .layer = ""});
     def.via_tags =
         kicad_tags(in, &(kicad_subject){"Via", net, "F.Cu", design_all_layers(in->design),
@@ -183,9 +218,16 @@ void kicad_assign_classes(pcb_reader *in)
                            pcb_words_of(list).next->text);
     if (!pcb_find(in, in->root, "net_class"))
         assign_from_project(in, json_object_get(kicad_of(in)->project, "net_settings"));
+    FOR_EACH (one, kicad_of(in)->classes.items, kicad_of(in)->classes.count) {
+        kicad_list_width(in, one->track_width);
+        kicad_list_via(in, one->via_diameter, one->via_drill);
+    }
     class_for(in, PTM_PCB_NO_NET);
-    for (int32_t net = 0; net < (int32_t)design->nets.count && !pcb_failed(in); net++)
+    for (int32_t net = 0; net < (int32_t)design->nets.count && !pcb_failed(in); net++) {
         design->nets.items[net].net_class = class_for(in, net);
+        if (!pcb_failed(in))
+            apply_net_rules(in, &design->nets.items[net]);
+    }
     for (uint32_t layer = 0; layer < design->layer_count; layer++)
         design->layers[layer].track_tags = kicad_tags_of_layer(in, layer);
 }

@@ -79,33 +79,69 @@ static void warn(const rule_reading *own, const char *why)
 
 /* False if the value is there but not understood. */
 static bool read_value(rule_reading *own, const sexpr *constraint, const char *keyword,
-                       int32_t *value)
+                       int32_t most, int32_t *value)
 {
     const sexpr *const list = pcb_find(own->in, constraint, keyword);
     const double length = list ? length_in(own->in, list) : 0;
-    if (!(length <= PTM_PCB_MAX_WIDTH)) {
+    if (!(length <= most)) {
         warn(own,
              pcb_format_text(own->in, list, "its '%s' is not a length with a unit, of up to %d mm",
-                             keyword, PTM_PCB_MAX_WIDTH / MM));
+                             keyword, most / MM));
         return false;
     }
     *value = (int32_t)lround(fmax(length, 0));
     return true;
 }
 
+static bool read_limits(rule_reading *own, const sexpr *list, int32_t most, ptm_pcb_rule_def *def)
+{
+    return read_value(own, list, "min", most, &def->least) &&
+           read_value(own, list, "opt", most, &def->preferred) &&
+           read_value(own, list, "max", most, &def->most);
+}
+
+/* False if it is not understood. */
+static bool read_condition(rule_reading *own)
+{
+    if (!own->has_condition) {
+        const sexpr *const condition = pcb_find(own->in, own->list, "condition");
+        own->refusal = kicad_read_condition(
+            own->in, condition ? pcb_words_of(condition).next : NULL, &own->alternatives);
+        own->has_condition = true;
+    }
+    if (own->refusal)
+        warn(own, own->refusal);
+    return !own->refusal;
+}
+
+static void add_net_rules(rule_reading *own, const sexpr *list, const char *keyword)
+{
+    kicad_state *const state = kicad_of(own->in);
+    ptm_pcb_rule_def limits = {0};
+    if (own->is_ignored || !read_limits(own, list, PTM_PCB_MAX_COORDINATE, &limits) ||
+        !read_condition(own))
+        return;
+    kicad_net_rule rule = {pcb_among(keyword, "length")                   ? NET_RULE_LENGTH
+                           : !pcb_among(keyword, "skew")                  ? NET_RULE_PAIR_GAP
+                           : pcb_find(own->in, list, "within_diff_pairs") ? NET_RULE_PAIR_SKEW
+                                                                          : NET_RULE_SKEW,
+                           .group = (uint32_t)state->net_rules.count + 1, limits.least,
+                           limits.preferred, limits.most};
+    FOR_EACH (one, own->alternatives.items, own->alternatives.count) {
+        rule.match = one->first;
+        if (state->net_rules.count == PTM_PCB_MAX_RULES)
+            pcb_fail(own->in, own->list, "too many rules and alternatives, expected at most %d",
+                     PTM_PCB_MAX_RULES);
+        if (!pcb_failed(own->in))
+            PCB_APPEND(own->in, own->list, state->net_rules, rule);
+    }
+}
+
 static void add_rules(rule_reading *own, ptm_pcb_rule_def def, ptm_pcb_tags also)
 {
     pcb_reader *const in = own->in;
-    if (!own->has_condition) {
-        const sexpr *const condition = pcb_find(in, own->list, "condition");
-        own->refusal = kicad_read_condition(in, condition ? pcb_words_of(condition).next : NULL,
-                                            &own->alternatives);
-        own->has_condition = true;
-    }
-    if (own->refusal) {
-        warn(own, own->refusal);
+    if (!read_condition(own))
         return;
-    }
     FOR_EACH (one, own->alternatives.items, own->alternatives.count) {
         def.first = (ptm_pcb_match){one->first.all | also, one->first.none};
         def.second = one->second;
@@ -148,8 +184,7 @@ static bool read_values(rule_reading *own, const sexpr *list, pcb_words words,
         def->least = own->is_ignored ? 0 : (int32_t)fmin(fmax(count, 0), MM);
         return true;
     }
-    if (!read_value(own, list, "min", &def->least) ||
-        !read_value(own, list, "opt", &def->preferred) || !read_value(own, list, "max", &def->most))
+    if (!read_limits(own, list, PTM_PCB_MAX_WIDTH, def))
         return false;
     if (def->constraint == PTM_PCB_RULE_SPOKE_WIDTH)
         def->least = GREATER(def->least, def->preferred);
@@ -173,6 +208,11 @@ static void read_constraint(rule_reading *own, const sexpr *list)
         if (kicad_has_word(list, "via") || kicad_has_word(list, "through_via") ||
             kicad_has_word(list, "hole"))
             disallow(own, "Via");
+        kicad_of(own->in)->spares.forbids_micro |= kicad_has_word(list, "micro_via");
+        kicad_of(own->in)->spares.forbids_blind |=
+            kicad_has_word(list, "buried_via") || kicad_has_word(list, "blind_via");
+    } else if (pcb_among(keyword, "length skew diff_pair_gap")) {
+        add_net_rules(own, list, keyword);
     } else if (pcb_among(keyword, "via_count") &&
                strcmp(pcb_setting(own->in, list, "max"), "0") == 0) {
         disallow(own, "Via");
@@ -199,7 +239,8 @@ static uint32_t layers_of(const pcb_reader *in, const sexpr *rule)
 static void read_rule(pcb_reader *in, const sexpr *list)
 {
     pcb_words words = pcb_words_of(list);
-    const size_t questions = kicad_of(in)->questions.count, rules = in->design->rules.count;
+    const size_t questions = kicad_of(in)->questions.count,
+                 rules = in->design->rules.count + kicad_of(in)->net_rules.count;
     rule_reading own = {in, list, pcb_word(in, &words, "the rule's name")->text,
                         layers_of(in, list),
                         .is_ignored = pcb_among(pcb_setting(in, list, "severity"), "ignore")};
@@ -209,7 +250,7 @@ static void read_rule(pcb_reader *in, const sexpr *list)
                      member->text);
     FOR_LISTS (in, constraint, own.layers ? list : NULL, "constraint")
         read_constraint(&own, constraint);
-    if (in->design->rules.count == rules)
+    if (in->design->rules.count + kicad_of(in)->net_rules.count == rules)
         kicad_of(in)->questions.count = questions;
     free(own.alternatives.items);
 }

@@ -1,6 +1,7 @@
 /* Up to KiCad 9, a table numbers the nets and items give the number. Later they give the name. */
 #include "formats/pcb/kicad/nets.h"
 
+#include "formats/pcb/intent.h"
 #include "support/basics.h"
 
 /* KiCad spells out a few characters in a net's name, and shows them as themselves. */
@@ -66,31 +67,6 @@ int32_t kicad_net_in(pcb_reader *in, const sexpr *parent)
     return (int32_t)(named != NO_INDEX ? named : numbered);
 }
 
-size_t kicad_pair_stem(const char *name)
-{
-    size_t length = strlen(name);
-    while (length > 0 && strchr("0123456789_", name[length - 1]))
-        length--;
-    return length > 0 && strchr("PN+-", name[length - 1]) ? length - 1 : 0;
-}
-
-static void find_pairs(pcb_reader *in)
-{
-    ptm_pcb_net_def *const defs = in->design->nets.items;
-    for (uint32_t net = 0; net < kicad_of(in)->nets.count && !pcb_failed(in); net++) {
-        const char *const name = kicad_of(in)->nets.items[net].spelling;
-        const size_t stem = kicad_pair_stem(name);
-        if (stem == 0 || (name[stem] != 'P' && name[stem] != '+'))
-            continue;
-        const uint32_t partner =
-            pcb_look_up(in, SCOPE_NET,
-                        pcb_format_text(in, NULL, "%.*s%c%s", (int)stem, name,
-                                        name[stem] == 'P' ? 'N' : '-', name + stem + 1));
-        if (partner != NO_INDEX)
-            defs[net].pair = defs[partner].pair = net + 1;
-    }
-}
-
 static void find_nets_in(pcb_reader *in, const sexpr *parent)
 {
     for (const sexpr *item = parent->first; item && !pcb_failed(in); item = item->next) {
@@ -113,5 +89,6 @@ void kicad_read_nets(pcb_reader *in)
             pcb_define(in, list, SCOPE_NET_CODE, code->text, (uint32_t)net);
     }
     find_nets_in(in, in->root);
-    find_pairs(in);
+    for (uint32_t net = 0; net < kicad_of(in)->nets.count && !pcb_failed(in); net++)
+        intent_find_partner(in, net, kicad_of(in)->nets.items[net].spelling);
 }

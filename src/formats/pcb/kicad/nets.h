@@ -10,9 +10,6 @@ void kicad_read_nets(pcb_reader *in);
 /* That of the (net ...) in `parent`, or PTM_PCB_NO_NET. */
 int32_t kicad_net_in(pcb_reader *in, const sexpr *parent);
 
-/* Of a net's name in a pair, all but its P or N, + or -, and what follows. 0 for another name. */
-size_t kicad_pair_stem(const char *name);
-
 /* Gives each net its classes, by name and by pattern, and then the router's class. */
 void kicad_assign_classes(pcb_reader *in); /* classes.c */
 

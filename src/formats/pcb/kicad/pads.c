@@ -158,7 +158,8 @@ static void add_items(pad_reading *own)
     def->kind = !copper ? PTM_PCB_HOLE : def->drill ? PTM_PCB_THROUGH_PAD : PTM_PCB_SURFACE_PAD;
     def->mask_layers = mask & copper;
     own->request.source =
-        (item_source){own->list, own->part->reference, .pin = copper ? own->number : NULL};
+        (item_source){own->list, own->part->reference, .pin = copper ? own->number : NULL,
+                      .footprint = own->part->library_id};
     build_item(in, &own->request);
     add_milled_edge(own);
     read_copper(own, copper & ~joined);

@@ -1,6 +1,7 @@
 /* The .kicad_pro file, which is JSON. */
 #include "formats/pcb/kicad/setup.h"
 
+#include "formats/pcb/kicad/spares.h"
 #include "support/basics.h"
 
 #include <errno.h>
@@ -10,7 +11,7 @@
 
 /* What KiCad 9 gives a board without a project. */
 static const kicad_class USUAL_CLASS = {"Default", INT64_MAX, 200000, 200000,
-                                        600000,    300000,    250000};
+                                        600000,    300000,    250000, 200000};
 static const kicad_minimums USUAL_MINIMUMS = {0, 0, 500000, 300000, 100000, 2};
 enum { USUAL_EDGE_CLEARANCE = 500000, USUAL_HOLE_CLEARANCE = 250000, MOST_SPOKES = 99 };
 
@@ -147,6 +148,24 @@ static void read_minimums(pcb_reader *in, const json_t *settings)
     state->checks_mask = !is_ignored(settings, "solder_mask_bridge");
 }
 
+/* Board Setup > Pre-defined Sizes. */
+static void read_listed_sizes(pcb_reader *in, const json_t *settings)
+{
+    kicad_spares *const spares = &kicad_of(in)->spares;
+    const json_t *const rules = json_object_get(settings, "rules");
+    size_t index;
+    json_t *member;
+    json_array_foreach(json_object_get(settings, "track_widths"), index, member)
+        kicad_list_width(in, json_number_value(member) * MM);
+    json_array_foreach(json_object_get(settings, "via_dimensions"), index, member)
+        kicad_list_via(in, size_in(in, member, "diameter", 0), size_in(in, member, "drill", 0));
+    spares->allows_blind = json_is_true(json_object_get(rules, "allow_blind_buried_vias"));
+    spares->allows_micro = json_is_true(json_object_get(rules, "allow_microvias"));
+    spares->least_micro =
+        (ptm_pcb_spare_via_def){.diameter = size_in(in, rules, "min_microvia_diameter", MM / 5),
+                                .drill = size_in(in, rules, "min_microvia_drill", MM / 10)};
+}
+
 static int32_t either(int32_t size, int32_t otherwise)
 {
     return size == UNSET ? otherwise : size;
@@ -165,7 +184,8 @@ void kicad_define_class(pcb_reader *in, const sexpr *where, kicad_class made)
                                                 either(made.track_width, usual->track_width),
                                                 either(made.via_diameter, usual->via_diameter),
                                                 either(made.via_drill, usual->via_drill),
-                                                either(made.pair_gap, usual->pair_gap)};
+                                                either(made.pair_gap, usual->pair_gap),
+                                                either(made.pair_width, usual->pair_width)};
         return;
     }
     const uint32_t known = pcb_look_up(in, SCOPE_NET_CLASS, made.name);
@@ -193,7 +213,10 @@ void kicad_read_project(pcb_reader *in)
     if (!PCB_APPEND(in, NULL, state->classes, USUAL_CLASS))
         return;
     pcb_define(in, NULL, SCOPE_NET_CLASS, USUAL_CLASS.name, 0);
-    read_minimums(in, json_object_get(json_object_get(state->project, "board"), "design_settings"));
+    const json_t *const settings =
+        json_object_get(json_object_get(state->project, "board"), "design_settings");
+    read_minimums(in, settings);
+    read_listed_sizes(in, settings);
     json_array_foreach(json_object_get(json_object_get(state->project, "net_settings"), "classes"),
                        index, member)
     {
@@ -206,7 +229,12 @@ void kicad_read_project(pcb_reader *in)
                               size_in(in, member, "track_width", UNSET),
                               size_in(in, member, "via_diameter", UNSET),
                               size_in(in, member, "via_drill", UNSET),
-                              size_in(in, member, "diff_pair_gap", UNSET)});
+                              size_in(in, member, "diff_pair_gap", UNSET),
+                              size_in(in, member, "diff_pair_width", UNSET)});
+        if (name && strcmp(name, USUAL_CLASS.name) == 0)
+            state->spares.micro =
+                (ptm_pcb_spare_via_def){.diameter = size_in(in, member, "microvia_diameter", 0),
+                                        .drill = size_in(in, member, "microvia_drill", 0)};
     }
     json_object_foreach(json_object_get(state->project, "text_variables"), name,
                         member) if (json_is_string(member))

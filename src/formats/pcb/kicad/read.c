@@ -1,4 +1,5 @@
 /* Reads a board's parts, in the order in which they depend on each other. */
+#include "formats/pcb/intent.h"
 #include "formats/pcb/kicad/custom_rules.h"
 #include "formats/pcb/kicad/items.h"
 #include "formats/pcb/kicad/nets.h"
@@ -36,11 +37,17 @@ static void settle_power_layers(pcb_reader *in)
         build_settle_power_layer(in, list, layer);
 }
 
+static void inspect_parts(pcb_reader *in)
+{
+    intent_inspect_parts(in, true);
+}
+
 void kicad_read(pcb_reader *in, const char *project)
 {
     static void (*const steps[])(pcb_reader * in) = {
-        kicad_read_project,   kicad_read_setup, kicad_read_nets,      kicad_read_custom_rules,
-        kicad_assign_classes, read_items,       kicad_finish_outline, settle_power_layers,
+        kicad_read_project,      kicad_read_setup,     kicad_read_nets,
+        kicad_read_custom_rules, kicad_assign_classes, read_items,
+        kicad_finish_outline,    settle_power_layers,  inspect_parts,
     };
     kicad_state state = {0};
     in->format_state = &state;
@@ -52,6 +59,8 @@ void kicad_read(pcb_reader *in, const char *project)
     json_decref(state.project);
     free(state.classes.items);
     free(state.nets.items);
+    free(state.spares.listed.items);
+    free(state.net_rules.items);
     free((void *)state.variables.items);
     free(state.questions.items);
     free((void *)state.zones.items);

@@ -1,5 +1,8 @@
 #include "formats/pcb/kicad/setup.h"
 
+#include "formats/pcb/kicad/spares.h"
+#include "support/basics.h"
+
 #include <math.h>
 
 static void read_version(pcb_reader *in)
@@ -59,6 +62,31 @@ void kicad_read_layers(pcb_reader *in)
     in->design->layers[0].use = in->design->layers[in->design->layer_count - 1].use =
         PTM_PCB_SIGNALS;
     name_layers(in, table);
+}
+
+/* Without a stackup, the layers share the board's thickness evenly. */
+static void read_depths(pcb_reader *in, const sexpr *setup)
+{
+    pcb_design *const design = in->design;
+    const int32_t thickness =
+        kicad_size(in, pcb_find(in, in->root, "general"), "thickness", 16 * MM / 10);
+    int32_t depth = UNSET;
+    for (uint32_t i = 1; i < design->layer_count; i++)
+        design->layers[i].depth = (int32_t)((int64_t)thickness * i / (design->layer_count - 1));
+    FOR_LISTS (in, list, pcb_find(in, setup, "stackup"), "layer") {
+        const uint32_t layer =
+            list->first ? pcb_look_up(in, SCOPE_LAYER, list->first->text) : NO_INDEX;
+        depth = layer == 0 ? 0 : depth;
+        if (depth == UNSET)
+            continue;
+        if (layer != NO_INDEX)
+            design->layers[layer].depth = depth;
+        FOR_LISTS (in, own, list, "thickness") {
+            pcb_words words = pcb_words_of(own);
+            depth = (int32_t)fmin(depth + fmax(pcb_number(in, &words, "a thickness"), 0) * MM,
+                                  PTM_PCB_MAX_WIDTH);
+        }
+    }
 }
 
 static void read_title_block(pcb_reader *in)
@@ -124,8 +152,11 @@ void kicad_read_setup(pcb_reader *in)
                                          kicad_size(in, list, "trace_width", UNSET),
                                          kicad_size(in, list, "via_dia", UNSET),
                                          kicad_size(in, list, "via_drill", UNSET),
-                                         kicad_size(in, list, "diff_pair_gap", UNSET)});
+                                         kicad_size(in, list, "diff_pair_gap", UNSET),
+                                         kicad_size(in, list, "diff_pair_width", UNSET)});
     }
+    kicad_read_old_spares(in, setup);
+    read_depths(in, setup);
     read_title_block(in);
     warn_of_missing_rules(in);
 }

@@ -22,7 +22,7 @@ typedef enum kicad_scope {
 typedef struct kicad_class {
     const char *name;
     int64_t priority; /* The least wins. */
-    int32_t clearance, track_width, via_diameter, via_drill, pair_gap;
+    int32_t clearance, track_width, via_diameter, via_drill, pair_gap, pair_width;
 } kicad_class;
 
 typedef struct class_link {
@@ -42,6 +42,23 @@ typedef struct kicad_minimums {
     uint32_t spokes;
 } kicad_minimums;
 
+/* What a net may use where its class's sizes do not fit. */
+typedef struct kicad_spares {
+    int32_t width;                         /* The narrowest that is listed, or 0. */
+    LIST_OF(ptm_pcb_spare_via_def) listed; /* Only their sizes. */
+    ptm_pcb_spare_via_def micro, least_micro;
+    bool allows_blind, allows_micro;
+    bool forbids_blind, forbids_micro; /* By a custom rule, somewhere. */
+} kicad_spares;
+
+/* A custom rule for whole nets, with one alternative of its condition. */
+typedef struct kicad_net_rule {
+    enum { NET_RULE_LENGTH, NET_RULE_SKEW, NET_RULE_PAIR_SKEW, NET_RULE_PAIR_GAP } kind;
+    ptm_pcb_match match;
+    uint32_t group; /* The same for all alternatives, and not 0. */
+    int32_t least, preferred, most;
+} kicad_net_rule;
+
 /* What a condition of a custom rule can ask about one item. Each that is asked gets a tag. */
 typedef struct kicad_question {
     uint32_t kind;
@@ -52,6 +69,8 @@ typedef struct kicad_question {
 typedef struct kicad_state {
     json_t *project; /* Or NULL. */
     kicad_minimums least;
+    kicad_spares spares;
+    LIST_OF(kicad_net_rule) net_rules;
     LIST_OF(kicad_class) classes; /* The default one is first. */
     LIST_OF(kicad_net) nets;
     LIST_OF(const char *) variables;

@@ -36,7 +36,7 @@ static const sexpr *next_fill(const sexpr *member)
 static const sexpr *stale_fill(const pcb_design *design, const ptm_pcb_routes *routes, size_t item)
 {
     return design->items.items[item].kind == PTM_PCB_PLANE &&
-                   (routes->track_count || design->removed.count)
+                   (routes->track_count || routes->via_count || design->removed.count)
                ? next_fill(design->sources.items[item].list->first)
                : NULL;
 }
@@ -106,6 +106,18 @@ static void end_item(writing *to, int32_t net)
     sink_text(to->out, to->line_end);
 }
 
+/* With the blank before it. Only KiCad 10 tells a buried via from a blind one. */
+static const char *type_of_via(const pcb_design *design, const ptm_pcb_via_sizes *sizes)
+{
+    const bool at_front = sizes->first_layer == 0,
+               at_back = sizes->last_layer == design->layer_count - 1;
+    if (at_front && at_back)
+        return "";
+    if (design->spare_sources[sizes->spare].is_micro)
+        return " micro";
+    return at_front || at_back || design->kicad.version < KICAD_10 ? " blind" : " buried";
+}
+
 static void write_copper(writing *to, const ptm_pcb_routes *routes)
 {
     FOR_EACH (track, routes->tracks, routes->track_count) {
@@ -121,14 +133,16 @@ static void write_copper(writing *to, const ptm_pcb_routes *routes)
     for (size_t i = 0; i < routes->via_count; i++) {
         const ptm_pcb_via_sizes *const sizes = ptm_pcb_sizes_of_via(routes, i);
         sink_text(to->out, to->indent);
-        write_point(to, "(via (at", routes->vias[i].at);
+        sink_text(to->out, "(via");
+        sink_text(to->out, type_of_via(to->design, sizes));
+        write_point(to, " (at", routes->vias[i].at);
         sink_text(to->out, ") (size");
         write_length(to, sizes->diameter);
         sink_text(to->out, ") (drill");
         write_length(to, sizes->drill);
         sink_text(to->out, ") (layers");
-        write_layer(to, 0);
-        write_layer(to, to->design->layer_count - 1);
+        write_layer(to, sizes->first_layer);
+        write_layer(to, sizes->last_layer);
         end_item(to, routes->vias[i].net);
     }
 }

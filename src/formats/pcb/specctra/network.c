@@ -1,10 +1,13 @@
 #include "formats/pcb/specctra/network.h"
 
+#include "formats/pcb/intent.h"
 #include "formats/pcb/specctra/areas.h"
 #include "formats/pcb/specctra/padstacks.h"
 #include "formats/pcb/specctra/parts.h"
 #include "formats/pcb/specctra/rules.h"
 #include "support/basics.h"
+
+#include <math.h>
 
 enum { USUAL_WIDTH = 250000, USUAL_CLEARANCE = 200000, LONGEST_MEMBER = 256 };
 
@@ -23,7 +26,7 @@ typedef struct rule_levels {
 void dsn_read_nets(pcb_reader *in)
 {
     FOR_LISTS (in, network, in->root, "network") {
-        dsn_warn_of_others(in, network, "unit resolution net class class_class via via_rule");
+        dsn_warn_of_others(in, network, "unit resolution net class class_class via via_rule pair");
         FOR_LISTS (in, list, network, "net") {
             pcb_words words = pcb_words_of(list);
             const int32_t net = dsn_net(in, pcb_word(in, &words, "a name"), true);
@@ -53,15 +56,23 @@ static bool is_usable_via(pcb_reader *in, const sexpr *where, uint32_t index)
     return false;
 }
 
-/* The first through via that the list names, or else `fallback`. */
-static uint32_t choose_via(pcb_reader *in, pcb_words names, uint32_t scope, uint32_t fallback)
+/* The first through via that the list names, or else `fallback`. Each is added to `spares`. */
+static uint32_t choose_via(pcb_reader *in, pcb_words names, uint32_t scope, uint32_t fallback,
+                           uint64_t *spares)
 {
     uint32_t chosen = NO_INDEX;
     while (names.next) {
-        const uint32_t padstack =
+        const uint32_t index =
             dsn_reference(in, &names, scope, scope == SCOPE_VIA ? "via" : "padstack");
-        if (is_usable_via(in, names.list, padstack) && chosen == NO_INDEX)
-            chosen = padstack;
+        if (!is_usable_via(in, names.list, index))
+            continue;
+        const pcb_padstack *const padstack = dsn_padstack(in, index);
+        chosen = chosen == NO_INDEX ? index : chosen;
+        *spares |=
+            build_spare_via(in,
+                            (ptm_pcb_spare_via_def){.diameter = pcb_round_up(padstack->diameter),
+                                                    .drill = dsn_drill_of(padstack).largest},
+                            (spare_source){.padstack = padstack});
     }
     return chosen != NO_INDEX ? chosen : fallback;
 }
@@ -77,7 +88,8 @@ static void read_via_rules(pcb_reader *in, const sexpr *network)
     FOR_LISTS (in, list, network, "via_rule") {
         pcb_words words = pcb_words_of(list);
         const sexpr *const name = pcb_word(in, &words, "a name");
-        dsn_define(in, SCOPE_VIA_RULE, name, choose_via(in, words, SCOPE_VIA, NO_INDEX));
+        dsn_define(in, SCOPE_VIA_RULE, name,
+                   choose_via(in, words, SCOPE_VIA, NO_INDEX, &(uint64_t){0}));
     }
 }
 
@@ -89,7 +101,8 @@ static rule_set read_board_rules(rule_levels *levels)
         const double unit = dsn_unit_in(in, structure, dsn_of(in)->unit);
         rules_override(in, structure, unit, &rules);
         FOR_LISTS (in, list, structure, "via") {
-            const uint32_t via = choose_via(in, pcb_words_of(list), SCOPE_PADSTACK, NO_INDEX);
+            const uint32_t via =
+                choose_via(in, pcb_words_of(list), SCOPE_PADSTACK, NO_INDEX, &rules.spare_vias);
             rules.via = rules.via == NO_INDEX ? via : rules.via;
         }
         FOR_LISTS (in, layer, structure, "layer")
@@ -98,6 +111,25 @@ static rule_set read_board_rules(rule_levels *levels)
             levels->vias_off = pcb_among(pcb_setting(in, settings, "vias"), "off");
     }
     return rules;
+}
+
+/* The most comes first, and -1 is no limit. */
+static void read_length(pcb_reader *in, const sexpr *list, double unit, rule_set *rules)
+{
+    pcb_words words = pcb_words_of(list);
+    const double most = pcb_number(in, &words, "a length") * unit,
+                 least = words.next ? pcb_number(in, &words, "a length") * unit : 0;
+    if (pcb_among(pcb_setting(in, list, "type"), "ratio")) {
+        pcb_warn(in, list, "a 'length' of type 'ratio' is not honoured");
+    } else if ((most > 0 && least > most) || fmax(most, least) > 100.0 * PTM_PCB_MAX_COORDINATE) {
+        pcb_fail(
+            in, list,
+            "the lengths are %g and %g mm, expected the most and then the least, of up to 100 m",
+            most / 1e6, least / 1e6);
+    } else {
+        rules->most_length = llround(fmax(most, 0));
+        rules->least_length = llround(fmax(least, 0));
+    }
 }
 
 /* What a class and a net can both say. */
@@ -109,13 +141,18 @@ static rule_set read_own_rules(pcb_reader *in, const sexpr *owner, double unit, 
     if (pcb_find(in, owner, "via_rule")) {
         const uint32_t via = pcb_look_up(in, SCOPE_VIA_RULE, pcb_setting(in, owner, "via_rule"));
         rules.via = via != NO_INDEX ? via : rules.via;
+        rules.spare_vias = via != NO_INDEX ? 0 : rules.spare_vias;
     }
     FOR_LISTS (in, circuit, owner, "circuit") {
-        dsn_warn_of_others(in, circuit, "use_via use_layer");
+        dsn_warn_of_others(in, circuit, "use_via use_layer length");
         FOR_LISTS (in, list, circuit, "use_via") {
             dsn_warn_of_others(in, list, "");
-            rules.via = choose_via(in, pcb_words_of(list), SCOPE_PADSTACK, rules.via);
+            rules.spare_vias = 0;
+            rules.via =
+                choose_via(in, pcb_words_of(list), SCOPE_PADSTACK, rules.via, &rules.spare_vias);
         }
+        FOR_LISTS (in, list, circuit, "length")
+            read_length(in, list, unit, &rules);
         uint32_t layers = 0;
         FOR_LISTS (in, list, circuit, "use_layer")
             for (pcb_words names = pcb_words_of(list); names.next;)
@@ -234,6 +271,10 @@ static uint32_t class_for(rule_levels *levels, const sexpr *where, rule_set rule
                              .via_diameter = *via ? pcb_round_up((*via)->diameter) : 0,
                              .via_drill = *via ? dsn_drill_of(*via).largest : 0,
                              .layers = rules.layers};
+    for (uint32_t i = 0; i < in->design->spare_via_count; i++)
+        def.spare_vias |= in->design->spare_vias[i].diameter < def.via_diameter
+                              ? rules.spare_vias & UINT64_C(1) << i
+                              : 0;
     copy_clearances(def.track_clearance, rules.clearance[OBJECT_WIRE]);
     copy_clearances(def.via_clearance, rules.clearance[OBJECT_VIA]);
     for (int from = 0; from < ROUTED_KINDS; from++) {
@@ -252,6 +293,34 @@ static void give_areas_their_clearance(const rule_levels *levels)
     FOR_EACH (item, design->items.items, design->items.count)
         if (levels->to_areas && item->kind == PTM_PCB_TRACK && item->shapes[0].filled)
             item->clearance = GREATER(levels->to_areas, levels->largest);
+}
+
+static void read_pair(rule_levels *levels, const sexpr *list, double unit)
+{
+    pcb_reader *const in = levels->in;
+    ptm_pcb_net_def *const defs = in->design->nets.items;
+    dsn_warn_of_others(in, list, "nets");
+    FOR_LISTS (in, members, list, "nets") {
+        pcb_words words = pcb_words_of(members),
+                  gap = pcb_words_of(pcb_find(in, members, "gap") ? pcb_find(in, members, "gap")
+                                                                  : members);
+        const char *const one = pcb_word(in, &words, "a net")->text,
+                          *const other = pcb_word(in, &words, "its partner")->text;
+        const uint32_t first = dsn_look_up(in, SCOPE_NET, one, strlen(one)),
+                       second = dsn_look_up(in, SCOPE_NET, other, strlen(other));
+        if (first == NO_INDEX || second == NO_INDEX || first == second || defs[first].pair ||
+            defs[second].pair) {
+            pcb_warn(
+                in, members,
+                "'%.100s' and '%.100s' are not two nets without a partner, so they are no pair",
+                one, other);
+            continue;
+        }
+        defs[first].pair = defs[second].pair = first + 1;
+        if (gap.list != members)
+            defs[first].coupled_gap = defs[second].coupled_gap = pcb_round_up(
+                fmin(fmax(pcb_number(in, &gap, "a gap") * unit, 0), PTM_PCB_MAX_WIDTH));
+    }
 }
 
 static void read_each(rule_levels *levels, const char *keyword,
@@ -278,15 +347,20 @@ void dsn_read_classes(pcb_reader *in)
     read_each(&levels, "class", read_class);
     read_each(&levels, "class_class", read_class_pair);
     read_each(&levels, "net", read_net_rules);
+    read_each(&levels, "pair", read_pair);
 
     const sexpr *const network = pcb_find(in, in->root, "network");
     const sexpr *const where = network ? network : in->root;
     const pcb_padstack *unused;
     class_for(&levels, where, board, &unused);
-    for (size_t net = 0; net < design->nets.count && !pcb_failed(in); net++)
-        design->nets.items[net].net_class =
-            class_for(&levels, where, levels.sets.items[levels.of_net[net]],
-                      &design->net_sources.items[net].via);
+    for (uint32_t net = 0; net < design->nets.count && !pcb_failed(in); net++) {
+        const rule_set *const rules = &levels.sets.items[levels.of_net[net]];
+        ptm_pcb_net_def *const def = &design->nets.items[net];
+        def->net_class = class_for(&levels, where, *rules, &design->net_sources.items[net].via);
+        def->least_length = rules->least_length;
+        def->most_length = rules->most_length;
+        intent_find_partner(in, net, net_name(design, (int32_t)net));
+    }
     give_areas_their_clearance(&levels);
     free(levels.sets.items);
 }

@@ -122,7 +122,8 @@ static void add_items(pcb_reader *in, const sexpr *list, const dsn_part *part, b
                                        padstack->figure_count,
                                        &pad,
                                        .source = {list, part->name, pin->name,
-                                                  .drawn_drill = pin->drill.likely}});
+                                                  .drawn_drill = pin->drill.likely,
+                                                  .footprint = part->image}});
     }
     for (uint32_t i = 0; i < image->keepout_count && !pcb_failed(in); i++)
         dsn_add_keepout(in, &image->keepouts[i], &place);

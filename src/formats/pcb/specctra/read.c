@@ -1,6 +1,7 @@
 /* Reads a design's sections, in the order in which they depend on each other. */
 #include "formats/pcb/specctra/specctra.h"
 
+#include "formats/pcb/intent.h"
 #include "formats/pcb/specctra/areas.h"
 #include "formats/pcb/specctra/boundary.h"
 #include "formats/pcb/specctra/layers.h"
@@ -96,12 +97,19 @@ static void check_balance(pcb_reader *in)
                  stray->text);
 }
 
+/* A padstack that is exported has (attach off), which forbids vias in it. */
+static void inspect_parts(pcb_reader *in)
+{
+    intent_inspect_parts(in, false);
+}
+
 void dsn_read(pcb_reader *in)
 {
     static void (*const steps[])(pcb_reader * in) = {
         check_balance,     read_heading,     read_units,         dsn_read_layers,
         dsn_read_boundary, dsn_read_library, dsn_read_placement, dsn_read_nets,
         dsn_read_areas,    dsn_read_wiring,  dsn_read_classes,   dsn_settle_power_layers,
+        inspect_parts,
     };
     dsn_state state = {0};
     in->format_state = &state;

@@ -24,6 +24,8 @@ typedef struct rule_set {
     int32_t clearance[ROUTED_KINDS][OBJECT_KINDS]; /* Or UNSET. */
     uint32_t via;                                  /* A padstack, or NO_INDEX. */
     uint32_t layers;
+    uint64_t spare_vias; /* The others that its list of vias names. */
+    int64_t least_length, most_length;
 } rule_set;
 
 rule_set rules_unset(void);

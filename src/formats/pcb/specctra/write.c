@@ -125,6 +125,13 @@ static void write_via(const session *to, const pcb_padstack *padstack, ptm_pcb_p
     sink_text(to->out, ")\n");
 }
 
+static const pcb_padstack *padstack_of_via(const session *to, size_t via)
+{
+    const uint32_t spare = ptm_pcb_sizes_of_via(to->routes, via)->spare;
+    return spare == PTM_PCB_NONE ? to->design->net_sources.items[to->routes->vias[via].net].via
+                                 : to->design->spare_sources[spare].padstack;
+}
+
 static void write_existing(const session *to, uint32_t index)
 {
     const ptm_pcb_item_def *const item = &to->design->items.items[index];
@@ -169,7 +176,7 @@ static void write_nets(const session *to)
             sink_text(to->out, "))\n");
         }
         for (; via < via_end; via++)
-            write_via(to, to->design->net_sources.items[net].via, routes->vias[via].at);
+            write_via(to, padstack_of_via(to, via), routes->vias[via].at);
         sink_text(to->out, "      )\n");
     }
 }
@@ -210,6 +217,8 @@ static void gather_wiring(session *to)
     FOR_EACH (net, design->net_sources.items, design->net_sources.count)
         if (net->via)
             to->is_via[net->via - design->specctra.padstacks.items] = true;
+    for (size_t i = 0; i < to->routes->via_count; i++)
+        to->is_via[padstack_of_via(to, i) - design->specctra.padstacks.items] = true;
 }
 
 static void write_session(session *to)

@@ -59,6 +59,17 @@ ptm_status ptm_pcb_add_layer(ptm_pcb_board *board, const ptm_pcb_layer_def *def)
     return PTM_OK;
 }
 
+ptm_status ptm_pcb_add_spare_via(ptm_pcb_board *board, const ptm_pcb_spare_via_def *def)
+{
+    ptm_pcb_spare_via_def own;
+    TRY(read_def(board, &own, sizeof own, def));
+    TRY(check_room("spare vias", board->spare_via_count, PTM_PCB_MAX_SPARE_VIAS));
+    TRY(ptm_pcb_validate_spare_via(board, &own));
+    own.layers = own.layers ? own.layers : UINT32_MAX;
+    board->spare_vias[board->spare_via_count++] = own;
+    return PTM_OK;
+}
+
 ptm_status ptm_pcb_add_class(ptm_pcb_board *board, const ptm_pcb_class_def *def)
 {
     ptm_pcb_class_def own;

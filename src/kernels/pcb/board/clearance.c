@@ -83,7 +83,7 @@ ALWAYS_INLINE int32_t hole_to_hole(const encounter *pair)
 /* The copper around a new via's hole. A fixed one's hole is a piece of its own. */
 ALWAYS_INLINE int32_t ring_of(const layout *board, const piece *via)
 {
-    return (via->width - sizes_of(board, via->net)->via.drill) / 2;
+    return (via->width - drill_of(board, via)) / 2;
 }
 
 ALWAYS_INLINE bool is_new_via(const piece *of)
@@ -304,4 +304,35 @@ static bool is_too_near(const piece *found, void *arg)
 bool ptm_pcb_is_clear(const layout *board, const piece_index *index, const piece *added)
 {
     return !ptm_pcb_index_visit(index, added, board->reach, is_too_near, &(probe){board, added});
+}
+
+typedef struct slack_probe {
+    const layout *board;
+    const piece *added;
+    double least;
+} slack_probe;
+
+/* Segments that do not cross are nearest at an end of one of them. */
+static bool lessen_slack(const piece *found, void *arg)
+{
+    slack_probe *const own = arg;
+    const piece *const added = own->added;
+    if (found->inside || may_touch(own->board, added, found))
+        return false;
+    const int32_t clearance = ptm_pcb_clearance(own->board, added, found);
+    const double apart = fmin(fmin(distance_to_segment(added->a, found->a, found->b),
+                                   distance_to_segment(added->b, found->a, found->b)),
+                              fmin(distance_to_segment(found->a, added->a, added->b),
+                                   distance_to_segment(found->b, added->a, added->b)));
+    if (clearance != NO_CLEARANCE)
+        own->least = fmin(own->least, apart - radius_of(added) - radius_of(found) - clearance);
+    return false;
+}
+
+double ptm_pcb_slack(const layout *board, const piece_index *index, const piece *added,
+                     double enough)
+{
+    slack_probe own = {board, added, enough};
+    ptm_pcb_index_visit(index, added, board->reach + (int32_t)fmax(enough, 0), lessen_slack, &own);
+    return own.least;
 }

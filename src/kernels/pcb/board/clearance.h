@@ -34,6 +34,10 @@ bool ptm_pcb_is_tied_to(const layout *board, const piece *fixed, const piece *tr
 /* Whether a new track or via keeps its clearance from all in the index. */
 bool ptm_pcb_is_clear(const layout *board, const piece_index *index, const piece *added);
 
+/* How much wider the gaps around a piece that is clear are than they must be, up to `enough`. */
+double ptm_pcb_slack(const layout *board, const piece_index *index, const piece *added,
+                     double enough);
+
 /* Whether no rule forbids it, and it keeps its clearance from the fixed pieces. */
 static inline bool fits_board(const layout *board, const piece *added)
 {
@@ -50,7 +54,7 @@ static inline bool may_touch(const layout *board, const piece *added, const piec
     return added->kind != PTM_PCB_VIA ||
            (other->kind != PTM_PCB_VIA && other->kind != PTM_PCB_THROUGH_PAD &&
             other->kind != PTM_PCB_HOLE) ||
-           (!other->is_fixed && same_point(added->a, other->a));
+           (!other->is_fixed && same_point(added->a, other->a) && added->spare == other->spare);
 }
 
 static inline bool violates(const layout *board, const piece *added, const piece *other)

@@ -69,18 +69,19 @@ static bool add_item(layout *made, uint32_t number)
 
 static bool find_outlines(layout *made, size_t *points, size_t *areas)
 {
-    made->area = EMPTY_BOX;
+    box all = EMPTY_BOX;
     FOR_EACH (item, made->board.items, made->board.item_count) {
         *areas += item->kind == PTM_PCB_RULE_AREA;
         FOR_EACH (shape, item->shapes, item->shape_count) {
             *points += shape->point_count;
             if (item->kind != PTM_PCB_OUTLINE)
                 continue;
-            made->area = box_union(made->area, ptm_pcb_shape_box(shape));
+            all = box_union(all, ptm_pcb_shape_box(shape));
             if (!APPEND(made->outlines, *shape))
                 return false;
         }
     }
+    made->area = made->whole ? made->area : all;
     return true;
 }
 
@@ -142,6 +143,7 @@ bool ptm_pcb_index_items(layout *made)
         const ptm_pcb_item_def *const item = item_at(made, i);
         if (item->kind == PTM_PCB_RULE_AREA)
             continue;
+        made->has_quiet_areas |= item->kind == PTM_PCB_QUIET_AREA;
         made->item_tags[i] = item->tags | ptm_pcb_area_tags_of_item(made, item);
         if ((item->kind == PTM_PCB_PLANE ? !APPEND(made->zones, i) : !add_item(made, i)) ||
             (item->net_tie && is_pad(item->kind) && !APPEND(made->tied_pads, i)))

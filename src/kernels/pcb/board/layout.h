@@ -5,6 +5,9 @@
 #include "kernels/pcb/board/board.h"
 #include "kernels/pcb/geometry/piece.h"
 
+/* A deterministic routing runs its tasks in so many, whatever its threads. */
+enum { LANES = 4 };
+
 enum { CONSTRAINTS = PTM_PCB_RULE_DISALLOW + 1 };
 
 typedef LIST_OF(uint32_t) number_list;
@@ -16,12 +19,22 @@ typedef struct terminal {
     uint32_t first_item, item_count; /* In the layout's `copper`. */
 } terminal;
 
+/* The search tries a net's own via, its smallest spare through via, and then those with fewer
+ * layers. */
+enum { THROUGH_VIA_KINDS = 2, MOST_VIA_KINDS = 8 };
+
+typedef struct via_size {
+    int32_t diameter, drill;
+} via_size;
+
 /* What a class and the rules together ask of a net's new copper. It has no padding. */
 typedef struct copper_sizes {
     int32_t full[PTM_PCB_MAX_LAYERS];  /* The width of a track, wherever that fits. */
     int32_t least[PTM_PCB_MAX_LAYERS]; /* It necks down to between this */
     int32_t neck[PTM_PCB_MAX_LAYERS];  /* and this. */
-    ptm_pcb_via_sizes via;             /* A diameter of 0: no vias. */
+    int32_t spare_width;
+    via_size via;                   /* A diameter of 0: no vias. */
+    uint8_t spares[MOST_VIA_KINDS]; /* As a piece's `spare`, for each kind after the first; or 0. */
 } copper_sizes;
 
 typedef struct net_layout {
@@ -29,13 +42,27 @@ typedef struct net_layout {
     uint32_t layers;      /* Where its tracks may run. */
     uint32_t zone_layers; /* Where it has a zone that is trusted. */
     uint32_t sizes;       /* In the layout's list. */
+    int32_t partner;      /* In a differential pair, or PTM_PCB_NO_NET. */
     bool is_routed;       /* It has something to join, and is not skipped. */
 } net_layout;
+
+typedef struct deadline {
+    const ptm_stop *stop;
+    double seconds; /* On the clock of now_seconds. */
+} deadline;
+
+static inline bool is_overdue(const deadline *limit)
+{
+    return ptm_stop_requested(limit->stop) || now_seconds() >= limit->seconds;
+}
 
 typedef struct layout {
     ptm_pcb_board board;      /* It shares the caller's arrays. */
     ptm_pcb_options options;  /* With the defaults filled in. */
     bool chooses_least_width; /* The caller gave none. */
+    /* Of a window: the layout that it is a part of, and shares its rules and sizes with. */
+    const struct layout *whole;
+    bool is_squeezed; /* Tracks may narrow to their spare width, and vias be of any kind. */
     box area;
     /* The largest clearance between new pieces. The index finds fixed ones that ask for more. */
     int32_t reach;
@@ -52,13 +79,24 @@ typedef struct layout {
     LIST_OF(ptm_pcb_shape) outlines;
     number_list zones, tied_pads;
     note_list shorts;
-    uint64_t connections; /* Of the nets that are routed. */
+    bool has_quiet_areas;
+    uint32_t plane_layers; /* Inner layers whose zones are left whole, and are relied on early. */
+    uint32_t pour_layers;  /* Signals would rather not cut the zones of these either. */
+    uint64_t connections;  /* Of the nets that are routed. */
 } layout;
 
 /* Release it even if this fails. */
 ptm_status ptm_pcb_layout_init(layout *made, const ptm_pcb_board *board,
                                const ptm_pcb_options *options);
 void ptm_pcb_layout_release(layout *made);
+
+/*
+ * Of some items of `whole` and some new copper, for routing within `area`. An item of a net is on
+ * one terminal with the item that `joined` gives for it, which is the first of those. The layout
+ * borrows the items and `whole`. Release it even if this is false, for lack of memory.
+ */
+bool ptm_pcb_layout_of_window(layout *made, const layout *whole, box area, ptm_pcb_item_def *items,
+                              size_t count, uint32_t *joined);
 
 static inline const ptm_pcb_item_def *item_at(const layout *board, uint32_t number)
 {
@@ -125,11 +163,30 @@ static inline int32_t full_width(const layout *board, int32_t net, uint32_t laye
 }
 
 /* What a track necks down to where its full width does not fit. */
-static inline int32_t narrow_width(const layout *board, int32_t net, uint32_t layer)
+static inline int32_t neck_width(const layout *board, int32_t net, uint32_t layer)
 {
     const copper_sizes *const sizes = sizes_of(board, net);
     const int32_t wanted = round_up_to_resolution(board, board->options.least_width);
     return GREATER(sizes->least[layer], LESSER(sizes->neck[layer], wanted));
+}
+
+/* The same as a last resort. */
+static inline int32_t spare_width(const layout *board, int32_t net, uint32_t layer)
+{
+    const copper_sizes *const sizes = sizes_of(board, net);
+    const int32_t neck = neck_width(board, net, layer);
+    return sizes->spare_width ? GREATER(sizes->least[layer], LESSER(neck, sizes->spare_width))
+                              : neck;
+}
+
+static inline int32_t narrow_width(const layout *board, int32_t net, uint32_t layer)
+{
+    return board->is_squeezed ? spare_width(board, net, layer) : neck_width(board, net, layer);
+}
+
+static inline bool has_plane(const layout *board, int32_t net)
+{
+    return board->nets[net].zone_layers & board->plane_layers;
 }
 
 #endif

@@ -175,7 +175,7 @@ uint32_t ptm_pcb_rule_against(const layout *board, const piece *added)
         return rule != PTM_PCB_NONE
                    ? rule
                    : rule_against_size(board, PTM_PCB_RULE_TRACK_WIDTH, added, added->width);
-    const int32_t drill = sizes_of(board, added->net)->via.drill;
+    const int32_t drill = drill_of(board, added);
     const int32_t sizes[] = {added->width, drill, (added->width - drill) / 2};
     for (uint32_t i = 0; i < COUNT_OF(sizes) && rule == PTM_PCB_NONE; i++)
         rule = rule_against_size(board, (ptm_pcb_constraint)(PTM_PCB_RULE_VIA_DIAMETER + i), added,

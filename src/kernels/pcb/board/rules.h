@@ -76,6 +76,33 @@ static inline piece via_pattern(const layout *board, int32_t net)
                    .tags = class_of(board, net)->via_tags};
 }
 
+/* With `spare` as in a piece. */
+static inline piece spare_via_pattern(const layout *board, int32_t net, uint32_t spare)
+{
+    if (spare == 0)
+        return via_pattern(board, net);
+    const ptm_pcb_spare_via_def *const def = &board->board.spare_vias[spare - 1];
+    return (piece){.width = def->diameter,
+                   .net = net,
+                   .layers = def->layers,
+                   .kind = PTM_PCB_VIA,
+                   .spare = (uint8_t)spare,
+                   .tags = (class_of(board, net)->via_tags & ~def->lost_tags) | def->tags};
+}
+
+/* Its width is 0 if the net has none of that kind. */
+static inline piece via_of_kind(const layout *board, int32_t net, uint32_t kind)
+{
+    const uint32_t spare = sizes_of(board, net)->spares[kind];
+    return kind && !spare ? (piece){0} : spare_via_pattern(board, net, spare);
+}
+
+static inline int32_t drill_of(const layout *board, const piece *via)
+{
+    return via->spare ? board->board.spare_vias[via->spare - 1].drill
+                      : sizes_of(board, via->net)->via.drill;
+}
+
 static inline piece placed(const layout *board, piece pattern, point a, point b)
 {
     pattern.a = a;

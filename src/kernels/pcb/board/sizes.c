@@ -21,12 +21,11 @@ static int32_t chosen(const layout *board, ptm_pcb_constraint constraint, ptm_pc
                    ptm_pcb_size_limits(board, constraint, tags | areas, ALL_LAYERS));
 }
 
-static ptm_pcb_via_sizes choose_via(const layout *board, const ptm_pcb_class_def *rules,
-                                    ptm_pcb_tags areas)
+static via_size choose_via(const layout *board, const ptm_pcb_class_def *rules, ptm_pcb_tags areas)
 {
     const ptm_pcb_tags tags = rules->via_tags;
     if (rules->via_diameter == 0)
-        return (ptm_pcb_via_sizes){0, 0};
+        return (via_size){0, 0};
     const int32_t drill = chosen(board, PTM_PCB_RULE_VIA_DRILL, tags, areas, rules->via_drill),
                   diameter =
                       chosen(board, PTM_PCB_RULE_VIA_DIAMETER, tags, areas, rules->via_diameter);
@@ -37,13 +36,44 @@ static ptm_pcb_via_sizes choose_via(const layout *board, const ptm_pcb_class_def
                           : drill > rules->via_drill && ring <= 0
                               ? drill + rules->via_diameter - rules->via_drill
                               : diameter;
-    return (ptm_pcb_via_sizes){(int32_t)LESSER(GREATER(grown, drill), PTM_PCB_MAX_WIDTH), drill};
+    return (via_size){(int32_t)LESSER(GREATER(grown, drill), PTM_PCB_MAX_WIDTH), drill};
+}
+
+/* Whether a rule forbids it both outside the areas and within them. */
+static bool is_forbidden(const layout *board, int32_t net, uint32_t spare, ptm_pcb_tags areas)
+{
+    piece via = spare_via_pattern(board, net, spare);
+    if (ptm_pcb_rule_against(board, &via) == PTM_PCB_NONE)
+        return false;
+    via.tags |= areas;
+    return ptm_pcb_rule_against(board, &via) != PTM_PCB_NONE;
+}
+
+static void choose_spares(const layout *board, int32_t net, ptm_pcb_tags areas, copper_sizes *sizes)
+{
+    int32_t smallest = sizes->via.diameter;
+    uint32_t kinds = THROUGH_VIA_KINDS;
+    for (uint32_t i = 0; sizes->via.diameter && i < board->board.spare_via_count; i++) {
+        const ptm_pcb_spare_via_def *const def = &board->board.spare_vias[i];
+        const bool is_through = !(every_layer(board) & ~def->layers);
+        if (!(class_of(board, net)->spare_vias >> i & 1) || is_forbidden(board, net, i + 1, areas))
+            continue;
+        if (is_through && def->diameter < smallest) {
+            smallest = def->diameter;
+            sizes->spares[1] = (uint8_t)(i + 1);
+        } else if (!is_through && kinds < MOST_VIA_KINDS) {
+            sizes->spares[kinds++] = (uint8_t)(i + 1);
+        }
+    }
 }
 
 static copper_sizes choose_sizes(const layout *board, int32_t net, ptm_pcb_tags areas)
 {
     const ptm_pcb_class_def *const rules = class_of(board, net);
     copper_sizes sizes = {.via = choose_via(board, rules, areas)};
+    choose_spares(board, net, areas, &sizes);
+    sizes.spare_width =
+        board->chooses_least_width ? round_up_to_resolution(board, rules->spare_width) : 0;
     for (uint32_t layer = 0; layer < board->board.layer_count; layer++) {
         const ptm_pcb_tags tags = tags_of_track(board, net, layer);
         const uint32_t bit = UINT32_C(1) << layer;

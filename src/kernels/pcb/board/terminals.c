@@ -27,8 +27,8 @@ static void note_short(contact_search *own, const piece *found)
             (known->net == found->net && other == mine->net))
             return;
     }
-    own->failed |=
-        !APPEND(*shorts, (ptm_pcb_note){PTM_PCB_NOTE_SHORT, mine->net, mine->owner, found->owner});
+    own->failed |= !APPEND(
+        *shorts, (ptm_pcb_note){PTM_PCB_NOTE_SHORT, mine->net, mine->owner, .other = found->owner});
 }
 
 static bool join_if_touching(const piece *found, void *arg)
@@ -95,13 +95,21 @@ static bool list_terminals(layout *made, uint32_t *sets, uint64_t *keys)
     return true;
 }
 
+bool ptm_pcb_list_terminals(layout *made, uint32_t *sets)
+{
+    uint64_t *const keys = malloc(made->board.item_count * sizeof *keys);
+    made->terminal_of_item = calloc(made->board.item_count, sizeof *made->terminal_of_item);
+    const bool done = keys && made->terminal_of_item && list_terminals(made, sets, keys);
+    free(keys);
+    return done;
+}
+
 bool ptm_pcb_find_terminals(layout *made)
 {
     const size_t count = made->board.item_count;
     contact_search search = {made, .sets = malloc(count * sizeof *search.sets)};
     uint64_t *const keys = malloc(count * sizeof *keys);
-    made->terminal_of_item = calloc(count, sizeof *made->terminal_of_item);
-    bool done = search.sets && keys && made->terminal_of_item;
+    bool done = search.sets && keys;
     if (done) {
         sets_reset(search.sets, count);
         FOR_EACH (one, made->fixed.pieces.items, made->fixed.pieces.count) {
@@ -110,7 +118,7 @@ bool ptm_pcb_find_terminals(layout *made)
                 ptm_pcb_index_visit(&made->fixed, one, 0, join_if_touching, &search);
         }
         join_jumpers(made, search.sets, keys);
-        done = !search.failed && list_terminals(made, search.sets, keys);
+        done = !search.failed && ptm_pcb_list_terminals(made, search.sets);
     }
     free(search.sets);
     free(keys);

@@ -48,20 +48,40 @@ ptm_status ptm_pcb_validate_layer(const ptm_pcb_board *board, const ptm_pcb_laye
     if ((uint32_t)def->use > PTM_PCB_UNUSED || (uint32_t)def->preferred > PTM_PCB_VERTICAL)
         return ptm_fail(PTM_INVALID, "layer %zu has an unknown use or direction",
                         board->layer_count);
+    return ARE_WIDTHS(def->depth) ? PTM_OK : refuse_size("layer", board->layer_count);
+}
+
+ptm_status ptm_pcb_validate_spare_via(const ptm_pcb_board *board, const ptm_pcb_spare_via_def *def)
+{
+    const uint64_t layers = def->layers, lowest = layers & -layers;
+    if (!ARE_WIDTHS(def->diameter, def->drill))
+        return refuse_size("spare via", board->spare_via_count);
+    if (def->diameter == 0 || def->drill > def->diameter)
+        return ptm_fail(PTM_INVALID,
+                        "spare via %zu needs a diameter above 0, and a drill within it",
+                        board->spare_via_count);
+    if (layers && (layers == lowest || (layers + lowest) & layers || layers >> board->layer_count))
+        return ptm_fail(PTM_INVALID,
+                        "spare via %zu needs two or more of the board's layers in a row",
+                        board->spare_via_count);
     return PTM_OK;
 }
 
 ptm_status ptm_pcb_validate_class(const ptm_pcb_board *board, const ptm_pcb_class_def *def)
 {
     if (!ARE_WIDTHS(def->track_width, def->least_width, def->via_diameter, def->via_drill,
-                    def->edge_clearance, def->hole_clearance, def->pair_gap,
-                    def->via_mask_margin) ||
+                    def->edge_clearance, def->hole_clearance, def->pair_gap, def->via_mask_margin,
+                    def->spare_width) ||
         !are_widths(def->track_clearance, PTM_PCB_CLEARANCES) ||
         !are_widths(def->via_clearance, PTM_PCB_CLEARANCES))
         return refuse_size("class", board->class_count);
     if (def->track_width == 0 || def->via_drill > def->via_diameter)
         return ptm_fail(PTM_INVALID,
                         "class %zu needs a track width above 0, and a drill within its via",
+                        board->class_count);
+    if (board->spare_via_count < PTM_PCB_MAX_SPARE_VIAS &&
+        def->spare_vias >> board->spare_via_count)
+        return ptm_fail(PTM_INVALID, "class %zu allows a spare via that the board does not have",
                         board->class_count);
     return PTM_OK;
 }
@@ -71,7 +91,14 @@ ptm_status ptm_pcb_validate_net(const ptm_pcb_board *board, const ptm_pcb_net_de
     if (def->net_class >= board->class_count)
         return ptm_fail(PTM_INVALID, "net %zu is of class %u, but the board has %zu classes",
                         board->net_count, def->net_class, board->class_count);
-    return PTM_OK;
+    if (def->least_length < 0 || def->most_length < 0 ||
+        (def->most_length && def->most_length < def->least_length))
+        return ptm_fail(PTM_INVALID,
+                        "net %zu has a negative length, or its least is above its most",
+                        board->net_count);
+    return ARE_WIDTHS(def->most_skew, def->coupled_gap, def->power_width)
+               ? PTM_OK
+               : refuse_size("net", board->net_count);
 }
 
 static ptm_status check_shape(const ptm_pcb_board *board, ptm_pcb_kind kind,
@@ -96,7 +123,7 @@ static ptm_status check_shape(const ptm_pcb_board *board, ptm_pcb_kind kind,
 ptm_status ptm_pcb_validate_item(const ptm_pcb_board *board, const ptm_pcb_item_def *def)
 {
     const size_t number = board->item_count;
-    if ((uint32_t)def->kind > PTM_PCB_RULE_AREA ||
+    if ((uint32_t)def->kind > PTM_PCB_QUIET_AREA ||
         (uint32_t)def->connection > PTM_PCB_THROUGH_SPOKES)
         return ptm_fail(PTM_INVALID, "item %zu is of an unknown kind or connection", number);
     if (def->net < PTM_PCB_NO_NET || def->net >= (int64_t)board->net_count)

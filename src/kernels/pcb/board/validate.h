@@ -6,6 +6,7 @@
 
 ptm_status ptm_pcb_validate_board(const ptm_pcb_board_def *def);
 ptm_status ptm_pcb_validate_layer(const ptm_pcb_board *board, const ptm_pcb_layer_def *def);
+ptm_status ptm_pcb_validate_spare_via(const ptm_pcb_board *board, const ptm_pcb_spare_via_def *def);
 ptm_status ptm_pcb_validate_class(const ptm_pcb_board *board, const ptm_pcb_class_def *def);
 ptm_status ptm_pcb_validate_net(const ptm_pcb_board *board, const ptm_pcb_net_def *def);
 ptm_status ptm_pcb_validate_item(const ptm_pcb_board *board, const ptm_pcb_item_def *def);

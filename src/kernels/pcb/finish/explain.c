@@ -19,13 +19,18 @@ enum { FINEST_TRACK = 50000, FINEST_VIA = 200000, MICROMETRE = 1000 };
 
 enum { LEAST_NODES = 20000, DISTANCE_BITS = 20 };
 
+static uint32_t smallest_via(const explainer *own)
+{
+    return sizes_of(own->grid->board, own->net)->spares[1] != 0;
+}
+
 static piece pattern_for(const explainer *own, uint32_t node)
 {
     const layout *const board = own->grid->board;
     const uint32_t layer = node / own->grid->lattice.cells;
     return is_via(own->grid, node)
-               ? via_pattern(board, own->net)
-               : track_pattern(board, own->net, layer, narrow_width(board, own->net, layer));
+               ? via_of_kind(board, own->net, smallest_via(own))
+               : track_pattern(board, own->net, layer, spare_width(board, own->net, layer));
 }
 
 static bool is_barred(const explainer *own, const piece *pattern)
@@ -84,29 +89,10 @@ static bool offer(const explainer *own, flood *from, uint32_t node)
                           (uint64_t)fmin(steps, (1 << DISTANCE_BITS) - 1))
                              << 32 |
                          node;
-    if (!APPEND(from->seen, node) || !APPEND(from->heap, key))
+    if (!APPEND(from->seen, node) || !heap_push(&from->heap, key))
         return false;
     from->is_seen[node / 64] |= UINT64_C(1) << node % 64;
-    size_t at = from->heap.count - 1;
-    for (; at > 0 && from->heap.items[(at - 1) / 2] > key; at = (at - 1) / 2)
-        from->heap.items[at] = from->heap.items[(at - 1) / 2];
-    from->heap.items[at] = key;
     return true;
-}
-
-static uint64_t take_least(flood *from)
-{
-    uint64_t *const heap = from->heap.items;
-    const uint64_t least = heap[0], last = heap[--from->heap.count];
-    size_t at = 0;
-    for (size_t child = 1; child < from->heap.count; at = child, child = 2 * at + 1) {
-        child += child + 1 < from->heap.count && heap[child + 1] < heap[child];
-        if (heap[child] >= last)
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = last;
-    return least;
 }
 
 static bool is_on_item(const explainer *own, uint32_t number, uint32_t node)
@@ -149,7 +135,7 @@ static bool spread(const explainer *own, flood *from, bool *has_arrived)
 {
     const routing_grid *const grid = own->grid;
     const square_lattice *const lattice = &grid->lattice;
-    const uint64_t key = take_least(from);
+    const uint64_t key = heap_pop(&from->heap);
     const uint32_t node = (uint32_t)key, grade = (uint32_t)(key >> (32 + DISTANCE_BITS)),
                    cell = node % lattice->cells, x = cell % lattice->columns,
                    y = cell / lattice->columns;
@@ -158,7 +144,7 @@ static bool spread(const explainer *own, flood *from, bool *has_arrived)
         from->saddle = node;
     }
     *has_arrived = is_on_item(own, from->goal, node);
-    bool done = offer(own, from, grid->first_via + cell);
+    bool done = offer(own, from, grid->first_via + cell + smallest_via(own) * lattice->cells);
     if (is_via(grid, node))
         for (uint32_t next = cell; done && next < grid->first_via; next += lattice->cells)
             done = offer(own, from, next);

@@ -3,12 +3,13 @@
 #define PRIVTM_PCB_EXPLAIN_H
 
 #include "kernels/pcb/grid/grid.h"
+#include "support/heap.h"
 
 /* One flood, from one of the two items. */
 typedef struct flood {
     uint64_t *is_seen; /* A bit for each node. */
     number_list seen;
-    LIST_OF(uint64_t) heap;
+    word_heap heap;
     uint32_t goal;          /* An item. */
     uint32_t level, saddle; /* The worst grade that it has had to pass, and where. */
 } flood;

@@ -1,64 +1,70 @@
 #include "kernels/pcb/finish/finish.h"
 
 #include "kernels/pcb/finish/explain.h"
-#include "kernels/pcb/finish/prune.h"
-#include "kernels/pcb/finish/straighten.h"
 #include "kernels/pcb/zones/starved.h"
+#include "support/failure.h"
 
-/* The second takes the room that the first has freed. Explaining takes about a second at most. */
-enum { STRAIGHTENINGS = 2, NODES_TO_EXPLAIN = 2000000 };
+/* Explaining takes about a second at most. */
+enum { NODES_TO_EXPLAIN = 2000000 };
 
-/* Once a zone is relied on, no other net's copper may move on its layers. */
-static bool tidy(wiring *wires, const router *shared)
+/* What the tasks find for one net. */
+typedef struct findings {
+    bool is_discarded;
+    note_list notes;
+    open_list opens;
+} findings;
+
+static bool discard_if_illegal(wiring *wires, uint64_t net, void *arg)
 {
-    const net_layout *const nets = shared->board->nets;
-    const int32_t count = (int32_t)shared->board->board.net_count;
-    uint32_t filled = 0, filled_twice = 0;
-    for (uint32_t round = 0; round < STRAIGHTENINGS; round++)
-        for (int32_t net = 0; net < count; net++)
-            if (!nets[net].zone_layers && !ptm_pcb_straighten(wires, net, ALL_LAYERS))
-                return false;
-    for (int32_t net = 0; net < count; net++) {
-        filled_twice |= filled & nets[net].zone_layers;
-        filled |= nets[net].zone_layers;
-        if (nets[net].zone_layers && shared->routes[net] &&
-            !ptm_pcb_prune(wires, shared->grid, shared->routes[net]))
-            return false;
-    }
-    for (int32_t net = 0; net < count; net++)
-        if (nets[net].zone_layers &&
-            !ptm_pcb_straighten(wires, net, ~filled | (nets[net].zone_layers & ~filled_twice)))
-            return false;
-    for (int32_t net = 0; net < count; net++)
-        if (!ptm_pcb_trim_spurs(wires, net))
-            return false;
-    return true;
+    findings *const own = (findings *)arg + net;
+    own->is_discarded = !ptm_pcb_net_is_legal(wires, (int32_t)net);
+    return !own->is_discarded || ptm_pcb_rewire(wires, (int32_t)net, NULL, 0);
 }
 
-static bool discard_illegal_nets(wiring *wires, note_list *notes)
+static bool feed_starved_pads(wiring *wires, uint64_t net, void *arg)
 {
-    for (int32_t net = 0; net < (int32_t)wires->board->board.net_count; net++)
-        if (!ptm_pcb_net_is_legal(wires, net) &&
-            !(ptm_pcb_rewire(wires, net, NULL, 0) &&
-              APPEND(*notes,
-                     (ptm_pcb_note){PTM_PCB_NOTE_DISCARDED, net, PTM_PCB_NONE, PTM_PCB_NONE})))
-            return false;
-    return true;
+    findings *const own = (findings *)arg + net;
+    own->notes.count = 0;
+    return !wires->board->nets[net].zone_layers ||
+           ptm_pcb_feed_starved_pads(wires, (int32_t)net, &own->notes);
 }
 
-static bool list_nets(const wiring *wires, const routing_grid *grid, result *made)
+static bool find_opens(wiring *wires, uint64_t net, void *arg)
 {
-    for (int32_t net = 0; net < (int32_t)grid->board->board.net_count; net++) {
-        const size_t before = made->opens.count;
-        if (!ptm_pcb_list_copper(made, wires, net) ||
-            !ptm_pcb_find_opens(wires, grid, net, &made->opens))
-            return false;
-        if (grid->board->board.nets[net].skipped) {
-            made->shown.skipped += made->opens.count - before;
-            made->opens.count = before;
-        }
-    }
-    return true;
+    findings *const own = (findings *)arg + net;
+    own->opens.count = 0;
+    return ptm_pcb_find_opens(wires, (int32_t)net, &own->opens);
+}
+
+static bool list_net(const wiring *wires, int32_t net, const findings *own, result *made)
+{
+    bool done = ptm_pcb_list_copper(made, wires, net) &&
+                (!own->is_discarded ||
+                 APPEND(made->notes, (ptm_pcb_note){PTM_PCB_NOTE_DISCARDED, net, PTM_PCB_NONE,
+                                                    .other = PTM_PCB_NONE}));
+    FOR_EACH (note, own->notes.items, own->notes.count)
+        done = done && APPEND(made->notes, *note);
+    if (wires->board->board.nets[net].skipped)
+        made->shown.skipped += own->opens.count;
+    else
+        FOR_EACH (open, own->opens.items, own->opens.count)
+            done = done && APPEND(made->opens, *open);
+    return done;
+}
+
+static ptm_status check_nets(copper_store *store, findings *found, result *made)
+{
+    const layout *const board = store->board;
+    static edit_fn *const steps[] = {discard_if_illegal, feed_starved_pads, find_opens};
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        TRY(ptm_pcb_run_edits(store, steps[i], found, NULL, board->board.net_count));
+    const wiring *const wires = ptm_pcb_open_view(store);
+    bool done = wires != NULL;
+    for (int32_t net = 0; done && net < (int32_t)board->board.net_count; net++)
+        done = list_net(wires, net, &found[net], made);
+    for (size_t i = 0; done && i < board->shorts.count; i++)
+        done = APPEND(made->notes, board->shorts.items[i]);
+    return done ? PTM_OK : out_of_memory();
 }
 
 static bool was_discarded(const result *made, int32_t net)
@@ -90,8 +96,11 @@ static bool find_cause(const router *shared, bool is_stopped, const result *made
         cause->reason = PTM_PCB_NO_TIME;
     else if (are_on_one_island)
         cause->reason = was_discarded(made, open->net) ? PTM_PCB_DISCARDED : PTM_PCB_CROWDED;
-    else
-        return ptm_pcb_explain(floods, open, cause);
+    else if (!ptm_pcb_explain(floods, open, cause))
+        return false;
+    /* The items that follow the board's own are new copper. */
+    if (cause->item != PTM_PCB_NONE && cause->item >= board->whole->board.item_count)
+        *cause = (ptm_pcb_cause){PTM_PCB_CROWDED, PTM_PCB_NONE, PTM_PCB_NONE, .at = cause->at};
     return true;
 }
 
@@ -108,21 +117,20 @@ static bool explain_opens(const router *shared, bool is_stopped, result *made)
     return done;
 }
 
-bool ptm_pcb_finish(const router *shared, bool is_stopped, result *made)
+ptm_status ptm_pcb_finish(copper_store *store, const router *shared, bool is_stopped, result *made)
 {
-    const layout *const board = shared->board;
-    wiring wires;
-    bool done = ptm_pcb_wiring_init(&wires, board, shared->routes) && tidy(&wires, shared) &&
-                discard_illegal_nets(&wires, &made->notes);
-    for (int32_t net = 0; done && net < (int32_t)board->board.net_count; net++)
-        done = !board->nets[net].zone_layers ||
-               ptm_pcb_feed_starved_pads(&wires, shared->grid, net, &made->notes);
-    for (size_t i = 0; done && i < board->shorts.count; i++)
-        done = APPEND(made->notes, board->shorts.items[i]);
-    done = done && list_nets(&wires, shared->grid, made) && explain_opens(shared, is_stopped, made);
-    ptm_pcb_wiring_release(&wires);
+    const layout *const board = store->board;
+    findings *const found = calloc(board->board.net_count + 1, sizeof *found);
+    ptm_status status = found ? check_nets(store, found, made) : out_of_memory();
+    if (status == PTM_OK && !explain_opens(shared, is_stopped, made))
+        status = out_of_memory();
+    FOR_EACH (own, found, board->board.net_count) {
+        free(own->notes.items);
+        free(own->opens.items);
+    }
+    free(found);
     ptm_pcb_show_result(made);
     made->shown.connections = board->connections;
     made->shown.passes = shared->passes;
-    return done;
+    return status;
 }

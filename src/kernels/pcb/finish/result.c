@@ -1,12 +1,14 @@
 #include "kernels/pcb/finish/result.h"
 
-/* Each branch that meets at a via lists it. */
+#include "kernels/pcb/signals/lengths.h"
+#include "kernels/pcb/signals/pair_ends.h"
+
 static bool add_via(result *made, const layout *board, const piece *via)
 {
-    for (size_t i = made->vias.count; i-- > 0 && made->vias.items[i].net == via->net;)
-        if (same_point(made->vias.items[i].at, via->a))
-            return true;
-    return APPEND(made->via_sizes, sizes_of(board, via->net)->via) &&
+    const uint32_t layers = via->layers & every_layer(board);
+    return APPEND(made->via_sizes,
+                  (ptm_pcb_via_sizes){via->width, drill_of(board, via), via->spare - 1U,
+                                      first_layer(layers), 31 - (uint32_t)__builtin_clz(layers)}) &&
            APPEND(made->vias, (ptm_pcb_via){via->net, via->a});
 }
 
@@ -20,6 +22,43 @@ static bool add_track(result *made, const layout *board, const piece *track)
                   (ptm_pcb_track){track->net, layer, track->width, track->a, track->b});
 }
 
+/* Of its narrowest track below the usual neck, and of its smallest spare via. */
+static bool note_spare_sizes(result *made, const wiring *wires, int32_t net)
+{
+    const piece *least[2] = {NULL, NULL};
+    FOR_WIRES(one, wires, net)
+    {
+        const bool is_via = one->kind == PTM_PCB_VIA;
+        if ((is_via ? one->spare != 0
+                    : one->width < neck_width(wires->board, net, first_layer(one->layers))) &&
+            (!least[is_via] || one->width < least[is_via]->width))
+            least[is_via] = one;
+    }
+    for (size_t i = 0; i < 2; i++)
+        if (least[i] &&
+            !APPEND(made->notes,
+                    (ptm_pcb_note){i ? PTM_PCB_NOTE_SPARE_VIA : PTM_PCB_NOTE_NARROW, net,
+                                   PTM_PCB_NONE, PTM_PCB_NONE, least[i]->a, least[i]->width}))
+            return false;
+    return true;
+}
+
+static bool list_pair(result *made, const wiring *wires, int32_t net)
+{
+    static const double MOSTLY_APART = 0.5;
+    const int32_t nets[] = {net, wires->board->nets[net].partner};
+    if (nets[1] < net || !wires->nets[net].count || !wires->nets[nets[1]].count)
+        return true;
+    const ptm_pcb_pair pair = {{net, nets[1]},
+                               {llround(ptm_pcb_net_length(wires, net, false)),
+                                llround(ptm_pcb_net_length(wires, nets[1], false))},
+                               ptm_pcb_coupled_share(wires, nets)};
+    return APPEND(made->pairs, pair) &&
+           (pair.coupled >= MOSTLY_APART || !ptm_pcb_plan_pair(wires, net).leg_count ||
+            APPEND(made->notes, (ptm_pcb_note){PTM_PCB_NOTE_APART, net, PTM_PCB_NONE,
+                                               (uint32_t)nets[1], wire_of(wires, net, 0)->a, 0}));
+}
+
 bool ptm_pcb_list_copper(result *made, const wiring *wires, int32_t net)
 {
     for (size_t i = 0; i < wires->nets[net].count; i++) {
@@ -27,7 +66,8 @@ bool ptm_pcb_list_copper(result *made, const wiring *wires, int32_t net)
         if (!(one->kind == PTM_PCB_VIA ? add_via : add_track)(made, wires->board, one))
             return false;
     }
-    return true;
+    return note_spare_sizes(made, wires, net) && list_pair(made, wires, net) &&
+           ptm_pcb_note_length(wires, net, &made->notes);
 }
 
 void ptm_pcb_show_result(result *made)
@@ -40,6 +80,7 @@ void ptm_pcb_show_result(result *made)
     shown->opens = made->opens.items;
     shown->open_count = made->opens.count;
     shown->note_count = made->notes.count;
+    shown->pair_count = made->pairs.count;
 }
 
 const ptm_pcb_via_sizes *ptm_pcb_sizes_of_via(const ptm_pcb_routes *routes, size_t via)
@@ -57,6 +98,12 @@ const ptm_pcb_cause *ptm_pcb_cause_of_open(const ptm_pcb_routes *routes, size_t 
 const ptm_pcb_note *ptm_pcb_routes_note(const ptm_pcb_routes *routes, size_t note)
 {
     return routes && note < routes->note_count ? &((const result *)routes)->notes.items[note]
+                                               : NULL;
+}
+
+const ptm_pcb_pair *ptm_pcb_routes_pair(const ptm_pcb_routes *routes, size_t pair)
+{
+    return routes && pair < routes->pair_count ? &((const result *)routes)->pairs.items[pair]
                                                : NULL;
 }
 
@@ -78,5 +125,6 @@ void ptm_pcb_routes_destroy(ptm_pcb_routes *routes)
     free(made->opens.items);
     free(made->causes.items);
     free(made->notes.items);
+    free(made->pairs.items);
     free(made);
 }

@@ -1,120 +1,223 @@
 #include "kernels/pcb/finish/straighten.h"
 
+#include "kernels/pcb/finish/run.h"
 #include "kernels/pcb/geometry/item.h"
 
-enum { LONGEST_SHORTCUT = 8, CHAMFER_HALVINGS = 4, WIDTH_HALVINGS = 5, NO_DIRECTION = DIRECTIONS };
+enum {
+    LONGEST_SHORTCUT = 8,
+    CHAMFER_HALVINGS = 4,
+    CORNERS_TO_SQUARE = 3,
+    NO_DIRECTION = DIRECTIONS
+};
 
-/* Tracks of one width that follow each other. */
-typedef struct run {
-    const wiring *wires;
-    piece pattern;
-    LIST_OF(point) corners;
-} run;
+/* Prices, in widths of the track. Acute angles cost most, since they trap etchant. */
+static const double TURN_PRICES[] = {0, 0.5, 2, 20, 40}, CRUMB_PRICE = 1.5, ASKEW_PRICE = 2.5,
+                    ACUTE_JOIN_PRICE = 8;
 
-static piece track_between(const wiring *wires, const piece *pattern, int32_t width, point from,
-                           point to)
+/* What is at one end of a run. */
+typedef struct run_end_state {
+    const track_run *run;
+    point at;
+    double prices[DIRECTIONS]; /* For leaving it each way. */
+    const ptm_pcb_item_def *pad;
+    bool is_shared; /* With a via, or with another track. */
+} run_end_state;
+
+typedef struct straightening {
+    track_run *run;
+    run_end_state ends[2];
+} straightening;
+
+static bool note_company(const piece *found, void *arg)
 {
-    piece track =
-        track_piece(wires->board, pattern->net, first_layer(pattern->layers), width, from, to);
-    track.owner = pattern->owner;
-    return track;
+    run_end_state *const end = arg;
+    const track_run *const run = end->run;
+    const uint32_t layer = first_layer(run->pattern.layers);
+    if (found->net != run->pattern.net ||
+        (!found->is_fixed && found >= run->tracks && found < run->tracks + run->track_count))
+        return false;
+    if (is_pad(found->kind) &&
+        ptm_pcb_item_covers(item_at(run->wires->board, found->owner), layer, end->at))
+        end->pad = item_at(run->wires->board, found->owner);
+    if (!same_point(found->a, end->at) && !same_point(found->b, end->at))
+        return false;
+    end->is_shared |= found->kind == PTM_PCB_TRACK || found->kind == PTM_PCB_VIA;
+    for (uint32_t way = 0; found->kind == PTM_PCB_TRACK && way < DIRECTIONS; way++)
+        if (turn_between(way, direction_of(end->at, same_point(found->a, end->at) ? found->b
+                                                                                  : found->a)) <= 1)
+            end->prices[way] = ACUTE_JOIN_PRICE;
+    return false;
 }
 
-static bool fits(const run *own, point from, point to)
+static run_end_state inspect_end(const track_run *run, point at)
 {
-    const piece track = track_between(own->wires, &own->pattern, own->pattern.width, from, to);
-    return same_point(from, to) || wire_is_clear(own->wires, &track);
+    run_end_state end = {run, .at = at};
+    const piece probe = {at, at, .layers = run->pattern.layers};
+    ptm_pcb_index_visit(&run->wires->board->fixed, &probe, 0, note_company, &end);
+    ptm_pcb_index_visit(&run->wires->index, &probe, 0, note_company, &end);
+    for (uint32_t way = 0; end.pad && way < DIRECTIONS; way++)
+        end.prices[way] +=
+            leaves_askew(end.pad, first_layer(run->pattern.layers), at, moved(at, way, 1))
+                ? ASKEW_PRICE
+                : 0;
+    return end;
 }
 
-/* Its length, and a price for each turn. Angles that are acute cost most, since they trap etchant.
- */
-static double cost_of(const run *own, const point *corners, size_t count)
+/* Of a part of the run: its length, and the prices. */
+static double cost_of(const straightening *own, const point *corners, size_t count)
 {
-    static const double widths_for_turn[] = {0, 0.5, 2, 20, 40};
+    const double width = own->run->pattern.width;
     double cost = 0;
     uint32_t heading = NO_DIRECTION;
     for (size_t i = 1; i < count; i++) {
         if (same_point(corners[i - 1], corners[i]))
             continue;
         const uint32_t next = direction_of(corners[i - 1], corners[i]);
-        cost += distance_between(corners[i - 1], corners[i]) +
-                (heading == NO_DIRECTION
-                     ? 0
-                     : own->pattern.width * widths_for_turn[turn_between(heading, next)]);
+        const double length = distance_between(corners[i - 1], corners[i]);
+        cost += length +
+                width * ((heading == NO_DIRECTION ? 0 : TURN_PRICES[turn_between(heading, next)]) +
+                         (length < width ? CRUMB_PRICE : 0));
+        for (size_t end = 0; end < 2; end++)
+            cost += same_point(corners[i - 1 + end], own->ends[end].at)
+                        ? width * own->ends[end].prices[next ^ (end ? 4 : 0)]
+                        : 0;
         heading = next;
     }
     return cost;
 }
 
-/* A rule that holds in an area holds for the whole of a track that touches it. */
-static void drop_idle_corners(run *own)
+static bool path_fits(const track_run *run, const point *corners, size_t count)
 {
-    point *const corners = own->corners.items;
-    size_t kept = 1;
-    for (size_t i = 1; i < own->corners.count; i++) {
-        if (same_point(corners[i], corners[kept - 1]))
-            continue;
-        kept -= kept > 1 &&
-                direction_of(corners[kept - 2], corners[kept - 1]) ==
-                    direction_of(corners[kept - 1], corners[i]) &&
-                (!own->wires->board->area_tags || fits(own, corners[kept - 2], corners[i]));
-        corners[kept++] = corners[i];
-    }
-    own->corners.count = kept;
+    for (size_t i = 1; i < count; i++)
+        if (!ptm_pcb_run_fits(run, corners[i - 1], corners[i]))
+            return false;
+    return true;
+}
+
+/* Puts `count` corners between two that stay. The list has room. */
+static void splice(track_run *run, size_t first, size_t last, const point *between, size_t count)
+{
+    point *const corners = run->corners.items;
+    memmove(corners + first + 1 + count, corners + last,
+            (run->corners.count - last) * sizeof *corners);
+    memcpy(corners + first + 1, between, count * sizeof *corners);
+    run->corners.count += first + 1 + count - last;
+    ptm_pcb_drop_idle_corners(run);
 }
 
 /* Between two corners that are at least two apart. */
-static bool take_shortcut(run *own, size_t first, size_t last)
+static bool take_shortcut(const straightening *own, size_t first, size_t last)
 {
-    point *const corners = own->corners.items;
-    const size_t before = first - (first > 0), after = last + (last + 1 < own->corners.count);
+    const point *const corners = own->run->corners.items;
+    const size_t before = first - (first > 0), after = last + (last + 1 < own->run->corners.count);
     double least = cost_of(own, corners + before, after - before + 1) - 1;
     point best = {0};
     bool found = false;
     for (uint32_t diagonal_first = 0; diagonal_first < 2; diagonal_first++) {
-        const point middle = corner_between(corners[first], corners[last], diagonal_first);
-        const double cost = cost_of(
-            own, (point[]){corners[before], corners[first], middle, corners[last], corners[after]},
-            5);
-        if (cost < least && fits(own, corners[first], middle) && fits(own, middle, corners[last])) {
+        const point path[] = {corners[before], corners[first],
+                              corner_between(corners[first], corners[last], diagonal_first),
+                              corners[last], corners[after]};
+        const double cost = cost_of(own, path, COUNT_OF(path));
+        if (cost < least && path_fits(own->run, path + 1, 3)) {
             least = cost;
-            best = middle;
+            best = path[2];
             found = true;
         }
     }
-    if (!found)
-        return false;
-    corners[first + 1] = best;
-    memmove(corners + first + 2, corners + last, (own->corners.count - last) * sizeof *corners);
-    own->corners.count -= last - first - 2;
-    drop_idle_corners(own);
-    return true;
+    if (found)
+        splice(own->run, first, last, &best, 1);
+    return found;
 }
 
-static void take_shortcuts(run *own)
+static void take_shortcuts(const straightening *own)
 {
-    for (size_t first = 0; first + 2 < own->corners.count;) {
-        size_t last = LESSER(first + LONGEST_SHORTCUT, own->corners.count - 1);
+    for (size_t first = 0; first + 2 < own->run->corners.count;) {
+        size_t last = LESSER(first + LONGEST_SHORTCUT, own->run->corners.count - 1);
         while (last >= first + 2 && !take_shortcut(own, first, last))
             last--;
         first = last < first + 2 ? first + 1 : first - (first > 0);
     }
 }
 
-static point moved_toward(point from, point to, int32_t amount)
+/* Tries a short straight way out of the first end, and then two tracks back to the run. The list
+ * has room. */
+static void square_start(const straightening *own)
 {
-    const uint32_t way = direction_of(from, to);
-    return (point){from.x + amount * DIRECTION_X[way], from.y + amount * DIRECTION_Y[way]};
+    track_run *const run = own->run;
+    const point *const corners = run->corners.items;
+    const run_end_state *const end = own->ends;
+    double gain = 1;
+    point best[2];
+    size_t best_last = 0;
+    for (uint32_t way = 0;
+         end->prices[direction_of(corners[0], corners[1])] > 0 && way < DIRECTIONS; way++) {
+        const double rim = end->pad ? ptm_pcb_item_reach(end->pad, first_layer(run->pattern.layers),
+                                                         end->at, way * M_PI / 4)
+                                    : run->pattern.width;
+        const point stub =
+            moved(end->at, way,
+                  round_to_resolution(run->wires->board,
+                                      fmin((rim + run->pattern.width / 2.0) / step_length(way),
+                                           PTM_PCB_MAX_WIDTH)));
+        for (size_t i = 2;
+             end->prices[way] == 0 && i < 2 * LESSER(run->corners.count, CORNERS_TO_SQUARE + 1);
+             i++) {
+            const size_t last = i / 2, after = last + (last + 1 < run->corners.count);
+            const point path[] = {end->at, stub, corner_between(stub, corners[last], i % 2),
+                                  corners[last], corners[after]};
+            const double saved =
+                cost_of(own, corners, after + 1) - cost_of(own, path, COUNT_OF(path));
+            if (saved > gain && path_fits(run, path, 4)) {
+                gain = saved;
+                memcpy(best, path + 1, sizeof best);
+                best_last = last;
+            }
+        }
+    }
+    if (best_last)
+        splice(run, 0, best_last, best, 2);
 }
 
-static double extent_between(point a, point b)
+/* A jog that is too small to see goes, if the track can start that much off its pad's centre. */
+static void absorb_jog(straightening *own)
 {
-    return GREATER(fabs((double)a.x - b.x), fabs((double)a.y - b.y));
+    track_run *const run = own->run;
+    point *const corners = run->corners.items;
+    const run_end_state *const end = own->ends;
+    for (size_t jog = 0; jog < 2 && jog + 2 < run->corners.count && end->pad && !end->is_shared;
+         jog++) {
+        const uint32_t way = direction_of(corners[jog + 1], corners[jog + 2]);
+        const point start = {corners[0].x + (corners[jog + 1].x - corners[jog].x),
+                             corners[0].y + (corners[jog + 1].y - corners[jog].y)};
+        bool is_inside = distance_between(corners[jog], corners[jog + 1]) < run->pattern.width &&
+                         (jog == 0 || direction_of(corners[0], corners[1]) == way);
+        for (uint32_t around = 0; is_inside && around < DIRECTIONS; around += 2)
+            is_inside = ptm_pcb_item_covers(end->pad, first_layer(run->pattern.layers),
+                                            moved(start, around, run->pattern.width / 2.5));
+        if (is_inside && end->prices[way] == 0 && ptm_pcb_run_fits(run, start, corners[jog + 2])) {
+            own->ends->at = corners[0] = start;
+            splice(run, 0, jog + 2, &start, 0);
+            return;
+        }
+    }
+}
+
+static void turn_round(straightening *own)
+{
+    point *const corners = own->run->corners.items;
+    const run_end_state first = own->ends[0];
+    for (size_t i = 0, j = own->run->corners.count - 1; i < j; i++, j--) {
+        const point corner = corners[i];
+        corners[i] = corners[j];
+        corners[j] = corner;
+    }
+    own->ends[0] = own->ends[1];
+    own->ends[1] = first;
 }
 
 /* Cuts off a corner of 90 degrees or less. The same extent on both sides keeps the cut on a
  * direction. */
-static bool chamfer(run *own, size_t at)
+static bool chamfer(track_run *own, size_t at)
 {
     const point before = own->corners.items[at - 1], corner = own->corners.items[at],
                 after = own->corners.items[at + 1];
@@ -124,9 +227,9 @@ static bool chamfer(run *own, size_t at)
          (turn == 2 || turn == 3) && i < CHAMFER_HALVINGS && extent >= own->pattern.width / 4.0;
          i++, extent /= 2) {
         const int32_t amount = round_to_resolution(own->wires->board, extent);
-        const point from = moved_toward(corner, before, amount),
-                    to = moved_toward(corner, after, amount);
-        if (!fits(own, from, to))
+        const point from = moved(corner, direction_of(corner, before), amount),
+                    to = moved(corner, direction_of(corner, after), amount);
+        if (!ptm_pcb_run_fits(own, from, to))
             continue;
         if (!APPEND(own->corners, corner))
             return false;
@@ -134,24 +237,10 @@ static bool chamfer(run *own, size_t at)
                 (own->corners.count - 1 - at) * sizeof(point));
         own->corners.items[at] = from;
         own->corners.items[at + 1] = to;
-        drop_idle_corners(own);
+        ptm_pcb_drop_idle_corners(own);
         break;
     }
     return true;
-}
-
-static piece widened(const run *own, point from, point to)
-{
-    const layout *const board = own->wires->board;
-    int32_t good = own->pattern.width,
-            wanted = full_width(board, own->pattern.net, first_layer(own->pattern.layers)),
-            tried = wanted;
-    for (uint32_t i = 0; good != tried && i <= WIDTH_HALVINGS; i++) {
-        const piece track = track_between(own->wires, &own->pattern, tried, from, to);
-        *(wire_is_clear(own->wires, &track) ? &good : &wanted) = tried;
-        tried = round_to_resolution(board, good + (wanted - good) / 2.0);
-    }
-    return track_between(own->wires, &own->pattern, good, from, to);
 }
 
 /* The last track of a run, from its end. */
@@ -175,7 +264,7 @@ static bool is_passed_in_pad(const piece *found, void *arg)
 }
 
 /* Rule checks call a track dangling if it lies within a pad and leads away from its centre. */
-static bool is_stub(const run *own, size_t end, size_t next)
+static bool is_stub(const track_run *own, size_t end, size_t next)
 {
     run_end last = {own->wires->board, own->pattern};
     last.track.a = own->corners.items[end];
@@ -183,7 +272,7 @@ static bool is_stub(const run *own, size_t end, size_t next)
     return ptm_pcb_index_visit(&last.board->fixed, &last.track, 0, is_passed_in_pad, &last);
 }
 
-static void drop_stubs(run *own)
+static void drop_stubs(track_run *own)
 {
     while (own->corners.count > 2 && is_stub(own, own->corners.count - 1, own->corners.count - 2))
         own->corners.count--;
@@ -191,33 +280,29 @@ static void drop_stubs(run *own)
         memmove(own->corners.items, own->corners.items + 1, --own->corners.count * sizeof(point));
 }
 
-/* Joining or shortening tracks can take them into or out of a rule area, or a net tie. */
-static bool still_fits(const run *own)
+static bool straighten_run(track_run *run)
 {
-    const layout *const board = own->wires->board;
-    for (size_t i = 1; (board->area_tags || board->tied_pads.count) && i < own->corners.count; i++)
-        if (!fits(own, own->corners.items[i - 1], own->corners.items[i]))
+    straightening own = {run,
+                         {inspect_end(run, run->corners.items[0]),
+                          inspect_end(run, run->corners.items[run->corners.count - 1])}};
+    take_shortcuts(&own);
+    for (size_t end = 0; end < 2 && run->corners.count > 1; end++) {
+        if (!RESERVE(run->corners.items, run->corners.capacity, run->corners.count + 2))
             return false;
+        square_start(&own);
+        absorb_jog(&own);
+        turn_round(&own);
+    }
+    for (size_t at = 1; at + 1 < run->corners.count; at++)
+        if (!chamfer(run, at))
+            return false;
+    drop_stubs(run);
     return true;
 }
 
-/* The run is the net's pieces from `first` to before `end`. */
-static bool improve_run(run *own, size_t first, size_t end, piece_list *out)
+bool ptm_pcb_straighten(wiring *wires, int32_t net)
 {
-    bool done = true;
-    drop_idle_corners(own);
-    take_shortcuts(own);
-    for (size_t at = 1; done && at + 1 < own->corners.count; at++)
-        done = chamfer(own, at);
-    drop_stubs(own);
-    if (!still_fits(own)) {
-        for (size_t i = first; done && i < end; i++)
-            done = APPEND(*out, *wire_of(own->wires, own->pattern.net, i));
-        return done;
-    }
-    for (size_t i = 1; done && i < own->corners.count; i++)
-        done = APPEND(*out, widened(own, own->corners.items[i - 1], own->corners.items[i]));
-    return done;
+    return ptm_pcb_edit_runs(wires, net, straighten_run);
 }
 
 /* Whether the second track runs back along the first. */
@@ -243,7 +328,8 @@ bool ptm_pcb_trim_spurs(wiring *wires, int32_t net)
                                                                                    next.a, next.b)
                                                                            ? last
                                                                            : &next;
-            const piece rest = track_between(wires, longer, longer->width, last->a, next.b);
+            const piece rest =
+                ptm_pcb_run_track(&(track_run){wires, .pattern = *longer}, last->a, next.b);
             if (!(is_gone = same_point(rest.a, rest.b)) && !wire_is_clear(wires, &rest))
                 break;
             next = rest;
@@ -254,37 +340,5 @@ bool ptm_pcb_trim_spurs(wiring *wires, int32_t net)
     }
     done = done && (!has_changed || ptm_pcb_rewire(wires, net, made.items, made.count));
     free(made.items);
-    return done;
-}
-
-static bool continues(const piece *first, const piece *next)
-{
-    return next->kind == PTM_PCB_TRACK && next->owner == first->owner &&
-           next->width == first->width && next->layers == first->layers;
-}
-
-bool ptm_pcb_straighten(wiring *wires, int32_t net, uint32_t layers)
-{
-    const size_t count = wires->nets[net].count;
-    piece_list made = {0};
-    run own = {.wires = wires};
-    bool done = true;
-    for (size_t i = 0; done && i < count;) {
-        own.pattern = *wire_of(wires, net, i);
-        if (own.pattern.kind != PTM_PCB_TRACK || !(own.pattern.layers & layers)) {
-            done = APPEND(made, own.pattern);
-            i++;
-            continue;
-        }
-        const size_t first = i;
-        own.corners.count = 0;
-        done = APPEND(own.corners, own.pattern.a);
-        for (; done && i < count && continues(&own.pattern, wire_of(wires, net, i)); i++)
-            done = APPEND(own.corners, wire_of(wires, net, i)->b);
-        done = done && improve_run(&own, first, i, &made);
-    }
-    done = done && ptm_pcb_rewire(wires, net, made.items, made.count);
-    free(made.items);
-    free(own.corners.items);
     return done;
 }

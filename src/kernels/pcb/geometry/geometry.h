@@ -79,6 +79,32 @@ static inline point corner_between(point from, point to, bool diagonal_first)
                           : (point){to.x - diagonal.x, to.y - diagonal.y};
 }
 
+/* The steps that a segment takes in its direction: a diagonal one counts as 1. */
+static inline int32_t extent_between(point a, point b)
+{
+    return (int32_t)GREATER(llabs((int64_t)a.x - b.x), llabs((int64_t)a.y - b.y));
+}
+
+static inline point moved(point from, uint32_t way, double extent)
+{
+    return point_near(from.x + extent * DIRECTION_X[way % DIRECTIONS],
+                      from.y + extent * DIRECTION_Y[way % DIRECTIONS]);
+}
+
+/* Of a step in the direction. */
+static inline double step_length(uint32_t way)
+{
+    return way % 2 ? M_SQRT2 : 1;
+}
+
+static inline double distance_to_segment(point at, point a, point b)
+{
+    const double x = (double)b.x - a.x, y = (double)b.y - a.y, u = (double)at.x - a.x,
+                 v = (double)at.y - a.y, square = x * x + y * y;
+    const double share = square > 0 ? GREATER(LESSER((u * x + v * y) / square, 1.0), 0.0) : 0;
+    return sqrt((u - share * x) * (u - share * x) + (v - share * y) * (v - share * y));
+}
+
 static inline box box_around(point a, point b, int32_t margin)
 {
     return (box){LESSER(a.x, b.x) - margin, LESSER(a.y, b.y) - margin, GREATER(a.x, b.x) + margin,
@@ -100,6 +126,17 @@ static inline box box_union(box a, box b)
 static inline bool boxes_meet(box a, box b)
 {
     return (a.left <= b.right) & (b.left <= a.right) & (a.bottom <= b.top) & (b.bottom <= a.top);
+}
+
+static inline box box_overlap(box a, box b)
+{
+    return (box){GREATER(a.left, b.left), GREATER(a.bottom, b.bottom), LESSER(a.right, b.right),
+                 LESSER(a.top, b.top)};
+}
+
+static inline bool box_holds(box outer, point at)
+{
+    return boxes_meet(outer, (box){at.x, at.y, at.x, at.y});
 }
 
 static inline double box_area(box of)

@@ -7,6 +7,15 @@
 
 #define ALL_LAYERS UINT32_MAX
 
+/* What new copper is for, if that limits what later stages may do to it. */
+typedef enum copper_role {
+    ROLE_PLAIN,
+    ROLE_FAN_OUT, /* A ball's way to its via, and that via. */
+    ROLE_THERMAL, /* A via of a large pad, which stays even if the pad has others. */
+    ROLE_COUPLED, /* It runs beside its partner. */
+    ROLE_MEANDER,
+} copper_role;
+
 /* A segment with round ends, or the inside of a polygon. */
 typedef struct piece {
     point a, b; /* For an inside, the corners of its box. */
@@ -16,6 +25,8 @@ typedef struct piece {
     uint32_t owner;  /* A fixed piece's item, or a new one's branch. */
     ptm_pcb_kind kind;
     bool is_fixed;
+    uint8_t spare; /* Of a new via: 0 for its net's own, or else one more than the spare via. */
+    uint8_t role;
     const ptm_pcb_shape *inside;
     ptm_pcb_tags tags; /* With those that rule areas give it. */
 } piece;
@@ -70,6 +81,11 @@ static inline int32_t radius_of(const piece *of)
 static inline box box_of(const piece *of)
 {
     return box_around(of->a, of->b, radius_of(of));
+}
+
+static inline double length_of(const piece *of)
+{
+    return distance_between(of->a, of->b);
 }
 
 static inline bool is_copper(ptm_pcb_kind kind)

@@ -39,6 +39,17 @@ static inline void paint_spans(uint8_t *cells, const span_list *spans, uint8_t v
         memset(cells + spans->items[i].first, value, spans->items[i].length);
 }
 
+/* The spans are sorted. */
+static inline void clear_outside_spans(uint8_t *cells, uint32_t count, const span_list *spans)
+{
+    uint32_t from = 0;
+    FOR_EACH (run, spans->items, spans->count) {
+        memset(cells + from, 0, run->first - from);
+        from = run->first + run->length;
+    }
+    memset(cells + from, 0, count - from);
+}
+
 static inline point point_of_cell(const square_lattice *grid, uint32_t cell)
 {
     return (point){(int32_t)(grid->origin.x + (int64_t)(cell % grid->columns) * grid->pitch),

@@ -97,7 +97,7 @@ static void link_one_way(channel *own, point middle, uint32_t from, uint32_t to)
     own->sizes->has_channel[from / 64] |= UINT64_C(1) << from % 64;
     own->failed |= !add_link(grid, path);
     if (!own->failed && own->open != own->sizes->open)
-        grid->links.items[grid->links.count - 1].cost *= NARROW_COST_FACTOR;
+        grid->links.items[grid->links.count - 1].cost *= narrow_cost_factor(grid);
 }
 
 /* Whether a track of the width at hand can pass, on the grid or by a new link. */

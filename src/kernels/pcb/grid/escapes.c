@@ -3,6 +3,7 @@
 #include "kernels/pcb/grid/links.h"
 
 #include "kernels/pcb/geometry/item.h"
+#include "support/sort.h"
 
 enum {
     LONGEST_ESCAPE = 10, /* Beyond the item, in spacings of tracks. */
@@ -43,7 +44,13 @@ static bool try_path(escape *own, const point *points, size_t count, uint32_t no
         if (!fits_board(own->grid->board, &track))
             return false;
     }
-    own->failed |= !add_link(own->grid, path);
+    if (!add_link(own->grid, path)) {
+        own->failed = true;
+        return true;
+    }
+    if (path.point_count > 1 &&
+        leaves_askew(item_of(own), path.layer, path.points[0], path.points[1]))
+        own->grid->links.items[own->grid->links.count - 1].cost += STEP_COST * own->grid->fineness;
     return true;
 }
 
@@ -108,7 +115,8 @@ static void fan_out(escape *own, point from, uint32_t way, uint32_t first)
 static bool rounds_onto_copper(const layout *board, const ptm_pcb_item_def *item, uint32_t layer,
                                double x, double y, point *rounded)
 {
-    if (GREATER(fabs(x), fabs(y)) > PTM_PCB_MAX_COORDINATE)
+    if (GREATER(fabs(x), fabs(y)) > PTM_PCB_MAX_COORDINATE ||
+        (board->whole && !box_holds(board->area, point_near(x, y))))
         return false;
     *rounded = (point){round_to_resolution(board, x), round_to_resolution(board, y)};
     return ptm_pcb_item_covers(item, layer, *rounded);
@@ -150,6 +158,22 @@ static void escape_from_tips(escape *own)
     }
 }
 
+/* A track most often starts where one of the terminal's last few items has ended. */
+static bool has_link_from(const escape *own, point at)
+{
+    enum { LOOK_BACK = 600 };
+    const routing_grid *const grid = own->grid;
+    for (size_t i = grid->links.count; i-- > 0 && i + LOOK_BACK > grid->links.count;) {
+        const link_path *const path = &grid->links.items[i];
+        if (path->from != own->start.from)
+            break;
+        if (same_point(path->points[0], at) && path->layer == own->start.layer &&
+            path->width == own->start.width)
+            return true;
+    }
+    return false;
+}
+
 static void escape_from_centre(escape *own)
 {
     const ptm_pcb_item_def *const item = item_of(own);
@@ -163,7 +187,8 @@ static void escape_from_centre(escape *own)
     }
     FOR_EACH (shape, item->shapes, item->shape_count)
         for (uint32_t i = 0; i < shape->point_count; i++)
-            escape_from(own, shape->points[i].x, shape->points[i].y);
+            if (!has_link_from(own, shape->points[i]))
+                escape_from(own, shape->points[i].x, shape->points[i].y);
 }
 
 static void escape_from_samples(escape *own)
@@ -183,16 +208,19 @@ static void escape_from_samples(escape *own)
 
 /*
  * A track that is as wide as its pad may clear the next pad, and yet leave that no way out. So it
- * also gets narrow ways, which are dearer.
+ * also gets narrow ways, which are dearer. On a board that is squeezed, every item does.
  */
 static void escape_narrowly_too(escape *own)
 {
     const ptm_pcb_item_def *const item = item_of(own);
     const int32_t width = own->start.width,
                   narrow = narrow_width(own->grid->board, own->net, own->start.layer);
-    if (width == narrow || !is_pad(item->kind) ||
-        width < 2 * ptm_pcb_pad_inradius(item, own->start.layer))
+    const bool is_squeezed = own->grid->board->is_squeezed;
+    if (width == narrow ||
+        (!is_squeezed &&
+         (!is_pad(item->kind) || width < 2 * ptm_pcb_pad_inradius(item, own->start.layer))))
         return;
+    own->open = is_squeezed ? profile_of(own->grid, own->net)->open_if_narrow : own->open;
     const size_t first = own->grid->links.count;
     own->start.width = narrow;
     escape_from_centre(own);
@@ -305,5 +333,10 @@ bool ptm_pcb_link_terminals(routing_grid *grid)
                 return false;
         grid->first_link[i + 1] = (uint32_t)grid->links.count;
     }
+    for (uint32_t i = 0; i < grid->links.count; i++)
+        if (!is_terminal(grid, grid->links.items[i].to) &&
+            !APPEND(grid->entrances, (uint64_t)grid->links.items[i].to << 32 | i))
+            return false;
+    sort_words(grid->entrances.items, grid->entrances.count);
     return true;
 }

@@ -1,8 +1,11 @@
 /* Chooses the grid's pitch, and groups the nets that can share its maps. */
 #include "kernels/pcb/grid/grid.h"
 
+#include "kernels/pcb/grid/areas.h"
+#include "kernels/pcb/grid/links.h"
 #include "kernels/pcb/grid/obstacles.h"
 #include "support/pages.h"
+#include "support/sort.h"
 
 enum {
     /* A finer grid finds more ways, and a board gets the finest that has at most so many nodes. */
@@ -39,6 +42,10 @@ static bool find_profiles(routing_grid *grid)
         if (found == grid->profiles.count && !APPEND(grid->profiles, (profile){.net = net}))
             return false;
         grid->profile_of_net[net] = found;
+        for (uint32_t kind = 1; kind < (board->is_squeezed ? MOST_VIA_KINDS : THROUGH_VIA_KINDS);
+             kind++)
+            if (sizes_of(board, net)->spares[kind])
+                grid->via_kinds = GREATER(grid->via_kinds, kind + 1);
         grid->profiles.items[found].layers |= board->nets[net].layers;
     }
     return true;
@@ -50,11 +57,7 @@ static double usual_spacing(const routing_grid *grid)
     const layout *const board = grid->board;
     double best = 0, chosen = PTM_PCB_MAX_WIDTH;
     for (uint32_t i = 0; i < grid->profiles.count; i++) {
-        const profile *const sizes = &grid->profiles.items[i];
-        const uint32_t layer = sizes->layers ? first_layer(sizes->layers) : 0;
-        const piece track =
-            track_pattern(board, sizes->net, layer, full_width(board, sizes->net, layer));
-        const double spacing = track.width + 1.0 + ptm_pcb_clearance_for_any(board, &track, &track);
+        const double spacing = spacing_of(board, grid->profiles.items[i].net, false);
         double nets = 0;
         for (size_t net = 0; net < board->board.net_count; net++)
             nets += board->nets[net].is_routed && grid->profile_of_net[net] == i;
@@ -66,7 +69,37 @@ static double usual_spacing(const routing_grid *grid)
     return chosen;
 }
 
-static void lay_lattice(routing_grid *grid)
+/* The offset, within a pitch, that most of the routed pads have along one axis. */
+static bool commonest_offset(const layout *board, int32_t pitch, bool along_y, int32_t *offset)
+{
+    uint64_t *const offsets = malloc((board->copper.count + 1) * sizeof *offsets);
+    size_t count = 0, most = 0;
+    if (!offsets)
+        return false;
+    FOR_EACH (number, board->copper.items, board->copper.count) {
+        const ptm_pcb_item_def *const item = item_at(board, *number);
+        const int64_t at = round_to_resolution(board, along_y ? item->centre.y : item->centre.x);
+        if (item->kind != PTM_PCB_TRACK && board->nets[item->net].is_routed)
+            offsets[count++] = (uint64_t)((at % pitch + pitch) % pitch);
+    }
+    sort_words(offsets, count);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && offsets[end] == offsets[first])
+            end++;
+        *offset = end - first > most ? (int32_t)offsets[first] : *offset;
+        most = GREATER(most, end - first);
+    }
+    free(offsets);
+    return true;
+}
+
+/* At least one and a half pitches before the edge. */
+static int32_t first_line(int32_t edge, int32_t through, int32_t pitch)
+{
+    return (int32_t)(through - (int64_t)ceil(((double)through - edge) / pitch + 1.5) * pitch);
+}
+
+static bool lay_lattice(routing_grid *grid, const lattice_choice *choice)
 {
     const layout *const board = grid->board;
     const double width = (double)board->area.right - board->area.left,
@@ -80,20 +113,44 @@ static void lay_lattice(routing_grid *grid)
         steps--;
     const double least = GREATER(sqrt(volume / most),
                                  GREATER(GREATER(width, height) / MOST_LINES, (double)LEAST_PITCH));
-    square_lattice *const lattice = &grid->lattice;
-    /* A pitch that divides by up to four lets zones be drawn on a finer lattice. */
-    const double unit = board->board.def.resolution == 1 ? 12 : 1;
-    lattice->pitch = round_up_to_resolution(
-        board, (int32_t)(unit * ceil(GREATER(spacing / steps, least) / unit)));
-    lattice->origin =
-        (point){round_to_resolution(board, board->area.left - 1.5 * lattice->pitch),
-                round_to_resolution(board, board->area.bottom - 1.5 * lattice->pitch)};
-    lattice->columns = (uint32_t)(width / lattice->pitch) + 5;
-    lattice->rows = (uint32_t)(height / lattice->pitch) + 5;
-    lattice->cells = lattice->columns * lattice->rows;
-    grid->first_via = lattice->cells * (uint32_t)board->board.layer_count;
-    grid->nodes = grid->first_via + lattice->cells;
-    grid->fineness = (uint32_t)GREATER(lround(spacing / lattice->pitch), 1);
+    const int32_t pitch = round_up_to_resolution(
+        board, (int32_t)ceil(GREATER(choice ? choice->pitch : spacing / steps, least)));
+    point anchor = choice ? choice->anchor : (point){0, 0};
+    if (!choice && !(commonest_offset(board, pitch, false, &anchor.x) &&
+                     commonest_offset(board, pitch, true, &anchor.y)))
+        return false;
+    const uint32_t columns = (uint32_t)(width / pitch) + 6, rows = (uint32_t)(height / pitch) + 6;
+    grid->lattice = (square_lattice){
+        {first_line(board->area.left, round_to_resolution(board, anchor.x), pitch),
+         first_line(board->area.bottom, round_to_resolution(board, anchor.y), pitch)},
+        pitch,
+        columns,
+        rows,
+        columns * rows};
+    grid->first_via = grid->lattice.cells * (uint32_t)board->board.layer_count;
+    grid->nodes = grid->first_via + grid->via_kinds * grid->lattice.cells;
+    grid->counts = grid->nodes + (board->is_squeezed ? grid->first_via : 0);
+    grid->fineness = (uint32_t)GREATER(lround(spacing / pitch), 1);
+    return true;
+}
+
+/* The cells on the board, and within the area of a window. */
+static void find_inside(const routing_grid *grid, span_list *inside)
+{
+    const layout *const board = grid->board;
+    const square_lattice *const lattice = &grid->lattice;
+    const uint32_t low = nearest_cell(lattice, board->area.left, board->area.bottom),
+                   high = nearest_cell(lattice, board->area.right, board->area.top);
+    size_t kept = 0;
+    ptm_pcb_raster_inside(lattice, board->outlines.items, board->outlines.count, inside);
+    FOR_EACH (run, inside->items, inside->count) {
+        const uint32_t row = run->first - run->first % lattice->columns,
+                       first = GREATER(run->first, row + low % lattice->columns),
+                       end = LESSER(run->first + run->length, row + high % lattice->columns + 1);
+        if (first < end && first >= low && first <= high)
+            inside->items[kept++] = (span){first, end - first};
+    }
+    inside->count = kept;
 }
 
 /* NULL if there is no memory. */
@@ -128,33 +185,36 @@ static bool can_neck_down(const layout *board, const profile *sizes)
 static bool map_obstacles(const routing_grid *grid, profile *sizes, const span_list *inside,
                           obstacle_map *maps)
 {
-    const piece via = via_pattern(grid->board, sizes->net);
     if (!(sizes->open = map_tracks(grid, sizes, false, inside, maps)))
         return false;
-    if (via.width != 0) {
-        paint_spans(sizes->open + grid->first_via, inside, UINT8_MAX);
-        ptm_pcb_block_vias(maps, &via, sizes->open + grid->first_via);
+    for (uint32_t kind = 0; kind < grid->via_kinds; kind++) {
+        const piece via = via_of_kind(grid->board, sizes->net, kind);
+        uint8_t *const open = sizes->open + grid->first_via + (size_t)kind * grid->lattice.cells;
+        if (via.width == 0)
+            continue;
+        paint_spans(open, inside, UINT8_MAX);
+        ptm_pcb_block_vias(maps, &via, open);
     }
     return !can_neck_down(grid->board, sizes) ||
            (sizes->open_if_narrow = map_tracks(grid, sizes, true, inside, maps));
 }
 
-bool ptm_pcb_grid_init(routing_grid *grid, const layout *board)
+bool ptm_pcb_grid_init(routing_grid *grid, const layout *board, const lattice_choice *choice)
 {
     *grid = (routing_grid){.board = board,
+                           .via_kinds = 1,
                            .profile_of_net = calloc(board->board.net_count + 1, sizeof(uint32_t))};
-    if (!grid->profile_of_net || !find_profiles(grid))
+    if (!grid->profile_of_net || !find_profiles(grid) || !lay_lattice(grid, choice))
         return false;
-    lay_lattice(grid);
     span_list inside = {0};
     obstacle_map maps = {board, &grid->lattice, {0}};
-    ptm_pcb_raster_inside(&grid->lattice, board->outlines.items, board->outlines.count, &inside);
-    bool done = !inside.failed;
+    find_inside(grid, &inside);
+    bool done = !inside.failed && ptm_pcb_map_areas(grid, &inside);
     for (size_t i = 0; done && i < grid->profiles.count; i++)
         done = map_obstacles(grid, &grid->profiles.items[i], &inside, &maps) && !maps.spans.failed;
     free(inside.items);
     free(maps.spans.items);
-    return done;
+    return done && ptm_pcb_link_terminals(grid) && ptm_pcb_link_channels(grid);
 }
 
 void ptm_pcb_grid_release(routing_grid *grid)
@@ -168,4 +228,6 @@ void ptm_pcb_grid_release(routing_grid *grid)
     free(grid->profile_of_net);
     free(grid->links.items);
     free(grid->first_link);
+    free(grid->entrances.items);
+    pages_free(grid->area_of_node);
 }

@@ -223,7 +223,9 @@ void ptm_pcb_block_vias(obstacle_map *own, const piece *pattern, uint8_t *open)
     if (own->board->board.rule_count)
         block_by_rules(own, pattern, open);
     FOR_EACH (other, fixed->items, fixed->count) {
-        const int32_t clearance = ptm_pcb_clearance_for_any(own->board, pattern, other);
+        const int32_t clearance = other->layers & pattern->layers
+                                      ? ptm_pcb_clearance_for_any(own->board, pattern, other)
+                                      : NO_CLEARANCE;
         if (clearance == NO_CLEARANCE)
             continue;
         const int32_t largest = clearance_in_areas(own, pattern, other, clearance);

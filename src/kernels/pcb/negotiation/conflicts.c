@@ -92,7 +92,7 @@ static bool compare_branches(inspection *own, const listed_branch *one, const li
                        *const theirs = other->owner->pieces + other->itself->first_piece;
     FOR_EACH (a, first, one->itself->piece_count) {
         const box reach = box_grown(box_of(a), board->reach);
-        if (!boxes_meet(reach, other->itself->bounds) ||
+        if (other->itself->piece_count == 0 || !boxes_meet(reach, other->itself->bounds) ||
             (a->net == theirs->net && a->kind != PTM_PCB_VIA))
             continue;
         FOR_EACH (b, theirs, other->itself->piece_count)
@@ -155,6 +155,7 @@ bool ptm_pcb_find_conflicts(router *shared, uint32_t history_step, tally *found)
     }
     shared->conflicts.count = 0;
     done = done && compare_suspects(&own) && list_conflicts(&own, found);
+    shared->disputed = found->disputed;
     shared->clear_connections =
         shared->board->connections -
         LESSER(found->missing + found->disputed, shared->board->connections);

@@ -1,8 +1,14 @@
 #include "kernels/pcb/negotiation/costs.h"
 
+#include "kernels/pcb/grid/areas.h"
+
 /* Factors of a step's cost, and the weights of the search's estimate in sixteenths. */
-static const double OFF_ITS_ZONE = 2, ACROSS_DIAGONALLY = 1.15, AGAINST_THE_DIRECTION = 1.5;
+static const double OFF_ITS_PLANE = 4, OFF_ITS_ZONE = 2, ACROSS_DIAGONALLY = 1.15,
+                    AGAINST_THE_DIRECTION = 1.5;
 enum { HEURISTIC_WEIGHT = 22, WEIGHT_TO_IMPROVE = 18 };
+
+/* Each pad should have a via of its own to its plane. */
+enum { PLANE_VIA_DISCOUNT = 4 };
 
 /* Signal layers take turns, and the first runs the long way of the board. */
 static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
@@ -13,7 +19,7 @@ static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
     bool horizontal = (int64_t)board->area.right - board->area.left >=
                       (int64_t)board->area.top - board->area.bottom;
     for (uint32_t i = 0; i < layer; i++)
-        if (layers[i].use == PTM_PCB_SIGNALS)
+        if (layers[i].use == PTM_PCB_SIGNALS && !(board->plane_layers >> i & 1))
             horizontal = layers[i].preferred == PTM_PCB_ANY_DIRECTION
                              ? !horizontal
                              : layers[i].preferred == PTM_PCB_VERTICAL;
@@ -22,6 +28,8 @@ static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
 
 static double factor_for(const router *shared, const net_layout *net, uint32_t layer, uint32_t way)
 {
+    if (net->zone_layers & net->layers & shared->board->plane_layers)
+        return (net->zone_layers & shared->board->plane_layers) >> layer & 1 ? 1 : OFF_ITS_PLANE;
     /* What runs in a net's own zone will most likely not be needed. */
     if (net->zone_layers & net->layers)
         return net->zone_layers >> layer & 1 ? 1 : OFF_ITS_ZONE;
@@ -44,6 +52,16 @@ void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs
                            factor_for(shared, &shared->board->nets[net], layer, way));
     /* A cheaper via ends a dispute sooner. Later passes take out those that were not needed. */
     costs->via = negotiates ? via_cost(shared->grid) * 3 / 5 : via_cost(shared->grid);
+    costs->own_plane = MOST_AREAS;
+    for (uint32_t i = 0; i < shared->grid->area_count; i++) {
+        const costly_area *const area = &shared->grid->areas[i];
+        costs->tolls[i] = (uint8_t)ptm_pcb_toll(shared->grid, net, i);
+        if (area->kind == AREA_PLANE && area->net == net && has_plane(shared->board, net) &&
+            net != shared->terms.net_without_plane) {
+            costs->own_plane = i;
+            costs->via /= PLANE_VIA_DISCOUNT;
+        }
+    }
     costs->present_cost = negotiates ? shared->present_cost : FORBIDDEN;
     costs->heuristic_weight = improves(shared->pass) ? WEIGHT_TO_IMPROVE : HEURISTIC_WEIGHT;
     costs->history = negotiates ? shared->history : NULL;

@@ -84,6 +84,15 @@ static ptm_status finish_task(ptm_worker *thread, ptm_status status, void *arg)
     return PTM_OK;
 }
 
+static ptm_status run_alone(planner *own, uint64_t net)
+{
+    own->net = (int32_t)net;
+    own->tries = 0;
+    ptm_pcb_plan(own, NULL);
+    update_alone(own);
+    return finish_task(NULL, PTM_OK, own);
+}
+
 static ptm_status run_task(ptm_worker *thread, uint64_t net, void *arg)
 {
     const router *const shared = arg;
@@ -99,9 +108,7 @@ static ptm_status run_task(ptm_worker *thread, uint64_t net, void *arg)
     }
     if (options->mode == PTM_MODE_WHOLE)
         return finish_task(thread, ptm_atomic(options->domain, run_whole, own), own);
-    ptm_pcb_plan(own, NULL);
-    update_alone(own);
-    return finish_task(thread, PTM_OK, own);
+    return run_alone(own, net);
 }
 
 static void report(uint64_t done, uint64_t total, void *arg)
@@ -126,6 +133,10 @@ ptm_status ptm_pcb_run_pass(router *shared, pass_kind pass, const uint64_t *nets
     options.progress_arg = shared;
     shared->pass = pass;
     shared->passes++;
+    for (size_t i = 0; shared->terms.is_private && i < count; i++)
+        TRY(run_alone(shared->planners, nets[i]));
+    if (shared->terms.is_private)
+        return PTM_OK;
     return ptm_for_each(chosen->domain, &(ptm_tasks){run_task, shared, count, nets}, &options);
 }
 
@@ -139,5 +150,6 @@ bool ptm_pcb_restore_route(router *shared, const route *earlier)
     update_alone(own);
     own->after = NULL;
     shared->nets[own->net].age = ROUTE_RESTORED;
+    shared->nets[own->net].has_changed = true;
     return true;
 }

@@ -12,43 +12,39 @@
 #include "support/pages.h"
 #include "support/random.h"
 #include "support/sort.h"
+#include <stdio.h>
 
-enum { LANES = 4, LABEL_BYTES_OF_ALL_PLANNERS = 1 << 29 };
+enum { LABEL_BYTES_OF_ALL_PLANNERS = 1 << 29 };
 
 enum {
     /* The price of a cell that is too near to another net, in the first pass and at most. */
     FIRST_PRESENT_COST = STEP_COST * 3 / 2,
     MOST_PRESENT_COST = STEP_COST * 30,
     HISTORY_STEP = STEP_COST * 3 / 2, /* What a conflict adds to the history of its place. */
-    /*
-     * Without a better result, negotiation ends after the most passes. After the least, it ends
-     * when it has used these expansions and half of what the best result took.
-     */
+    /* Without a better result, negotiation goes on for at least so many passes. */
     LEAST_STALLED_PASSES = 8,
-    MOST_STALLED_PASSES = 100,
-    STALLED_EXPANSIONS = 5000000,
-    /* Without a time limit it also ends once it has had both of these, whatever it still gains. */
-    AMPLE_PASSES = 16,
-    AMPLE_EXPANSIONS = 500000000,
     PASSES_TO_SETTLE = 3,
     IMPROVEMENTS = 3,
 };
 
-bool ptm_pcb_router_init(router *shared, const routing_grid *grid, deadline limit)
+bool ptm_pcb_router_init(router *shared, const routing_grid *grid, negotiation_terms terms,
+                         deadline limit)
 {
     const layout *const board = grid->board;
     const size_t nets = board->board.net_count + 1;
     const size_t most = GREATER(LABEL_BYTES_OF_ALL_PLANNERS / sizeof(label) / grid->nodes, 2);
     *shared = (router){.board = board,
                        .grid = grid,
+                       .terms = terms,
                        .limit = limit,
-                       .planner_count = board->options.deterministic
+                       .planner_count = terms.is_private ? 1
+                                        : board->options.deterministic
                                             ? LANES
                                             : (uint32_t)LESSER(board->options.threads, most)};
     shared->routes = calloc(nets, sizeof(route *));
     shared->occupancy =
-        pages_alloc(grid->profiles.count * grid->nodes / 8 + 1, sizeof *shared->occupancy);
-    shared->history = pages_alloc(grid->nodes, sizeof *shared->history);
+        pages_alloc(grid->profiles.count * grid->counts / 8 + 1, sizeof *shared->occupancy);
+    shared->history = pages_alloc(grid->first_via + grid->lattice.cells, sizeof *shared->history);
     shared->nets = calloc(nets, sizeof *shared->nets);
     shared->islands = calloc(board->terminals.count + 1, sizeof *shared->islands);
     shared->planners = calloc_unshared(shared->planner_count, sizeof *shared->planners);
@@ -105,6 +101,8 @@ static uint32_t shortest_first(schedule *own, int32_t number)
     const layout *const board = own->shared->board;
     const net_layout *const net = &board->nets[number];
     box all = EMPTY_BOX;
+    if (own->shared->routes[number] && !own->shared->nets[number].conflict_count)
+        return LEFT_OUT;
     for (uint32_t i = 0; i < net->terminal_count; i++) {
         const uint32_t item =
             board->copper.items[board->terminals.items[net->first_terminal + i].first_item];
@@ -137,7 +135,7 @@ static uint32_t unfinished(schedule *own, int32_t net)
 static uint32_t dearest_first(schedule *own, int32_t net)
 {
     const route *const now = own->shared->routes[net];
-    return !now || own->shared->board->nets[net].zone_layers
+    return !now || now->is_inherited || own->shared->board->nets[net].zone_layers
                ? LEFT_OUT
                : LEFT_OUT - 1 - (uint32_t)LESSER(now->cost, (uint64_t)INT32_MAX);
 }
@@ -165,7 +163,7 @@ static bool return_to_best(schedule *own)
     return true;
 }
 
-static uint64_t work_done(const router *shared)
+uint64_t ptm_pcb_work_done(const router *shared)
 {
     uint64_t expansions = 0;
     for (uint32_t i = 0; i < shared->planner_count; i++)
@@ -182,21 +180,24 @@ typedef struct record {
 static bool has_stalled(const router *shared, record best)
 {
     const uint32_t passes = shared->passes - best.pass;
-    return passes >= MOST_STALLED_PASSES ||
+    return passes >= shared->terms.most_passes ||
            (passes >= LEAST_STALLED_PASSES &&
-            work_done(shared) - best.work > best.work / 2 + STALLED_EXPANSIONS);
+            ptm_pcb_work_done(shared) - best.work > best.work / 2 + shared->terms.stalled_work);
 }
 
 static bool has_had_enough(const router *shared)
 {
-    return shared->board->options.seconds == 0 && shared->passes >= AMPLE_PASSES &&
-           work_done(shared) >= AMPLE_EXPANSIONS;
+    return shared->passes >= shared->terms.ample_passes &&
+           ptm_pcb_work_done(shared) >= shared->terms.ample_work;
 }
 
 static ptm_status negotiate(schedule *own)
 {
     router *const shared = own->shared;
     record best = {.faults = UINT64_MAX};
+    /* Inherited routes may have some. */
+    if (!ptm_pcb_find_conflicts(shared, 0, &(tally){0}))
+        return out_of_memory();
     for (shared->present_cost = FIRST_PRESENT_COST;;
          shared->present_cost = LESSER(shared->present_cost * 7 / 5, (uint32_t)MOST_PRESENT_COST)) {
         const double started = now_seconds();
@@ -205,8 +206,13 @@ static ptm_status negotiate(schedule *own)
         shared->passes_in_time += !is_overdue(&shared->limit);
         if (!ptm_pcb_find_conflicts(shared, HISTORY_STEP, &found))
             return out_of_memory();
+        if (getenv("PP") && !shared->terms.is_private)
+            fprintf(stderr, "pass %u disputed %lu missing %lu work %luM at %.1f\n", shared->passes,
+                    found.disputed, found.missing, ptm_pcb_work_done(shared) / 1000000,
+                    fmod(now_seconds(), 1000));
         if (found.disputed + 2 * found.missing < best.faults) {
-            best = (record){found.disputed + 2 * found.missing, work_done(shared), shared->passes};
+            best = (record){found.disputed + 2 * found.missing, ptm_pcb_work_done(shared),
+                            shared->passes};
             if (!keep_as_best(own))
                 return out_of_memory();
         }
@@ -228,6 +234,8 @@ static ptm_status run_schedule(schedule *own)
     TRY(negotiate(own));
     if (!ptm_pcb_find_conflicts(own->shared, 0, &found))
         return out_of_memory();
+    if (found.disputed && own->shared->terms.may_leave_conflicts)
+        return PTM_OK;
     TRY(run_ranked(own, PASS_SETTLE, most_disputed_first));
     for (size_t net = 0; net < own->shared->board->board.net_count; net++)
         own->shared->nets[net].conflict_count = 0;
@@ -243,7 +251,7 @@ ptm_status ptm_pcb_run_passes(router *shared)
 {
     const size_t count = shared->board->board.net_count;
     schedule own = {shared, calloc(count + 1, sizeof *own.nets), calloc(count + 1, sizeof(route *)),
-                    0};
+                    shared->terms.seed};
     const ptm_status status = own.nets && own.best ? run_schedule(&own) : out_of_memory();
     for (size_t net = 0; own.best && net < count; net++)
         free(own.best[net]);

@@ -18,11 +18,16 @@ enum {
 static void mark_own_nodes(planner *own, const route *of, bool marked)
 {
     const routing_grid *const grid = own->shared->grid;
-    const uint32_t start = grid->profile_of_net[of->net] * grid->nodes, end = start + grid->nodes;
-    FOR_EACH (run, of->occupied, of->occupied_count)
+    const uint32_t start = grid->profile_of_net[of->net] * grid->counts, end = start + grid->counts;
+    FOR_EACH (run, of->occupied, of->occupied_count) {
         for (uint32_t at = GREATER(run->first, start); at < LESSER(run->first + run->length, end);
-             at++)
-            own->tree.search.labels[at - start].marks = marked ? MARK_OWN : 0;
+             at++) {
+            const bool is_narrow = at - start >= grid->nodes;
+            uint8_t *const marks =
+                &own->tree.search.labels[at - start - (is_narrow ? grid->nodes : 0)].marks;
+            *marks = marked ? *marks | (is_narrow ? MARK_OWN_IF_NARROW : MARK_OWN) : 0;
+        }
+    }
     own->marked = marked ? of : NULL;
 }
 
@@ -92,7 +97,9 @@ static bool keep_the_rest(planner *own, uint32_t *ripped)
     if (!RESERVE(own->ripped.items, own->ripped.capacity, before->branch_count))
         return false;
     memset(own->ripped.items, 0, before->branch_count);
-    *ripped = improves(own->shared->pass) ? rip_at_random(own) : rip_conflicts(own);
+    *ripped = !improves(own->shared->pass) ? rip_conflicts(own)
+              : before->is_inherited       ? 0
+                                           : rip_at_random(own);
     for (uint32_t i = 0; i < before->branch_count; i++)
         for (uint32_t j = 0; !own->ripped.items[i] && j < before->branches[i].edge_count; j++)
             if (!APPEND(own->tree.edges, before->edges[before->branches[i].first_edge + j]))
@@ -126,7 +133,7 @@ static bool join_and_draft(planner *own, ptm_prep *prep, route *draft)
                              .prep = prep,
                              .routes = own->seen,
                              .occupancy = (const uint8_t *)shared->occupancy +
-                                          (size_t)grid->profile_of_net[own->net] * grid->nodes},
+                                          (size_t)grid->profile_of_net[own->net] * grid->counts},
                             shared->islands,
                             margin_for(own),
                             !improves(shared->pass),
@@ -183,7 +190,7 @@ static bool make_plan(planner *own, ptm_prep *prep)
     route draft;
     if (!look_at_routes(own, prep) || !keep_the_rest(own, &ripped))
         return false;
-    if (own->before && ripped == 0 && own->before->missing == 0)
+    if (own->before && ripped == 0 && (own->before->missing == 0 || own->before->is_inherited))
         return true;
     if (!join_and_draft(own, prep, &draft))
         return false;

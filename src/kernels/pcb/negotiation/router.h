@@ -37,6 +37,19 @@ typedef struct word_change {
     uint64_t amount;
 } word_change;
 
+/* How hard a negotiation tries. Work is counted in expansions. */
+typedef struct negotiation_terms {
+    /* It ends once it has had both of these, whatever it still gains. */
+    uint32_t ample_passes;
+    uint64_t ample_work;
+    uint32_t most_passes;  /* Without a gain. */
+    uint64_t stalled_work; /* Without a gain, besides half of what the best result took. */
+    bool may_leave_conflicts;
+    bool is_private;           /* It runs within one task, and so without transactions. */
+    int32_t net_without_plane; /* Its plane has failed it, so it needs tracks there too. */
+    uint64_t seed;
+} negotiation_terms;
+
 typedef struct router router;
 
 typedef struct planner {
@@ -58,6 +71,7 @@ typedef struct planner {
 struct router {
     const layout *board;
     const routing_grid *grid;
+    negotiation_terms terms;
 
     /* Transactions change these two. A byte of the occupancy counts nets, modulo 256. */
     route **routes;
@@ -69,8 +83,8 @@ struct router {
     uint32_t passes_in_time; /* That ended before a stop or the time limit. */
     uint16_t *history;
     LIST_OF(conflict) conflicts;
-    uint64_t clear_connections;
-    bool is_cut_short; /* Negotiation has ended early, for the time limit. */
+    uint64_t clear_connections, disputed; /* The second counts branches. */
+    bool is_cut_short;                    /* Negotiation has ended early, for the time limit. */
 
     net_state *nets;
     uint32_t *islands; /* See tree_builder.h. */

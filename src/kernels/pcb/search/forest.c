@@ -10,7 +10,7 @@ static uint32_t vertex_of(forest *made, uint32_t node)
         if (made->vertices.items[made->slots.items[slot] - 1].node == node)
             return made->slots.items[slot] - 1;
     const uint32_t number = (uint32_t)made->vertices.count++;
-    made->vertices.items[number] = (vertex){node, 0, 0};
+    made->vertices.items[number] = (tree_vertex){node, 0, 0};
     made->sets.items[number] = number;
     made->slots.items[slot] = number + 1;
     return number;
@@ -19,7 +19,7 @@ static uint32_t vertex_of(forest *made, uint32_t node)
 static void attach(forest *made, uint32_t number, int32_t change)
 {
     for (size_t end = 0; end < 2; end++) {
-        vertex *const at = &made->vertices.items[made->ends.items[2 * (size_t)number + end]];
+        tree_vertex *const at = &made->vertices.items[made->ends.items[2 * (size_t)number + end]];
         at->degree += (uint32_t)change;
         at->edges ^= number;
     }

@@ -4,8 +4,8 @@
 
 #include "kernels/pcb/grid/grid.h"
 
-/* A link's number is added to EDGE_LINK. */
-enum { EDGE_STEP, EDGE_NARROW_STEP, EDGE_LINK };
+/* A step within the net's own plane needs no track. A link's number is added to EDGE_LINK. */
+enum { EDGE_STEP, EDGE_NARROW_STEP, EDGE_IN_PLANE, EDGE_LINK };
 
 /* A step between neighbouring cells or between a cell and its via, or else a link. */
 typedef struct edge {
@@ -16,15 +16,15 @@ typedef struct edge {
 
 typedef LIST_OF(edge) edge_list;
 
-typedef struct vertex {
+typedef struct tree_vertex {
     uint32_t node;
     uint32_t degree;
     uint32_t edges; /* The exclusive or of their numbers. So one of two gives the other. */
-} vertex;
+} tree_vertex;
 
 /* Zero it before its first use. It keeps its memory from one graph to the next. */
 typedef struct forest {
-    LIST_OF(vertex) vertices;
+    LIST_OF(tree_vertex) vertices;
     LIST_OF(uint32_t) sets;  /* Of each vertex, for support/union_find.h. */
     LIST_OF(uint32_t) ends;  /* Each edge's two vertices, or DROPPED. */
     LIST_OF(uint32_t) slots; /* A hash table of one more than each vertex's number. */

@@ -46,29 +46,44 @@ static void raster_for_tracks(const square_lattice *lattice, const piece *of, in
     }
 }
 
-static bool occupy_around(route_builder *builder, const routing_grid *grid, const piece *of,
-                          uint32_t number)
+static bool occupy_cells(route_builder *builder, const routing_grid *grid, const piece *of,
+                         uint32_t number, bool for_narrow)
 {
     const layout *const board = grid->board;
     const profile *const sizes = &grid->profiles.items[number];
-    const uint64_t start = (uint64_t)number * grid->nodes;
+    const uint64_t start = (uint64_t)number * grid->counts + (for_narrow ? grid->nodes : 0);
     int32_t drawn = NO_CLEARANCE;
     for (uint32_t left = of->layers & sizes->layers; left; left &= left - 1) {
         const uint32_t layer = first_layer(left);
-        const int32_t gap = gap_to_centre(
-            board, track_pattern(board, sizes->net, layer, full_width(board, sizes->net, layer)),
-            of);
+        const int32_t width = (for_narrow ? narrow_width : full_width)(board, sizes->net, layer),
+                      gap =
+                          gap_to_centre(board, track_pattern(board, sizes->net, layer, width), of);
         if (gap != drawn)
             raster_for_tracks(&grid->lattice, of, gap, &builder->occupied);
         drawn = gap;
         if (!add_keys(builder, start + (uint64_t)layer * grid->lattice.cells))
             return false;
     }
-    const piece via = via_pattern(board, sizes->net);
-    if (via.width == 0)
-        return true;
-    ptm_pcb_raster_piece(&grid->lattice, of, gap_to_centre(board, via, of), &builder->occupied);
-    return add_keys(builder, start + grid->first_via);
+    return true;
+}
+
+static bool occupy_around(route_builder *builder, const routing_grid *grid, const piece *of,
+                          uint32_t number)
+{
+    const layout *const board = grid->board;
+    const profile *const sizes = &grid->profiles.items[number];
+    for (uint32_t kind = 0; kind < grid->via_kinds; kind++) {
+        const piece via = via_of_kind(board, sizes->net, kind);
+        if (via.width == 0 || !(via.layers & of->layers))
+            continue;
+        ptm_pcb_raster_piece(&grid->lattice, of, gap_to_centre(board, via, of), &builder->occupied);
+        if (!add_keys(builder, (uint64_t)number * grid->counts + grid->first_via +
+                                   (uint64_t)kind * grid->lattice.cells))
+            return false;
+    }
+    return occupy_cells(builder, grid, of, number, false) &&
+           (!board->is_squeezed || !sizes->open_if_narrow ||
+            occupy_cells(builder, grid, of, number, true));
 }
 
 static bool merge_spans(route_builder *builder)

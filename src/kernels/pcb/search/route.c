@@ -1,5 +1,6 @@
 #include "kernels/pcb/search/route.h"
 
+#include "kernels/pcb/grid/areas.h"
 #include "support/union_find.h"
 
 typedef struct drafting {
@@ -15,7 +16,8 @@ static bool add_piece(drafting *own, piece added)
     piece *const last = own->current.piece_count ? &pieces->items[pieces->count - 1] : NULL;
     added.owner = (uint32_t)own->builder->branches.count;
     own->current.bounds = box_union(own->current.bounds, box_of(&added));
-    if (last && last->kind == PTM_PCB_TRACK && added.kind == PTM_PCB_TRACK) {
+    if (last && last->kind == PTM_PCB_TRACK && added.kind == PTM_PCB_TRACK &&
+        same_point(last->b, added.a)) {
         const uint32_t turn =
             turn_between(direction_of(last->a, last->b), direction_of(added.a, added.b));
         own->draft->cost += turn_cost(own->grid, turn);
@@ -57,19 +59,23 @@ static bool add_edge(drafting *own, edge along)
         return add_link_pieces(own, along);
     const point from = point_of_node(grid, along.from), to = point_of_node(grid, along.to);
     if (is_via_edge(grid, along)) {
-        own->draft->cost += via_cost(grid) / 2;
+        const uint32_t kind = kind_of_via(grid, is_via(grid, along.from) ? along.from : along.to);
+        own->draft->cost += (via_cost(grid) + extra_via_cost(grid, kind)) / 2;
         return (is_via(grid, along.from) && own->current.edge_count > 1) ||
-               add_piece(own, placed(board, via_pattern(board, net), from, to));
+               add_piece(own, placed(board, via_of_kind(board, net, kind), from, to));
     }
+    if (along.kind == EDGE_IN_PLANE)
+        return true;
     const bool narrow = along.kind == EDGE_NARROW_STEP;
-    own->draft->cost += (direction_of(from, to) % 2 ? DIAGONAL_COST : STEP_COST) *
-                        (uint64_t)(narrow ? NARROW_COST_FACTOR : 1);
+    const uint64_t step = direction_of(from, to) % 2 ? DIAGONAL_COST : STEP_COST;
+    own->draft->cost += step * (narrow ? narrow_cost_factor(grid) : 1) +
+                        step * ptm_pcb_toll(grid, net, grid->area_of_node[along.to]) / STEP_COST;
     const uint32_t layer = along.from / grid->lattice.cells;
     const int32_t width = narrow ? narrow_width(board, net, layer) : full_width(board, net, layer);
     return add_piece(own, track_piece(board, net, layer, width, from, to));
 }
 
-static bool ends_branch(const drafting *own, const vertex *at)
+static bool ends_branch(const drafting *own, const tree_vertex *at)
 {
     return at->degree != 2 || is_terminal(own->grid, at->node);
 }
@@ -78,16 +84,6 @@ static branch next_branch(const route_builder *builder)
 {
     return (branch){
         (uint32_t)builder->edges.count, 0, (uint32_t)builder->pieces.count, 0, EMPTY_BOX, false};
-}
-
-bool ptm_pcb_draft_path(route_builder *builder, const routing_grid *grid, int32_t net,
-                        const edge *edges, size_t count)
-{
-    drafting own = {builder, grid, &(route){.net = net}, next_branch(builder)};
-    for (size_t i = 0; i < count; i++)
-        if (!add_edge(&own, edges[i]))
-            return false;
-    return APPEND(builder->branches, own.current);
 }
 
 static bool follow_branch(drafting *own, forest *graph, const edge *edges, uint32_t number,
@@ -167,6 +163,17 @@ void ptm_pcb_builder_release(route_builder *builder)
     free(builder->pieces.items);
     free(builder->occupied.items);
     free(builder->keys.items);
+}
+
+bool ptm_pcb_pieces_near(const route *of, box bounds, piece_list *near)
+{
+    FOR_EACH (part, of->branches, of->branch_count) {
+        const piece *const first = of->pieces + part->first_piece;
+        FOR_EACH (one, first, boxes_meet(bounds, part->bounds) ? part->piece_count : 0)
+            if (boxes_meet(bounds, box_of(one)) && !APPEND(*near, *one))
+                return false;
+    }
+    return true;
 }
 
 bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *other)

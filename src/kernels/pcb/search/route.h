@@ -18,6 +18,9 @@ typedef struct route {
     uint32_t missing; /* Connections. */
     uint64_t cost;    /* Of its length, bends and vias alone. */
     box bounds;
+    /* It is copper from before this grid, and has pieces but no edges. A conflict rips up all of
+     * it. */
+    bool is_inherited;
     const edge *edges;
     const branch *branches;
     const piece *pieces;
@@ -39,14 +42,13 @@ typedef struct route_builder {
 bool ptm_pcb_draft_route(route_builder *builder, const routing_grid *grid, int32_t net,
                          forest *graph, const edge *edges, size_t count, route *draft);
 
-/* Adds edges that follow each other to the builder, as one branch. */
-bool ptm_pcb_draft_path(route_builder *builder, const routing_grid *grid, int32_t net,
-                        const edge *edges, size_t count);
-
 /* NULL if there is no memory. */
 route *ptm_pcb_copy_route(const route *from);
 
 void ptm_pcb_builder_release(route_builder *builder);
+
+/* Adds those that reach into the box. False if there is no memory. */
+bool ptm_pcb_pieces_near(const route *of, box bounds, piece_list *near);
 
 /* Whether the piece is too near to one of the route. */
 bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *other);
@@ -67,12 +69,10 @@ static inline bool is_via_edge(const routing_grid *grid, edge along)
     return is_via(grid, along.from) || is_via(grid, along.to);
 }
 
-/* Whatever its direction and its width. */
-static inline uint32_t plain_cost(const routing_grid *grid, edge along)
+/* What a spare via costs more than the net's own. One that has fewer layers is dearer to make. */
+static inline uint32_t extra_via_cost(const routing_grid *grid, uint32_t kind)
 {
-    if (along.kind >= EDGE_LINK)
-        return grid->links.items[along.kind - EDGE_LINK].cost;
-    return is_via_edge(grid, along) ? via_cost(grid) / 2 : STEP_COST;
+    return kind == 0 ? 0 : via_cost(grid) * (kind < THROUGH_VIA_KINDS ? 2 : 4);
 }
 
 /* Of a turn by so many eighths of a circle. */

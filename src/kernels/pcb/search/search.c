@@ -8,8 +8,19 @@
 
 #include <privtm/privatize.h>
 
-/* A cell's arrival is one of these and a direction. A via's is a layer, or BY_START. */
-enum { BY_STEP = 0, BY_ESCAPE = 8, BY_VIA = 16, BY_CHANNEL = 24, BY_START = 32, HOW = 56 };
+/*
+ * A cell's arrival is one of these, with a direction or a kind of via, and with NARROWLY if only a
+ * narrow track has room there. A via's is a layer, or BY_START.
+ */
+enum {
+    BY_STEP = 0,
+    BY_ESCAPE = 8,
+    BY_VIA = 16,
+    BY_CHANNEL = 24,
+    BY_START = 32,
+    HOW = 56,
+    NARROWLY = 64
+};
 
 enum { BUCKET_SHIFT = 3, BUCKETS = 1 << 19, MOST_COST = 1 << 30, MOST_OFFERS = PTM_PCB_MAX_LAYERS };
 
@@ -19,11 +30,15 @@ typedef struct search {
     const routing_grid *grid;
     const profile *sizes;
     label *labels;
-    const uint8_t *open, *open_if_narrow, *occupancy;
+    const uint8_t *open, *open_if_narrow, *occupancy, *areas;
+    const uint8_t *occupancy_if_narrow; /* NULL unless the board is squeezed. */
     const uint16_t *history;
     ptm_prep *prep;
     uint32_t present_cost, heuristic_weight, cells, columns, layers, via_layer;
-    uint32_t vias_left[PTM_PCB_MAX_LAYERS + 1]; /* The cost of getting to a layer of the goal. */
+    uint32_t own_plane, narrow_factor, via_kinds, via_layers[MOST_VIA_KINDS];
+    box near_box; /* What the searcher's `near` holds the pieces of. */
+    uint32_t vias_left[PTM_PCB_MAX_LAYERS +
+                       MOST_VIA_KINDS]; /* The cost of getting to a layer of the goal. */
     uint16_t round;
     int32_t goal_x, goal_y;
     box window; /* In columns and rows. */
@@ -35,7 +50,9 @@ typedef struct search {
 
 bool ptm_pcb_searcher_init(searcher *own, const routing_grid *grid)
 {
-    own->labels = own->labels ? own->labels : pages_alloc(grid->nodes, sizeof *own->labels);
+    own->labels =
+        own->labels ? own->labels
+                    : pages_alloc(grid->nodes + grid->board->terminals.count, sizeof *own->labels);
     own->buckets = own->buckets ? own->buckets : calloc(BUCKETS, sizeof *own->buckets);
     return own->labels && own->buckets;
 }
@@ -45,52 +62,80 @@ void ptm_pcb_searcher_release(searcher *own)
     pages_free(own->labels);
     free(own->buckets);
     free(own->queue.items);
+    free(own->near.items);
 }
 
-ALWAYS_INLINE uint32_t others_near(const search *run, uint32_t node)
+ALWAYS_INLINE uint32_t others_near(const search *run, uint32_t node, bool is_narrow)
 {
-    const uint8_t all =
-        run->prep ? PTM_PEEK(run->prep, &run->occupancy[node]) : run->occupancy[node];
-    return (uint8_t)(all - (run->labels[node].marks & MARK_OWN));
+    const bool is_apart = is_narrow && run->occupancy_if_narrow;
+    const uint8_t *const count = &(is_apart ? run->occupancy_if_narrow : run->occupancy)[node];
+    const uint8_t all = run->prep ? PTM_PEEK(run->prep, count) : *count;
+    return (uint8_t)(all -
+                     ((run->labels[node].marks & (is_apart ? MARK_OWN_IF_NARROW : MARK_OWN)) != 0));
 }
 
 /* An overlap costs more where there have been many, so that a dispute moves on. */
-ALWAYS_INLINE uint32_t congestion_cost(const search *run, uint32_t node)
+ALWAYS_INLINE uint32_t cost_of_overlaps(const search *run, uint32_t others, uint32_t node)
 {
-    const uint32_t others = others_near(run, node);
     if (run->present_cost == FORBIDDEN)
-        return others ? FORBIDDEN : 0;
+        return others ? MOST_COST : 0;
     return others * (run->present_cost + run->history[node]) + run->history[node];
 }
 
-static bool link_clashes(const search *run, const link_path *path)
+ALWAYS_INLINE uint32_t congestion_cost(const search *run, uint32_t node, bool is_narrow)
+{
+    return cost_of_overlaps(run, others_near(run, node, is_narrow), node);
+}
+
+/* A terminal's links lie close together, so the routes near the last one are kept. */
+static bool link_clashes(search *run, const link_path *path)
 {
     const layout *const board = run->grid->board;
+    searcher *const own = run->own;
+    box reach = EMPTY_BOX;
+    for (uint32_t i = 0; i < path->point_count; i++)
+        reach = box_union(reach, box_around(path->points[i], path->points[i],
+                                            path->width / 2 + 1 + board->reach));
+    const box both = box_union(reach, run->near_box);
+    if (memcmp(&both, &run->near_box, sizeof both) != 0) {
+        run->near_box = box_grown(
+            reach, (int32_t)LESSER((int64_t)run->grid->lattice.pitch * run->grid->fineness * 3,
+                                   PTM_PCB_MAX_WIDTH));
+        own->near.count = 0;
+        for (size_t net = 0; net < board->board.net_count; net++) {
+            const route *const other = run->task->routes[net];
+            if (other && other->net != run->task->net && boxes_meet(run->near_box, other->bounds))
+                run->failed |= !ptm_pcb_pieces_near(other, run->near_box, &own->near);
+        }
+    }
     for (uint32_t i = 1; i < path->point_count; i++) {
         const piece track = track_piece(board, run->task->net, path->layer, path->width,
                                         path->points[i - 1], path->points[i]);
-        const box reach = box_grown(box_of(&track), board->reach);
-        for (size_t net = 0; net < board->board.net_count; net++) {
-            const route *const other = run->task->routes[net];
-            if (other && other->net != track.net && boxes_meet(reach, other->bounds) &&
-                ptm_pcb_piece_clashes(board, &track, other))
+        FOR_EACH (other, own->near.items, own->near.count)
+            if (other->layers & track.layers && boxes_meet(reach, box_of(other)) &&
+                violates(board, &track, other))
                 return true;
-        }
     }
     return false;
+}
+
+static bool is_narrow_link(const search *run, const link_path *path)
+{
+    return path->width < full_width(run->grid->board, run->task->net, path->layer);
 }
 
 /*
  * A link is off the grid, so the cells beside it only hint at what it meets. For the few links of
  * terminals, geometry decides. So it does for all where overlaps are forbidden.
  */
-static uint32_t cost_of_link(const search *run, const link_path *path)
+static uint32_t cost_of_link(search *run, const link_path *path)
 {
     const square_lattice *const lattice = &run->grid->lattice;
     const search_costs *const costs = run->task->costs;
     uint64_t cost = (uint64_t)path->cost *
                     (costs->steps[path->layer][0] + costs->steps[path->layer][2]) / 2 / STEP_COST,
              crowded = 0;
+    const bool is_narrow = is_narrow_link(run, path);
     uint32_t worst_history = 0;
     for (uint32_t i = 1; i < path->point_count; i++) {
         const point from = path->points[i - 1], to = path->points[i];
@@ -100,9 +145,9 @@ static uint32_t cost_of_link(const search *run, const link_path *path)
             const uint32_t node =
                 path->layer * lattice->cells +
                 nearest_cell(lattice, from.x + x * step / steps, from.y + y * step / steps);
-            crowded += others_near(run, node);
+            crowded += others_near(run, node, is_narrow);
             const uint32_t history = costs->history ? costs->history[node] : 0;
-            cost += history;
+            cost += history + costs->tolls[run->areas[node]];
             worst_history = GREATER(worst_history, history);
         }
     }
@@ -151,9 +196,9 @@ static void offer_node(search *run, uint32_t node, uint32_t cost, uint32_t arriv
               node / lattice->cells, cost, arrival);
 }
 
-static bool may_enter(const search *run, uint32_t node)
+static bool may_enter(const search *run, const link_path *path)
 {
-    return run->task->costs->present_cost != FORBIDDEN || !others_near(run, node);
+    return run->present_cost != FORBIDDEN || !others_near(run, path->to, is_narrow_link(run, path));
 }
 
 static void note_way(search *run, uint32_t node, uint32_t cost, uint32_t kind)
@@ -163,14 +208,6 @@ static void note_way(search *run, uint32_t node, uint32_t cost, uint32_t kind)
     run->best_cost = cost;
     run->best_node = node;
     run->best_kind = kind;
-}
-
-static bool is_target_terminal(const search *run, uint32_t node)
-{
-    for (size_t i = 0; i < run->task->target_terminal_count; i++)
-        if (run->task->target_terminals[i] == node)
-            return true;
-    return false;
 }
 
 static uint32_t last_direction(const link_path *path)
@@ -189,29 +226,45 @@ static void start_at(search *run, uint32_t node)
     FOR_LINKS_OF (number, run->grid, node) {
         const link_path *const path = &run->grid->links.items[number];
         if (!is_terminal(run->grid, path->to)) {
-            if (may_enter(run, path->to))
+            if (may_enter(run, path))
                 offer_node(run, path->to, cost_of_link(run, path),
-                           BY_ESCAPE | last_direction(path));
-        } else if (is_target_terminal(run, path->to)) {
+                           BY_ESCAPE | last_direction(path) |
+                               (is_narrow_link(run, path) ? NARROWLY : 0));
+        } else if (run->labels[path->to].marks & MARK_TARGET) {
             note_way(run, path->to, cost_of_link(run, path), EDGE_LINK + number);
         }
     }
 }
 
+/* The first of the grid's entrances at the node, or past it. */
+static const uint64_t *first_entrance(const routing_grid *grid, uint32_t node)
+{
+    size_t low = 0, high = grid->entrances.count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (grid->entrances.items[middle] >> 32 < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return grid->entrances.items + low;
+}
+
 static void try_entrances(search *run, uint32_t node)
 {
     const label at = run->labels[node];
-    for (size_t i = 0; i < run->task->target_terminal_count; i++) {
-        FOR_LINKS_OF (number, run->grid, run->task->target_terminals[i]) {
-            const link_path *const path = &run->grid->links.items[number];
-            if (path->to != node)
-                continue;
-            const uint32_t turn =
-                (at.arrival & HOW) <= BY_ESCAPE
-                    ? run->turns[(at.arrival - (last_direction(path) ^ 4)) % DIRECTIONS]
-                    : 0;
-            note_way(run, node, at.cost + turn + cost_of_link(run, path), EDGE_LINK + number);
-        }
+    const uint64_t *const end = run->grid->entrances.items + run->grid->entrances.count;
+    for (const uint64_t *key = first_entrance(run->grid, node); key != end && *key >> 32 == node;
+         key++) {
+        const link_path *const path = &run->grid->links.items[(uint32_t)*key];
+        if (!(run->labels[path->from].marks & MARK_TARGET) ||
+            at.cost + path->cost >= run->best_cost)
+            continue;
+        const uint32_t turn =
+            (at.arrival & HOW) <= BY_ESCAPE
+                ? run->turns[(at.arrival - (last_direction(path) ^ 4)) % DIRECTIONS]
+                : 0;
+        note_way(run, node, at.cost + turn + cost_of_link(run, path), EDGE_LINK + (uint32_t)*key);
     }
 }
 
@@ -238,7 +291,7 @@ static uint32_t first_channel_from(const search *run, uint32_t node)
 static NO_INLINE void take_channels(search *run, uint32_t node)
 {
     FOR_CHANNELS_OF (path, run, node)
-        if (!is_settled(run->own, path->to) && may_enter(run, path->to))
+        if (!is_settled(run->own, path->to) && may_enter(run, path))
             offer_node(run, path->to,
                        run->labels[node].cost + run->turns[1] + cost_of_link(run, path),
                        BY_CHANNEL);
@@ -250,44 +303,68 @@ ALWAYS_INLINE bool has_room(const search *run, uint32_t node)
            (run->sizes->open_if_narrow && run->sizes->open_if_narrow[node]);
 }
 
-static void leave_via(search *run, uint32_t cell, int32_t x, int32_t y, uint32_t cost)
+static void leave_via(search *run, uint32_t kind, uint32_t cell, int32_t x, int32_t y,
+                      uint32_t cost)
 {
-    for (uint32_t left = run->layers; left; left &= left - 1) {
-        const uint32_t node = first_layer(left) * run->grid->lattice.cells + cell;
-        const uint32_t congestion = has_room(run, node) ? congestion_cost(run, node) : FORBIDDEN;
-        if (congestion != FORBIDDEN)
-            offer(run, node, x, y, first_layer(left), cost + congestion, BY_VIA);
+    for (uint32_t left = run->layers & run->via_layers[kind]; left; left &= left - 1) {
+        const uint32_t node = first_layer(left) * run->cells + cell;
+        if (run->areas[node] == run->own_plane)
+            offer(run, node, x, y, first_layer(left), cost, BY_VIA | kind);
+        else if (has_room(run, node))
+            offer(run, node, x, y, first_layer(left), cost + congestion_cost(run, node, true),
+                  BY_VIA | kind | NARROWLY);
     }
 }
 
+/* A spare via is tried only where those before it have no room. */
 ALWAYS_INLINE void enter_via(search *run, uint32_t layer, uint32_t cell, int32_t x, int32_t y,
                              uint32_t cost)
 {
-    const uint32_t node = run->grid->first_via + cell;
-    if (!run->sizes->open[node])
-        return;
-    const uint8_t marks = run->labels[node].marks;
-    const uint32_t congestion = marks & MARK_TARGET   ? 0
-                                : marks & MARK_NO_VIA ? FORBIDDEN
-                                                      : congestion_cost(run, node);
-    /* A via that is too near to a track is as bad as a crossing, which has this many cells. */
-    if (congestion != FORBIDDEN)
-        offer(run, node, x, y, run->via_layer,
-              cost + (marks & MARK_TARGET
-                          ? 0
-                          : run->task->costs->via + congestion * 2 * run->grid->fineness),
-              layer);
+    const uint32_t first = run->grid->first_via + cell;
+    for (uint32_t kind = 0, node = first; kind < run->via_kinds; kind++, node += run->cells) {
+        if (!run->open[node] || !(run->via_layers[kind] >> layer & 1))
+            continue;
+        if (run->labels[first].marks & MARK_NO_VIA) {
+            if (run->labels[node].marks & MARK_TARGET)
+                offer(run, node, x, y, run->via_layer + kind, cost, layer);
+            continue;
+        }
+        const uint32_t others = others_near(run, node, false);
+        /* A via that is too near to a track is as bad as a crossing, which has this many cells. */
+        const uint64_t crowded =
+            (uint64_t)cost_of_overlaps(run, others, first) * 2 * run->grid->fineness;
+        if (crowded < MOST_COST)
+            offer(run, node, x, y, run->via_layer + kind,
+                  cost + run->task->costs->via + extra_via_cost(run->grid, kind) +
+                      (uint32_t)crowded,
+                  layer);
+        if (!others)
+            return;
+    }
 }
 
-/* The cost of the step, or FORBIDDEN if fixed pieces are in its way. */
-ALWAYS_INLINE uint32_t cost_of_step(const search *run, uint32_t node, uint32_t way, uint32_t usual)
+/* A track of full width needs room at both ends of its step. `behind` is what it lacks at the
+ * first. */
+ALWAYS_INLINE uint32_t cost_of_step(const search *run, uint32_t node, uint32_t way, uint32_t usual,
+                                    uint32_t behind, uint32_t *narrowly)
 {
-    const uint32_t next = node + run->offsets[way];
-    if (PTM_LIKELY(step_is_open(run->open, node, way, next)))
+    const uint32_t next = node + run->offsets[way], area = run->areas[next];
+    if (area == run->own_plane && run->areas[node] == area)
         return usual;
-    return run->open_if_narrow && step_is_open(run->open_if_narrow, node, way, next)
-               ? usual * NARROW_COST_FACTOR
-               : FORBIDDEN;
+    const uint32_t toll = run->task->costs->tolls[area] * usual / STEP_COST;
+    uint32_t full = MOST_COST;
+    if (PTM_LIKELY(step_is_open(run->open, node, way, next))) {
+        const uint32_t others = others_near(run, next, false);
+        full = LESSER(usual + toll + behind + cost_of_overlaps(run, others, next),
+                      (uint32_t)MOST_COST);
+        if (!run->occupancy_if_narrow || !(others | behind))
+            return full;
+    }
+    if (!run->open_if_narrow || !step_is_open(run->open_if_narrow, node, way, next))
+        return full;
+    const uint32_t narrow = usual * run->narrow_factor + toll + congestion_cost(run, next, true);
+    *narrowly = narrow < full ? NARROWLY : 0;
+    return LESSER(narrow, full);
 }
 
 ALWAYS_INLINE void expand(search *restrict run, uint32_t node, int32_t x, int32_t y, uint32_t layer)
@@ -295,7 +372,7 @@ ALWAYS_INLINE void expand(search *restrict run, uint32_t node, int32_t x, int32_
     const label at = run->labels[node];
     const uint32_t cell = node - layer * run->cells;
     if (node >= run->grid->first_via) {
-        leave_via(run, cell, x, y, at.cost);
+        leave_via(run, layer - run->via_layer, cell, x, y, at.cost);
         return;
     }
     if (x < run->window.left || x > run->window.right || y < run->window.bottom ||
@@ -312,15 +389,18 @@ ALWAYS_INLINE void expand(search *restrict run, uint32_t node, int32_t x, int32_
         const label *const next = &run->labels[node + run->offsets[way]];
         settled |= (uint32_t)((next->round == run->round) & (next->arrival >> 7)) << way;
     }
+    const uint32_t behind =
+        run->occupancy_if_narrow && at.arrival & NARROWLY && others_near(run, node, false)
+            ? congestion_cost(run, node, false)
+            : 0;
     for (ways &= ~settled; ways; ways &= ways - 1) {
-        const uint32_t way = (uint32_t)__builtin_ctz(ways), next = node + run->offsets[way];
-        const uint32_t cost = cost_of_step(run, node, way, steps[way]);
-        const uint32_t congestion = cost == FORBIDDEN ? FORBIDDEN : congestion_cost(run, next);
-        if (congestion != FORBIDDEN)
-            offer(run, next, x + DIRECTION_X[way], y + DIRECTION_Y[way], layer,
-                  at.cost + cost + congestion +
-                      (is_directed ? run->turns[(way - at.arrival) % DIRECTIONS] : 0),
-                  BY_STEP | way);
+        const uint32_t way = (uint32_t)__builtin_ctz(ways);
+        uint32_t narrowly = 0;
+        const uint32_t cost = cost_of_step(run, node, way, steps[way], behind, &narrowly);
+        if (cost < MOST_COST)
+            offer(run, node + run->offsets[way], x + DIRECTION_X[way], y + DIRECTION_Y[way], layer,
+                  at.cost + cost + (is_directed ? run->turns[(way - at.arrival) % DIRECTIONS] : 0),
+                  BY_STEP | way | narrowly);
     }
     if ((at.arrival & HOW) != BY_VIA && run->layers & (run->layers - 1))
         enter_via(run, layer, cell, x, y, at.cost);
@@ -356,7 +436,7 @@ static void settle_nodes(search *run)
     }
 }
 
-static edge escape_to(const search *run, uint32_t node)
+static edge escape_to(search *run, uint32_t node)
 {
     edge best = {0};
     uint32_t least = UINT32_MAX;
@@ -391,25 +471,26 @@ static edge channel_to(const search *run, uint32_t node)
     return best;
 }
 
-static edge edge_to(const search *run, uint32_t node)
+static edge edge_to(search *run, uint32_t node)
 {
     const uint32_t arrival = run->labels[node].arrival & ~(uint32_t)SETTLED,
                    cells = run->grid->lattice.cells;
     if (is_via(run->grid, node))
         return (edge){arrival * cells + node % cells, node, EDGE_STEP, true};
-    if (arrival == BY_VIA)
-        return (edge){run->grid->first_via + node % cells, node, EDGE_STEP, true};
+    if ((arrival & HOW) == BY_VIA)
+        return (edge){run->grid->first_via + arrival % DIRECTIONS * cells + node % cells, node,
+                      EDGE_STEP, true};
     if (arrival == BY_CHANNEL)
         return channel_to(run, node);
     if (arrival & BY_ESCAPE)
         return escape_to(run, node);
-    const uint32_t from = node - run->offsets[arrival];
-    return (edge){
-        from, node,
-        step_is_open(run->sizes->open, from, arrival, node) ? EDGE_STEP : EDGE_NARROW_STEP, true};
+    const uint32_t from = node - run->offsets[arrival % DIRECTIONS];
+    if (run->areas[from] == run->own_plane && run->areas[node] == run->own_plane)
+        return (edge){from, node, EDGE_IN_PLANE, true};
+    return (edge){from, node, arrival & NARROWLY ? EDGE_NARROW_STEP : EDGE_STEP, true};
 }
 
-static bool trace_back(const search *run, edge_list *path)
+static bool trace_back(search *run, edge_list *path)
 {
     if (run->best_kind >= EDGE_LINK &&
         !APPEND(*path, (edge){run->grid->links.items[run->best_kind - EDGE_LINK].from,
@@ -458,6 +539,14 @@ search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *
                   .open = sizes->open,
                   .open_if_narrow = sizes->open_if_narrow,
                   .occupancy = task->occupancy,
+                  .occupancy_if_narrow = grid->board->is_squeezed && sizes->open_if_narrow
+                                             ? task->occupancy + grid->nodes
+                                             : NULL,
+                  .areas = grid->area_of_node,
+                  .own_plane = task->costs->own_plane,
+                  .narrow_factor = narrow_cost_factor(grid),
+                  .via_kinds = grid->via_kinds,
+                  .near_box = EMPTY_BOX,
                   .history = task->costs->history,
                   .prep = task->prep,
                   .present_cost = task->costs->present_cost,
@@ -476,6 +565,8 @@ search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *
                   .best_cost = UINT32_MAX};
     for (uint32_t layer = 0; layer < run.via_layer; layer++)
         run.vias_left[layer] = task->goal_layers >> layer & 1 ? 0 : task->costs->via;
+    for (uint32_t kind = 0; kind < grid->via_kinds; kind++)
+        run.via_layers[kind] = via_of_kind(grid->board, task->net, kind).layers;
     for (uint32_t way = 0; way < DIRECTIONS; way++) {
         run.offsets[way] = step_offset(&grid->lattice, way);
         run.turns[way] = turn_cost(grid, turn_between(way, 0));
@@ -490,5 +581,5 @@ search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *
         return SEARCH_NO_MEMORY;
     if (run.best_cost == UINT32_MAX)
         return run.met_window ? SEARCH_OUTSIDE_WINDOW : SEARCH_ENCLOSED;
-    return trace_back(&run, path) ? SEARCH_FOUND : SEARCH_NO_MEMORY;
+    return trace_back(&run, path) && !run.failed ? SEARCH_FOUND : SEARCH_NO_MEMORY;
 }

@@ -9,7 +9,9 @@ enum {
     MARK_OWN = 1, /* The net itself is among those that occupy the node. */
     MARK_TARGET = 2,
     MARK_ENTRANCE = 4, /* A link from a terminal of the target ends here. */
-    MARK_NO_VIA = 8,
+    MARK_NO_VIA = 8,   /* On the node of the first kind, for all. */
+    MARK_OWN_IF_NARROW = 16,
+    OWN_MARKS = MARK_OWN | MARK_OWN_IF_NARROW,
 };
 
 enum { SETTLED = 128 }; /* A bit of a label's arrival. */
@@ -29,7 +31,8 @@ typedef struct queued {
 
 /* Zero it before its first use. */
 typedef struct searcher {
-    label *labels;
+    label *labels;   /* Of the terminals too, for their marks. */
+    piece_list near; /* Of other nets, around the last link. */
     uint32_t *buckets;
     LIST_OF(queued) queue;
     uint16_t round;
@@ -42,6 +45,8 @@ typedef struct searcher {
 typedef struct search_costs {
     uint32_t steps[PTM_PCB_MAX_LAYERS][DIRECTIONS];
     uint32_t via;
+    uint8_t tolls[MOST_AREAS]; /* For a step in each of the grid's areas. */
+    uint32_t own_plane;        /* The area where steps need no track, or MOST_AREAS. */
     uint32_t present_cost;     /* For each net that is too near to a cell; or FORBIDDEN. */
     uint32_t heuristic_weight; /* The weight of the estimate, in sixteenths. */
     const uint16_t *history;   /* Of each node. NULL where overlaps are forbidden. */
@@ -56,8 +61,6 @@ typedef struct search_task {
     const route *const *routes; /* Of every net. Some are NULL. */
     const uint32_t *sources;    /* Nodes, and terminals too. */
     size_t source_count;
-    const uint32_t *target_terminals;
-    size_t target_terminal_count;
     point goal; /* Where the target is nearest. */
     uint32_t goal_layers;
     box window;

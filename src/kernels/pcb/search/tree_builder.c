@@ -71,8 +71,8 @@ static bool mark(tree_builder *own, uint32_t node, uint8_t marks)
 void ptm_pcb_tree_builder_unmark(tree_builder *own)
 {
     for (size_t i = 0; i < own->marked.count; i++)
-        own->search.labels[own->marked.items[i]].marks &= MARK_OWN;
-    own->marked.count = own->terminals.count = 0;
+        own->search.labels[own->marked.items[i]].marks &= OWN_MARKS;
+    own->marked.count = 0;
 }
 
 /* The holes of one net keep apart too. */
@@ -80,10 +80,14 @@ static bool keep_vias_from(tree_builder *own, const search_task *task, uint32_t 
 {
     const routing_grid *const grid = task->grid;
     const point centre = point_of_node(grid, via);
-    const piece there = placed(grid->board, via_pattern(grid->board, task->net), centre, centre);
+    const piece there =
+                    placed(grid->board, via_of_kind(grid->board, task->net, kind_of_via(grid, via)),
+                           centre, centre),
+                next = placed(grid->board, via_pattern(grid->board, task->net), centre, centre);
     span_list spans = {0};
     ptm_pcb_raster_segment(&grid->lattice, centre, centre,
-                           2.0 + there.width + ptm_pcb_clearance(grid->board, &there, &there),
+                           2.0 + radius_of(&there) + radius_of(&next) +
+                               ptm_pcb_clearance(grid->board, &next, &there),
                            &spans);
     for (size_t i = 0; i < spans.count; i++)
         for (uint32_t j = 0; j < spans.items[i].length; j++)
@@ -102,7 +106,7 @@ static bool mark_target(tree_builder *own, const search_task *task, uint32_t nod
         if (!is_terminal(grid, grid->links.items[i].to) &&
             !mark(own, grid->links.items[i].to, MARK_ENTRANCE))
             return false;
-    return APPEND(own->terminals, node);
+    return mark(own, node, MARK_TARGET);
 }
 
 static void note_distances(tree_builder *own, size_t first, size_t count)
@@ -154,8 +158,6 @@ static search_result search_from(tree_builder *own, const tree_task *task, const
     search_task search = task->search;
     search.sources = own->nodes.items + source->first_node;
     search.source_count = source->node_count;
-    search.target_terminals = own->terminals.items;
-    search.target_terminal_count = own->terminals.count;
     search.goal = source->goal.at;
     search.goal_layers = source->goal.layers;
     search.window = box_around(source->near.at, source->goal.at,
@@ -254,7 +256,7 @@ static part *next_root(tree_builder *own, const routing_grid *grid)
         }
         one->state = PART_WAITING;
         one->distance = INFINITY;
-        largest = !largest || one->node_count > largest->node_count ? one : largest;
+        largest = !largest || one->sample_count > largest->sample_count ? one : largest;
         left++;
     }
     return left > 1 ? largest : NULL;
@@ -292,6 +294,5 @@ void ptm_pcb_tree_builder_release(tree_builder *own)
     free(own->keys.items);
     free(own->nodes.items);
     free(own->marked.items);
-    free(own->terminals.items);
     free(own->samples.items);
 }

@@ -4,16 +4,6 @@
 
 #include "kernels/pcb/search/search.h"
 
-typedef struct deadline {
-    const ptm_stop *stop;
-    double seconds; /* On the clock of now_seconds. */
-} deadline;
-
-static inline bool is_overdue(const deadline *limit)
-{
-    return ptm_stop_requested(limit->stop) || now_seconds() >= limit->seconds;
-}
-
 typedef struct sample {
     point at;
     uint32_t layers;
@@ -36,7 +26,7 @@ typedef struct tree_builder {
     searcher search;
     LIST_OF(part) parts;
     LIST_OF(uint64_t) keys;
-    LIST_OF(uint32_t) nodes, marked, terminals;
+    LIST_OF(uint32_t) nodes, marked;
     LIST_OF(sample) samples;
 } tree_builder;
 

@@ -6,14 +6,13 @@
 static bool add_contact(zone_fill *made, uint32_t item, uint32_t region)
 {
     return region == NO_REGION ||
-           APPEND(made->contacts,
-                  (contact){item, made->grid->board->terminal_of_item[item], region});
+           APPEND(made->contacts, (contact){item, made->board->terminal_of_item[item], region});
 }
 
 static bool add_pad(zone_fill *made, const filled_layer *layer, uint32_t pad)
 {
     const zone_layer *const zone = &layer->zone;
-    const ptm_pcb_item_def *const item = item_at(made->grid->board, pad);
+    const ptm_pcb_item_def *const item = item_at(made->board, pad);
     const thermal_relief relief = ptm_pcb_relief_of(zone, pad);
     spoke spokes[SPOKES];
     const uint32_t count = ptm_pcb_spokes_of(zone, pad, &relief, spokes);
@@ -41,7 +40,7 @@ static bool add_stretch(zone_fill *made, const filled_layer *layer, uint32_t ite
                         point to, int32_t radius)
 {
     const double x = (double)to.x - from.x, y = (double)to.y - from.y;
-    const uint32_t steps = 1 + (uint32_t)(hypot(x, y) / (2.0 * made->grid->lattice.pitch + radius));
+    const uint32_t steps = 1 + (uint32_t)(hypot(x, y) / (4.0 * made->lattice.pitch + radius));
     uint32_t last = NO_REGION;
     for (uint32_t i = 1; i <= steps; i++) {
         const uint32_t region = ptm_pcb_region_under(
@@ -55,7 +54,7 @@ static bool add_stretch(zone_fill *made, const filled_layer *layer, uint32_t ite
 
 static bool add_item(zone_fill *made, const filled_layer *layer, uint32_t number)
 {
-    const ptm_pcb_item_def *const item = item_at(made->grid->board, number);
+    const ptm_pcb_item_def *const item = item_at(made->board, number);
     if (!(ptm_pcb_item_layers(item) & layer->zone.fill.layers) ||
         !boxes_meet(ptm_pcb_item_box(item), layer->zone.bounds))
         return true;
@@ -71,10 +70,10 @@ static bool add_item(zone_fill *made, const filled_layer *layer, uint32_t number
     return true;
 }
 
-bool ptm_pcb_fill_zones(zone_fill *made, const routing_grid *grid, const wiring *wires, int32_t net)
+bool ptm_pcb_fill_zones(zone_fill *made, const wiring *wires, int32_t net, uint32_t layers)
 {
-    const layout *const board = grid->board;
-    if (!ptm_pcb_fill_regions(made, grid, wires, net))
+    const layout *const board = wires->board;
+    if (!ptm_pcb_fill_regions(made, wires, net, layers))
         return false;
     FOR_EACH (layer, made->layers.items, made->layers.count)
         FOR_EACH (number, copper_of_net(board, net), copper_count_of_net(board, net))

@@ -7,6 +7,7 @@
 #ifndef PRIVTM_PCB_FILL_H
 #define PRIVTM_PCB_FILL_H
 
+#include "kernels/pcb/geometry/raster.h"
 #include "kernels/pcb/zones/zone.h"
 
 typedef struct filled_run {
@@ -25,9 +26,8 @@ typedef struct contact {
 } contact;
 
 typedef struct zone_fill {
-    const routing_grid *grid;
+    const layout *board;
     square_lattice lattice;
-    uint32_t division; /* Its steps to one of the grid. */
     LIST_OF(filled_layer) layers;
     LIST_OF(filled_run) runs; /* A region's number is that of one of its runs. */
     LIST_OF(contact) contacts;
@@ -36,19 +36,13 @@ typedef struct zone_fill {
 
 #define NO_REGION UINT32_MAX
 
-/* Finds the regions alone. Release it even if this is false, for lack of memory. */
-bool ptm_pcb_fill_regions(zone_fill *made, const routing_grid *grid, const wiring *wires,
-                          int32_t net);
+/* Finds the regions alone, on some layers. Release it even if this is false, for lack of memory. */
+bool ptm_pcb_fill_regions(zone_fill *made, const wiring *wires, int32_t net, uint32_t layers);
 
 /* The same, with the contacts. */
-bool ptm_pcb_fill_zones(zone_fill *made, const routing_grid *grid, const wiring *wires,
-                        int32_t net);
+bool ptm_pcb_fill_zones(zone_fill *made, const wiring *wires, int32_t net, uint32_t layers);
 
 void ptm_pcb_fill_release(zone_fill *made);
-
-/* Of a node of the grid. A track or a via may fall into a hatched zone's holes, so those have none.
- */
-uint32_t ptm_pcb_region_of(const zone_fill *made, uint32_t node);
 
 /* A region that a disc of this radius overlaps. */
 uint32_t ptm_pcb_region_under(const zone_fill *made, const filled_layer *layer, point at,
@@ -56,5 +50,15 @@ uint32_t ptm_pcb_region_under(const zone_fill *made, const filled_layer *layer, 
 
 /* The region that the zone's disc can slide to from a place where it fits. */
 uint32_t ptm_pcb_region_beside(const zone_fill *made, const filled_layer *layer, point at);
+
+/* The region that a new via, or the end of a track, joins. It may fall into a hatched zone's holes.
+ */
+static inline uint32_t region_joined_by(const zone_fill *made, const filled_layer *layer,
+                                        const piece *wire, point end)
+{
+    return wire->layers & layer->zone.fill.layers && !layer->zone.zone->is_hatched
+               ? ptm_pcb_region_under(made, layer, end, radius_of(wire))
+               : NO_REGION;
+}
 
 #endif

@@ -3,7 +3,7 @@
 
 #include "support/union_find.h"
 
-enum { MOST_DIVISION = 4, FINEST_PITCH = 40000, MOST_CELLS = 4000000, MOST_RINGS = 4 };
+enum { FINEST_PITCH = 45000, MOST_CELLS = 3000000, MOST_LINES = 30000, MOST_RINGS = 4 };
 
 /* The cells that lie around one zone. */
 typedef struct canvas {
@@ -68,14 +68,9 @@ static void knock_out_zones(canvas *own)
 static void clear_off_the_board(canvas *own)
 {
     const layout *const board = own->zone->wires->board;
-    uint32_t from = 0;
     own->spans.count = 0;
     ptm_pcb_raster_inside(&own->lattice, board->outlines.items, board->outlines.count, &own->spans);
-    FOR_EACH (run, own->spans.items, own->spans.count) {
-        memset(own->cells + from, 0, run->first - from);
-        from = run->first + run->length;
-    }
-    memset(own->cells + from, 0, own->lattice.cells - from);
+    clear_outside_spans(own->cells, own->lattice.cells, &own->spans);
 }
 
 static bool list_runs(zone_fill *made, const canvas *own)
@@ -164,7 +159,7 @@ static bool drop_blobs(zone_fill *made)
     return true;
 }
 
-/* The grid's border is off the board, so no run wraps around to the next row. */
+/* The lattice's border is off the board, so no run wraps around to the next row. */
 static bool find_regions(zone_fill *made)
 {
     uint32_t *const sets = malloc((made->runs.count + 1) * sizeof *sets);
@@ -185,34 +180,33 @@ static bool find_regions(zone_fill *made)
     return true;
 }
 
-/* The lattice is the grid's, with as many cells to each of its steps as are affordable and of use.
- */
-static void divide_lattice(zone_fill *made)
+static square_lattice lattice_over(const layout *board)
 {
-    const square_lattice *const whole = &made->grid->lattice;
-    for (uint32_t division = 2; division <= MOST_DIVISION; division++)
-        if (whole->pitch % (int32_t)division == 0 &&
-            whole->pitch / (int32_t)division >= FINEST_PITCH &&
-            (uint64_t)whole->cells * division * division <= MOST_CELLS)
-            made->division = division;
-    const uint32_t columns = whole->columns * made->division, rows = whole->rows * made->division;
-    made->lattice = (square_lattice){whole->origin, whole->pitch / (int32_t)made->division, columns,
-                                     rows, columns * rows};
+    const double width = (double)board->area.right - board->area.left,
+                 height = (double)board->area.top - board->area.bottom;
+    const double least = fmax(sqrt(width * height / MOST_CELLS), fmax(width, height) / MOST_LINES);
+    const int32_t pitch = round_up_to_resolution(board, (int32_t)fmax(least, FINEST_PITCH));
+    const uint32_t columns = (uint32_t)(width / pitch) + 5, rows = (uint32_t)(height / pitch) + 5;
+    return (square_lattice){{round_to_resolution(board, board->area.left - 1.5 * pitch),
+                             round_to_resolution(board, board->area.bottom - 1.5 * pitch)},
+                            pitch,
+                            columns,
+                            rows,
+                            columns * rows};
 }
 
-bool ptm_pcb_fill_regions(zone_fill *made, const routing_grid *grid, const wiring *wires,
-                          int32_t net)
+bool ptm_pcb_fill_regions(zone_fill *made, const wiring *wires, int32_t net, uint32_t layers)
 {
-    const layout *const board = grid->board;
-    *made = (zone_fill){.grid = grid, .lattice = grid->lattice, .division = 1};
-    if (!board->nets[net].zone_layers)
+    const layout *const board = wires->board;
+    *made = (zone_fill){.board = board, .lattice = lattice_over(board)};
+    if (!(board->nets[net].zone_layers & layers))
         return true;
-    divide_lattice(made);
     FOR_EACH (number, board->zones.items, board->zones.count) {
         const ptm_pcb_item_def *const item = item_at(board, *number);
         for (size_t i = 0; item->net == net && i < item->shape_count; i++) {
             const zone_layer zone = ptm_pcb_zone_layer(wires, *number, &item->shapes[i]);
-            if (item->shapes[i].filled && !fill_layer(made, &zone))
+            if (item->shapes[i].filled && layers >> item->shapes[i].layer & 1 &&
+                !fill_layer(made, &zone))
                 return false;
         }
     }
@@ -239,20 +233,6 @@ static uint32_t region_of_cell(const zone_fill *made, const filled_layer *layer,
             high = middle;
     }
     return low < end && runs[low].first <= cell ? runs[low].region : NO_REGION;
-}
-
-uint32_t ptm_pcb_region_of(const zone_fill *made, uint32_t node)
-{
-    const uint32_t cells = made->grid->lattice.cells, columns = made->grid->lattice.columns,
-                   cell =
-                       (node % cells / columns * made->lattice.columns + node % cells % columns) *
-                       made->division;
-    uint32_t region = NO_REGION;
-    FOR_EACH (layer, made->layers.items, made->layers.count)
-        if (region == NO_REGION && layer->zone.outline->layer == node / cells &&
-            !layer->zone.zone->is_hatched)
-            region = region_of_cell(made, layer, cell);
-    return region;
 }
 
 /* Tries the cells in growing squares around the point. `radius` is negative for a slide. */

@@ -9,7 +9,7 @@
 
 enum {
     OVERLAP = 20000, /* Of a spoke with its pad, to be sure that they are joined. */
-    LANES = 2,       /* Lines to try on each side of a spoke's middle. */
+    SPOKE_LANES = 2, /* Lines to try on each side of a spoke's middle. */
     RINGS = 4,       /* Of places to try around its tip, */
     RAYS = 16,       /* and those on each. */
 };
@@ -97,7 +97,7 @@ static double tip_of(const zone_layer *zone, const spoke *one)
 static double lane_offset(const zone_layer *zone, const spoke *one, uint32_t lane)
 {
     const uint32_t steps = (lane + 1) / 2;
-    return (lane % 2 ? 0.5 : -0.5) * (one->width - zone->fill.width) * steps / LANES;
+    return (lane % 2 ? 0.5 : -0.5) * (one->width - zone->fill.width) * steps / SPOKE_LANES;
 }
 
 /* The disc that starts here still reaches to `short_by` from the pad. */
@@ -123,7 +123,7 @@ static bool comes_within(const zone_layer *zone, const spoke *one, double short_
 {
     const double certain_radius = zone->fill.width / 2.0 - FILL_TOLERANCE,
                  tip = tip_of(zone, one) + 100;
-    for (uint32_t lane = 0; lane <= 2 * LANES; lane++) {
+    for (uint32_t lane = 0; lane <= 2 * SPOKE_LANES; lane++) {
         const double aside = lane_offset(zone, one, lane);
         point foot;
         *end = point_on(one, tip, aside);
@@ -167,7 +167,7 @@ static bool tip_may_be_filled(const zone_layer *zone, const spoke *one)
 
 static bool may_cross_the_gap(const zone_layer *zone, const spoke *one)
 {
-    for (uint32_t lane = 0; lane <= 2 * LANES; lane++) {
+    for (uint32_t lane = 0; lane <= 2 * SPOKE_LANES; lane++) {
         for (int32_t step = 1; step >= -1; step--) {
             const point at = point_on(one, one->edge + (one->gap + step * zone->fill.width) / 2.0,
                                       lane_offset(zone, one, lane));

@@ -50,12 +50,16 @@ static void find_contacts(feeding *own)
     FOR_EACH (one, own->copper.contacts.items, own->copper.contacts.count)
         note_contact(own, one->region, one->item);
     FOR_EACH (layer, own->copper.layers.items, own->copper.layers.count) {
-        for (size_t i = 0; i < 2 * own->wires->nets[own->net].count; i++) {
-            const piece *const wire = wire_of(own->wires, own->net, i / 2);
-            if (wire->layers & layer->zone.fill.layers && !layer->zone.zone->is_hatched)
+        FOR_WIRES(wire, own->wires, own->net)
+        {
+            const double extent = extent_between(wire->a, wire->b);
+            const uint32_t steps =
+                1 + (uint32_t)(extent / (4.0 * own->copper.lattice.pitch + wire->width));
+            for (uint32_t i = 0; wire->layers & layer->zone.fill.layers && i <= steps; i++)
                 note_contact(own,
-                             ptm_pcb_region_under(&own->copper, layer, i % 2 ? wire->b : wire->a,
-                                                  radius_of(wire)),
+                             region_joined_by(&own->copper, layer, wire,
+                                              moved(wire->a, direction_of(wire->a, wire->b),
+                                                    extent * i / steps)),
                              SEVERAL);
         }
     }
@@ -261,25 +265,23 @@ static bool feed_pad(feeding *own, note_list *notes)
             break;
         own->fed |= 1U << found.way;
         missing -= LESSER(revive_spokes(own, found.track.b), missing - 1);
-        found.track.owner = UINT32_MAX - (uint32_t)own->feeds.count;
         if (!APPEND(own->feeds, found.track))
             return false;
     }
     return !missing || APPEND(*notes, (ptm_pcb_note){PTM_PCB_NOTE_STARVED, own->net, own->pad,
-                                                     zone->fill.owner});
+                                                     .other = zone->fill.owner});
 }
 
-bool ptm_pcb_feed_starved_pads(wiring *wires, const routing_grid *grid, int32_t net,
-                               note_list *notes)
+bool ptm_pcb_feed_starved_pads(wiring *wires, int32_t net, note_list *notes)
 {
-    const layout *const board = grid->board;
+    const layout *const board = wires->board;
     bool has_rules = false;
     FOR_EACH (zone, board->zones.items, board->zones.count)
         has_rules |= item_at(board, *zone)->net == net && item_at(board, *zone)->zone_width;
     if (!has_rules)
         return true;
     feeding own = {.wires = wires, .net = net};
-    bool done = ptm_pcb_fill_zones(&own.copper, grid, wires, net) &&
+    bool done = ptm_pcb_fill_zones(&own.copper, wires, net, ALL_LAYERS) &&
                 (own.only_contact = calloc(own.copper.regions + 1, sizeof *own.only_contact));
     if (done)
         find_contacts(&own);

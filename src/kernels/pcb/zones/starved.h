@@ -11,7 +11,6 @@
  * Gives the net's pads that may be starved such tracks, unless it is skipped, and adds a note for
  * each that still may be. False if there is no memory.
  */
-bool ptm_pcb_feed_starved_pads(wiring *wires, const routing_grid *grid, int32_t net,
-                               note_list *notes);
+bool ptm_pcb_feed_starved_pads(wiring *wires, int32_t net, note_list *notes);
 
 #endif

@@ -9,7 +9,7 @@
 #ifndef PRIVTM_PCB_ZONE_H
 #define PRIVTM_PCB_ZONE_H
 
-#include "kernels/pcb/finish/wiring.h"
+#include "kernels/pcb/wiring/wiring.h"
 
 /* KiCad's polygons lie up to 5 micrometres outside a curve, and it adds half of one for safety. */
 enum { FILL_TOLERANCE = 6000 };

@@ -3,7 +3,7 @@
 #ifndef PRIVTM_PCB_CHECK_H
 #define PRIVTM_PCB_CHECK_H
 
-#include "kernels/pcb/finish/wiring.h"
+#include "kernels/pcb/wiring/wiring.h"
 
 typedef LIST_OF(ptm_pcb_open) open_list;
 
@@ -12,7 +12,6 @@ bool ptm_pcb_net_is_legal(const wiring *wires, int32_t net);
 
 /* Adds the connections that the net lacks, each as short as it can be. False if there is no memory.
  */
-bool ptm_pcb_find_opens(const wiring *wires, const routing_grid *grid, int32_t net,
-                        open_list *opens);
+bool ptm_pcb_find_opens(const wiring *wires, int32_t net, open_list *opens);
 
 #endif

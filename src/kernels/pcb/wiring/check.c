@@ -1,4 +1,4 @@
-#include "kernels/pcb/finish/check.h"
+#include "kernels/pcb/wiring/check.h"
 
 #include "kernels/pcb/zones/fill.h"
 #include "support/union_find.h"
@@ -7,9 +7,11 @@ static bool has_legal_form(const layout *board, const piece *one)
 {
     const int64_t x = llabs((int64_t)one->b.x - one->a.x), y = llabs((int64_t)one->b.y - one->a.y);
     if (one->kind == PTM_PCB_VIA)
-        return one->width != 0 && one->width == sizes_of(board, one->net)->via.diameter;
+        return one->width != 0 &&
+               one->width == spare_via_pattern(board, one->net, one->spare).width &&
+               (!one->spare || class_of(board, one->net)->spare_vias >> (one->spare - 1) & 1);
     return (x == 0 || y == 0 || x == y) && one->layers & board->nets[one->net].layers &&
-           one->width >= narrow_width(board, one->net, first_layer(one->layers));
+           one->width >= spare_width(board, one->net, first_layer(one->layers));
 }
 
 bool ptm_pcb_net_is_legal(const wiring *wires, int32_t net)
@@ -74,11 +76,9 @@ static void trace_copper(tracing *own, int32_t net, const zone_fill *copper)
         ptm_pcb_index_visit(&own->wires->board->fixed, own->mine, 0, join_to_terminal, own);
         ptm_pcb_index_visit(&own->wires->index, own->mine, 0, join_to_piece, own);
         FOR_EACH (layer, copper->layers.items, copper->layers.count) {
-            if (!(layer->zone.fill.layers & own->mine->layers) || layer->zone.zone->is_hatched)
-                continue;
             for (uint32_t end = 0; end < 2; end++) {
-                const uint32_t region = ptm_pcb_region_under(
-                    copper, layer, end ? own->mine->b : own->mine->a, radius_of(own->mine));
+                const uint32_t region =
+                    region_joined_by(copper, layer, own->mine, end ? own->mine->b : own->mine->a);
                 if (region != NO_REGION)
                     sets_join(own->sets, own->member, first_region + region);
             }
@@ -132,15 +132,13 @@ static bool list_opens(const tracing *own, int32_t net, candidate *all, open_lis
     return true;
 }
 
-bool ptm_pcb_find_opens(const wiring *wires, const routing_grid *grid, int32_t net,
-                        open_list *opens)
+/* With the zones of these layers. */
+static bool find_opens(const wiring *wires, int32_t net, uint32_t layers, open_list *opens)
 {
     tracing own = {.wires = wires, .net = &wires->board->nets[net]};
     const uint32_t terminals = own.net->terminal_count;
-    if (terminals < 2)
-        return true;
     zone_fill copper;
-    bool done = ptm_pcb_fill_zones(&copper, grid, wires, net);
+    bool done = ptm_pcb_fill_zones(&copper, wires, net, layers);
     candidate *const all = calloc(terminals, sizeof *all);
     own.sets = calloc(terminals + wires->nets[net].count + copper.regions, sizeof *own.sets);
     done = done && all && own.sets;
@@ -155,4 +153,19 @@ bool ptm_pcb_find_opens(const wiring *wires, const routing_grid *grid, int32_t n
     free(all);
     free(own.sets);
     return done;
+}
+
+/* Filling takes long, and until it is pruned a net needs no pour. */
+bool ptm_pcb_find_opens(const wiring *wires, int32_t net, open_list *opens)
+{
+    const layout *const board = wires->board;
+    const size_t before = opens->count;
+    if (board->nets[net].terminal_count < 2)
+        return true;
+    if (!find_opens(wires, net, board->plane_layers, opens))
+        return false;
+    if (opens->count == before || !(board->nets[net].zone_layers & ~board->plane_layers))
+        return true;
+    opens->count = before;
+    return find_opens(wires, net, ALL_LAYERS, opens);
 }

@@ -1,0 +1,129 @@
+#include "formats/pcb/kicad/spares.h"
+
+#include "formats/pcb/kicad/questions.h"
+#include "support/basics.h"
+
+#include <math.h>
+
+/* A minimum below these is there to quiet the checker. Only a listed size shows that it can be
+ * made. */
+enum { FINEST_TRACK = 100000, FINEST_DRILL = 200000, FINEST_RING = 75000, MOST_LISTED = 32 };
+
+void kicad_list_width(pcb_reader *in, double width)
+{
+    kicad_spares *const spares = &kicad_of(in)->spares;
+    if (width >= 1 && width <= PTM_PCB_MAX_WIDTH && (!spares->width || width < spares->width))
+        spares->width = (int32_t)lround(width);
+}
+
+void kicad_list_via(pcb_reader *in, int32_t diameter, int32_t drill)
+{
+    kicad_spares *const spares = &kicad_of(in)->spares;
+    if (drill > 0 && diameter > drill && spares->listed.count < MOST_LISTED)
+        PCB_APPEND(in, NULL, spares->listed,
+                   (ptm_pcb_spare_via_def){.diameter = diameter, .drill = drill});
+}
+
+void kicad_read_old_spares(pcb_reader *in, const sexpr *setup)
+{
+    kicad_spares *const spares = &kicad_of(in)->spares;
+    FOR_LISTS (in, list, setup, "user_trace_width user_via") {
+        pcb_words words = pcb_words_of(list);
+        const double first = pcb_width(in, &words, MM, "a size");
+        if (words.next)
+            kicad_list_via(in, pcb_round_up(first),
+                           pcb_round_up(pcb_width(in, &words, MM, "a drill")));
+        else
+            kicad_list_width(in, first);
+    }
+    spares->allows_blind |= kicad_flag(in, setup, "blind_buried_vias_allowed");
+    spares->allows_micro |= kicad_flag(in, setup, "uvias_allowed");
+    spares->micro.diameter = kicad_size(in, setup, "uvia_size", spares->micro.diameter);
+    spares->micro.drill = kicad_size(in, setup, "uvia_drill", spares->micro.drill);
+    spares->least_micro.diameter =
+        kicad_size(in, setup, "uvia_min_size", spares->least_micro.diameter);
+    spares->least_micro.drill = kicad_size(in, setup, "uvia_min_drill", spares->least_micro.drill);
+    /* Later versions have no such switches. */
+    FOR_LISTS (in, via, in->root, "via") {
+        spares->allows_blind |= kicad_has_word(via, "blind") || kicad_has_word(via, "buried");
+        spares->allows_micro |= kicad_has_word(via, "micro");
+    }
+}
+
+static ptm_pcb_spare_via_def at_least(ptm_pcb_spare_via_def via, int32_t diameter, int32_t drill,
+                                      int32_t ring)
+{
+    via.drill = GREATER(via.drill, drill);
+    via.diameter =
+        GREATER(GREATER(via.diameter, diameter), LESSER(via.drill + 2 * ring, PTM_PCB_MAX_WIDTH));
+    return via;
+}
+
+static uint64_t add_partial_via(pcb_reader *in, ptm_pcb_spare_via_def via, uint32_t first,
+                                uint32_t last, bool is_micro)
+{
+    const pcb_design *const design = in->design;
+    via.layers = (UINT32_MAX >> (PTM_PCB_MAX_LAYERS - 1 - last)) & (UINT32_MAX << first);
+    const ptm_pcb_tags through = kicad_tags(in, &(kicad_subject){"Via", PTM_PCB_NO_NET, "F.Cu",
+                                                                 design_all_layers(design),
+                                                                 .via_type = "Through",
+                                                                 .is_plated = true}),
+                       own = kicad_tags(
+                           in, &(kicad_subject){"Via", PTM_PCB_NO_NET, design->layer_names[first],
+                                                via.layers,
+                                                .via_type = is_micro ? "Micro" : "Blind/buried",
+                                                .is_plated = true});
+    via.tags = own & ~through;
+    via.lost_tags = through & ~own;
+    return build_spare_via(in, via, (spare_source){.is_micro = is_micro});
+}
+
+/* A micro via joins an outer layer to the next. The others are of stacks that are pressed in two
+ * steps. */
+static uint64_t add_partial_vias(pcb_reader *in, ptm_pcb_spare_via_def smallest)
+{
+    const kicad_state *const state = kicad_of(in);
+    const kicad_spares *const spares = &state->spares;
+    const uint32_t last = in->design->layer_count - 1;
+    const ptm_pcb_spare_via_def micro =
+        at_least(spares->micro, spares->least_micro.diameter, spares->least_micro.drill,
+                 GREATER(state->least.via_ring, 1));
+    uint64_t added = 0;
+    if (last >= 3 && spares->allows_micro && !spares->forbids_micro && spares->micro.drill) {
+        added |= add_partial_via(in, micro, 0, 1, true);
+        added |= add_partial_via(in, micro, last - 1, last, true);
+    }
+    if (last >= 3 && spares->allows_blind && !spares->forbids_blind) {
+        added |= add_partial_via(in, smallest, added ? 1 : 0, added ? last - 1 : last / 2, false);
+        added |=
+            spares->allows_micro ? 0 : add_partial_via(in, smallest, last / 2 + 1, last, false);
+    }
+    return added;
+}
+
+void kicad_give_spares(pcb_reader *in, ptm_pcb_class_def *def)
+{
+    const kicad_state *const state = kicad_of(in);
+    const kicad_minimums *const least = &state->least;
+    const int32_t listed = state->spares.width;
+    def->spare_width =
+        !least->track_width
+            ? listed
+            : GREATER(least->track_width, listed ? LESSER(listed, FINEST_TRACK) : FINEST_TRACK);
+    ptm_pcb_spare_via_def smallest = {.diameter = def->via_diameter, .drill = def->via_drill};
+    for (size_t i = 0; def->via_diameter && i <= state->spares.listed.count; i++) {
+        const bool is_listed = i < state->spares.listed.count;
+        const ptm_pcb_spare_via_def via =
+            is_listed
+                ? at_least(state->spares.listed.items[i], least->via_diameter, least->via_drill,
+                           least->via_ring)
+                : at_least((ptm_pcb_spare_via_def){.drill = FINEST_DRILL}, least->via_diameter,
+                           least->via_drill, GREATER(least->via_ring, FINEST_RING));
+        if (via.diameter >= def->via_diameter || via.drill > def->via_drill ||
+            !(is_listed || least->via_diameter || least->via_drill))
+            continue;
+        def->spare_vias |= build_spare_via(in, via, (spare_source){0});
+        smallest = via.diameter < smallest.diameter ? via : smallest;
+    }
+    def->spare_vias |= def->via_diameter ? add_partial_vias(in, smallest) : 0;
+}

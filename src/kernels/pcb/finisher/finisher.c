@@ -1,0 +1,252 @@
+/*
+ * Each open connection is one privatizing transaction of several nets. It negotiates in private, in
+ * a window with a finer grid, and commits only if the board then has fewer open connections. Each
+ * round tries another size of window and another grid, and all but the first may use spare sizes.
+ */
+#include "kernels/pcb/finisher/finisher.h"
+
+#include "kernels/pcb/finisher/mend.h"
+#include "kernels/pcb/negotiation/passes.h"
+#include "kernels/pcb/planes/stitching.h"
+#include "kernels/pcb/wiring/prune.h"
+#include "support/failure.h"
+#include "support/random.h"
+
+enum {
+    MANY_OPENS = 6, /* With more, the whole board is negotiated again with its spare sizes. */
+    MOST_REFUSALS = 2,
+    MOST_FRUITLESS_ROUNDS = 7,
+    WORK_FOR_A_WINDOW = 3000000,
+};
+
+static bool list_opens(wiring *wires, uint64_t net, void *arg)
+{
+    open_list *const opens = &((finisher *)arg)->opens_of_net[net];
+    opens->count = 0;
+    return ptm_pcb_find_opens(wires, (int32_t)net, opens);
+}
+
+ptm_status ptm_pcb_count_opens(finisher *own)
+{
+    const layout *const board = own->store->board;
+    if (!own->opens_of_net &&
+        !(own->opens_of_net = calloc(board->board.net_count + 1, sizeof(open_list))))
+        return out_of_memory();
+    TRY(ptm_pcb_edit_nets(own->store, list_opens, own, false));
+    own->opens.count = 0;
+    FOR_EACH (list, own->opens_of_net, board->board.net_count)
+        FOR_EACH (open, list->items, list->count)
+            if (!APPEND(own->opens, *open))
+                return out_of_memory();
+    return PTM_OK;
+}
+
+/* The lowest bit of a task's work says that fixed things have kept its connection open. */
+static bool close_one(wiring *wires, uint64_t task, void *arg)
+{
+    static const uint8_t margins[] = {10, 10, 20, 14, 32, 8, 24, 48}; /* In spacings. */
+    const finisher *const own = arg;
+    const layout *const board = wires->board;
+    const ptm_pcb_open *const open = &own->opens.items[task];
+    const uint32_t round = own->round, margin = margins[round % COUNT_OF(margins)];
+    const point from = item_at(board, open->from)->centre, to = item_at(board, open->to)->centre;
+    const int32_t its_spacing = spacing_of(board, open->net, round % 4 == 1 || round % 4 == 2);
+    const box window =
+        box_around(from, to, (int32_t)fmin((double)margin * own->spacing, PTM_PCB_MAX_WIDTH));
+    mender mending = {wires,
+                      own->store->limit,
+                      LESSER(its_spacing, own->spacing),
+                      round > 0,
+                      round < 2 || round % 3 == 0 ? board->plane_layers : ALL_LAYERS,
+                      round < 2 ? 1U << ROLE_THERMAL | 1U << ROLE_COUPLED : 0,
+                      (uint64_t)WORK_FOR_A_WINDOW * (1 + margin / 12),
+                      .random = random_mix((uint64_t)round << 32 | open->to)};
+    if (is_overdue(&own->store->limit))
+        return true;
+    ptm_pcb_begin_mending(&mending, window);
+    mending.open = open;
+    bool is_legal = ptm_pcb_mend(&mending, window, round % 2 ? from : to, &open->net, 1);
+    if (mending.is_shut_in && mending.is_tight) {
+        mending.failed |= !ptm_pcb_revert(wires);
+        is_legal =
+            !mending.failed && ptm_pcb_mend(&mending, window, mending.tight_place, &open->net, 1);
+    }
+    const bool is_shut_in = mending.is_shut_in;
+    const int32_t growth = is_legal ? ptm_pcb_end_mending(&mending, window) : INT32_MAX;
+    own->work[task] = 2 * (own->work[task] / 2 + mending.work) + (is_shut_in && growth >= 0);
+    return ptm_pcb_settle_mending(&mending, growth < 0);
+}
+
+static bool is_hopeless(const finisher *own, const ptm_pcb_open *open)
+{
+    const layout *const board = own->store->board;
+    const box from =
+        box_around(item_at(board, open->from)->centre, item_at(board, open->to)->centre, 0);
+    return own->refusals[open->to] >= MOST_REFUSALS || !boxes_meet(from, board->area) ||
+           !is_on_board(board, item_at(board, open->from)->centre) ||
+           !is_on_board(board, item_at(board, open->to)->centre);
+}
+
+/* Takes as many of the open connections as the budget allows, from another one in each round. */
+static ptm_status run_round(finisher *own)
+{
+    const size_t total = own->opens.count,
+                 most = (size_t)(own->budget / (4 * WORK_FOR_A_WINDOW)) + 1;
+    uint64_t *const tasks = malloc(total * sizeof *tasks);
+    own->work = calloc(total, sizeof *own->work);
+    size_t count = 0;
+    for (size_t i = 0; tasks && i < total && count < most; i++) {
+        /* Neighbours in the list are often neighbours on the board, so the two halves take turns.
+         */
+        const size_t number =
+            (random_mix(own->round) % total + i / 2 + (i % 2) * ((total + 1) / 2)) % total;
+        if (!is_hopeless(own, &own->opens.items[number]))
+            tasks[count++] = number;
+    }
+    const ptm_status status = tasks && own->work
+                                  ? ptm_pcb_run_edits(own->store, close_one, own, tasks, count)
+                                  : out_of_memory();
+    for (size_t i = 0; status == PTM_OK && i < total; i++) {
+        own->budget -= (int64_t)(own->work[i] / 2);
+        if (own->work[i] % 2 && own->round > 0)
+            own->refusals[own->opens.items[i].to]++;
+    }
+    free(tasks);
+    free(own->work);
+    own->round++;
+    return status;
+}
+
+static bool prune_by_planes(wiring *wires, uint64_t net, void *arg)
+{
+    (void)arg;
+    return ptm_pcb_prune(wires, (int32_t)net, wires->board->plane_layers);
+}
+
+static bool has_spare_sizes(const layout *board)
+{
+    for (int32_t net = 0; net < (int32_t)board->board.net_count; net++)
+        if (board->nets[net].is_routed &&
+            (spacing_of(board, net, true) < spacing_of(board, net, false) ||
+             sizes_of(board, net)->spares[THROUGH_VIA_KINDS]))
+            return true;
+    return false;
+}
+
+/* All threads negotiate, from the copper that is there. */
+static ptm_status squeeze_board(finisher *own)
+{
+    copper_store *const store = own->store;
+    const layout *const board = store->board;
+    const patch_task task = {board->area,
+                             .is_squeezed = true,
+                             .zone_layers = board->plane_layers,
+                             .fixed_roles = 1U << ROLE_THERMAL | 1U << ROLE_FAN_OUT,
+                             .terms = {4, (uint64_t)own->budget / 3, 60, 4 * WORK_FOR_A_WINDOW,
+                                       .net_without_plane = PTM_PCB_NO_NET},
+                             .limit = store->limit};
+    wiring *const view = ptm_pcb_open_view(store);
+    patch made;
+    if (!view)
+        return out_of_memory();
+    ptm_status status =
+        ptm_pcb_patch_init(&made, view, &task) ? ptm_pcb_run_passes(&made.shared) : out_of_memory();
+    if (status == PTM_OK && !(ptm_pcb_apply_patch(&made, view) && ptm_pcb_commit_view(store)))
+        status = out_of_memory();
+    own->budget -= status == PTM_OK ? (int64_t)ptm_pcb_work_done(&made.shared) : 0;
+    ptm_pcb_patch_release(&made);
+    return status == PTM_OK ? ptm_pcb_edit_nets(store, prune_by_planes, NULL, false) : status;
+}
+
+static bool join_islands(wiring *wires, uint64_t net, void *arg)
+{
+    return !((const finisher *)arg)->opens_of_net[net].count ||
+           ptm_pcb_join_islands(wires, (int32_t)net);
+}
+
+static ptm_status stitch_islands(finisher *own)
+{
+    return ptm_pcb_edit_nets(own->store, join_islands, own, true);
+}
+
+static const net_copper **snapshot(const copper_store *store)
+{
+    const size_t bytes = (store->board->board.net_count + 1) * sizeof(net_copper *);
+    void *const copy = malloc(bytes);
+    return copy ? memcpy(copy, (const void *)store->nets, bytes) : NULL;
+}
+
+/* Goes back to the snapshot if more than `before` are open, and frees it. */
+static ptm_status keep_if_no_worse(finisher *own, ptm_status status, const net_copper **earlier,
+                                   size_t before)
+{
+    if (status == PTM_OK && own->opens.count > before) {
+        memcpy((void *)own->store->nets, (const void *)earlier,
+               own->store->board->board.net_count * sizeof(net_copper *));
+        status = ptm_pcb_count_opens(own);
+    }
+    free((void *)earlier);
+    return status;
+}
+
+static ptm_status try_stage(finisher *own, stage_fn *stage)
+{
+    const net_copper **const earlier = snapshot(own->store);
+    const size_t before = own->opens.count;
+    const ptm_status status = earlier ? stage(own) : out_of_memory();
+    return keep_if_no_worse(own, status == PTM_OK ? ptm_pcb_count_opens(own) : status, earlier,
+                            before);
+}
+
+static size_t count_hopeful(const finisher *own)
+{
+    size_t count = 0;
+    FOR_EACH (open, own->opens.items, own->opens.count)
+        count += !is_hopeless(own, open);
+    return count;
+}
+
+ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
+{
+    const copper_store *const store = own->store;
+    if (!own->refusals && !(own->refusals = calloc(store->board->board.item_count, 1)))
+        return out_of_memory();
+    if (own->opens.count > goal)
+        TRY(try_stage(own, stitch_islands));
+    if (goal == 0 && count_hopeful(own) > MANY_OPENS && has_spare_sizes(store->board) &&
+        own->budget > 0 && !is_overdue(&store->limit))
+        TRY(try_stage(own, squeeze_board));
+    own->round = 0;
+    for (uint32_t fruitless = 0; own->opens.count > goal && count_hopeful(own) &&
+                                 fruitless < MOST_FRUITLESS_ROUNDS && own->budget > 0 &&
+                                 !is_overdue(&store->limit);) {
+        const size_t before = own->opens.count;
+        TRY(try_stage(own, run_round));
+        fruitless = own->opens.count < before ? 0 : fruitless + 1;
+    }
+    return PTM_OK;
+}
+
+ptm_status ptm_pcb_run_guarded(finisher *own, stage_fn *stage)
+{
+    enum { WORK_TO_REPAIR = 20 * WORK_FOR_A_WINDOW };
+    const net_copper **const earlier = snapshot(own->store);
+    const size_t before = own->opens.count;
+    ptm_status status = earlier ? stage(own) : out_of_memory();
+    if (status == PTM_OK && memcmp((const void *)earlier, (const void *)own->store->nets,
+                                   own->store->board->board.net_count * sizeof(net_copper *)) != 0)
+        status = ptm_pcb_count_opens(own);
+    own->budget = WORK_TO_REPAIR;
+    if (status == PTM_OK && own->opens.count > before)
+        status = ptm_pcb_close_opens(own, before);
+    return keep_if_no_worse(own, status, earlier, before);
+}
+
+void ptm_pcb_finisher_release(finisher *own)
+{
+    FOR_EACH (list, own->opens_of_net, own->store->board->board.net_count)
+        free(list->items);
+    free(own->opens_of_net);
+    free(own->opens.items);
+    free(own->refusals);
+}
