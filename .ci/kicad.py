@@ -1,6 +1,6 @@
 """kicad.py PRIVTM SHARED: has KiCad 9's own rule check judge what privtm route makes.
 
-It routes some of KiCad's demos, the project's own, the small boards of tests/pcb/kicad_cases.py, and one demo through
+It routes some of KiCad's demos, the project's own, the small boards of tests/pcb/*_cases.py, and one demo through
 KiCad's export and import of Specctra files.
 """
 import json
@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(ROOT / "tests/pcb"))
+from finish_cases import boards
 from kicad_cases import cases
 
 PRIVTM, CHECK = Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve() / "check/kicad9.py"
@@ -57,6 +58,7 @@ jobs = [(name, demos / f"{name}.kicad_pcb") for name in DEMOS]
 jobs += [("logger", ROOT / "examples/boards/logger.kicad_pcb"),
          (f"{THROUGH_SPECCTRA} as a DSN", demos / f"{THROUGH_SPECCTRA}.kicad_pcb", True)]
 jobs += [(case.name, case.board.files()) for case in cases() if case.board.release <= 9]
+jobs += [(name, board.files()) for name, board in boards().items()]
 with ThreadPoolExecutor(3) as pool:
     failed = [job[0] for job, clean in zip(jobs, pool.map(lambda job: is_clean(*job), jobs)) if not clean]
 if failed:

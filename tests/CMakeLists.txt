@@ -40,7 +40,7 @@ else()
 endif()
 foreach(file ${test_files})
   string(REGEX REPLACE "(.*)/(.*)_test.*" "\\1.\\2" name ${file})
-  if(file MATCHES "^pcb/.*py$|^command/(pcb|pcb_kicad|graph_kernels)_test")
+  if(file MATCHES "^pcb/.*py$|^command/(pcb|pcb_kicad|pcb_finish|graph_kernels)_test")
     # Debian's Shapely and NetworkX are for Debian's Python, which need not be the first on the path.
     privtm_test(${name} /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   elseif(file MATCHES "py$")

@@ -1,5 +1,6 @@
 """privtm route on circuit boards. tests/pcb/judge.py judges every result."""
 import json
+import math
 import os
 import random
 import sys
@@ -325,6 +326,76 @@ class Planes(BoardTest):
         self.assertGreater(self.route(board)["length_mm"], 5)
 
 
+def ball_grid(board, x, y, prefix):
+    """Eight rows at 0.8 mm, whose vias leave just one track's room. Each ball's net runs to a row of pins."""
+    balls = [(f"{prefix}{i}", (circle("F", 0.4),), 0.8 * (i % 8) - 2.8, 0.8 * (i // 8) - 2.8) for i in range(64)]
+    board.part(x, y, balls)
+    for i, (net, *_) in enumerate(sorted(balls, key=lambda ball: math.atan2(ball[3], ball[2]))):
+        angle = math.tau * (i + 0.5) / 64 - math.pi
+        board.pad(net, x + 11 * math.cos(angle), y + 11 * math.sin(angle), board.round(0.6))
+
+
+class Finishing(BoardTest):
+    def test_ball_grids_wherever_they_sit(self):
+        board = Board(52, 26, ("F", "In1", "In2", "B"))
+        board.rules = ["(width 100)", clearance(0.1)]
+        board.padstacks["via"] = board.round(0.5)
+        ball_grid(board, 13, 13, "A")
+        ball_grid(board, 39.037, 13.061, "B")
+        self.route(board)
+
+    def test_a_row_whose_tracks_have_no_slack(self):
+        for x, y in (0, 0), (0.037, 0.013), (0.1, 0.25):
+            board = Board(layers=("F",))
+            board.rules = ["(width 200)", clearance(0.2)]
+            for column in 8, 11:
+                board.part(column + x, 5 + y, [(f"N{i}", smd(1, 0.2), 0, 0.4 * i - 1.4) for i in range(8)])
+            board.pad("Other", 2, 2)
+            board.pad("Other", 18, 2)
+            self.assertAlmostEqual(self.route(board)["length_mm"], 8 * 3 + 16, delta=0.1)
+
+    def test_a_track_that_is_wider_than_the_grid_passes_a_slit(self):
+        for y in 5, 5.37, 4.11:
+            board = two_pads(Board().round(3))
+            wall_with_gap(board, y, 0.8)
+            board.net_class("A", width=3)
+            self.assertLess(self.route(board)["narrow_mm"], 8)
+
+    def test_a_smaller_via_of_the_list(self):
+        board = Board()
+        board.padstacks["small_via"] = board.round(0.4)
+        board.pad("A", 10, 5, smd(0.3, 0.3))
+        board.pad("A", 18, 5, smd(1, 1, "B"))
+        board.keepout(path("F", 0.2, 9, 4.45, 12, 4.45, 12, 5.55, 9, 5.55, 9, 4.5))
+        self.assertEqual(self.route(board)["vias"], 1)
+        self.assertIn("(via small_via", self.read("board.ses"))
+
+    def test_a_large_pad_has_several_vias_beside_it(self):
+        board = Board(layers=("F", "In1", "B"), power=["In1"])
+        board.pad("GND", 10, 5, smd(4, 4))
+        board.pad("GND", 2, 2)
+        board.plane("GND", "In1")
+        self.assertGreaterEqual(self.route(board)["vias"], 4)
+
+    def test_pairs_by_name_and_by_rule(self):
+        for names, rule in (("USB_D+", "USB_D-"), ""), (("A", "B"), "(pair (nets A B (gap 300)))"):
+            board = Board()
+            for x in 2, 18:
+                board.part(x, 5, [(net, smd(1, 0.3), 0, y) for net, y in zip(names, (0.25, -0.25))])
+            board.pad(None, 10, 5, board.round(4))
+            board.classes.append(rule)
+            self.route(board)
+            self.assertGreater(json.loads(self.done.stdout)["pairs"][0]["coupled"], 0.8)
+            one, other = ([wire.shapes[0].core for wire in self.added("wire", net)] for net in names)
+            middle = max(one, key=lambda line: line.length).centroid
+            self.assertAlmostEqual(min(middle.distance(line) for line in other), 550 if rule else 450, delta=2)
+
+    def test_a_length_rule(self):
+        board = two_pads()
+        board.classes.append("(class Long A (circuit (length 22000 21000)))")
+        self.assertTrue(21 <= self.route(board)["length_mm"] <= 22)
+
+
 class WholeBoards(BoardTest):
     def test_seeded_boards_in_every_mode(self):
         for seed in range(SEEDS):
@@ -336,10 +407,7 @@ class WholeBoards(BoardTest):
         self.assertLess(judged["narrow_mm"], 0.02 * judged["length_mm"])
 
     def test_the_demo_in_whatever_order_the_threads_take(self):
-        """A rare order leaves a pin shut in. The result must still be legal, and told truly."""
-        judged = self.route(DEMO.read_text(), unconnected=None)
-        self.assertEqual(json.loads(self.done.stdout)["unconnected"], judged["unconnected"])
-        self.assertLess(judged["unconnected"], 0.03 * judged["connections"])
+        self.route(DEMO.read_text())
 
     def test_the_time_limit_leaves_a_legal_result(self):
         judged = self.route(DEMO.read_text(), "--time-limit", 0.001, unconnected=None, status=3)

@@ -188,6 +188,7 @@ TEST(a_bad_definition_leaves_the_board_as_it_was)
     ptm_pcb_item_def pad = shaped(PTM_PCB_SURFACE_PAD, 1, &disc);
     ptm_pcb_class_def rules = usual_class();
     ptm_pcb_net_def net = PTM_PCB_NET_DEF_INIT;
+    ptm_pcb_spare_via_def via = {.size = sizeof via, .diameter = MM / 2};
     ptm_pcb_rule_def rule = {.size = sizeof rule, .constraint = PTM_PCB_RULE_DISALLOW, .least = 1};
     begin_plainly();
     REFUSES(ptm_pcb_add_item, pad, kind, (ptm_pcb_kind)(PTM_PCB_QUIET_AREA + 1));
@@ -199,7 +200,14 @@ TEST(a_bad_definition_leaves_the_board_as_it_was)
     REFUSES(ptm_pcb_add_item, pad, shape_count, 0);
     REFUSES(ptm_pcb_add_class, rules, via_drill, 1);
     REFUSES(ptm_pcb_add_class, rules, pair_gap, -1);
+    REFUSES(ptm_pcb_add_class, rules, spare_vias, 1);
+    REFUSES(ptm_pcb_add_spare_via, via, diameter, 0);
+    REFUSES(ptm_pcb_add_spare_via, via, drill, MM);
+    REFUSES(ptm_pcb_add_spare_via, via, layers, 1);
+    REFUSES(ptm_pcb_add_spare_via, via, layers, 3);
     REFUSES(ptm_pcb_add_net, net, net_class, 1);
+    REFUSES(ptm_pcb_add_net, net, least_length, -1);
+    REFUSES(ptm_pcb_add_net, net, most_skew, -1);
     REFUSES(ptm_pcb_add_rule, rule, constraint, (ptm_pcb_constraint)(PTM_PCB_RULE_DISALLOW + 1));
     REFUSES(ptm_pcb_add_rule, rule, most, -1);
     REFUSES(ptm_pcb_add_rule, rule, size, 0);

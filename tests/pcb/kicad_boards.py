@@ -57,7 +57,7 @@ class Board:
         self.classes = [
             {"name": "Default", "clearance": 0.2, "track_width": 0.25, "via_diameter": 0.6, "via_drill": 0.3}
         ]
-        self.net_settings, self.parts = {}, 0
+        self.settings, self.net_settings, self.parts = {}, {}, 0
 
     def net(self, name, named=False):
         """The list by which an item refers to the net."""
@@ -151,7 +151,7 @@ class Board:
         return with_identities(text)
 
     def files(self, stem="b"):
-        settings = {"meta": {"version": 2}, "rules": self.minimums, "rule_severities": self.severities}
+        settings = {"meta": {"version": 2}, "rules": self.minimums, "rule_severities": self.severities, **self.settings}
         project = {
             "meta": {"version": 3},
             "board": {"design_settings": settings},
@@ -173,7 +173,7 @@ def two_pads(release=9, net="A", **options):
 
 
 def new_copper(before, after):
-    """The tracks and vias on the lines that are new, with their nets by name."""
+    """The tracks and vias on the lines that are new, with their nets by name. A through via has no layer."""
     names = dict(re.findall(r'^\s*\(net (\d+) "(.*)"\)\r?$', before, re.M))
     old, found = set(before.splitlines()), []
     for line in after.splitlines():
@@ -182,8 +182,10 @@ def new_copper(before, after):
         lists = dict(re.findall(r'\((\w+) ((?:"(?:[^"\\]|\\.)*"|[^()"])*)\)', line))
         net = names.get(lists["net"], lists["net"][1:-1])
         where = [tuple(map(float, lists[key].split())) for key in ("start", "end", "at") if key in lists]
+        kind = re.match(r"\s*\(via (\w+)", line)
+        span = kind and " ".join([kind[1], *lists["layers"].replace('"', "").split()])
         found.append(
-            Copper("via", net, None, Point(where[0]), float(lists["size"]), float(lists["drill"]))
+            Copper("via", net, span, Point(where[0]), float(lists["size"]), float(lists["drill"]))
             if "at" in lists
             else Copper("track", net, lists["layer"][1:-1], LineString(where), float(lists["width"]), 0)
         )

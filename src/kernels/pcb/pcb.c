@@ -22,10 +22,10 @@
 
 /* In expansions, of which a thread makes about twenty million in a second. */
 enum {
-    AMPLE_WORK = 400000000,
-    STALLED_WORK = 5000000,
+    AMPLE_WORK = 600000000,
+    STALLED_WORK = 20000000,
     AMPLE_PASSES = 16,
-    MOST_STALLED_PASSES = 100
+    MOST_STALLED_PASSES = 200
 };
 
 /* Release the patch even if there is no memory. */
@@ -33,7 +33,10 @@ static bool lay_grid(patch *made, layout *board, const wiring *view, deadline li
 {
     const patch_task task = {
         board->area, .zone_layers = board->plane_layers, .fixed_roles = UINT32_MAX,
-        .terms = {AMPLE_PASSES, board->options.seconds > 0 ? UINT64_MAX : AMPLE_WORK,
+        .terms = {AMPLE_PASSES,
+                  board->options.seconds > 0
+                      ? UINT64_MAX
+                      : (uint64_t)(ptm_pcb_has_spare_sizes(board) ? AMPLE_WORK / 6 : AMPLE_WORK),
                   MOST_STALLED_PASSES, STALLED_WORK, .net_without_plane = PTM_PCB_NO_NET},
         .limit = limit};
     if (!ptm_pcb_patch_init(made, view, &task))

@@ -9,6 +9,9 @@
  * made. */
 enum { FINEST_TRACK = 100000, FINEST_DRILL = 200000, FINEST_RING = 75000, MOST_LISTED = 32 };
 
+/* For a board that sets no minimum. Board houses make this at their lowest price. */
+enum { PLAIN_TRACK = 150000 };
+
 void kicad_list_width(pcb_reader *in, double width)
 {
     kicad_spares *const spares = &kicad_of(in)->spares;
@@ -108,7 +111,7 @@ void kicad_give_spares(pcb_reader *in, ptm_pcb_class_def *def)
     const int32_t listed = state->spares.width;
     def->spare_width =
         !least->track_width
-            ? listed
+            ? LESSER(listed ? listed : PLAIN_TRACK, PLAIN_TRACK)
             : GREATER(least->track_width, listed ? LESSER(listed, FINEST_TRACK) : FINEST_TRACK);
     ptm_pcb_spare_via_def smallest = {.diameter = def->via_diameter, .drill = def->via_drill};
     for (size_t i = 0; def->via_diameter && i <= state->spares.listed.count; i++) {

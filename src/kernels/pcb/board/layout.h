@@ -98,6 +98,9 @@ void ptm_pcb_layout_release(layout *made);
 bool ptm_pcb_layout_of_window(layout *made, const layout *whole, box area, ptm_pcb_item_def *items,
                               size_t count, uint32_t *joined);
 
+/* Whether squeezing it would give any net more choice. */
+bool ptm_pcb_has_spare_sizes(const layout *board);
+
 static inline const ptm_pcb_item_def *item_at(const layout *board, uint32_t number)
 {
     return &board->board.items[number];

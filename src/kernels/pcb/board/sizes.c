@@ -149,3 +149,15 @@ bool ptm_pcb_choose_sizes(layout *made)
     free(of_class);
     return done;
 }
+
+bool ptm_pcb_has_spare_sizes(const layout *board)
+{
+    for (int32_t net = 0; net < (int32_t)board->board.net_count; net++) {
+        const uint32_t layers = board->nets[net].is_routed ? board->nets[net].layers : 0;
+        if (layers && (spare_width(board, net, first_layer(layers)) <
+                           full_width(board, net, first_layer(layers)) ||
+                       sizes_of(board, net)->spares[THROUGH_VIA_KINDS]))
+            return true;
+    }
+    return false;
+}

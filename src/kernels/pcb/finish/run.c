@@ -8,10 +8,22 @@ piece ptm_pcb_run_track(const track_run *own, point from, point to)
     return track;
 }
 
+/* Cutting a corner by less than its own width does not count. */
 static bool is_quiet_area(const piece *found, void *arg)
 {
-    return found->kind == PTM_PCB_QUIET_AREA &&
-           pieces_within(arg, found, -((const piece *)arg)->width);
+    const piece *const track = arg;
+    const double extent = extent_between(track->a, track->b);
+    const uint32_t steps = found->kind == PTM_PCB_QUIET_AREA && found->inside
+                               ? 1 + (uint32_t)fmin(extent / track->width, 1000)
+                               : 0;
+    for (uint32_t i = 0; i < steps; i++) {
+        const point at =
+            moved(track->a, direction_of(track->a, track->b), extent * (i + 0.5) / steps);
+        if (box_holds(box_grown(box_of(found), -track->width), at) &&
+            ptm_pcb_encloses(found->inside, at))
+            return true;
+    }
+    return false;
 }
 
 static bool enters_quiet_area(const layout *board, piece track)

@@ -17,7 +17,8 @@
 #include "kernels/pcb/wiring/prune.h"
 #include "support/failure.h"
 
-enum { FINISHERS_WORK = 900000000 }; /* In expansions. */
+/* In expansions. A small board that cannot be finished should not take as long as a large one. */
+enum { LEAST_WORK = 60000000, WORK_PER_CONNECTION = 2500000, MOST_WORK = 1200000000 };
 
 static bool place_first_vias(wiring *wires, uint64_t net, void *arg)
 {
@@ -127,7 +128,10 @@ static ptm_status run_stages(finisher *own)
 
 ptm_status ptm_pcb_run_later_stages(copper_store *store, int32_t spacing)
 {
-    finisher own = {store, spacing, .budget = FINISHERS_WORK};
+    finisher own = {
+        store, spacing,
+        .budget = (int64_t)LESSER(LEAST_WORK + store->board->connections * WORK_PER_CONNECTION,
+                                  (uint64_t)MOST_WORK)};
     const ptm_status status = run_stages(&own);
     ptm_pcb_finisher_release(&own);
     return status;

@@ -6,6 +6,7 @@
 enum {
     LEAST_SLICE = 300000,
     MOST_SLICES = 400, /* Of one track. */
+    ANY_STRETCH = 2000000,
     WIDTH_STEP = 10000,
     WIDTH_HALVINGS = 6,
     LEAST_STRETCH =
@@ -79,7 +80,8 @@ static void widen_stretches(const widening *own, int32_t width)
         double length = 0;
         for (end = first; end < count && fits_at(own, &slices[end], width); end++)
             length += length_of(&slices[end]);
-        if (length >= (double)LEAST_STRETCH * width || (first == 0 && end == count))
+        if (length >= (double)width * ((first != 0) + (end != count)) * LEAST_STRETCH / 2 ||
+            length >= ANY_STRETCH)
             for (size_t i = first; i < end; i++)
                 slices[i].width = GREATER(slices[i].width, width);
     }

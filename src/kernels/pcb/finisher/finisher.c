@@ -15,7 +15,11 @@
 enum {
     MANY_OPENS = 6, /* With more, the whole board is negotiated again with its spare sizes. */
     MOST_REFUSALS = 2,
-    MOST_FRUITLESS_ROUNDS = 7,
+    ROUNDS_BEFORE_A_RESTART = 4, /* Fruitless ones. */
+    MOST_FRUITLESS_RESTARTS = 3,
+    NODES_OF_A_RESTART = 1500000,
+    MOST_STALLED_PASSES = 100,
+    STALLED_WORK = 20000000,
     WORK_FOR_A_WINDOW = 3000000,
 };
 
@@ -123,27 +127,27 @@ static bool prune_by_planes(wiring *wires, uint64_t net, void *arg)
     return ptm_pcb_prune(wires, (int32_t)net, wires->board->plane_layers);
 }
 
-static bool has_spare_sizes(const layout *board)
-{
-    for (int32_t net = 0; net < (int32_t)board->board.net_count; net++)
-        if (board->nets[net].is_routed &&
-            (spacing_of(board, net, true) < spacing_of(board, net, false) ||
-             sizes_of(board, net)->spares[THROUGH_VIA_KINDS]))
-            return true;
-    return false;
-}
-
-/* All threads negotiate, from the copper that is there. */
+/* All threads negotiate the whole board again, from the copper that is there. A later round takes
+ * another grid. */
 static ptm_status squeeze_board(finisher *own)
 {
     copper_store *const store = own->store;
     const layout *const board = store->board;
+    const uint64_t seed = random_mix(own->round);
+    const point anchor = item_at(board, own->opens.items[seed % own->opens.count].to)->centre;
+    const int32_t spacing =
+        LESSER(spacing_of(board, own->opens.items[seed % own->opens.count].net, own->round % 8 < 4),
+               own->spacing);
+    const lattice_choice other = {
+        ptm_pcb_pitch_for(board, board->area, spacing, NODES_OF_A_RESTART), anchor};
     const patch_task task = {board->area,
+                             .lattice = own->round ? &other : NULL,
                              .is_squeezed = true,
                              .zone_layers = board->plane_layers,
                              .fixed_roles = 1U << ROLE_THERMAL | 1U << ROLE_FAN_OUT,
-                             .terms = {4, (uint64_t)own->budget / 3, 60, 4 * WORK_FOR_A_WINDOW,
-                                       .net_without_plane = PTM_PCB_NO_NET},
+                             .terms = {4, (uint64_t)own->budget / 3 * 2, MOST_STALLED_PASSES,
+                                       STALLED_WORK, .net_without_plane = PTM_PCB_NO_NET,
+                                       .seed = seed},
                              .limit = store->limit};
     wiring *const view = ptm_pcb_open_view(store);
     patch made;
@@ -153,7 +157,8 @@ static ptm_status squeeze_board(finisher *own)
         ptm_pcb_patch_init(&made, view, &task) ? ptm_pcb_run_passes(&made.shared) : out_of_memory();
     if (status == PTM_OK && !(ptm_pcb_apply_patch(&made, view) && ptm_pcb_commit_view(store)))
         status = out_of_memory();
-    own->budget -= status == PTM_OK ? (int64_t)ptm_pcb_work_done(&made.shared) : 0;
+    own->budget -=
+        status == PTM_OK ? (int64_t)(ptm_pcb_work_done(&made.shared) + made.grid.nodes) : 0;
     ptm_pcb_patch_release(&made);
     return status == PTM_OK ? ptm_pcb_edit_nets(store, prune_by_planes, NULL, false) : status;
 }
@@ -213,16 +218,19 @@ ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
         return out_of_memory();
     if (own->opens.count > goal)
         TRY(try_stage(own, stitch_islands));
-    if (goal == 0 && count_hopeful(own) > MANY_OPENS && has_spare_sizes(store->board) &&
-        own->budget > 0 && !is_overdue(&store->limit))
-        TRY(try_stage(own, squeeze_board));
     own->round = 0;
-    for (uint32_t fruitless = 0; own->opens.count > goal && count_hopeful(own) &&
-                                 fruitless < MOST_FRUITLESS_ROUNDS && own->budget > 0 &&
-                                 !is_overdue(&store->limit);) {
+    const bool is_crowded =
+        goal == 0 && count_hopeful(own) > MANY_OPENS && ptm_pcb_has_spare_sizes(store->board);
+    for (uint32_t fruitless = is_crowded ? ROUNDS_BEFORE_A_RESTART : 0, restarts = 0;
+         own->opens.count > goal && count_hopeful(own) && own->budget > 0 &&
+         !is_overdue(&store->limit);) {
         const size_t before = own->opens.count;
-        TRY(try_stage(own, run_round));
-        fruitless = own->opens.count < before ? 0 : fruitless + 1;
+        const bool restarts_now = fruitless >= ROUNDS_BEFORE_A_RESTART;
+        if (restarts_now && (goal != 0 || restarts++ == MOST_FRUITLESS_RESTARTS))
+            break;
+        TRY(try_stage(own, restarts_now ? squeeze_board : run_round));
+        restarts = own->opens.count < before ? 0 : restarts;
+        fruitless = own->opens.count < before || restarts_now ? 0 : fruitless + 1;
     }
     return PTM_OK;
 }

@@ -33,16 +33,14 @@ static int32_t spacings(const mender *own, double count)
     return (int32_t)fmin(count * own->spacing, PTM_PCB_MAX_WIDTH);
 }
 
-static int32_t pitch_for(const mender *own, box window)
+int32_t ptm_pcb_pitch_for(const layout *board, box area, int32_t spacing, uint32_t most_nodes)
 {
-    const layout *const board = own->wires->board;
-    const double volume =
-        box_area(box_overlap(box_grown(window, spacings(own, MARGIN)), board->area)) *
-        (double)(board->board.layer_count + 1) / own->spacing / own->spacing;
+    const double volume = box_area(box_overlap(area, board->area)) *
+                          (double)(board->board.layer_count + 1) / spacing / spacing;
     int32_t steps = FINEST;
-    while (steps > COARSEST && volume * steps * steps > COMFORTABLE_NODES)
+    while (steps > COARSEST && volume * steps * steps > most_nodes)
         steps--;
-    return (own->spacing + steps - 1) / steps;
+    return (spacing + steps - 1) / steps;
 }
 
 /* Notes the place where the open connection has room, but no line of this grid. */
@@ -66,24 +64,28 @@ static void find_tight_place(mender *own, const patch *made)
 static uint64_t negotiate_in(mender *own, box window, point anchor, const int32_t *nets,
                              size_t count)
 {
-    const patch_task task = {window,
-                             spacings(own, MARGIN),
-                             &(lattice_choice){pitch_for(own, window), anchor},
-                             own->is_squeezed,
-                             nets,
-                             count,
-                             own->zone_layers,
-                             own->fixed_roles,
-                             {.ample_passes = 4,
-                              .most_passes = MOST_PASSES,
-                              .ample_work = own->allowed_work,
-                              .stalled_work = own->allowed_work / 3,
-                              .may_leave_conflicts = true,
-                              .is_private = true,
-                              .net_without_plane = count ? nets[0] : PTM_PCB_NO_NET,
-                              .seed = random_next(&own->random)},
-                             own->limit,
-                             own->has_intruders};
+    const patch_task task = {
+        window,
+        spacings(own, MARGIN),
+        &(lattice_choice){ptm_pcb_pitch_for(own->wires->board,
+                                            box_grown(window, spacings(own, MARGIN)), own->spacing,
+                                            COMFORTABLE_NODES),
+                          anchor},
+        own->is_squeezed,
+        nets,
+        count,
+        own->zone_layers,
+        own->fixed_roles,
+        {.ample_passes = 4,
+         .most_passes = MOST_PASSES,
+         .ample_work = own->allowed_work,
+         .stalled_work = own->allowed_work / 3,
+         .may_leave_conflicts = true,
+         .is_private = true,
+         .net_without_plane = count ? nets[0] : PTM_PCB_NO_NET,
+         .seed = random_next(&own->random)},
+        own->limit,
+        own->has_intruders};
     patch made;
     own->failed |= !ptm_pcb_patch_init(&made, own->wires, &task) ||
                    ptm_pcb_run_passes(&made.shared) != PTM_OK ||
@@ -149,6 +151,15 @@ static bool find_conflict(const wiring *wires, point *at)
     return false;
 }
 
+void ptm_pcb_close_in(mender *own, box window, point anchor, const int32_t *nets, size_t count)
+{
+    const bool has_intruders = own->has_intruders;
+    own->has_intruders = false;
+    if (boxes_meet(window, own->wires->board->area))
+        negotiate_in(own, window, anchor, nets, count);
+    own->has_intruders = has_intruders;
+}
+
 bool ptm_pcb_mend(mender *own, box window, point anchor, const int32_t *nets, size_t count)
 {
     const layout *const board = own->wires->board;
@@ -169,6 +180,7 @@ bool ptm_pcb_mend(mender *own, box window, point anchor, const int32_t *nets, si
             break;
     }
     own->is_shut_in = is_shut_in;
+    own->trouble = anchor;
     return !own->failed && !has_conflict;
 }
 
@@ -235,6 +247,27 @@ static bool repair_zone(mender *own, int32_t net, box window, open_list *opens, 
     return true;
 }
 
+/* Of the open pads, the one nearest to a pair is most likely the one that it has shut in. */
+static void note_trouble(mender *own, const open_list *opens)
+{
+    const layout *const board = own->wires->board;
+    double least = INFINITY;
+    for (size_t i = 0; i < 2 * opens->count; i++) {
+        const point at =
+            item_at(board, i % 2 ? opens->items[i / 2].to : opens->items[i / 2].from)->centre;
+        FOR_EACH (net, own->wires->edited.items, own->wires->edited.count) {
+            FOR_WIRES(wire, own->wires, (int32_t)*net)
+            {
+                const double apart = wire->role == ROLE_COUPLED
+                                         ? distance_to_segment(at, wire->a, wire->b)
+                                         : INFINITY;
+                own->trouble = apart < least ? at : own->trouble;
+                least = fmin(least, apart);
+            }
+        }
+    }
+}
+
 int32_t ptm_pcb_end_mending(mender *own, box window)
 {
     wiring *const wires = own->wires;
@@ -254,6 +287,8 @@ int32_t ptm_pcb_end_mending(mender *own, box window)
             const int64_t more = (int64_t)count_opens(own, net, &opens) -
                                  (is_known ? own->before.items[net] : opens_before(own, net));
             growth += more;
+            if (more > 0)
+                note_trouble(own, &opens);
             if (is_known && more > 0 && round < MOST_ZONE_REPAIRS)
                 is_legal = repair_zone(own, net, window, &opens, &has_edited);
         }

@@ -19,9 +19,13 @@ typedef struct mender {
     bool is_shut_in;          /* Fixed things alone have kept the last window's nets open. */
     bool is_tight;            /* Even so, a grid through the next place may have a way. */
     point tight_place;
+    point trouble;      /* Where a conflict was left, or else a pad that was left open. */
     bool failed;        /* For lack of memory. */
     number_list before; /* The connections that each net with zones lacked at the start. */
 } mender;
+
+/* The finest fraction of the spacing that gives the area at most so many nodes, within limits. */
+int32_t ptm_pcb_pitch_for(const layout *board, box area, int32_t spacing, uint32_t most_nodes);
 
 /* Call it before the first edit, with a box that holds all that may change. */
 void ptm_pcb_begin_mending(mender *own, box window);
@@ -31,6 +35,9 @@ void ptm_pcb_begin_mending(mender *own, box window);
  * other nets out of their way. Returns whether the view is then free of conflicts.
  */
 bool ptm_pcb_mend(mender *own, box window, point anchor, const int32_t *nets, size_t count);
+
+/* The first step of that alone, which may leave conflicts and moves nothing for intruders. */
+void ptm_pcb_close_in(mender *own, box window, point anchor, const int32_t *nets, size_t count);
 
 /*
  * Joins again what the edits have cut off a zone, as far as it can. Returns by how many the board's

@@ -103,7 +103,7 @@ static void clip(int32_t start, int32_t sign, int32_t low, int32_t high, double 
 }
 
 /* A stretch that is shorter than half the margin is not worth a cut. */
-static bool cut_piece(cutting *own, piece wire)
+static bool cut_piece(cutting *own, piece wire, bool stays)
 {
     const patch_task *const task = &own->made->task;
     const layout *const whole = own->wires->board;
@@ -112,7 +112,7 @@ static bool cut_piece(cutting *own, piece wire)
     double first = 0, last = extent;
     clip(wire.a.x, DIRECTION_X[way], task->window.left, task->window.right, &first, &last);
     clip(wire.a.y, DIRECTION_Y[way], task->window.bottom, task->window.top, &first, &last);
-    if (task->fixed_roles >> wire.role & 1 || last - first < fmin(extent, least))
+    if (stays || task->fixed_roles >> wire.role & 1 || last - first < fmin(extent, least))
         return APPEND(own->made->pieces, wire);
     const point from =
                     first < least ? wire.a : moved(wire.a, way, round_to_resolution(whole, first)),
@@ -162,11 +162,14 @@ static bool cut_net_at_window(cutting *own, int32_t net)
     patch *const made = own->made;
     cut_net *const cut = &made->nets[net];
     const uint32_t first_wire = (uint32_t)made->items.count;
+    /* One open connection is no reason to lay all of a net with zones again. */
+    const bool stays = made->task.closing && is_closing(&made->task, net) &&
+                       own->wires->board->nets[net].zone_layers;
     bool done = true;
     own->loose.count = 0;
     cut->first = (uint32_t)made->pieces.count;
     FOR_WIRES(wire, own->wires, net)
-    done = done && cut_piece(own, *wire);
+    done = done && cut_piece(own, *wire, stays);
     cut->kept = (uint32_t)made->pieces.count - cut->first;
     cut->loose = (uint32_t)own->loose.count;
     for (uint32_t i = 0; done && i < cut->kept; i++)
@@ -198,7 +201,8 @@ static bool inherit_route(patch *made, int32_t net, route_builder *builder)
         islands[i] = made->board.terminal_of_item[made->islands.items[item]] - own->first_terminal;
         draft.missing += i != 0 && islands[i] == i;
     }
-    if (is_closing(&made->task, net) && (draft.missing || !cut->loose)) {
+    if (is_closing(&made->task, net) &&
+        (!cut->loose || (draft.missing && !has_plane(&made->board, net)))) {
         memset(islands, 0, own->terminal_count * sizeof *islands);
         return true;
     }

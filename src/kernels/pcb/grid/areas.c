@@ -97,7 +97,7 @@ uint32_t ptm_pcb_toll(const routing_grid *grid, int32_t net, uint32_t area)
 {
     static const uint32_t tolls[] = {[AREA_PLANE] = STEP_COST * 4,
                                      [AREA_POUR] = STEP_COST * 5 / 8,
-                                     [AREA_QUIET] = STEP_COST * 2};
+                                     [AREA_QUIET] = STEP_COST * 5};
     const costly_area *const its = &grid->areas[area];
     if (its->kind != AREA_QUIET)
         return its->net == net ? 0 : tolls[its->kind];

@@ -12,6 +12,7 @@ enum {
     MOST_MISSES = 3,
     MOST_PER_DIRECTION = 2,
     SAMPLES = 7, /* Along each side of a pad whose centre has no way out. */
+    RIM_SAMPLES = 24,
     ENOUGH_FROM_SAMPLES = 8,
     NEAR_PADS = 3, /* In spacings of tracks. */
     NARROW_ESCAPE_COST_FACTOR = 3,
@@ -206,6 +207,22 @@ static void escape_from_samples(escape *own)
     }
 }
 
+/* For a pad that the board's edge, or a drawing, leaves only a sliver of. */
+static void escape_from_rim(escape *own)
+{
+    const ptm_pcb_item_def *const item = item_of(own);
+    const size_t before = own->grid->links.count;
+    for (uint32_t i = 0; i < RIM_SAMPLES && own->grid->links.count < before + ENOUGH_FROM_SAMPLES;
+         i++) {
+        /* The axes come first. */
+        const uint32_t sample = i % 4 * (RIM_SAMPLES / 4) + i / 4;
+        const double angle = (item->angle / 180 + 2.0 * sample / RIM_SAMPLES) * M_PI,
+                     reach = ptm_pcb_item_reach(item, own->start.layer, item->centre, angle) -
+                             own->start.width / 20.0;
+        escape_from(own, item->centre.x + reach * cos(angle), item->centre.y + reach * sin(angle));
+    }
+}
+
 /*
  * A track that is as wide as its pad may clear the next pad, and yet leave that no way out. So it
  * also gets narrow ways, which are dearer. On a board that is squeezed, every item does.
@@ -236,7 +253,7 @@ static void escape_on_layer(escape *own)
     const profile *const sizes = profile_of(own->grid, own->net);
     const size_t before = own->grid->links.count;
     enum { FULL, NARROW, NARROW_BEYOND, WIDTHS };
-    for (uint32_t attempt = 0; attempt < 2 * WIDTHS && own->grid->links.count == before;
+    for (uint32_t attempt = 0; attempt < 3 * WIDTHS && own->grid->links.count == before;
          attempt++) {
         const uint32_t width = attempt % WIDTHS;
         if (width != FULL && !sizes->open_if_narrow)
@@ -246,8 +263,10 @@ static void escape_on_layer(escape *own)
         own->open = width == NARROW_BEYOND ? sizes->open_if_narrow : sizes->open;
         if (attempt < WIDTHS)
             escape_from_centre(own);
-        else if (item_of(own)->kind != PTM_PCB_TRACK)
+        else if (attempt < 2 * WIDTHS && item_of(own)->kind != PTM_PCB_TRACK)
             escape_from_samples(own);
+        else if (is_pad(item_of(own)->kind))
+            escape_from_rim(own);
     }
     escape_narrowly_too(own);
 }

@@ -19,10 +19,12 @@ enum { LABEL_BYTES_OF_ALL_PLANNERS = 1 << 29 };
 enum {
     /* The price of a cell that is too near to another net, in the first pass and at most. */
     FIRST_PRESENT_COST = STEP_COST * 3 / 2,
-    MOST_PRESENT_COST = STEP_COST * 30,
-    HISTORY_STEP = STEP_COST * 3 / 2, /* What a conflict adds to the history of its place. */
+    MOST_PRESENT_COST = STEP_COST * 64,
+    HISTORY_STEP = STEP_COST, /* What a conflict adds to the history of its place. */
     /* Without a better result, negotiation goes on for at least so many passes. */
     LEAST_STALLED_PASSES = 8,
+    PASSES_TO_RELENT = 10,
+    RELENTING_COST = FIRST_PRESENT_COST * 4,
     PASSES_TO_SETTLE = 3,
     IMPROVEMENTS = 3,
 };
@@ -218,6 +220,10 @@ static ptm_status negotiate(schedule *own)
         }
         if (found.disputed == 0 || has_stalled(shared, best) || has_had_enough(shared))
             break;
+        /* At the highest price nets hardly move, so a lower one now and then gets them out of a
+         * rut. */
+        if (shared->passes != best.pass && (shared->passes - best.pass) % PASSES_TO_RELENT == 0)
+            shared->present_cost = RELENTING_COST;
         /* Settling can make many of the disputed connections, if it is left the time. */
         shared->is_cut_short = is_overdue(
             &(deadline){shared->limit.stop,

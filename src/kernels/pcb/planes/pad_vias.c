@@ -92,10 +92,17 @@ typedef struct dropping {
     zone_fill fill;
     net_graph graph;
     piece_list pieces, added;
-    uint32_t item; /* The pad at hand. */
+    bool is_joined; /* To a zone. */
+    uint32_t item;  /* The pad at hand. */
 } dropping;
 
-/* Whether the via is in a part of a zone, on another layer, that reaches a pad. */
+static bool is_fed(const dropping *own, uint32_t region)
+{
+    return sets_find(own->graph.sets.items, own->graph.terminals + region) < own->graph.terminals;
+}
+
+/* Whether the via is in a part of a zone, on another layer, that reaches a pad, if any part does.
+ */
 static bool reaches_zone(const dropping *own, const piece *via)
 {
     const uint32_t layer = item_at(own->wires->board, own->item)->shapes[0].layer;
@@ -103,8 +110,7 @@ static bool reaches_zone(const dropping *own, const piece *via)
         const uint32_t region = filled->zone.outline->layer == layer
                                     ? NO_REGION
                                     : region_joined_by(&own->fill, filled, via, via->a);
-        if (region != NO_REGION &&
-            sets_find(own->graph.sets.items, own->graph.terminals + region) < own->graph.terminals)
+        if (region != NO_REGION && (!own->is_joined || is_fed(own, region)))
             return true;
     }
     return false;
@@ -188,9 +194,10 @@ static bool serve_pad(dropping *own)
     const int32_t widths[] = {full_width(board, pad->net, layer),
                               neck_width(board, pad->net, layer)};
     uint32_t taken = 0;
-    for (uint32_t count = count_vias(own);
-         count < (2 * ptm_pcb_pad_inradius(pad, layer) >= LARGE_PAD ? MOST_BESIDE_A_PAD : 1U);
-         count++) {
+    /* Pruning takes the via that a large pad had, once it has these. */
+    const bool is_large = 2 * ptm_pcb_pad_inradius(pad, layer) >= LARGE_PAD;
+    for (uint32_t count = is_large && !pad->is_exposed ? 0 : count_vias(own);
+         count < (is_large ? MOST_BESIDE_A_PAD : 1U); count++) {
         piece best[2], found[2];
         double least = INFINITY;
         for (uint32_t i = 0; i < 2 * DIRECTIONS &&
@@ -227,6 +234,8 @@ bool ptm_pcb_add_pad_vias(wiring *wires, int32_t net)
     bool done = ptm_pcb_fill_zones(&own.fill, wires, net, ALL_LAYERS) &&
                 ptm_pcb_copy_wires(wires, net, &own.pieces) &&
                 ptm_pcb_build_graph(&own.graph, net, own.pieces.items, own.pieces.count, &own.fill);
+    for (uint32_t i = 0; done && i < own.fill.regions; i++)
+        own.is_joined |= is_fed(&own, i);
     for (uint32_t i = 0; done && i < copper_count_of_net(board, net); i++) {
         own.item = copper_of_net(board, net)[i];
         done = serve_pad(&own);

@@ -335,7 +335,7 @@ ALWAYS_INLINE void enter_via(search *run, uint32_t layer, uint32_t cell, int32_t
             (uint64_t)cost_of_overlaps(run, others, first) * 2 * run->grid->fineness;
         if (crowded < MOST_COST)
             offer(run, node, x, y, run->via_layer + kind,
-                  cost + run->task->costs->via + extra_via_cost(run->grid, kind) +
+                  cost + run->task->costs->via + run->task->costs->spare_vias[kind] +
                       (uint32_t)crowded,
                   layer);
         if (!others)

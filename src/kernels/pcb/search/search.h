@@ -44,8 +44,8 @@ typedef struct searcher {
 
 typedef struct search_costs {
     uint32_t steps[PTM_PCB_MAX_LAYERS][DIRECTIONS];
-    uint32_t via;
-    uint8_t tolls[MOST_AREAS]; /* For a step in each of the grid's areas. */
+    uint32_t via, spare_vias[MOST_VIA_KINDS]; /* The second is besides the first. */
+    uint8_t tolls[MOST_AREAS];                /* For a step in each of the grid's areas. */
     uint32_t own_plane;        /* The area where steps need no track, or MOST_AREAS. */
     uint32_t present_cost;     /* For each net that is too near to a cell; or FORBIDDEN. */
     uint32_t heuristic_weight; /* The weight of the estimate, in sixteenths. */

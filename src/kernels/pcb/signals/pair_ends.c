@@ -4,7 +4,7 @@
 #include "support/union_find.h"
 
 enum {
-    WIDEST_COUPLE = 6000000,
+    WIDEST_COUPLE = 8000000,
     ONE_PART = 1600000, /* Pads that are nearer than this belong to one end. */
     SHORTEST_LEG = 2000000,
     SAMPLE_STEP = 250000,

@@ -1,10 +1,11 @@
 #include "kernels/pcb/signals/pair_geometry.h"
 
 #include "kernels/pcb/geometry/item.h"
-#include "kernels/pcb/planes/via_sites.h"
 
 /* Most of a poured net's tracks will go anyway. A via is as hard to move as so much track. */
 static const double POURED_SHARE = 0.25, VIA_IN_WIDTHS = 2;
+
+enum { AROUND_TROUBLE = 900000, TROUBLE_COST = 8 };
 
 pair_shape ptm_pcb_pair_shape(const wiring *wires, const int32_t nets[2], double crossing_cost)
 {
@@ -23,19 +24,17 @@ pair_shape ptm_pcb_pair_shape(const wiring *wires, const int32_t nets[2], double
             board, (width + 1) / 2 + (ptm_pcb_pair_gap(board, nets, layer) + 1) / 2);
         widest = GREATER(widest, made.half_pitch[layer]);
     }
-    if (vias[0].width && vias[1].width)
-        made.via_half_pitch = GREATER(
-            widest,
-            round_up_to_resolution(board, (radius_of(&vias[0]) + radius_of(&vias[1]) +
-                                           ptm_pcb_clearance(board, &vias[0], &vias[1]) + 1) /
-                                              2));
+    if (!vias[0].width || !vias[1].width)
+        return made;
+    const piece track = track_pattern(
+        board, nets[1], made.layers ? first_layer(made.layers) : 0,
+        2 * widest - ptm_pcb_pair_gap(board, nets, made.layers ? first_layer(made.layers) : 0));
+    const int32_t radius = GREATER(radius_of(&vias[0]), radius_of(&vias[1]));
+    made.via_half_pitch =
+        GREATER(widest, radius + (ptm_pcb_clearance(board, &vias[0], &vias[1]) + 1) / 2);
+    made.past_a_via =
+        GREATER(widest, radius + radius_of(&track) + ptm_pcb_clearance(board, &vias[0], &track));
     return made;
-}
-
-/* The extent of a step to the side that is at least `distance` long. */
-static int32_t extent_across(const pair_shape *shape, int32_t distance, uint32_t way)
-{
-    return round_up_to_resolution(shape->wires->board, (int32_t)ceil(distance / step_length(way)));
 }
 
 static int32_t cross(uint32_t one, uint32_t other)
@@ -102,10 +101,13 @@ static double cost_of_piece(const pair_shape *shape, const piece *mine, bool is_
     if (ptm_pcb_index_visit(&board->fixed, mine, board->reach, note_obstacle, &own) ||
         ptm_pcb_index_visit(&shape->wires->index, mine, board->reach, note_obstacle, &own))
         return INFINITY;
-    return own.share > 0
-               ? own.share * shape->crossing_cost *
-                     (mine->kind == PTM_PCB_VIA ? VIA_IN_WIDTHS * mine->width : length_of(mine))
-               : 0;
+    const double length = mine->kind == PTM_PCB_VIA ? VIA_IN_WIDTHS * mine->width : length_of(mine);
+    double factor = own.share * shape->crossing_cost;
+    FOR_EACH (at, shape->troubles, shape->trouble_count)
+        factor += distance_to_segment(*at, mine->a, mine->b) < AROUND_TROUBLE + radius_of(mine)
+                      ? TROUBLE_COST
+                      : 0;
+    return factor * length;
 }
 
 static bool is_allowed(const layout *board, const piece *one)
@@ -129,7 +131,7 @@ double ptm_pcb_cost_of_run(const pair_shape *shape, pose from, point to)
     return is_allowed(board, &one) ? cost_of_piece(shape, &both, true) : INFINITY;
 }
 
-static double cost_of_pieces(const pair_shape *shape, const pair_pieces *made)
+double ptm_pcb_cost_of_pieces(const pair_shape *shape, const pair_pieces *made)
 {
     const layout *const board = shape->wires->board;
     double cost = 0;
@@ -150,41 +152,6 @@ static void add_path(const pair_shape *shape, uint32_t side, uint32_t layer, con
         if (!same_point(corners[i], corners[i + 1]))
             made->items[made->count++] =
                 ptm_pcb_pair_track(shape, side, layer, corners[i], corners[i + 1]);
-}
-
-int32_t ptm_pcb_dive_extent(const pair_shape *shape, uint32_t way)
-{
-    return 2 * extent_across(shape, shape->via_half_pitch, way);
-}
-
-static bool is_own_pad_under(const piece *found, void *arg)
-{
-    const piece *const via = arg;
-    return found->net == via->net && is_pad(found->kind) &&
-           pieces_within(via, found, via->width / 4);
-}
-
-double ptm_pcb_cost_of_dive(const pair_shape *shape, pose from, pose to, pair_pieces *made)
-{
-    const layout *const board = shape->wires->board;
-    const point middle =
-        moved(from.at, from.way, round_to_resolution(board, extent_between(from.at, to.at) / 2.0));
-    made->count = 0;
-    for (uint32_t side = 0; side < 2; side++) {
-        const point site = moved(middle, from.way + (side == from.left ? 2 : 6),
-                                 extent_across(shape, shape->via_half_pitch, from.way));
-        piece via = via_with_role(board, via_pattern(board, shape->nets[side]), site, ROLE_COUPLED);
-        if (ptm_pcb_index_visit(&board->fixed, &via, via.width, is_own_pad_under, &via))
-            return INFINITY;
-        made->items[made->count++] = via;
-        /* Each track parts at once, and then runs straight into its via. */
-        for (uint32_t end = 0; end < 2; end++) {
-            const point start = ptm_pcb_pair_point(shape, end ? to : from, from.way, side);
-            add_path(shape, side, end ? to.layer : from.layer,
-                     (point[]){start, corner_between(start, site, from.way % 2 == 0), site}, made);
-        }
-    }
-    return cost_of_pieces(shape, made);
 }
 
 double ptm_pcb_cost_of_breakout(const pair_shape *shape, const couple *pads, pose to,
@@ -212,7 +179,7 @@ double ptm_pcb_cost_of_breakout(const pair_shape *shape, const couple *pads, pos
                      leaves_askew(pads->pads[side], to.layer, leaving->a, leaving->b))
                 cost += 2.0 * leaving->width;
         }
-        if (cost < least && (cost += cost_of_pieces(shape, &tried)) < least) {
+        if (cost < least && (cost += ptm_pcb_cost_of_pieces(shape, &tried)) < least) {
             least = cost;
             *made = tried;
         }

@@ -16,16 +16,26 @@ typedef struct pair_shape {
     uint32_t layers;
     int32_t half_pitch[PTM_PCB_MAX_LAYERS]; /* From the centre line to each track's, */
     int32_t via_half_pitch;                 /* and to each via. 0 if there are none. */
+    int32_t past_a_via;                     /* From one net's via to the other's track. */
     double crossing_cost; /* For each length of track on another net's, which would have to move. */
+    /* Where earlier attempts have left another net no way. The pair keeps from there if it can. */
+    const point *troubles;
+    size_t trouble_count;
 } pair_shape;
 
-/* Up to four tracks and a via for each net. */
+/* Those of one step. */
 typedef struct pair_pieces {
-    piece items[10];
+    piece items[16];
     uint32_t count;
 } pair_pieces;
 
 pair_shape ptm_pcb_pair_shape(const wiring *wires, const int32_t nets[2], double crossing_cost);
+
+/* The extent of a step to the side that is at least `distance` long. */
+static inline int32_t extent_across(const pair_shape *shape, double distance, uint32_t way)
+{
+    return round_up_to_resolution(shape->wires->board, (int32_t)ceil(distance / step_length(way)));
+}
 
 /* Where a net's track is at a pose. If the line turns there from the way `before`, that is its
  * corner. */
@@ -40,12 +50,8 @@ piece ptm_pcb_pair_track(const pair_shape *shape, uint32_t side, uint32_t layer,
 /* Of running straight from a pose to `to`. */
 double ptm_pcb_cost_of_run(const pair_shape *shape, pose from, point to);
 
-/* Of parting to two vias, and closing in again at `to`, which has the same way and another layer.
- */
-double ptm_pcb_cost_of_dive(const pair_shape *shape, pose from, pose to, pair_pieces *made);
-
-/* How far along its way such a dive must reach, as an extent. */
-int32_t ptm_pcb_dive_extent(const pair_shape *shape, uint32_t way);
+/* Of pieces that must also keep clear of each other. */
+double ptm_pcb_cost_of_pieces(const pair_shape *shape, const pair_pieces *made);
 
 /* Of the tracks from a couple to a pose whose way leads away from it. Their length is included. */
 double ptm_pcb_cost_of_breakout(const pair_shape *shape, const couple *pads, pose to,

@@ -5,6 +5,7 @@
  */
 #include "kernels/pcb/signals/pair_search.h"
 
+#include "kernels/pcb/signals/pair_vias.h"
 #include "support/heap.h"
 #include "support/random.h"
 
@@ -15,15 +16,15 @@ enum {
     MOST_CELLS_FROM_PADS = 14,
     COST_UNIT = 1000,
     /* These are lengths. */
-    DIVE_COST = 9000000,
-    LOOSE_END_COST = 7000000,
+    HOP_COST = 5000000,
+    LOOSE_END_COST = 10000000,
     LEAST_MARGIN = 6000000,
 };
 
 /* The estimate is weighted, and must stay below the factor of a breakout's length. */
 static const double ESTIMATE = 1.4, LEAST_BREAKOUT = 2.5, ON_A_PLANE = 4;
 
-typedef enum visit_kind { RUN, DIVE, START, LOOSE_START, ARRIVAL, LOOSE_ARRIVAL } visit_kind;
+typedef enum visit_kind { RUN, HOP, START, LOOSE_START, ARRIVAL, LOOSE_ARRIVAL } visit_kind;
 
 typedef struct visit {
     pose centre;
@@ -78,11 +79,10 @@ static point middle_of(const couple *pads)
 static void offer(leg_search *own, visit added, double least)
 {
     const pair_end *const goal = own->task->ends[1];
-    const double rest =
-        added.kind >= ARRIVAL
-            ? 0
-            : ESTIMATE * distance_between(added.centre.at, goal->middle) +
-                  (goal->couples->layers >> added.centre.layer & 1 ? 0 : LOOSE_END_COST);
+    const double rest = added.kind >= ARRIVAL
+                            ? 0
+                            : ESTIMATE * distance_between(added.centre.at, goal->middle) +
+                                  (goal->couples->layers >> added.centre.layer & 1 ? 0 : HOP_COST);
     const double key = (added.cost + least + rest) / COST_UNIT;
     if (key < UINT32_MAX && box_holds(own->window, added.centre.at))
         own->failed |= !heap_push(&own->heap, (uint64_t)key << 32 | own->visits.count) ||
@@ -140,6 +140,26 @@ static void offer_starts(leg_search *own)
     }
 }
 
+static void offer_hops(leg_search *own, const visit *here, uint32_t number)
+{
+    for (uint32_t left = own->shape->layers; left; left &= left - 1) {
+        for (uint32_t side = 0; side < 2; side++) {
+            pose next = {here->centre.at, first_layer(left), here->centre.way, side};
+            if (next.layer == here->centre.layer && side == here->centre.left)
+                continue;
+            const double steps =
+                ceil((double)ptm_pcb_extent_of_hop(own->shape, here->centre, next) / own->pitch);
+            next.at = moved(next.at, next.way, steps * own->pitch);
+            offer(own,
+                  (visit){next,
+                          here->cost + HOP_COST +
+                              LEAST_BREAKOUT * distance_between(here->centre.at, next.at),
+                          number, HOP, 0, false},
+                  0);
+        }
+    }
+}
+
 static void expand(leg_search *own, uint32_t number)
 {
     const visit here = own->visits.items[number];
@@ -159,19 +179,9 @@ static void expand(leg_search *own, uint32_t number)
     for (uint32_t i = 0; here.kind == RUN && i < goal->count; i++)
         offer_end(own, (visit){here.centre, here.cost, number, .couple = i}, &goal->couples[i],
                   reversed(here.centre), false);
-    const int32_t steps =
-        (ptm_pcb_dive_extent(own->shape, here.centre.way) + own->pitch - 1) / own->pitch;
-    for (uint32_t left = here.kind == RUN && steps
-                             ? own->shape->layers & ~(UINT32_C(1) << here.centre.layer)
-                             : 0;
-         left; left &= left - 1) {
-        const pose next = {moved(here.centre.at, here.centre.way, (double)steps * own->pitch),
-                           first_layer(left), here.centre.way, here.centre.left};
-        offer(own,
-              (visit){next, here.cost + DIVE_COST + distance_between(here.centre.at, next.at),
-                      number, DIVE, 0, false},
-              0);
-    }
+    if (here.kind == RUN && own->shape->via_half_pitch &&
+        own->shape->layers & (own->shape->layers - 1))
+        offer_hops(own, &here, number);
 }
 
 static double check(const leg_search *own, const visit *one, pair_pieces *made)
@@ -181,11 +191,11 @@ static double check(const leg_search *own, const visit *one, pair_pieces *made)
         return ptm_pcb_cost_of_breakout(
             own->shape, &own->task->ends[one->kind == ARRIVAL]->couples[one->couple],
             one->kind == START ? one->centre : reversed(one->centre), made);
-    if (one->kind != RUN && one->kind != DIVE)
+    if (one->kind != RUN && one->kind != HOP)
         return 0;
     const pose from = own->visits.items[one->parent].centre;
     return one->kind == RUN ? ptm_pcb_cost_of_run(own->shape, from, one->centre.at)
-                            : ptm_pcb_cost_of_dive(own->shape, from, one->centre, made);
+                            : ptm_pcb_cost_of_hop(own->shape, from, one->centre, made);
 }
 
 /* Returns the visit that has arrived, or PTM_PCB_NONE. */
@@ -228,11 +238,13 @@ static bool draw(const leg_search *own, uint32_t number, piece_list *found)
         const visit *const before =
             one->parent == PTM_PCB_NONE ? NULL : &own->visits.items[one->parent];
         pair_pieces made = {.count = 0};
+        *own->task->loose_ends |=
+            (one->kind == LOOSE_START) | (uint32_t)(one->kind == LOOSE_ARRIVAL) << 1;
         if (one->kind != RUN)
             check(own, one, &made);
         for (uint32_t side = 0; before && side < 2; side++) {
             const pose corner = {before->centre.at, before->centre.layer, one->centre.way,
-                                 one->centre.left};
+                                 before->centre.left};
             const point start = ptm_pcb_pair_point(own->shape, corner, before->centre.way, side);
             if (one->kind == RUN && before->kind == RUN && before->centre.way == one->centre.way)
                 continue;
@@ -249,6 +261,19 @@ static bool draw(const leg_search *own, uint32_t number, piece_list *found)
     }
 }
 
+static int32_t pitch_for(const pair_shape *shape)
+{
+    int32_t pitch = round_up_to_resolution(shape->wires->board, LEAST_PITCH);
+    for (size_t layer = 0; layer < COUNT_OF(shape->half_pitch); layer++)
+        pitch = GREATER(pitch, shape->half_pitch[layer]);
+    return pitch;
+}
+
+int32_t ptm_pcb_reach_of_ends(const pair_shape *shape)
+{
+    return (int32_t)fmin((MOST_CELLS_FROM_PADS + 2.0) * pitch_for(shape), PTM_PCB_MAX_WIDTH);
+}
+
 bool ptm_pcb_find_leg(const leg_task *task, piece_list *found)
 {
     const layout *const board = task->shape->wires->board;
@@ -257,11 +282,9 @@ bool ptm_pcb_find_leg(const leg_task *task, piece_list *found)
     leg_search own = {task,
                       task->shape,
                       {round_to_resolution(board, from.x), round_to_resolution(board, from.y)},
-                      round_up_to_resolution(board, LEAST_PITCH),
+                      pitch_for(task->shape),
                       box_overlap(box_around(from, to, (int32_t)margin), board->area),
                       .settled = calloc(SETTLED_SLOTS, sizeof(uint64_t))};
-    for (uint32_t layer = 0; layer < board->board.layer_count; layer++)
-        own.pitch = GREATER(own.pitch, task->shape->half_pitch[layer]);
     own.failed = !own.settled;
     offer_starts(&own);
     const uint32_t arrival = search(&own);

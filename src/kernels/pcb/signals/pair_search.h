@@ -8,12 +8,16 @@ typedef struct leg_task {
     const pair_shape *shape;
     const pair_end *ends[2];
     /*
-     * Where no two bends lead to the pads, as when the nets must cross, the pair may stop this far
+     * Where no two bends lead to the pads, the pair may stop this far
      * short of them. Joining it is then left to negotiation.
      */
     double loose_distance;
-    uint64_t *work; /* What it has done is added, in expansions of the grid's search. */
+    uint32_t *loose_ends; /* Gets a bit for each end where it does. */
+    uint64_t *work;       /* What it has done is added, in expansions of the grid's search. */
 } leg_task;
+
+/* A leg begins and ends within this of its pads. */
+int32_t ptm_pcb_reach_of_ends(const pair_shape *shape);
 
 /* Adds both nets' pieces, or none if it finds no way. False if there is no memory. */
 bool ptm_pcb_find_leg(const leg_task *task, piece_list *found);

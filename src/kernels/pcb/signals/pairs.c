@@ -20,16 +20,19 @@ enum {
     LONGER_BY = 4000000,
 };
 
-/* A pair that is coupled more than this is left as it is. */
-static const double WELL_COUPLED = 0.85, LEAST_GAIN = 0.08, LONGER_BY_A_FACTOR = 1.35;
+/* Tracks that are side by side by chance are not at their gap, so that share counts for less. */
+static const double BY_CHANCE = 0.1, LEAST_SHARE = 0.15, LONGER_BY_A_FACTOR = 1.35;
 
 typedef struct attempt {
     double crossing_cost, loose_distance;
     bool is_squeezed;
 } attempt;
 
-static const attempt attempts[] = {
-    {4, 1000000, false}, {12, 1600000, false}, {8, 2200000, true}, {200, 1300000, true}};
+static const attempt attempts[] = {{2, 1000000, false},
+                                   {6, 1400000, false},
+                                   {3, 1800000, true},
+                                   {12, 1200000, true},
+                                   {200, 1300000, true}};
 
 static double track_length(const wiring *wires, const int32_t nets[2], box *bounds)
 {
@@ -55,72 +58,108 @@ static bool keep_fan_out(wiring *wires, int32_t net)
     return done;
 }
 
-/* Returns how many legs it has laid. */
-static uint32_t lay_legs(mender *mending, const pair_plan *plan, const attempt *how)
+typedef struct coupling {
+    const finisher *shared;
+    wiring *wires;
+    pair_plan plan;
+    box bounds;
+    double share, length; /* As it was. */
+    point troubles[COUNT_OF(attempts)];
+    size_t trouble_count;
+} coupling;
+
+/* Returns whether it has laid any. */
+static bool lay_legs(const coupling *own, mender *mending, const attempt *how)
 {
-    wiring *const wires = mending->wires;
-    const pair_shape shape = ptm_pcb_pair_shape(wires, plan->nets, how->crossing_cost);
+    const pair_plan *const plan = &own->plan;
+    pair_shape shape = ptm_pcb_pair_shape(own->wires, plan->nets, how->crossing_cost);
     piece_list found = {0};
-    uint32_t count = 0;
-    mending->failed |= !keep_fan_out(wires, plan->nets[0]) || !keep_fan_out(wires, plan->nets[1]);
+    uint32_t loose_ends = 0;
+    bool has_laid = false;
+    shape.troubles = own->troubles;
+    shape.trouble_count = own->trouble_count;
+    mending->failed |=
+        !keep_fan_out(own->wires, plan->nets[0]) || !keep_fan_out(own->wires, plan->nets[1]);
     for (uint32_t i = 0; i < plan->leg_count && shape.layers && !mending->failed; i++) {
+        const uint8_t *const ends = plan->legs[i];
+        uint32_t loose = 0;
         found.count = 0;
-        mending->failed |= !ptm_pcb_find_leg(
-            &(leg_task){&shape,
-                        {&plan->ends[plan->legs[i][0]], &plan->ends[plan->legs[i][1]]},
-                        how->loose_distance,
-                        &mending->work},
-            &found);
-        count += found.count != 0;
+        mending->failed |=
+            !ptm_pcb_find_leg(&(leg_task){&shape,
+                                          {&plan->ends[ends[0]], &plan->ends[ends[1]]},
+                                          how->loose_distance,
+                                          &loose,
+                                          &mending->work},
+                              &found);
+        loose_ends |= (loose & 1) << ends[0] | (loose >> 1) << ends[1];
+        has_laid |= found.count != 0;
         FOR_EACH (wire, found.items, found.count)
-            mending->failed |= !ptm_pcb_add_wires(wires, wire->net, wire, 1);
+            mending->failed |= !ptm_pcb_add_wires(own->wires, wire->net, wire, 1);
     }
     free(found.items);
-    return count;
+    /* In a window that held the far end too, a pad could be joined to that instead. */
+    for (uint32_t i = 0; i < plan->end_count && !mending->failed; i++) {
+        const point *const pads = plan->ends[i].couples->at;
+        if (loose_ends >> i & 1)
+            ptm_pcb_close_in(mending, box_around(pads[0], pads[1], ptm_pcb_reach_of_ends(&shape)),
+                             pads[0], plan->nets, 2);
+    }
+    return has_laid;
+}
+
+static bool is_better(const coupling *own)
+{
+    const double share = ptm_pcb_coupled_share(own->wires, own->plan.nets),
+                 length = track_length(own->wires, own->plan.nets, &(box){0});
+    return share >= fmax(own->share - BY_CHANCE, LEAST_SHARE) &&
+           length <= own->length * LONGER_BY_A_FACTOR + LONGER_BY;
+}
+
+/* False if there is no memory. */
+static bool try_coupling(coupling *own, uint32_t number, bool *is_kept)
+{
+    const int32_t *const nets = own->plan.nets,
+                         margin = (int32_t)fmin((double)MARGIN * own->shared->spacing,
+                                                PTM_PCB_MAX_WIDTH);
+    mender mending = {own->wires,
+                      own->shared->store->limit,
+                      own->shared->spacing,
+                      attempts[number].is_squeezed,
+                      own->wires->board->plane_layers,
+                      1U << ROLE_THERMAL | 1U << ROLE_COUPLED | 1U << ROLE_FAN_OUT,
+                      WORK_FOR_A_PAIR,
+                      (uint64_t)nets[0] << 8 | number,
+                      .has_intruders = true};
+    box window = own->bounds;
+    ptm_pcb_begin_mending(&mending, box_grown(window, margin));
+    if (lay_legs(own, &mending, &attempts[number]) && !mending.failed) {
+        track_length(own->wires, nets, &window);
+        window = box_grown(window, margin);
+        bool is_sound = ptm_pcb_mend(&mending, window, own->plan.ends->couples->at[0], nets, 2);
+        mending.failed |= !ptm_pcb_prune(own->wires, nets[0], ALL_LAYERS) ||
+                          !ptm_pcb_prune(own->wires, nets[1], ALL_LAYERS);
+        if (is_sound && is_better(own))
+            *is_kept = is_sound = ptm_pcb_end_mending(&mending, window) <= 0;
+        if (!is_sound)
+            own->troubles[own->trouble_count++] = mending.trouble;
+    }
+    own->shared->work[nets[0]] += mending.work;
+    return ptm_pcb_settle_mending(&mending, *is_kept);
 }
 
 static bool couple_pair(wiring *wires, uint64_t net, void *arg)
 {
-    const finisher *const own = arg;
-    const layout *const board = wires->board;
-    const pair_plan plan = ptm_pcb_plan_pair(wires, (int32_t)net);
-    box bounds = EMPTY_BOX;
-    const double share = ptm_pcb_coupled_share(wires, plan.nets),
-                 length = track_length(wires, plan.nets, &bounds);
-    bool is_kept = share >= WELL_COUPLED;
-    for (uint32_t i = 0; i < plan.end_count; i++)
-        bounds = box_union(bounds, box_around(plan.ends[i].middle, plan.ends[i].middle, 0));
-    for (uint32_t i = 0; i < COUNT_OF(attempts) && !is_kept && !is_overdue(&own->store->limit);
-         i++) {
-        mender mending = {wires,
-                          own->store->limit,
-                          own->spacing,
-                          attempts[i].is_squeezed,
-                          board->plane_layers,
-                          1U << ROLE_THERMAL | 1U << ROLE_COUPLED | 1U << ROLE_FAN_OUT,
-                          WORK_FOR_A_PAIR,
-                          net << 8 | i,
-                          .has_intruders = true};
-        const int32_t margin = (int32_t)fmin((double)MARGIN * own->spacing, PTM_PCB_MAX_WIDTH);
-        box window = bounds;
-        ptm_pcb_begin_mending(&mending, box_grown(bounds, margin));
-        const uint32_t legs = lay_legs(&mending, &plan, &attempts[i]);
-        track_length(wires, plan.nets, &window);
-        window = box_grown(window, margin);
-        const bool legal =
-            legs && ptm_pcb_mend(&mending, window, plan.ends->couples->at[0], plan.nets, 2);
-        for (uint32_t side = 0; legal && side < 2; side++)
-            mending.failed |= !ptm_pcb_prune(wires, plan.nets[side], ALL_LAYERS);
-        const double now = ptm_pcb_coupled_share(wires, plan.nets),
-                     longer = track_length(wires, plan.nets, &(box){0});
-        is_kept = legal && now >= share + LEAST_GAIN &&
-                  longer <= length * LONGER_BY_A_FACTOR + LONGER_BY &&
-                  ptm_pcb_end_mending(&mending, window) <= 0;
-        own->work[net] += mending.work;
-        if (!ptm_pcb_settle_mending(&mending, is_kept))
-            return false;
-    }
-    return true;
+    coupling own = {arg, wires, ptm_pcb_plan_pair(wires, (int32_t)net), .bounds = EMPTY_BOX};
+    bool is_kept = false, done = true;
+    own.share = ptm_pcb_coupled_share(wires, own.plan.nets);
+    own.length = track_length(wires, own.plan.nets, &own.bounds);
+    for (uint32_t i = 0; i < own.plan.end_count; i++)
+        own.bounds =
+            box_union(own.bounds, box_around(own.plan.ends[i].middle, own.plan.ends[i].middle, 0));
+    for (uint32_t i = 0;
+         done && i < COUNT_OF(attempts) && !is_kept && !is_overdue(&own.shared->store->limit); i++)
+        done = try_coupling(&own, i, &is_kept);
+    return done;
 }
 
 /* They run in batches, so that the work is bounded and yet the same in every deterministic run. */
