@@ -1,6 +1,6 @@
 /*
  * A router for printed circuit boards. It joins the pads of each net by 45-degree tracks and
- * through vias, and checks every clearance of the result with exact arithmetic.
+ * vias, and checks every clearance of the result with exact arithmetic.
  *
  * Lengths are in nanometres. The call is reentrant, reads no file and prints nothing.
  *

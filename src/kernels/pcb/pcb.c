@@ -20,9 +20,10 @@
 #include "kernels/pcb/negotiation/passes.h"
 #include "support/failure.h"
 
-/* In expansions, of which a thread makes about twenty million in a second. */
+/* In expansions, of which a thread makes five to fifteen million in a second. */
 enum {
-    AMPLE_WORK = 600000000,
+    AMPLE_WORK = 500000000,
+    WORK_BEFORE_SQUEEZING = 100000000,
     STALLED_WORK = 20000000,
     AMPLE_PASSES = 16,
     MOST_STALLED_PASSES = 200
@@ -31,14 +32,16 @@ enum {
 /* Release the patch even if there is no memory. */
 static bool lay_grid(patch *made, layout *board, const wiring *view, deadline limit)
 {
-    const patch_task task = {
-        board->area, .zone_layers = board->plane_layers, .fixed_roles = UINT32_MAX,
-        .terms = {AMPLE_PASSES,
-                  board->options.seconds > 0
-                      ? UINT64_MAX
-                      : (uint64_t)(ptm_pcb_has_spare_sizes(board) ? AMPLE_WORK / 6 : AMPLE_WORK),
-                  MOST_STALLED_PASSES, STALLED_WORK, .net_without_plane = PTM_PCB_NO_NET},
-        .limit = limit};
+    const bool has_spares = ptm_pcb_has_spare_sizes(board);
+    const patch_task task = {board->area, .zone_layers = board->solid_layers,
+                             .fixed_roles = UINT32_MAX,
+                             .terms = {AMPLE_PASSES,
+                                       board->options.seconds > 0 ? UINT64_MAX
+                                       : has_spares               ? WORK_BEFORE_SQUEEZING
+                                                                  : AMPLE_WORK,
+                                       MOST_STALLED_PASSES, STALLED_WORK, .is_patient = has_spares,
+                                       .net_without_plane = PTM_PCB_NO_NET},
+                             .limit = limit};
     if (!ptm_pcb_patch_init(made, view, &task))
         return false;
     const int32_t needed = board->chooses_least_width ? ptm_pcb_width_for_stranded_pads(&made->grid)
@@ -52,11 +55,12 @@ static bool lay_grid(patch *made, layout *board, const wiring *view, deadline li
 
 static ptm_status run_stages(layout *board, copper_store *store, patch *whole, result *made)
 {
-    TRY(ptm_pcb_place_first_vias(store));
+    TRY(ptm_pcb_place_first_vias(store, board->nets));
     wiring *const view = ptm_pcb_open_view(store);
     if (!view || !lay_grid(whole, board, view, store->limit))
         return out_of_memory();
     TRY(ptm_pcb_run_passes(&whole->shared));
+    ptm_pcb_router_retire(&whole->shared);
     if (!ptm_pcb_apply_patch(whole, view) || !ptm_pcb_commit_view(store))
         return out_of_memory();
     TRY(ptm_pcb_run_later_stages(

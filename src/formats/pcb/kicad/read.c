@@ -4,6 +4,7 @@
 #include "formats/pcb/kicad/items.h"
 #include "formats/pcb/kicad/nets.h"
 #include "formats/pcb/kicad/setup.h"
+#include "formats/pcb/kicad/spares.h"
 #include "support/basics.h"
 
 static void read_items(pcb_reader *in)
@@ -45,9 +46,9 @@ static void inspect_parts(pcb_reader *in)
 void kicad_read(pcb_reader *in, const char *project)
 {
     static void (*const steps[])(pcb_reader * in) = {
-        kicad_read_project,      kicad_read_setup,     kicad_read_nets,
-        kicad_read_custom_rules, kicad_assign_classes, read_items,
-        kicad_finish_outline,    settle_power_layers,  inspect_parts,
+        kicad_read_project,   kicad_read_setup,     kicad_read_nets, kicad_read_custom_rules,
+        kicad_lower_minimums, kicad_assign_classes, read_items,      kicad_finish_outline,
+        settle_power_layers,  inspect_parts,
     };
     kicad_state state = {0};
     in->format_state = &state;

@@ -53,6 +53,35 @@ void kicad_read_old_spares(pcb_reader *in, const sexpr *setup)
     }
 }
 
+/* The board's own then becomes the first rule, for all that the others do not match. */
+static void lower_minimum(pcb_reader *in, ptm_pcb_constraint constraint, int32_t *least)
+{
+    pcb_design *const design = in->design;
+    const ptm_pcb_rule_def usual = {sizeof usual, constraint, design_all_layers(design),
+                                    .least = *least};
+    FOR_EACH (rule, design->rules.items, design->rules.count)
+        if (rule->constraint == constraint && rule->least)
+            *least = LESSER(*least, rule->least);
+    if (*least == usual.least || !PCB_APPEND(in, NULL, design->rule_sources, (rule_source){0}) ||
+        !PCB_APPEND(in, NULL, design->rules, usual))
+        return;
+    memmove(design->rules.items + 1, design->rules.items, (design->rules.count - 1) * sizeof usual);
+    memmove(design->rule_sources.items + 1, design->rule_sources.items,
+            (design->rules.count - 1) * sizeof(rule_source));
+    design->rules.items[0] = usual;
+    design->rule_sources.items[0] = (rule_source){"the board's minimum", 1};
+}
+
+void kicad_lower_minimums(pcb_reader *in)
+{
+    kicad_minimums *const somewhere = &kicad_of(in)->spares.somewhere;
+    *somewhere = kicad_of(in)->least;
+    lower_minimum(in, PTM_PCB_RULE_TRACK_WIDTH, &somewhere->track_width);
+    lower_minimum(in, PTM_PCB_RULE_VIA_DIAMETER, &somewhere->via_diameter);
+    lower_minimum(in, PTM_PCB_RULE_VIA_DRILL, &somewhere->via_drill);
+    lower_minimum(in, PTM_PCB_RULE_VIA_RING, &somewhere->via_ring);
+}
+
 static ptm_pcb_spare_via_def at_least(ptm_pcb_spare_via_def via, int32_t diameter, int32_t drill,
                                       int32_t ring)
 {
@@ -104,29 +133,35 @@ static uint64_t add_partial_vias(pcb_reader *in, ptm_pcb_spare_via_def smallest)
     return added;
 }
 
+static void give_via(pcb_reader *in, ptm_pcb_class_def *def, ptm_pcb_spare_via_def via,
+                     ptm_pcb_spare_via_def *smallest)
+{
+    if (via.diameter >= def->via_diameter || via.drill > def->via_drill)
+        return;
+    def->spare_vias |= build_spare_via(in, via, (spare_source){0});
+    *smallest = via.diameter < smallest->diameter ? via : *smallest;
+}
+
+static ptm_pcb_spare_via_def least_via(const kicad_minimums *least)
+{
+    return at_least((ptm_pcb_spare_via_def){.drill = FINEST_DRILL}, least->via_diameter,
+                    least->via_drill, GREATER(least->via_ring, FINEST_RING));
+}
+
 void kicad_give_spares(pcb_reader *in, ptm_pcb_class_def *def)
 {
     const kicad_state *const state = kicad_of(in);
-    const kicad_minimums *const least = &state->least;
-    const int32_t listed = state->spares.width;
-    def->spare_width =
-        !least->track_width
-            ? LESSER(listed ? listed : PLAIN_TRACK, PLAIN_TRACK)
-            : GREATER(least->track_width, listed ? LESSER(listed, FINEST_TRACK) : FINEST_TRACK);
+    const kicad_minimums *const least = &state->least, *const somewhere = &state->spares.somewhere;
+    const int32_t listed = state->spares.width ? state->spares.width : PLAIN_TRACK;
     ptm_pcb_spare_via_def smallest = {.diameter = def->via_diameter, .drill = def->via_drill};
-    for (size_t i = 0; def->via_diameter && i <= state->spares.listed.count; i++) {
-        const bool is_listed = i < state->spares.listed.count;
-        const ptm_pcb_spare_via_def via =
-            is_listed
-                ? at_least(state->spares.listed.items[i], least->via_diameter, least->via_drill,
-                           least->via_ring)
-                : at_least((ptm_pcb_spare_via_def){.drill = FINEST_DRILL}, least->via_diameter,
-                           least->via_drill, GREATER(least->via_ring, FINEST_RING));
-        if (via.diameter >= def->via_diameter || via.drill > def->via_drill ||
-            !(is_listed || least->via_diameter || least->via_drill))
-            continue;
-        def->spare_vias |= build_spare_via(in, via, (spare_source){0});
-        smallest = via.diameter < smallest.diameter ? via : smallest;
+    def->spare_width = GREATER(somewhere->track_width,
+                               LESSER(listed, least->track_width ? FINEST_TRACK : PLAIN_TRACK));
+    FOR_EACH (via, state->spares.listed.items, state->spares.listed.count)
+        give_via(in, def, at_least(*via, least->via_diameter, least->via_drill, least->via_ring),
+                 &smallest);
+    if (least->via_diameter || least->via_drill) {
+        give_via(in, def, least_via(least), &smallest);
+        give_via(in, def, least_via(somewhere), &(ptm_pcb_spare_via_def){0});
     }
     def->spare_vias |= def->via_diameter ? add_partial_vias(in, smallest) : 0;
 }

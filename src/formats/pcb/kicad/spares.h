@@ -11,7 +11,11 @@ void kicad_list_via(pcb_reader *in, int32_t diameter, int32_t drill);
 /* Up to KiCad 5 the board's setup has them. The vias that it has already count in any version. */
 void kicad_read_old_spares(pcb_reader *in, const sexpr *setup);
 
-/* Once the custom rules are read. */
+/* Once the custom rules are read: a rule may allow less than the board does, as under a ball grid.
+ */
+void kicad_lower_minimums(pcb_reader *in);
+
+/* After that. */
 void kicad_give_spares(pcb_reader *in, ptm_pcb_class_def *def);
 
 #endif

@@ -47,6 +47,7 @@ typedef struct kicad_spares {
     int32_t width;                         /* The narrowest that is listed, or 0. */
     LIST_OF(ptm_pcb_spare_via_def) listed; /* Only their sizes. */
     ptm_pcb_spare_via_def micro, least_micro;
+    kicad_minimums somewhere; /* The board's minimums, or what custom rules lower them to. */
     bool allows_blind, allows_micro;
     bool forbids_blind, forbids_micro; /* By a custom rule, somewhere. */
 } kicad_spares;

@@ -87,6 +87,7 @@ bool ptm_pcb_layout_of_window(layout *made, const layout *whole, box area, ptm_p
                      .reach = whole->reach,
                      .sizes = whole->sizes,
                      .plane_layers = whole->plane_layers,
+                     .solid_layers = whole->solid_layers,
                      .pour_layers = whole->pour_layers};
     made->board.items = items;
     made->board.item_count = count;

@@ -44,6 +44,7 @@ typedef struct net_layout {
     uint32_t sizes;       /* In the layout's list. */
     int32_t partner;      /* In a differential pair, or PTM_PCB_NO_NET. */
     bool is_routed;       /* It has something to join, and is not skipped. */
+    bool is_finished;     /* It came with vias to its zones, and needs no more. */
 } net_layout;
 
 typedef struct deadline {
@@ -80,7 +81,9 @@ typedef struct layout {
     number_list zones, tied_pads;
     note_list shorts;
     bool has_quiet_areas;
-    uint32_t plane_layers; /* Inner layers whose zones are left whole, and are relied on early. */
+    uint32_t plane_layers; /* Inner layers whose zones signals keep out of. */
+    uint32_t solid_layers; /* Those of them that no signal can cut, so their zones are relied on
+                              from the start. */
     uint32_t pour_layers;  /* Signals would rather not cut the zones of these either. */
     uint64_t connections;  /* Of the nets that are routed. */
 } layout;

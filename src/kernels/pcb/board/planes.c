@@ -7,6 +7,8 @@
 #include "kernels/pcb/board/stages.h"
 #include "kernels/pcb/geometry/item.h"
 
+enum { ENOUGH_SIGNAL_LAYERS = 4 };
+
 static uint32_t covered_layers(const layout *board)
 {
     double areas[PTM_PCB_MAX_LAYERS] = {0};
@@ -53,6 +55,12 @@ bool ptm_pcb_choose_planes(layout *made)
                        (bit = plane_to_give_up(made, planes, signals));)
         planes &= ~bit;
     made->plane_layers = planes;
+    /* With so many other layers, signals never need a plane. */
+    const bool has_enough = __builtin_popcount(signals & ~planes) >= ENOUGH_SIGNAL_LAYERS;
+    made->solid_layers = has_enough ? planes : planes & ~signals;
+    FOR_EACH (net, made->nets, made->board.net_count)
+        if (net->layers & ~made->solid_layers)
+            net->layers &= ~made->solid_layers | net->zone_layers;
     /* A pour is worth sparing only if it is the board's one return path, and signals have another
      * layer. */
     made->pour_layers = (planes || !(signals & ~covered) ? ~covered : ALL_LAYERS) & ~planes;

@@ -63,6 +63,9 @@ static uint32_t grade_of(const explainer *own, uint32_t node)
     if (!is_barred(own, &pattern) &&
         (sizes->open[node] || (sizes->open_if_narrow && sizes->open_if_narrow[node])))
         return 0;
+    if (is_via(own->grid, node) &&
+        sizes->open[own->grid->first_via + node % own->grid->lattice.cells])
+        return 0;
     const point at = point_of_node(own->grid, node);
     const room there = ptm_pcb_room_at(own->grid->board, &pattern, at);
     const double lacking = share_lacking(&pattern, there.copper_width);

@@ -18,24 +18,35 @@
 #include "support/failure.h"
 
 /* In expansions. A small board that cannot be finished should not take as long as a large one. */
-enum { LEAST_WORK = 60000000, WORK_PER_CONNECTION = 2500000, MOST_WORK = 1200000000 };
+enum { LEAST_WORK = 60000000, WORK_PER_CONNECTION = 2500000, AMPLE_WORK = 1000000000 };
 
+/* Whoever has given a net vias and left nothing of it open has finished it. */
 static bool place_first_vias(wiring *wires, uint64_t net, void *arg)
 {
-    (void)arg;
-    return ptm_pcb_fan_out(wires, (int32_t)net) &&
-           (!wires->board->nets[net].zone_layers || ptm_pcb_add_thermal_vias(wires, (int32_t)net));
+    const layout *const board = wires->board;
+    net_layout *const own = (net_layout *)arg + net;
+    open_list opens = {0};
+    bool has_vias = false;
+    FOR_EACH (item, copper_of_net(board, (int32_t)net),
+              own->zone_layers ? copper_count_of_net(board, (int32_t)net) : 0)
+        has_vias |= item_at(board, *item)->kind == PTM_PCB_VIA;
+    const bool done = !has_vias || ptm_pcb_find_opens(wires, (int32_t)net, &opens);
+    own->is_finished = has_vias && opens.count == 0;
+    free(opens.items);
+    return done && (own->is_finished ||
+                    (ptm_pcb_fan_out(wires, (int32_t)net) &&
+                     (!own->zone_layers || ptm_pcb_add_thermal_vias(wires, (int32_t)net))));
 }
 
-ptm_status ptm_pcb_place_first_vias(copper_store *store)
+ptm_status ptm_pcb_place_first_vias(copper_store *store, net_layout *nets)
 {
-    return ptm_pcb_edit_nets(store, place_first_vias, NULL, false);
+    return ptm_pcb_edit_nets(store, place_first_vias, nets, false);
 }
 
 static bool leave_grid(wiring *wires, uint64_t net, void *arg)
 {
     (void)arg;
-    return ptm_pcb_prune(wires, (int32_t)net, wires->board->plane_layers) &&
+    return ptm_pcb_prune(wires, (int32_t)net, wires->board->solid_layers) &&
            ptm_pcb_straighten(wires, (int32_t)net);
 }
 
@@ -79,6 +90,8 @@ static bool prune(wiring *wires, uint64_t net, void *arg)
 static bool add_zone_vias(wiring *wires, uint64_t net, void *arg)
 {
     const size_t before = wires->nets[net].count;
+    if (wires->board->nets[net].is_finished)
+        return true;
     return ptm_pcb_add_pad_vias(wires, (int32_t)net) &&
            (wires->board->options.no_stitching || ptm_pcb_stitch(wires, (int32_t)net)) &&
            (wires->nets[net].count == before || prune(wires, net, arg)) &&
@@ -126,12 +139,18 @@ static ptm_status run_stages(finisher *own)
     return ptm_pcb_run_guarded(own, add_via_arrays);
 }
 
+/* With a time limit it goes on for as long as it gains. */
+static int64_t budget_for(const layout *board)
+{
+    const uint64_t work =
+        LESSER(LEAST_WORK + board->connections * WORK_PER_CONNECTION,
+               GREATER((uint64_t)AMPLE_WORK, board->connections * WORK_PER_CONNECTION / 8));
+    return board->options.seconds > 0 ? INT64_MAX / 4 : (int64_t)work;
+}
+
 ptm_status ptm_pcb_run_later_stages(copper_store *store, int32_t spacing)
 {
-    finisher own = {
-        store, spacing,
-        .budget = (int64_t)LESSER(LEAST_WORK + store->board->connections * WORK_PER_CONNECTION,
-                                  (uint64_t)MOST_WORK)};
+    finisher own = {store, spacing, .budget = budget_for(store->board)};
     const ptm_status status = run_stages(&own);
     ptm_pcb_finisher_release(&own);
     return status;

@@ -4,8 +4,9 @@
 
 #include "kernels/pcb/wiring/edits.h"
 
-/* Before negotiation: the vias of ball grids and of exposed pads. */
-ptm_status ptm_pcb_place_first_vias(copper_store *store);
+/* Before negotiation: the vias of ball grids and of exposed pads. It notes in `nets` which are
+ * finished. */
+ptm_status ptm_pcb_place_first_vias(copper_store *store, net_layout *nets);
 
 /* After it. `spacing` is from one usual track to the next. */
 ptm_status ptm_pcb_run_later_stages(copper_store *store, int32_t spacing);

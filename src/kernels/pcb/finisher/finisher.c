@@ -18,6 +18,8 @@ enum {
     ROUNDS_BEFORE_A_RESTART = 4, /* Fruitless ones. */
     MOST_FRUITLESS_RESTARTS = 3,
     NODES_OF_A_RESTART = 1500000,
+    CACHED_SQUARES = 250000,
+    MOST_SQUARES_TO_RESTART = 2000000, /* A larger board gains more from as much work in windows. */
     MOST_STALLED_PASSES = 100,
     STALLED_WORK = 20000000,
     WORK_FOR_A_WINDOW = 3000000,
@@ -45,14 +47,27 @@ ptm_status ptm_pcb_count_opens(finisher *own)
     return PTM_OK;
 }
 
-/* The lowest bit of a task's work says that fixed things have kept its connection open. */
+/* Another task may have made it meanwhile. */
+static bool is_still_open(const wiring *wires, const ptm_pcb_open *open, bool *failed)
+{
+    open_list now = {0};
+    bool is_open = false;
+    *failed = !ptm_pcb_find_opens(wires, open->net, &now);
+    FOR_EACH (one, now.items, now.count)
+        is_open |= one->to == open->to || one->from == open->from || one->to == open->from ||
+                   one->from == open->to;
+    free(now.items);
+    return is_open;
+}
+
 static bool close_one(wiring *wires, uint64_t task, void *arg)
 {
     static const uint8_t margins[] = {10, 10, 20, 14, 32, 8, 24, 48}; /* In spacings. */
     const finisher *const own = arg;
     const layout *const board = wires->board;
-    const ptm_pcb_open *const open = &own->opens.items[task];
-    const uint32_t round = own->round, margin = margins[round % COUNT_OF(margins)];
+    window_task *const mine = &own->tasks[task];
+    const ptm_pcb_open *const open = mine->open;
+    const uint32_t round = mine->round, margin = margins[round % COUNT_OF(margins)];
     const point from = item_at(board, open->from)->centre, to = item_at(board, open->to)->centre;
     const int32_t its_spacing = spacing_of(board, open->net, round % 4 == 1 || round % 4 == 2);
     const box window =
@@ -61,12 +76,12 @@ static bool close_one(wiring *wires, uint64_t task, void *arg)
                       own->store->limit,
                       LESSER(its_spacing, own->spacing),
                       round > 0,
-                      round < 2 || round % 3 == 0 ? board->plane_layers : ALL_LAYERS,
-                      round < 2 ? 1U << ROLE_THERMAL | 1U << ROLE_COUPLED : 0,
+                      round < 2 || round % 3 == 0 ? board->solid_layers : ALL_LAYERS,
+                      round < 2 ? 1U << ROLE_TO_ZONE | 1U << ROLE_COUPLED : 0,
                       (uint64_t)WORK_FOR_A_WINDOW * (1 + margin / 12),
                       .random = random_mix((uint64_t)round << 32 | open->to)};
-    if (is_overdue(&own->store->limit))
-        return true;
+    if (is_overdue(&own->store->limit) || !is_still_open(wires, open, &mending.failed))
+        return !mending.failed;
     ptm_pcb_begin_mending(&mending, window);
     mending.open = open;
     bool is_legal = ptm_pcb_mend(&mending, window, round % 2 ? from : to, &open->net, 1);
@@ -77,7 +92,8 @@ static bool close_one(wiring *wires, uint64_t task, void *arg)
     }
     const bool is_shut_in = mending.is_shut_in;
     const int32_t growth = is_legal ? ptm_pcb_end_mending(&mending, window) : INT32_MAX;
-    own->work[task] = 2 * (own->work[task] / 2 + mending.work) + (is_shut_in && growth >= 0);
+    mine->work += mending.work;
+    mine->is_refused = is_shut_in && growth >= 0 && round > 0;
     return ptm_pcb_settle_mending(&mending, growth < 0);
 }
 
@@ -91,40 +107,50 @@ static bool is_hopeless(const finisher *own, const ptm_pcb_open *open)
            !is_on_board(board, item_at(board, open->to)->centre);
 }
 
-/* Takes as many of the open connections as the budget allows, from another one in each round. */
+/*
+ * Takes as many of the open connections as the budget allows, from another one in each round. With
+ * few, two rounds run as one, so that a second thread has work.
+ */
 static ptm_status run_round(finisher *own)
 {
     const size_t total = own->opens.count,
-                 most = (size_t)(own->budget / (4 * WORK_FOR_A_WINDOW)) + 1;
-    uint64_t *const tasks = malloc(total * sizeof *tasks);
-    own->work = calloc(total, sizeof *own->work);
+                 most = (size_t)(own->budget / (4 * (int64_t)WORK_FOR_A_WINDOW)) + 2;
+    const uint32_t rounds = own->round > 0 && total < MANY_OPENS ? 2 : 1;
     size_t count = 0;
-    for (size_t i = 0; tasks && i < total && count < most; i++) {
-        /* Neighbours in the list are often neighbours on the board, so the two halves take turns.
+    if (!(own->tasks = calloc(rounds * total, sizeof *own->tasks)))
+        return out_of_memory();
+    for (size_t i = 0; i < rounds * total && count < most; i++) {
+        /* Neighbours in the list are often neighbours on the board, so its two halves take turns.
          */
-        const size_t number =
-            (random_mix(own->round) % total + i / 2 + (i % 2) * ((total + 1) / 2)) % total;
+        const size_t place = i % total, number = (random_mix(own->round) % total + place / 2 +
+                                                  place % 2 * ((total + 1) / 2)) %
+                                                 total;
         if (!is_hopeless(own, &own->opens.items[number]))
-            tasks[count++] = number;
+            own->tasks[count++] = (window_task){&own->opens.items[number],
+                                                .round = own->round + (uint32_t)(i / total)};
     }
-    const ptm_status status = tasks && own->work
-                                  ? ptm_pcb_run_edits(own->store, close_one, own, tasks, count)
-                                  : out_of_memory();
-    for (size_t i = 0; status == PTM_OK && i < total; i++) {
-        own->budget -= (int64_t)(own->work[i] / 2);
-        if (own->work[i] % 2 && own->round > 0)
-            own->refusals[own->opens.items[i].to]++;
+    const ptm_status status = ptm_pcb_run_edits(own->store, close_one, own, NULL, count);
+    FOR_EACH (task, own->tasks, count) {
+        own->budget -= (int64_t)task->work;
+        if (task->is_refused)
+            own->refusals[task->open->to]++;
     }
-    free(tasks);
-    free(own->work);
-    own->round++;
+    free(own->tasks);
+    own->round += rounds;
     return status;
 }
 
 static bool prune_by_planes(wiring *wires, uint64_t net, void *arg)
 {
     (void)arg;
-    return ptm_pcb_prune(wires, (int32_t)net, wires->board->plane_layers);
+    return ptm_pcb_prune(wires, (int32_t)net, wires->board->solid_layers);
+}
+
+/* In squares of one spacing, on all layers. */
+static double size_of_board(const finisher *own)
+{
+    const layout *const board = own->store->board;
+    return box_area(board->area) * (double)board->board.layer_count / own->spacing / own->spacing;
 }
 
 /* All threads negotiate the whole board again, from the copper that is there. A later round takes
@@ -133,7 +159,9 @@ static ptm_status squeeze_board(finisher *own)
 {
     copper_store *const store = own->store;
     const layout *const board = store->board;
-    const uint64_t seed = random_mix(own->round);
+    /* The more nodes a grid has, the more an expansion waits for memory. */
+    const uint64_t seed = random_mix(own->round),
+                   slowness = size_of_board(own) > CACHED_SQUARES ? 2 : 1;
     const point anchor = item_at(board, own->opens.items[seed % own->opens.count].to)->centre;
     const int32_t spacing =
         LESSER(spacing_of(board, own->opens.items[seed % own->opens.count].net, own->round % 8 < 4),
@@ -143,11 +171,11 @@ static ptm_status squeeze_board(finisher *own)
     const patch_task task = {board->area,
                              .lattice = own->round ? &other : NULL,
                              .is_squeezed = true,
-                             .zone_layers = board->plane_layers,
-                             .fixed_roles = 1U << ROLE_THERMAL | 1U << ROLE_FAN_OUT,
-                             .terms = {4, (uint64_t)own->budget / 3 * 2, MOST_STALLED_PASSES,
-                                       STALLED_WORK, .net_without_plane = PTM_PCB_NO_NET,
-                                       .seed = seed},
+                             .zone_layers = board->solid_layers,
+                             .fixed_roles = 1U << ROLE_TO_ZONE | 1U << ROLE_FAN_OUT,
+                             .terms = {4, (uint64_t)own->budget / 3 * 2 / slowness,
+                                       MOST_STALLED_PASSES, STALLED_WORK,
+                                       .net_without_plane = PTM_PCB_NO_NET, .seed = seed},
                              .limit = store->limit};
     wiring *const view = ptm_pcb_open_view(store);
     patch made;
@@ -157,8 +185,9 @@ static ptm_status squeeze_board(finisher *own)
         ptm_pcb_patch_init(&made, view, &task) ? ptm_pcb_run_passes(&made.shared) : out_of_memory();
     if (status == PTM_OK && !(ptm_pcb_apply_patch(&made, view) && ptm_pcb_commit_view(store)))
         status = out_of_memory();
-    own->budget -=
-        status == PTM_OK ? (int64_t)(ptm_pcb_work_done(&made.shared) + made.grid.nodes) : 0;
+    own->budget -= status == PTM_OK
+                       ? (int64_t)(ptm_pcb_work_done(&made.shared) * slowness + made.grid.nodes)
+                       : 0;
     ptm_pcb_patch_release(&made);
     return status == PTM_OK ? ptm_pcb_edit_nets(store, prune_by_planes, NULL, false) : status;
 }
@@ -219,14 +248,15 @@ ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
     if (own->opens.count > goal)
         TRY(try_stage(own, stitch_islands));
     own->round = 0;
-    const bool is_crowded =
-        goal == 0 && count_hopeful(own) > MANY_OPENS && ptm_pcb_has_spare_sizes(store->board);
+    const bool may_restart = goal == 0 && size_of_board(own) <= MOST_SQUARES_TO_RESTART,
+               is_crowded = may_restart && count_hopeful(own) > MANY_OPENS &&
+                            ptm_pcb_has_spare_sizes(store->board);
     for (uint32_t fruitless = is_crowded ? ROUNDS_BEFORE_A_RESTART : 0, restarts = 0;
          own->opens.count > goal && count_hopeful(own) && own->budget > 0 &&
          !is_overdue(&store->limit);) {
         const size_t before = own->opens.count;
         const bool restarts_now = fruitless >= ROUNDS_BEFORE_A_RESTART;
-        if (restarts_now && (goal != 0 || restarts++ == MOST_FRUITLESS_RESTARTS))
+        if (restarts_now && (!may_restart || restarts++ == MOST_FRUITLESS_RESTARTS))
             break;
         TRY(try_stage(own, restarts_now ? squeeze_board : run_round));
         restarts = own->opens.count < before ? 0 : restarts;

@@ -5,6 +5,13 @@
 #include "kernels/pcb/wiring/check.h"
 #include "kernels/pcb/wiring/edits.h"
 
+typedef struct window_task {
+    const ptm_pcb_open *open;
+    uint32_t round;
+    uint64_t work;
+    bool is_refused; /* Fixed things have kept its connection open. */
+} window_task;
+
 /* Set the first three, and zero the rest. */
 typedef struct finisher {
     copper_store *store;
@@ -15,7 +22,7 @@ typedef struct finisher {
     /* For each item, how often fixed things have kept a connection to it open. */
     uint8_t *refusals;
     uint32_t round;
-    uint64_t *work; /* Of each task of the round. */
+    window_task *tasks; /* Of the round. */
 } finisher;
 
 ptm_status ptm_pcb_count_opens(finisher *own);

@@ -11,7 +11,8 @@
 typedef enum copper_role {
     ROLE_PLAIN,
     ROLE_FAN_OUT, /* A ball's way to its via, and that via. */
-    ROLE_THERMAL, /* A via of a large pad, which stays even if the pad has others. */
+    ROLE_TO_ZONE, /* A via to its net's zone, or the way to one. It stays even if it closes a loop.
+                   */
     ROLE_COUPLED, /* It runs beside its partner. */
     ROLE_MEANDER,
 } copper_role;

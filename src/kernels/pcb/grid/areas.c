@@ -31,9 +31,10 @@ static void paint_zone(routing_grid *grid, const ptm_pcb_item_def *zone, span_li
         const uint32_t bit = UINT32_C(1) << shape->layer;
         if (shape->filled && (board->plane_layers | board->pour_layers) & bit)
             paint_area(grid, shape,
-                       number_for(grid, (costly_area){board->plane_layers & bit && !zone->is_hatched
-                                                          ? AREA_PLANE
-                                                          : AREA_POUR,
+                       number_for(grid, (costly_area){board->solid_layers & bit && !zone->is_hatched
+                                                          ? AREA_SOLID
+                                                      : board->plane_layers & bit ? AREA_PLANE
+                                                                                  : AREA_POUR,
                                                       .net = zone->net}),
                        spans);
     }
@@ -95,7 +96,8 @@ static bool is_pad_of_net(const piece *found, void *arg)
 
 uint32_t ptm_pcb_toll(const routing_grid *grid, int32_t net, uint32_t area)
 {
-    static const uint32_t tolls[] = {[AREA_PLANE] = STEP_COST * 4,
+    static const uint32_t tolls[] = {[AREA_SOLID] = STEP_COST * 4,
+                                     [AREA_PLANE] = STEP_COST * 2,
                                      [AREA_POUR] = STEP_COST * 5 / 8,
                                      [AREA_QUIET] = STEP_COST * 5};
     const costly_area *const its = &grid->areas[area];

@@ -12,8 +12,12 @@ enum {
     FINEST = 4,
     COARSEST = 2,
     COMFORTABLE_NODES = 1200000,
-    MOST_NODES = 12000000,
-    MOST_PROFILE_NODES = 100000000, /* Of all profiles together. */
+    /* A large board gets a coarser grid still, unless it has the connections to deserve more nodes.
+     */
+    AMPLE_NODES = 12000000,
+    NODES_PER_CONNECTION = 10000,
+    MOST_NODES = 40000000,
+    PROFILES_IN_FULL = 8, /* With more, each gets fewer nodes. */
     MOST_LINES = 30000,
     LEAST_PITCH = 10000,
 };
@@ -106,8 +110,11 @@ static bool lay_lattice(routing_grid *grid, const lattice_choice *choice)
                  height = (double)board->area.top - board->area.bottom;
     const double spacing = usual_spacing(grid),
                  volume = width * height * (double)(board->board.layer_count + 1);
-    const double most =
-        LESSER((double)MOST_NODES, MOST_PROFILE_NODES / ((double)grid->profiles.count + 1));
+    const double deserved =
+                     fmin(fmax((double)board->connections * NODES_PER_CONNECTION, AMPLE_NODES),
+                          MOST_NODES),
+                 most = fmin(deserved,
+                             PROFILES_IN_FULL * deserved / ((double)grid->profiles.count + 1));
     uint32_t steps = FINEST;
     while (steps > COARSEST && volume * steps * steps > spacing * spacing * COMFORTABLE_NODES)
         steps--;

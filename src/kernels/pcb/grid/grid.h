@@ -44,7 +44,7 @@ typedef struct profile {
 
 /* Ground that most nets pay more for: a net's zones on planes or in pours, or a quiet area. */
 typedef struct costly_area {
-    enum { AREA_NONE, AREA_PLANE, AREA_POUR, AREA_QUIET } kind;
+    enum { AREA_NONE, AREA_SOLID, AREA_PLANE, AREA_POUR, AREA_QUIET } kind;
     int32_t net;
     box bounds; /* Of a quiet one. */
 } costly_area;

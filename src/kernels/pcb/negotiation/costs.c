@@ -7,14 +7,11 @@ static const double OFF_ITS_PLANE = 4, OFF_ITS_ZONE = 2, ACROSS_DIAGONALLY = 1.1
                     AGAINST_THE_DIRECTION = 1.5;
 enum { HEURISTIC_WEIGHT = 22, WEIGHT_TO_IMPROVE = 18, WEIGHT_WHEN_HARD = 30 };
 
-/* A dispute that outlasts these is worth more vias, and a hastier search. */
-enum { EASY_PASSES = 8 };
-
 /* Each pad should have a via of its own to its plane. */
-enum { PLANE_VIA_DISCOUNT = 4 };
+enum { PLANE_VIA_DISCOUNT = 8 };
 
 /* Around a coupled pair, a detour would have to be made up for by its partner. */
-enum { PAIR_VIA_DISCOUNT = 3 };
+enum { PAIR_VIA_DISCOUNT = 6 };
 
 /* Signal layers take turns, and the first runs the long way of the board. */
 static ptm_pcb_direction preferred_on(const layout *board, uint32_t layer)
@@ -57,28 +54,30 @@ void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs
                 (uint32_t)((way % 2 ? DIAGONAL_COST : STEP_COST) *
                            factor_for(shared, &shared->board->nets[net], layer, way));
     /* A cheaper via ends a dispute sooner. Later passes take out those that were not needed. */
-    const bool is_hard = negotiates && shared->passes > EASY_PASSES;
-    costs->via =
-        !negotiates ? via_cost(shared->grid) : via_cost(shared->grid) * (is_hard ? 3 : 6) / 10;
+    static const uint32_t via_percents[] = {
+        [DISPUTE_EASY] = 75, [DISPUTE_LASTING] = 50, [DISPUTE_HARD] = 15};
+    const bool is_hard = negotiates && shared->dispute == DISPUTE_HARD;
+    costs->via = via_cost(shared->grid) * (negotiates ? via_percents[shared->dispute] : 100) / 100;
     for (uint32_t kind = 0; kind < shared->grid->via_kinds; kind++)
-        costs->spare_vias[kind] = extra_via_cost(shared->grid, kind) / (is_hard ? 6 : 1);
+        costs->spare_vias[kind] =
+            extra_via_cost(shared->grid, kind) / (is_hard && shared->board->is_squeezed ? 6 : 1);
     if (shared->board->nets[net].partner != PTM_PCB_NO_NET && shared->terms.is_private) {
         costs->via /= PAIR_VIA_DISCOUNT;
         costs->spare_vias[1] /= PAIR_VIA_DISCOUNT;
     }
+    costs->via /= has_plane(shared->board, net) ? PLANE_VIA_DISCOUNT : 1;
     costs->own_plane = MOST_AREAS;
     for (uint32_t i = 0; i < shared->grid->area_count; i++) {
         const costly_area *const area = &shared->grid->areas[i];
         costs->tolls[i] = (uint8_t)ptm_pcb_toll(shared->grid, net, i);
-        if (area->kind == AREA_PLANE && area->net == net && has_plane(shared->board, net) &&
-            net != shared->terms.net_without_plane) {
+        if (area->kind == AREA_SOLID && area->net == net && has_plane(shared->board, net) &&
+            net != shared->terms.net_without_plane)
             costs->own_plane = i;
-            costs->via /= PLANE_VIA_DISCOUNT;
-        }
     }
     costs->present_cost = negotiates ? shared->present_cost : FORBIDDEN;
-    costs->heuristic_weight = improves(shared->pass) ? WEIGHT_TO_IMPROVE
-                              : is_hard              ? WEIGHT_WHEN_HARD
-                                                     : HEURISTIC_WEIGHT;
+    costs->heuristic_weight =
+        improves(shared->pass)
+            ? GREATER(WEIGHT_TO_IMPROVE, shared->haste / 2)
+            : GREATER(is_hard ? WEIGHT_WHEN_HARD : HEURISTIC_WEIGHT, shared->haste);
     costs->history = negotiates ? shared->history : NULL;
 }

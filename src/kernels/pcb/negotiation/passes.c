@@ -23,6 +23,16 @@ enum {
     HISTORY_STEP = STEP_COST, /* What a conflict adds to the history of its place. */
     /* Without a better result, negotiation goes on for at least so many passes. */
     LEAST_STALLED_PASSES = 8,
+    /* A dispute is no longer easy, or lasting, after either of its two. */
+    EASY_PASSES = 8,
+    EASY_WORK = 20000000,
+    LASTING_PASSES = 20,
+    LASTING_WORK = 50000000,
+    LONG_PASS = 8000000,
+    LEAST_HASTE = 24,
+    MOST_HASTE = 128,
+    PASSES_TO_GAIN = 8,
+    PATIENCE_WHILE_GAINING = 4,
     PASSES_TO_RELENT = 10,
     RELENTING_COST = FIRST_PRESENT_COST * 4,
     PASSES_TO_SETTLE = 3,
@@ -56,19 +66,27 @@ bool ptm_pcb_router_init(router *shared, const routing_grid *grid, negotiation_t
            shared->islands && shared->planners;
 }
 
-void ptm_pcb_router_release(router *shared)
+void ptm_pcb_router_retire(router *shared)
 {
-    for (size_t net = 0; shared->routes && net < shared->board->board.net_count; net++)
-        free(shared->routes[net]);
-    for (uint32_t i = 0; shared->planners && i < shared->planner_count; i++)
-        ptm_pcb_planner_release(&shared->planners[i]);
-    free((void *)shared->routes);
+    FOR_EACH (own, shared->planners, shared->planner_count)
+        ptm_pcb_planner_release(own);
+    free(shared->planners);
     pages_free(shared->occupancy);
     pages_free(shared->history);
+    shared->planners = NULL;
+    shared->occupancy = NULL;
+    shared->history = NULL;
+}
+
+void ptm_pcb_router_release(router *shared)
+{
+    ptm_pcb_router_retire(shared);
+    for (size_t net = 0; shared->routes && net < shared->board->board.net_count; net++)
+        free(shared->routes[net]);
+    free((void *)shared->routes);
     free(shared->conflicts.items);
     free(shared->nets);
     free(shared->islands);
-    free(shared->planners);
 }
 
 typedef struct schedule {
@@ -187,24 +205,44 @@ static bool has_stalled(const router *shared, record best)
             ptm_pcb_work_done(shared) - best.work > best.work / 2 + shared->terms.stalled_work);
 }
 
-static bool has_had_enough(const router *shared)
+/* One that is still gaining fast may take longer, since what would follow it starts afresh. */
+static bool has_had_enough(const router *shared, record milestone)
 {
+    const bool is_gaining =
+        shared->passes - milestone.pass <= PASSES_TO_GAIN && shared->terms.is_patient;
     return shared->passes >= shared->terms.ample_passes &&
-           ptm_pcb_work_done(shared) >= shared->terms.ample_work;
+           ptm_pcb_work_done(shared) / (is_gaining ? PATIENCE_WHILE_GAINING : 1) >=
+               shared->terms.ample_work;
+}
+
+/* Many rough passes end more disputes than a few careful ones. */
+static void adjust_haste(router *shared, uint64_t work)
+{
+    if (work > LONG_PASS)
+        shared->haste = LESSER(GREATER(shared->haste, (uint32_t)LEAST_HASTE) * 3 / 2, MOST_HASTE);
+    else if (work < LONG_PASS / 3)
+        shared->haste = shared->haste * 7 / 8;
 }
 
 static ptm_status negotiate(schedule *own)
 {
     router *const shared = own->shared;
-    record best = {.faults = UINT64_MAX};
+    record best = {.faults = UINT64_MAX},
+           milestone = best; /* The last that was a fifth better than the one before. */
+    shared->haste = shared->grid->nodes > HUGE_GRID ? 2 * LEAST_HASTE : 0;
     /* Inherited routes may have some. */
     if (!ptm_pcb_find_conflicts(shared, 0, &(tally){0}))
         return out_of_memory();
     for (shared->present_cost = FIRST_PRESENT_COST;;
          shared->present_cost = LESSER(shared->present_cost * 7 / 5, (uint32_t)MOST_PRESENT_COST)) {
         const double started = now_seconds();
+        const uint64_t work = ptm_pcb_work_done(shared);
         tally found;
+        shared->dispute = shared->passes < EASY_PASSES && work < EASY_WORK         ? DISPUTE_EASY
+                          : shared->passes < LASTING_PASSES && work < LASTING_WORK ? DISPUTE_LASTING
+                                                                                   : DISPUTE_HARD;
         TRY(run_ranked(own, PASS_NEGOTIATE, shared->passes ? disputed_by_effort : shortest_first));
+        adjust_haste(shared, ptm_pcb_work_done(shared) - work);
         shared->passes_in_time += !is_overdue(&shared->limit);
         if (!ptm_pcb_find_conflicts(shared, HISTORY_STEP, &found))
             return out_of_memory();
@@ -215,10 +253,11 @@ static ptm_status negotiate(schedule *own)
         if (found.disputed + 2 * found.missing < best.faults) {
             best = (record){found.disputed + 2 * found.missing, ptm_pcb_work_done(shared),
                             shared->passes};
+            milestone = best.faults < milestone.faults - milestone.faults / 5 ? best : milestone;
             if (!keep_as_best(own))
                 return out_of_memory();
         }
-        if (found.disputed == 0 || has_stalled(shared, best) || has_had_enough(shared))
+        if (found.disputed == 0 || has_stalled(shared, best) || has_had_enough(shared, milestone))
             break;
         /* At the highest price nets hardly move, so a lower one now and then gets them out of a
          * rut. */

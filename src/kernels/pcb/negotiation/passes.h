@@ -8,6 +8,9 @@ bool ptm_pcb_router_init(router *shared, const routing_grid *grid, negotiation_t
                          deadline limit);
 void ptm_pcb_router_release(router *shared);
 
+/* Frees what only a search needs. The routes and the islands stay. */
+void ptm_pcb_router_retire(router *shared);
+
 /* In expansions. */
 uint64_t ptm_pcb_work_done(const router *shared);
 

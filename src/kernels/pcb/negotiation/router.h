@@ -4,6 +4,9 @@
 
 #include "kernels/pcb/search/tree_builder.h"
 
+/* A grid with more nodes is searched in haste from the start. */
+enum { HUGE_GRID = 8000000 };
+
 typedef enum pass_kind {
     PASS_NEGOTIATE,   /* Conflicts are ripped up and routed again, at a price for each new one. */
     PASS_SETTLE,      /* The same, but a new conflict is forbidden. So none is left. */
@@ -44,6 +47,7 @@ typedef struct negotiation_terms {
     uint64_t ample_work;
     uint32_t most_passes;  /* Without a gain. */
     uint64_t stalled_work; /* Without a gain, besides half of what the best result took. */
+    bool is_patient;       /* While it gains fast, it may have several times its ample work. */
     bool may_leave_conflicts;
     bool is_private;           /* It runs within one task, and so without transactions. */
     int32_t net_without_plane; /* Its plane has failed it, so it needs tracks there too. */
@@ -80,6 +84,10 @@ struct router {
     /* These change only between passes. */
     pass_kind pass;
     uint32_t passes, present_cost;
+    /* The longer it lasts, the more vias its end is worth, and the hastier the search. */
+    enum { DISPUTE_EASY, DISPUTE_LASTING, DISPUTE_HARD } dispute;
+    uint32_t haste; /* The least weight of the estimate, in sixteenths. It rises while passes take
+                       too long. */
     uint32_t passes_in_time; /* That ended before a stop or the time limit. */
     uint16_t *history;
     LIST_OF(conflict) conflicts;

@@ -70,11 +70,15 @@ static uint32_t rows_beyond(ball *own, uint32_t way)
     return last;
 }
 
-static bool fits_between(const ball *own, int32_t width)
+/* Whether the net's track passes between two things of that size. */
+static bool fits_between(const ball *own, int32_t size)
 {
-    const piece track = track_pattern(own->board, own->pad->net, own->layer, width);
-    return width + 2 * (int64_t)ptm_pcb_clearance_for_any(own->board, &track, &track) <=
-           own->pitch - own->size;
+    const int32_t net = own->pad->net;
+    const piece track =
+        track_piece(own->board, net, own->layer, neck_width(own->board, net, own->layer),
+                    own->pad->centre, own->pad->centre);
+    return track.width + 2 * (int64_t)ptm_pcb_clearance_for_any(own->board, &track, &track) <=
+           own->pitch - size;
 }
 
 static bool try_site(const wiring *wires, const ball *own, uint32_t way, piece pattern,
@@ -117,15 +121,16 @@ static void fan_out_ball(const wiring *wires, ball *own, piece_list *added)
         ring = LESSER(ring, rows[i]);
     }
     /* The outer ring leaves on its own layer, and the next does between those balls. */
-    const bool can_leave =
-        !has_plane(board, net) && fits_between(own, neck_width(board, net, own->layer));
+    const bool can_leave = !has_plane(board, net) && fits_between(own, own->size);
     if (own->pitch > LARGEST_PITCH || ring < 1U + can_leave ||
         LESSER(rows[0] + rows[2], rows[1] + rows[3]) + 1 < LEAST_ROWS)
         return;
     const bool east = rows[0] <= rows[2], north = rows[1] <= rows[3];
     const uint32_t outward = north ? (east ? 1 : 3) : (east ? 7 : 5);
-    for (uint32_t kind = 0; kind < MOST_VIA_KINDS; kind++)
-        if (try_site(wires, own, outward, via_of_kind(board, net, kind), added))
+    /* The net's own via is the last choice if it would shut the other layers' tracks in. */
+    const uint32_t first = !fits_between(own, via_pattern(board, net).width);
+    for (uint32_t i = first; i < first + MOST_VIA_KINDS; i++)
+        if (try_site(wires, own, outward, via_of_kind(board, net, i % MOST_VIA_KINDS), added))
             return;
 }
 

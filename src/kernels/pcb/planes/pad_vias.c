@@ -61,7 +61,7 @@ static bool fill_pad(const wiring *wires, const ptm_pcb_item_def *pad, piece_lis
         const piece via = via_with_role(board, pattern,
                                         point_near(pad->centre.x + x * cos(angle) - y * sin(angle),
                                                    pad->centre.y + x * sin(angle) + y * cos(angle)),
-                                        ROLE_THERMAL);
+                                        ROLE_TO_ZONE);
         piece behind = via;
         behind.layers &= ~(UINT32_C(1) << layer);
         if (is_inside(pad, &via) && wire_is_clear(wires, &via) &&
@@ -162,8 +162,8 @@ static double find_site(const dropping *own, uint32_t way, int32_t width, piece 
             from, way,
             round_to_resolution(board, fmin((rim + gap) / step_length(way), PTM_PCB_MAX_WIDTH)));
         found[0] = track_piece(board, pad->net, layer, width, from, to);
-        found[0].role = ROLE_THERMAL;
-        found[1] = via_with_role(board, pattern, to, ROLE_THERMAL);
+        found[0].role = ROLE_TO_ZONE;
+        found[1] = via_with_role(board, pattern, to, ROLE_TO_ZONE);
         if (!wire_is_clear(own->wires, &found[0]))
             break;
         if (ptm_pcb_via_has_room(own->wires, &found[1], &own->added) &&

@@ -54,7 +54,7 @@ static bool add_via(stitching *own, const piece *via, const uint32_t *vertices, 
 static bool try_between_sets(stitching *own, point at, piece pattern, copper_role role)
 {
     uint32_t vertices[PTM_PCB_MAX_LAYERS], count = regions_at(own, at, vertices);
-    bool joins = false, is_fed = role != ROLE_THERMAL;
+    bool joins = false, is_fed = role != ROLE_TO_ZONE;
     for (uint32_t i = 0; i < count; i++) {
         joins |= set_of(own, vertices[i]) != set_of(own, vertices[0]);
         is_fed |= set_of(own, vertices[i]) < own->graph.terminals;
@@ -72,7 +72,7 @@ static bool scan_regions(stitching *own, piece pattern, uint32_t largest, copper
     const uint32_t stride = (uint32_t)GREATER(pattern.width / SITES_PER_VIA / lattice->pitch, 1);
     FOR_EACH (run, own->fill.runs.items, pattern.width ? own->fill.runs.count : 0) {
         if (run->region == NO_REGION || run->first / lattice->columns % stride != 0 ||
-            (role == ROLE_THERMAL && own->areas[run->region] < (double)LEAST_ISLAND * LEAST_ISLAND))
+            (role == ROLE_TO_ZONE && own->areas[run->region] < (double)LEAST_ISLAND * LEAST_ISLAND))
             continue;
         const uint32_t vertex = own->graph.terminals + run->region;
         for (uint32_t cell = run->first + (run->end - run->first - 1) % stride / 2;
@@ -155,7 +155,7 @@ static bool stitch_near(stitching *own, point crossing)
         const uint32_t ring = i / DIRECTIONS;
         const piece via =
             via_with_role(board, via_pattern(board, own->net),
-                          moved(crossing, i, ring * (STITCH_SPACING / 3.0 / RINGS)), ROLE_THERMAL);
+                          moved(crossing, i, ring * (STITCH_SPACING / 3.0 / RINGS)), ROLE_TO_ZONE);
         uint32_t vertices[PTM_PCB_MAX_LAYERS], count = regions_at(own, via.a, vertices), fed = 0;
         for (uint32_t j = 0; j < count; j++)
             fed += set_of(own, vertices[j]) < own->graph.terminals;
@@ -172,7 +172,7 @@ bool ptm_pcb_stitch(wiring *wires, int32_t net)
     bool done;
     const uint32_t largest = begin(&own, &done);
     done = done &&
-           (!largest || scan_regions(&own, via_pattern(wires->board, net), largest, ROLE_THERMAL));
+           (!largest || scan_regions(&own, via_pattern(wires->board, net), largest, ROLE_TO_ZONE));
     const int64_t left = area.left + ((int64_t)area.right - area.left) % STITCH_SPACING / 2,
                   bottom = area.bottom + ((int64_t)area.top - area.bottom) % STITCH_SPACING / 2;
     for (int64_t y = bottom; largest && y <= area.top; y += STITCH_SPACING)

@@ -27,7 +27,7 @@ static bool try_beside(const wiring *wires, const landing *own, point at, piece_
 {
     const layout *const board = wires->board;
     const piece via = via_with_role(board, spare_via_pattern(board, own->via->net, own->via->spare),
-                                    at, ROLE_THERMAL);
+                                    at, ROLE_TO_ZONE);
     size_t count = added->count;
     if (!ptm_pcb_via_has_room(wires, &via, added))
         return false;
@@ -85,9 +85,9 @@ bool ptm_pcb_multiply_vias(wiring *wires, int32_t net)
 {
     piece_list added = {0};
     bool done = true;
-    FOR_WIRES(wire, wires, net)
-    done = done && (wire->kind != PTM_PCB_VIA || wire->role == ROLE_COUPLED ||
-                    multiply(wires, wire, &added));
+    FOR_WIRES (wire, wires, net)
+        done = done && (wire->kind != PTM_PCB_VIA || wire->role == ROLE_COUPLED ||
+                        multiply(wires, wire, &added));
     done = done && ptm_pcb_add_wires(wires, net, added.items, added.count);
     free(added.items);
     return done;

@@ -57,7 +57,7 @@ bool ptm_pcb_piece_clashes(const layout *board, const piece *one, const route *o
 bool ptm_pcb_additions_clash(const layout *board, const route *one, const route *other);
 
 /* In spacings of tracks. */
-enum { VIA_COST_IN_SPACINGS = 20 };
+enum { VIA_COST_IN_SPACINGS = 40 };
 
 static inline uint32_t via_cost(const routing_grid *grid)
 {
@@ -72,7 +72,7 @@ static inline bool is_via_edge(const routing_grid *grid, edge along)
 /* What a spare via costs more than the net's own. One that has fewer layers is dearer to make. */
 static inline uint32_t extra_via_cost(const routing_grid *grid, uint32_t kind)
 {
-    return kind == 0 ? 0 : via_cost(grid) * (kind < THROUGH_VIA_KINDS ? 2 : 4);
+    return kind == 0 ? 0 : via_cost(grid) * (kind < THROUGH_VIA_KINDS ? 1 : 3);
 }
 
 /* Of a turn by so many eighths of a circle. */

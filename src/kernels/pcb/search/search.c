@@ -43,6 +43,7 @@ typedef struct search {
     int32_t goal_x, goal_y;
     box window; /* In columns and rows. */
     uint32_t offsets[DIRECTIONS], turns[DIRECTIONS];
+    uint32_t beam, nearest;   /* In steps. The second is to the goal, so far. */
     uint32_t lowest, highest; /* Buckets. */
     uint32_t best_cost, best_node, best_kind;
     bool met_window, failed;
@@ -408,6 +409,19 @@ ALWAYS_INLINE void expand(search *restrict run, uint32_t node, int32_t x, int32_
         take_channels(run, node);
 }
 
+/* Where the last stretch to the goal is dear, the search would otherwise flood all that is behind
+ * it. */
+ALWAYS_INLINE bool has_fallen_behind(search *run, int32_t x, int32_t y)
+{
+    if (run->beam == 0)
+        return false;
+    const uint32_t distance = (uint32_t)GREATER(abs(x - run->goal_x), abs(y - run->goal_y));
+    const bool is_behind = distance > run->nearest + run->beam;
+    run->nearest = LESSER(run->nearest, distance);
+    run->met_window |= is_behind;
+    return is_behind;
+}
+
 static void settle_nodes(search *run)
 {
     searcher *const own = run->own;
@@ -431,7 +445,7 @@ static void settle_nodes(search *run)
         }
         if (at->marks & MARK_ENTRANCE)
             try_entrances(run, node);
-        if (make_room(run))
+        if (!has_fallen_behind(run, first.x, first.y) && make_room(run))
             expand(run, node, first.x, first.y, first.layer);
     }
 }
@@ -561,6 +575,8 @@ search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *
                   .window =
                       box_around(lines_at(&grid->lattice, task->window.left, task->window.bottom),
                                  lines_at(&grid->lattice, task->window.right, task->window.top), 0),
+                  .beam = task->beam * grid->fineness,
+                  .nearest = INT32_MAX,
                   .lowest = BUCKETS,
                   .best_cost = UINT32_MAX};
     for (uint32_t layer = 0; layer < run.via_layer; layer++)

@@ -64,6 +64,8 @@ typedef struct search_task {
     point goal; /* Where the target is nearest. */
     uint32_t goal_layers;
     box window;
+    uint32_t beam; /* Not 0: it gives up on what is so many spacings further from the goal than it
+                      has been. */
 } search_task;
 
 typedef enum search_result {

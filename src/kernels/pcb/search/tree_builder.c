@@ -162,9 +162,14 @@ static search_result search_from(tree_builder *own, const tree_task *task, const
     search.goal_layers = source->goal.layers;
     search.window = box_around(source->near.at, source->goal.at,
                                (int32_t)LESSER(margin, (double)PTM_PCB_MAX_COORDINATE));
-    const search_result result = ptm_pcb_search(&own->search, &search, &own->edges);
+    search_result result = ptm_pcb_search(&own->search, &search, &own->edges);
     if (result != SEARCH_OUTSIDE_WINDOW || !task->may_go_far)
         return result;
+    if (search.beam) {
+        search.beam = 0;
+        if ((result = ptm_pcb_search(&own->search, &search, &own->edges)) != SEARCH_OUTSIDE_WINDOW)
+            return result;
+    }
     search.window = (box){INT32_MIN, INT32_MIN, INT32_MAX, INT32_MAX};
     return ptm_pcb_search(&own->search, &search, &own->edges);
 }

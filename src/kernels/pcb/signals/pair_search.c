@@ -19,6 +19,7 @@ enum {
     HOP_COST = 5000000,
     LOOSE_END_COST = 10000000,
     LEAST_MARGIN = 6000000,
+    BEAM = 9000000, /* It gives up on what is this much further from the goal than it has been. */
 };
 
 /* The estimate is weighted, and must stay below the factor of a breakout's length. */
@@ -201,13 +202,15 @@ static double check(const leg_search *own, const visit *one, pair_pieces *made)
 /* Returns the visit that has arrived, or PTM_PCB_NONE. */
 static uint32_t search(leg_search *own)
 {
+    double nearest = INFINITY;
     for (uint32_t checks = 0; own->heap.count && !own->failed && own->settled_count < MOST_VISITS &&
                               checks < 4 * MOST_VISITS;) {
         const uint32_t number = (uint32_t)heap_pop(&own->heap);
         visit one = own->visits.items[number];
         uint64_t key = 0, *const slot = slot_of(own, one.centre, &key);
         pair_pieces made;
-        if (one.kind < ARRIVAL && *slot)
+        const double distance = distance_between(one.centre.at, own->task->ends[1]->middle);
+        if ((one.kind < ARRIVAL && *slot) || distance > nearest + BEAM)
             continue;
         const double more = one.is_checked ? 0 : check(own, &one, &made);
         checks += !one.is_checked;
@@ -224,6 +227,7 @@ static uint32_t search(leg_search *own)
         if (one.kind == RUN) {
             *slot = key;
             own->settled_count++;
+            nearest = fmin(nearest, distance);
         }
         expand(own, number);
     }

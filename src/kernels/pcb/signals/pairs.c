@@ -15,7 +15,7 @@
 enum {
     MARGIN = 14, /* In spacings. */
     WORK_FOR_A_PAIR = 3000000,
-    WORK_FOR_ALL_PAIRS = 400000000,
+    WORK_FOR_ALL_PAIRS = 300000000,
     PAIRS_AT_ONCE = 16,
     LONGER_BY = 4000000,
 };
@@ -28,18 +28,14 @@ typedef struct attempt {
     bool is_squeezed;
 } attempt;
 
-static const attempt attempts[] = {{2, 1000000, false},
-                                   {6, 1400000, false},
-                                   {3, 1800000, true},
-                                   {12, 1200000, true},
-                                   {200, 1300000, true}};
+static const attempt attempts[] = {{2, 1000000, false}, {6, 1400000, false},  {3, 1800000, true},
+                                   {12, 1200000, true}, {200, 1300000, true}, {1, 1500000, true}};
 
 static double track_length(const wiring *wires, const int32_t nets[2], box *bounds)
 {
     double length = 0;
     for (uint32_t side = 0; side < 2; side++) {
-        FOR_WIRES(wire, wires, nets[side])
-        {
+        FOR_WIRES (wire, wires, nets[side]) {
             length += length_of(wire);
             *bounds = box_union(*bounds, box_of(wire));
         }
@@ -51,12 +47,29 @@ static bool keep_fan_out(wiring *wires, int32_t net)
 {
     piece_list kept = {0};
     bool done = true;
-    FOR_WIRES(wire, wires, net)
-    done = done && (wire->role != ROLE_FAN_OUT || APPEND(kept, *wire));
+    FOR_WIRES (wire, wires, net)
+        done = done && (wire->role != ROLE_FAN_OUT || APPEND(kept, *wire));
     done = done && ptm_pcb_rewire(wires, net, kept.items, kept.count);
     free(kept.items);
     return done;
 }
+
+enum { ATTEMPTS = COUNT_OF(attempts), ATTEMPTS_AT_ONCE = 2 };
+
+/* What an attempt leaves for the later ones. */
+typedef struct outcome {
+    uint64_t work;
+    bool has_trouble;
+    point trouble;
+} outcome;
+
+/* A task is an attempt's number times the pairs, plus the pair's. */
+typedef struct pair_batch {
+    const finisher *shared;
+    int32_t nets[PAIRS_AT_ONCE];
+    size_t count;
+    outcome outcomes[PAIRS_AT_ONCE][ATTEMPTS];
+} pair_batch;
 
 typedef struct coupling {
     const finisher *shared;
@@ -64,7 +77,7 @@ typedef struct coupling {
     pair_plan plan;
     box bounds;
     double share, length; /* As it was. */
-    point troubles[COUNT_OF(attempts)];
+    point troubles[ATTEMPTS];
     size_t trouble_count;
 } coupling;
 
@@ -116,8 +129,9 @@ static bool is_better(const coupling *own)
 }
 
 /* False if there is no memory. */
-static bool try_coupling(coupling *own, uint32_t number, bool *is_kept)
+static bool try_coupling(const coupling *own, uint32_t number, outcome *result)
 {
+    bool is_kept = false;
     const int32_t *const nets = own->plan.nets,
                          margin = (int32_t)fmin((double)MARGIN * own->shared->spacing,
                                                 PTM_PCB_MAX_WIDTH);
@@ -125,8 +139,8 @@ static bool try_coupling(coupling *own, uint32_t number, bool *is_kept)
                       own->shared->store->limit,
                       own->shared->spacing,
                       attempts[number].is_squeezed,
-                      own->wires->board->plane_layers,
-                      1U << ROLE_THERMAL | 1U << ROLE_COUPLED | 1U << ROLE_FAN_OUT,
+                      own->wires->board->solid_layers,
+                      1U << ROLE_TO_ZONE | 1U << ROLE_COUPLED | 1U << ROLE_FAN_OUT,
                       WORK_FOR_A_PAIR,
                       (uint64_t)nets[0] << 8 | number,
                       .has_intruders = true};
@@ -139,50 +153,68 @@ static bool try_coupling(coupling *own, uint32_t number, bool *is_kept)
         mending.failed |= !ptm_pcb_prune(own->wires, nets[0], ALL_LAYERS) ||
                           !ptm_pcb_prune(own->wires, nets[1], ALL_LAYERS);
         if (is_sound && is_better(own))
-            *is_kept = is_sound = ptm_pcb_end_mending(&mending, window) <= 0;
-        if (!is_sound)
-            own->troubles[own->trouble_count++] = mending.trouble;
+            is_kept = is_sound = ptm_pcb_end_mending(&mending, window) <= 0;
+        result->has_trouble = !is_sound;
+        result->trouble = mending.trouble;
     }
-    own->shared->work[nets[0]] += mending.work;
-    return ptm_pcb_settle_mending(&mending, *is_kept);
+    result->work += mending.work;
+    return ptm_pcb_settle_mending(&mending, is_kept);
 }
 
-static bool couple_pair(wiring *wires, uint64_t net, void *arg)
+static bool couple_pair(wiring *wires, uint64_t task, void *arg)
 {
-    coupling own = {arg, wires, ptm_pcb_plan_pair(wires, (int32_t)net), .bounds = EMPTY_BOX};
-    bool is_kept = false, done = true;
+    pair_batch *const batch = arg;
+    const uint32_t number = (uint32_t)(task / batch->count);
+    outcome *const outcomes = batch->outcomes[task % batch->count];
+    coupling own = {batch->shared, wires,
+                    ptm_pcb_plan_pair(wires, batch->nets[task % batch->count]),
+                    .bounds = EMPTY_BOX};
+    bool is_coupled = false;
+    FOR_WIRES (wire, wires, own.plan.nets[0])
+        is_coupled |= wire->role == ROLE_COUPLED;
+    if (is_coupled || is_overdue(&own.shared->store->limit))
+        return true;
     own.share = ptm_pcb_coupled_share(wires, own.plan.nets);
     own.length = track_length(wires, own.plan.nets, &own.bounds);
     for (uint32_t i = 0; i < own.plan.end_count; i++)
         own.bounds =
             box_union(own.bounds, box_around(own.plan.ends[i].middle, own.plan.ends[i].middle, 0));
-    for (uint32_t i = 0;
-         done && i < COUNT_OF(attempts) && !is_kept && !is_overdue(&own.shared->store->limit); i++)
-        done = try_coupling(&own, i, &is_kept);
-    return done;
+    FOR_EACH (earlier, outcomes, number - number % ATTEMPTS_AT_ONCE)
+        if (earlier->has_trouble)
+            own.troubles[own.trouble_count++] = earlier->trouble;
+    return try_coupling(&own, number, &outcomes[number]);
+}
+
+/* Two attempts of one pair may run at once. The commit of the second then fails, and it finds
+ * nothing to do. */
+static ptm_status run_batch(pair_batch *batch, int64_t *budget)
+{
+    uint64_t tasks[ATTEMPTS_AT_ONCE * PAIRS_AT_ONCE];
+    for (size_t first = 0; first<ATTEMPTS && * budget> 0; first += ATTEMPTS_AT_ONCE) {
+        const size_t count = LESSER(ATTEMPTS - first, (size_t)ATTEMPTS_AT_ONCE) * batch->count;
+        for (size_t i = 0; i < count; i++)
+            tasks[i] = first * batch->count + i;
+        TRY(ptm_pcb_run_edits(batch->shared->store, couple_pair, batch, tasks, count));
+        for (size_t i = 0; i < count; i++)
+            *budget -= (int64_t)batch->outcomes[i % batch->count][tasks[i] / batch->count].work;
+    }
+    return PTM_OK;
 }
 
 /* They run in batches, so that the work is bounded and yet the same in every deterministic run. */
 ptm_status ptm_pcb_couple_pairs(finisher *own)
 {
     const layout *const board = own->store->board;
-    uint64_t batch[PAIRS_AT_ONCE];
     int64_t budget = WORK_FOR_ALL_PAIRS;
-    ptm_status status = (own->work = calloc(board->board.net_count + 1, sizeof *own->work))
-                            ? PTM_OK
-                            : out_of_memory();
-    for (int32_t net = 0;
-         status == PTM_OK && budget > 0 && net < (int32_t)board->board.net_count;) {
+    for (int32_t net = 0; budget > 0 && net < (int32_t)board->board.net_count;) {
         const wiring *const view = ptm_pcb_open_view(own->store);
-        size_t count = 0;
-        for (; view && count < PAIRS_AT_ONCE && net < (int32_t)board->board.net_count; net++)
+        pair_batch batch = {.shared = own};
+        if (!view)
+            return out_of_memory();
+        for (; batch.count < PAIRS_AT_ONCE && net < (int32_t)board->board.net_count; net++)
             if (board->nets[net].partner > net && ptm_pcb_plan_pair(view, net).leg_count)
-                batch[count++] = (uint64_t)net;
-        status =
-            view ? ptm_pcb_run_edits(own->store, couple_pair, own, batch, count) : out_of_memory();
-        for (size_t i = 0; i < count; i++)
-            budget -= (int64_t)own->work[batch[i]];
+                batch.nets[batch.count++] = net;
+        TRY(run_batch(&batch, &budget));
     }
-    free(own->work);
-    return status;
+    return PTM_OK;
 }

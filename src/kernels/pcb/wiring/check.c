@@ -162,9 +162,9 @@ bool ptm_pcb_find_opens(const wiring *wires, int32_t net, open_list *opens)
     const size_t before = opens->count;
     if (board->nets[net].terminal_count < 2)
         return true;
-    if (!find_opens(wires, net, board->plane_layers, opens))
+    if (!find_opens(wires, net, board->solid_layers, opens))
         return false;
-    if (opens->count == before || !(board->nets[net].zone_layers & ~board->plane_layers))
+    if (opens->count == before || !(board->nets[net].zone_layers & ~board->solid_layers))
         return true;
     opens->count = before;
     return find_opens(wires, net, ALL_LAYERS, opens);

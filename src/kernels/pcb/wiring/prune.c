@@ -25,7 +25,7 @@ typedef struct vertex_state {
 
 typedef struct joint_state {
     double length; /* This and the next four are of the chain, at its first joint. */
-    bool has_pad, has_via_to_zone, is_thermal, is_coupled;
+    bool has_pad, has_via_to_zone, is_to_zone, is_coupled;
     bool is_kept, is_barred;
 } joint_state;
 
@@ -68,7 +68,7 @@ static void describe_chain(const pruning *own, uint32_t number)
     chain->length += !wire ? 0 : via && !zones ? VIA_AS_LENGTH / 2.0 : length_of(wire);
     chain->has_pad |= one->kind == JOINT_PAD;
     chain->has_via_to_zone |= (zones & ~one->layers) != 0;
-    chain->is_thermal |= wire && wire->role == ROLE_THERMAL;
+    chain->is_to_zone |= wire && wire->role == ROLE_TO_ZONE;
     chain->is_coupled |= wire && wire->role == ROLE_COUPLED;
 }
 
@@ -117,12 +117,12 @@ static void order_joints(const pruning *own)
     sort_words(own->order, count);
 }
 
-/* Until all zones are known, a thermal via may seem to lead nowhere. */
+/* Until all zones are known, a via to one may seem to lead nowhere. */
 static bool is_leaf(const pruning *own, uint32_t vertex)
 {
     const piece *const via = via_at(own, vertex);
     return vertex >= own->graph.terminals && own->vertices[vertex].degree == 1 &&
-           (own->knows_all_zones || !via || via->role != ROLE_THERMAL);
+           (own->knows_all_zones || !via || via->role != ROLE_TO_ZONE);
 }
 
 static void span_joints(pruning *own)
@@ -137,7 +137,7 @@ static void span_joints(pruning *own)
         own->joints[number].is_kept = false;
         if (!own->joints[number].is_barred &&
             (sets_join(graph->sets.items, one->ends[0], one->ends[1]) ||
-             own->joints[sets_find(own->chains, number)].is_thermal))
+             own->joints[sets_find(own->chains, number)].is_to_zone))
             attach(own, number, 1);
     }
     for (uint32_t start = graph->terminals; start < graph->vertices; start++) {
