@@ -261,7 +261,7 @@ class Tidiness(FinishTest):
         self.assertGreaterEqual(min(self.angles_at_joins()), 90)
         for one in self.tracks("A"):
             (x, y), (u, v) = one.core.coords
-            self.assertGreater(one.core.length, 0.2)
+            self.assertGreater(one.core.length, one.width / 2)
             self.assertTrue(x == u or y == v or not {(x, y), (u, v)} & set(places), one.core)
 
     def test_pads_that_are_almost_in_line_get_one_track(self):

@@ -99,7 +99,7 @@ bool ptm_pcb_edit_runs(wiring *wires, int32_t net, run_editor *edit)
 {
     const size_t count = wires->nets[net].count;
     piece_list made = {0};
-    track_run own = {.wires = wires};
+    track_run own = {.wires = wires, .before = &made};
     bool done = true;
     for (size_t i = 0; done && i < count; i += own.track_count) {
         own.pattern = *(own.tracks = wire_of(wires, net, i));

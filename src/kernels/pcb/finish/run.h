@@ -10,6 +10,8 @@ typedef struct track_run {
     LIST_OF(point) corners;
     const piece *tracks; /* As it was. */
     size_t track_count;
+    const piece_list *
+        before; /* What the net's earlier runs have become. The view still has them as they were. */
     bool is_quiet; /* It is in no quiet area, and shall stay so. */
 } track_run;
 

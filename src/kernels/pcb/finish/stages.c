@@ -5,6 +5,7 @@
  */
 #include "kernels/pcb/finish/stages.h"
 
+#include "kernels/pcb/finish/nudge.h"
 #include "kernels/pcb/finish/spread.h"
 #include "kernels/pcb/finish/straighten.h"
 #include "kernels/pcb/finish/widen.h"
@@ -53,7 +54,8 @@ static bool leave_grid(wiring *wires, uint64_t net, void *arg)
 static bool straighten(wiring *wires, uint64_t net, void *arg)
 {
     (void)arg;
-    return ptm_pcb_straighten(wires, (int32_t)net) && ptm_pcb_trim_spurs(wires, (int32_t)net);
+    return ptm_pcb_straighten(wires, (int32_t)net) && ptm_pcb_trim_spurs(wires, (int32_t)net) &&
+           ptm_pcb_nudge_vias(wires, (int32_t)net);
 }
 
 static bool tune(wiring *wires, uint64_t net, void *arg)

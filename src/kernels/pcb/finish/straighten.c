@@ -19,6 +19,7 @@ typedef struct run_end_state {
     const track_run *run;
     point at;
     double prices[DIRECTIONS]; /* For leaving it each way. */
+    double rims[DIRECTIONS];   /* How far a pad that is not round reaches along its axes. */
     const ptm_pcb_item_def *pad;
     bool is_shared; /* With a via, or with another track. */
 } run_end_state;
@@ -33,8 +34,7 @@ static bool note_company(const piece *found, void *arg)
     run_end_state *const end = arg;
     const track_run *const run = end->run;
     const uint32_t layer = first_layer(run->pattern.layers);
-    if (found->net != run->pattern.net ||
-        (!found->is_fixed && found >= run->tracks && found < run->tracks + run->track_count))
+    if (found->net != run->pattern.net)
         return false;
     if (is_pad(found->kind) &&
         ptm_pcb_item_covers(item_at(run->wires->board, found->owner), layer, end->at))
@@ -49,18 +49,36 @@ static bool note_company(const piece *found, void *arg)
     return false;
 }
 
+static bool note_later_run(const piece *found, void *arg)
+{
+    const track_run *const run = ((const run_end_state *)arg)->run;
+    return found >= run->tracks + run->track_count && note_company(found, arg);
+}
+
 static run_end_state inspect_end(const track_run *run, point at)
 {
     run_end_state end = {run, .at = at};
     const piece probe = {at, at, .layers = run->pattern.layers};
     ptm_pcb_index_visit(&run->wires->board->fixed, &probe, 0, note_company, &end);
-    ptm_pcb_index_visit(&run->wires->index, &probe, 0, note_company, &end);
-    for (uint32_t way = 0; end.pad && way < DIRECTIONS; way++)
-        end.prices[way] +=
-            leaves_askew(end.pad, first_layer(run->pattern.layers), at, moved(at, way, 1))
-                ? ASKEW_PRICE
-                : 0;
+    ptm_pcb_index_visit(&run->wires->index, &probe, 0, note_later_run, &end);
+    FOR_EACH (earlier, run->before->items, run->before->count)
+        if (earlier->layers & probe.layers)
+            note_company(earlier, &end);
+    for (uint32_t way = 0; end.pad && way < DIRECTIONS; way++) {
+        const uint32_t layer = first_layer(run->pattern.layers);
+        if (!leaves_askew(end.pad, layer, at, moved(at, way + 1, 1)))
+            continue;
+        end.prices[(way + 1) % DIRECTIONS] += ASKEW_PRICE;
+        end.rims[way] = ptm_pcb_item_reach(end.pad, layer, at, way * M_PI / 4);
+    }
     return end;
+}
+
+/* A track that turns while it is still inside the pad does not leave it squarely either. */
+static double price_of_leaving(const run_end_state *end, uint32_t way, double length)
+{
+    return end->prices[way] +
+           (length < end->rims[way] - end->run->pattern.width / 2.0 ? ASKEW_PRICE : 0);
 }
 
 /* Of a part of the run: its length, and the prices. */
@@ -79,7 +97,7 @@ static double cost_of(const straightening *own, const point *corners, size_t cou
                          (length < width ? CRUMB_PRICE : 0));
         for (size_t end = 0; end < 2; end++)
             cost += same_point(corners[i - 1 + end], own->ends[end].at)
-                        ? width * own->ends[end].prices[next ^ (end ? 4 : 0)]
+                        ? width * price_of_leaving(&own->ends[end], next ^ (end ? 4 : 0), length)
                         : 0;
         heading = next;
     }
@@ -149,8 +167,10 @@ static void square_start(const straightening *own)
     double gain = 1;
     point best[2];
     size_t best_last = 0;
-    for (uint32_t way = 0;
-         end->prices[direction_of(corners[0], corners[1])] > 0 && way < DIRECTIONS; way++) {
+    for (uint32_t way = 0; price_of_leaving(end, direction_of(corners[0], corners[1]),
+                                            distance_between(corners[0], corners[1])) > 0 &&
+                           way < DIRECTIONS;
+         way++) {
         const double rim = end->pad ? ptm_pcb_item_reach(end->pad, first_layer(run->pattern.layers),
                                                          end->at, way * M_PI / 4)
                                     : run->pattern.width;

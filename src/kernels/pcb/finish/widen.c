@@ -162,35 +162,20 @@ static bool widen_branch(widening *own, const piece *tracks, size_t count)
     return true;
 }
 
-static bool is_other_via(const piece *found, void *arg)
-{
-    const pad_search *const own = arg;
-    const bool is_itself =
-        !found->is_fixed && found->kind == PTM_PCB_VIA && same_point(found->a, own->track->a);
-    return !is_itself &&
-           (violates(own->board, own->track, found) ||
-            (found->kind == PTM_PCB_SURFACE_PAD && pieces_within(own->track, found, 0)));
-}
-
-/* The largest through via that has room: its net's own, or a spare one. */
-static piece grown_via(const widening *own, piece via)
+/* Makes a spare via the largest through via that has room: its net's own, or another spare one. */
+static void grow_via(const widening *own, piece *via)
 {
     const layout *const board = own->wires->board;
-    for (uint32_t spare = 0; via.spare && spare <= board->board.spare_via_count; spare++) {
+    for (uint32_t spare = 0; via->spare && spare <= board->board.spare_via_count; spare++) {
         piece other =
-            via_with_role(board, spare_via_pattern(board, via.net, spare), via.a, via.role);
-        pad_search search = {board, &other};
-        other.owner = via.owner;
-        if ((!spare || class_of(board, via.net)->spare_vias >> (spare - 1) & 1) &&
+            via_with_role(board, spare_via_pattern(board, via->net, spare), via->a, via->role);
+        other.owner = via->owner;
+        if ((!spare || class_of(board, via->net)->spare_vias >> (spare - 1) & 1) &&
             !(every_layer(board) & ~other.layers) &&
-            (other.width > via.width || every_layer(board) & ~via.layers) &&
-            fits_board(board, &other) &&
-            !ptm_pcb_index_visit(&board->fixed, &other, 0, is_other_via, &search) &&
-            !ptm_pcb_index_visit(&own->wires->index, &other, board->reach, is_other_via, &search) &&
-            is_clear_of(board, &other, &own->made))
-            via = other;
+            (other.width > via->width || every_layer(board) & ~via->layers) &&
+            ptm_pcb_via_may_replace(own->wires, &other, via, &own->made))
+            *via = other;
     }
-    return via;
 }
 
 bool ptm_pcb_widen(wiring *wires, int32_t net)
@@ -201,9 +186,11 @@ bool ptm_pcb_widen(wiring *wires, int32_t net)
     for (size_t first = 0, end; done && first < count; first = end) {
         const piece *const one = wire_of(wires, net, first);
         end = branch_end(wires, net, first);
-        done = one->kind == PTM_PCB_VIA ? APPEND(own.made, grown_via(&own, *one))
+        done = one->kind == PTM_PCB_VIA ? APPEND(own.made, *one)
                                         : widen_branch(&own, one, end - first);
     }
+    FOR_EACH (one, own.made.items, own.made.count)
+        grow_via(&own, one);
     done = done && ptm_pcb_rewire(wires, net, own.made.items, own.made.count);
     free(own.slices.items);
     free(own.made.items);

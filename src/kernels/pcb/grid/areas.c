@@ -96,8 +96,8 @@ static bool is_pad_of_net(const piece *found, void *arg)
 
 uint32_t ptm_pcb_toll(const routing_grid *grid, int32_t net, uint32_t area)
 {
-    static const uint32_t tolls[] = {[AREA_SOLID] = STEP_COST * 4,
-                                     [AREA_PLANE] = STEP_COST * 2,
+    static const uint32_t tolls[] = {[AREA_SOLID] = STEP_COST * 6,
+                                     [AREA_PLANE] = STEP_COST * 6,
                                      [AREA_POUR] = STEP_COST * 5 / 8,
                                      [AREA_QUIET] = STEP_COST * 5};
     const costly_area *const its = &grid->areas[area];

@@ -45,6 +45,16 @@ static double factor_for(const router *shared, const net_layout *net, uint32_t l
                : AGAINST_THE_DIRECTION;
 }
 
+/* A plane that is cut is better than a connection that is open. Later passes take back what they
+ * can. */
+static uint32_t plane_discount(const router *shared)
+{
+    if (shared->pass == PASS_SETTLE || shared->haste >= GREAT_HASTE ||
+        (shared->terms.is_private && shared->board->is_squeezed))
+        return 6;
+    return shared->pass == PASS_NEGOTIATE && shared->dispute == DISPUTE_HARD ? 2 : 1;
+}
+
 void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs)
 {
     const bool negotiates = shared->pass == PASS_NEGOTIATE;
@@ -69,7 +79,8 @@ void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs
     costs->own_plane = MOST_AREAS;
     for (uint32_t i = 0; i < shared->grid->area_count; i++) {
         const costly_area *const area = &shared->grid->areas[i];
-        costs->tolls[i] = (uint8_t)ptm_pcb_toll(shared->grid, net, i);
+        costs->tolls[i] = (uint8_t)(ptm_pcb_toll(shared->grid, net, i) /
+                                    (area->kind == AREA_PLANE ? plane_discount(shared) : 1));
         if (area->kind == AREA_SOLID && area->net == net && has_plane(shared->board, net) &&
             net != shared->terms.net_without_plane)
             costs->own_plane = i;

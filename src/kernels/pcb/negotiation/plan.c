@@ -11,7 +11,6 @@ enum {
     FIRST_MARGIN = 16, /* In spacings of tracks. It grows with each reroute. */
     MARGIN_GROWTH = 2,
     BEAM = 24, /* See search.h. */
-    HASTE_FOR_A_BEAM = 48,
     FEW_BRANCHES = 3,
     /* A plan that took longer is worth more than the conflict that it may cause. */
     CHEAP_EXPANSIONS = 30000,
@@ -128,7 +127,7 @@ static bool join_and_draft(planner *own, ptm_prep *prep, route *draft)
     const router *const shared = own->shared;
     const routing_grid *const grid = shared->grid;
     /* On a huge grid, settling leaves to the finisher what it could only find by a flood. */
-    const bool has_beam = shared->haste >= HASTE_FOR_A_BEAM || grid->nodes > HUGE_GRID;
+    const bool has_beam = shared->haste >= GREAT_HASTE || grid->nodes > HUGE_GRID;
     search_costs costs;
     ptm_pcb_choose_costs(shared, own->net, &costs);
     const tree_task task = {{.grid = grid,

@@ -7,6 +7,9 @@
 /* A grid with more nodes is searched in haste from the start. */
 enum { HUGE_GRID = 8000000 };
 
+/* From this weight of the estimate on, the board is taken to be too crowded for niceties. */
+enum { GREAT_HASTE = 48 };
+
 typedef enum pass_kind {
     PASS_NEGOTIATE,   /* Conflicts are ripped up and routed again, at a price for each new one. */
     PASS_SETTLE,      /* The same, but a new conflict is forbidden. So none is left. */

@@ -10,6 +10,11 @@
  */
 bool ptm_pcb_via_has_room(const wiring *wires, const piece *via, const piece_list *pending);
 
+/* Whether the via has room in place of `old`, which is one of the net's `pieces` as they will be.
+ */
+bool ptm_pcb_via_may_replace(const wiring *wires, const piece *via, const piece *old,
+                             const piece_list *pieces);
+
 /* Whether it keeps its distance from those alone. */
 static inline bool is_clear_of(const layout *board, const piece *added, const piece_list *pending)
 {

@@ -11,6 +11,8 @@
 
 enum {
     MOST_VISITS = 60000,
+    MOST_CHECKS = 240000,
+    CHECKS_AFTER_ARRIVING = 60000,
     WORK_OF_A_VISIT = 40,
     LEAST_PITCH = 100000,
     MOST_CELLS_FROM_PADS = 14,
@@ -19,7 +21,7 @@ enum {
     HOP_COST = 5000000,
     LOOSE_END_COST = 10000000,
     LEAST_MARGIN = 6000000,
-    BEAM = 9000000, /* It gives up on what is this much further from the goal than it has been. */
+    BEAM = 9000000,
 };
 
 /* The estimate is weighted, and must stay below the factor of a breakout's length. */
@@ -45,7 +47,8 @@ typedef struct leg_search {
     LIST_OF(visit) visits;
     word_heap heap;
     uint64_t *settled; /* A hash set of one more than each pose's key. */
-    uint32_t settled_count;
+    uint32_t settled_count, checks, most_checks;
+    uint32_t best; /* The cheapest arrival that is checked, or PTM_PCB_NONE. */
     bool failed;
 } leg_search;
 
@@ -85,9 +88,17 @@ static void offer(leg_search *own, visit added, double least)
                             : ESTIMATE * distance_between(added.centre.at, goal->middle) +
                                   (goal->couples->layers >> added.centre.layer & 1 ? 0 : HOP_COST);
     const double key = (added.cost + least + rest) / COST_UNIT;
-    if (key < UINT32_MAX && box_holds(own->window, added.centre.at))
-        own->failed |= !heap_push(&own->heap, (uint64_t)key << 32 | own->visits.count) ||
-                       !APPEND(own->visits, added);
+    if (!(key < UINT32_MAX) || !box_holds(own->window, added.centre.at))
+        return;
+    const uint32_t number = (uint32_t)own->visits.count;
+    own->failed |=
+        !APPEND(own->visits, added) || !heap_push(&own->heap, (uint64_t)key << 32 | number);
+    if (own->failed || added.kind < ARRIVAL || !added.is_checked)
+        return;
+    own->most_checks = LESSER(own->most_checks, own->checks + CHECKS_AFTER_ARRIVING);
+    own->best = own->best == PTM_PCB_NONE || added.cost < own->visits.items[own->best].cost
+                    ? number
+                    : own->best;
 }
 
 static pose reversed(pose centre)
@@ -199,21 +210,29 @@ static double check(const leg_search *own, const visit *one, pair_pieces *made)
                             : ptm_pcb_cost_of_hop(own->shape, from, one->centre, made);
 }
 
-/* Returns the visit that has arrived, or PTM_PCB_NONE. */
+/* The search gives up on what is this much further from the goal than it has been. It narrows as
+ * the visits run out. */
+static double beam_of(const leg_search *own)
+{
+    const double left = 1 - (double)own->settled_count / MOST_VISITS;
+    return fmax(BEAM * left * left * left, (double)MOST_CELLS_FROM_PADS * own->pitch);
+}
+
+/* Returns the best visit that has arrived, or PTM_PCB_NONE. */
 static uint32_t search(leg_search *own)
 {
     double nearest = INFINITY;
-    for (uint32_t checks = 0; own->heap.count && !own->failed && own->settled_count < MOST_VISITS &&
-                              checks < 4 * MOST_VISITS;) {
+    while (own->heap.count && !own->failed && own->settled_count < MOST_VISITS &&
+           own->checks < own->most_checks) {
         const uint32_t number = (uint32_t)heap_pop(&own->heap);
         visit one = own->visits.items[number];
         uint64_t key = 0, *const slot = slot_of(own, one.centre, &key);
-        pair_pieces made;
         const double distance = distance_between(one.centre.at, own->task->ends[1]->middle);
-        if ((one.kind < ARRIVAL && *slot) || distance > nearest + BEAM)
+        if (one.kind < ARRIVAL && (*slot || distance > nearest + beam_of(own)))
             continue;
+        pair_pieces made;
         const double more = one.is_checked ? 0 : check(own, &one, &made);
-        checks += !one.is_checked;
+        own->checks += !one.is_checked;
         *own->task->work += WORK_OF_A_VISIT;
         if (more > 0) {
             one.cost += more;
@@ -231,7 +250,7 @@ static uint32_t search(leg_search *own)
         }
         expand(own, number);
     }
-    return PTM_PCB_NONE;
+    return own->best;
 }
 
 /* Walks back from the arrival. `ends` are where the two tracks were last left. */
@@ -288,6 +307,8 @@ bool ptm_pcb_find_leg(const leg_task *task, piece_list *found)
                       {round_to_resolution(board, from.x), round_to_resolution(board, from.y)},
                       pitch_for(task->shape),
                       box_overlap(box_around(from, to, (int32_t)margin), board->area),
+                      .most_checks = MOST_CHECKS,
+                      .best = PTM_PCB_NONE,
                       .settled = calloc(SETTLED_SLOTS, sizeof(uint64_t))};
     own.failed = !own.settled;
     offer_starts(&own);

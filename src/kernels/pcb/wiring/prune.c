@@ -68,7 +68,7 @@ static void describe_chain(const pruning *own, uint32_t number)
     chain->length += !wire ? 0 : via && !zones ? VIA_AS_LENGTH / 2.0 : length_of(wire);
     chain->has_pad |= one->kind == JOINT_PAD;
     chain->has_via_to_zone |= (zones & ~one->layers) != 0;
-    chain->is_to_zone |= wire && wire->role == ROLE_TO_ZONE;
+    chain->is_to_zone |= one->kind != JOINT_VIA && wire && wire->role == ROLE_TO_ZONE;
     chain->is_coupled |= wire && wire->role == ROLE_COUPLED;
 }
 
