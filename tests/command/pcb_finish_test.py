@@ -9,6 +9,7 @@ from pcb_kicad_test import KicadTest
 from shapely.geometry import Point
 from shapely.geometry import box as rectangle
 from shapely.ops import unary_union
+
 from support import ROOT
 
 sys.path.insert(0, str(ROOT / "tests/pcb"))

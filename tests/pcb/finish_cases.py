@@ -47,7 +47,9 @@ def over_a_large_pad(**switches):
 def capacitors(layers=FOUR_LAYERS, zone="In1.Cu"):
     board = Board(layers=layers)
     for x in range(3, 18, 3):
-        board.part(f"{x} 5", board.pad_text("GND", "0 -0.8", size="0.9 0.9"), board.pad_text(None, "0 0.8", size="0.9 0.9"))
+        board.part(
+            f"{x} 5", board.pad_text("GND", "0 -0.8", size="0.9 0.9"), board.pad_text(None, "0 0.8", size="0.9 0.9")
+        )
     board.through_pad("GND", 2, 8)
     board.zone("GND", zone)
     return board
@@ -101,7 +103,9 @@ def pair(names=("D+", "D-"), crossed=False, end="18 5", layers=None):
     board = Board()
     board.classes[0] |= {"diff_pair_width": 0.22, "diff_pair_gap": 0.16}
     for at, order, side in ("2 5", names, None), (end, names[::-1] if crossed else names, layers):
-        pads = (board.pad_text(net, f"0 {y}", size="1 0.3", layers=side) for net, y in zip(order, (-0.3, 0.3), strict=True))
+        pads = (
+            board.pad_text(net, f"0 {y}", size="1 0.3", layers=side) for net, y in zip(order, (-0.3, 0.3), strict=True)
+        )
         board.part(at, *pads)
     return board
 

@@ -95,7 +95,8 @@ static uint64_t add_partial_via(pcb_reader *in, ptm_pcb_spare_via_def via, uint3
                                 uint32_t last, bool is_micro)
 {
     const pcb_design *const design = in->design;
-    via.layers = (UINT32_MAX >> (PTM_PCB_MAX_LAYERS - 1 - last)) & (UINT32_MAX << first);
+    for (uint32_t layer = first; layer <= last; layer++)
+        via.layers |= UINT32_C(1) << layer;
     const ptm_pcb_tags through = kicad_tags(in, &(kicad_subject){"Via", PTM_PCB_NO_NET, "F.Cu",
                                                                  design_all_layers(design),
                                                                  .via_type = "Through",
