@@ -124,8 +124,8 @@ class Planes(FinishTest):
         self.assertEqual(len(self.vias("GND")), 1)
         self.assertLess(length(self.tracks("GND")), 3)
         self.complete(boards.poured_on_both_sides())
-        self.assertTrue(3 <= len(self.vias("GND")) <= 8)
-        self.assertGreater(unary_union([via.core for via in self.vias("GND")]).convex_hull.area, 20)
+        self.assertTrue(8 <= len(self.vias("GND")) <= 14)
+        self.assertGreater(unary_union([via.core for via in self.vias("GND")]).convex_hull.area, 1000)
 
     def test_a_finished_board_gets_nothing_more(self):
         for name, board in boards.boards().items():
@@ -222,9 +222,12 @@ class Lengths(FinishTest):
             self.assertFalse(one.core.crosses(other.core) or one.core.overlaps(other.core))
         self.assertEqual((self.warnings, self.result["mistuned"]), ("", []))
 
-    def test_vias_count_with_the_board_s_thickness(self):
-        self.complete(boards.with_length("(min 24mm) (max 24.6mm)", layers=("F.Cu", "B.Cu")))
-        self.assertTrue(24 <= length(self.tracks("A")) + 2 * 1.6 <= 24.6)
+    def test_vias_count_by_the_stackup_unless_the_project_says_not(self):
+        board = boards.with_length("(min 24mm) (max 24.1mm)", through_vias=True)
+        for counts in True, False:
+            board.minimums["use_height_for_length_calcs"] = counts
+            self.complete(board)
+            self.assertTrue(24 <= length(self.tracks("A")) + counts * 2 * 1.235 <= 24.1)
 
     def test_a_group_is_held_to_its_skew(self):
         self.complete(boards.bus())

@@ -76,11 +76,12 @@ def under_a_wall(layers, zones):
 def poured_on_both_sides():
     """A track across the front cuts off the part of the pour that has a pad."""
     board = Board()
-    board.track("B", "10 0", "10 10")
+    board.outline = ['(gr_rect (start 0 0) (end 50 40) (layer "Edge.Cuts") (width 0.1))']
+    board.track("B", "10 0", "10 40", more="(tstamp 0000AAAA)")
     board.pad("GND", 15, 5)
     board.through_pad("GND", 3, 5)
-    board.zone("GND", "F.Cu")
-    board.zone("GND", "B.Cu")
+    board.zone("GND", "F.Cu", box(0, 0, 50, 40))
+    board.zone("GND", "B.Cu", box(0, 0, 50, 40))
     return board
 
 
@@ -101,7 +102,7 @@ def supply(name="+3V3"):
 
 def pair(names=("D+", "D-"), crossed=False, end="18 5", layers=None):
     board = Board()
-    board.classes[0] |= {"diff_pair_width": 0.22, "diff_pair_gap": 0.16}
+    board.classes[0] |= {"diff_pair_width": 0.22, "diff_pair_gap": 0.16, "priority": 2**31 - 1}
     for at, order, side in ("2 5", names, None), (end, names[::-1] if crossed else names, layers):
         pads = (
             board.pad_text(net, f"0 {y}", size="1 0.3", layers=side) for net, y in zip(order, (-0.3, 0.3), strict=True)
@@ -134,8 +135,11 @@ def pair_through_two_slits():
     return board
 
 
-def with_length(limits, **options):
-    board = needing_vias(**options) if options else two_pads()
+def with_length(limits, through_vias=False):
+    board = needing_vias() if through_vias else two_pads()
+    layers = (("F.Cu", "copper", 0.035), ("dielectric 1", "core", 1.2), ("B.Cu", "copper", 0.035))
+    stackup = " ".join(f'(layer "{name}" (type "{kind}") (thickness {size}))' for name, kind, size in layers)
+    board.setup.insert(0, f"(stackup {stackup})")
     board.rule(f"length {limits}", "A.NetName == 'A'")
     return board
 
@@ -188,7 +192,7 @@ def boards():
         "widened supply": supply(),
         "pair that dives": pair(layers="B.Cu"),
         "pair that crosses": pair(crossed=True),
-        "length with vias": with_length("(min 24mm) (max 24.6mm)", layers=FOUR_LAYERS),
+        "length with vias": with_length("(min 24mm) (max 24.1mm)", through_vias=True),
         "skew of a bus": bus(),
         "every stage": with_every_stage(),
     }

@@ -145,6 +145,8 @@ static void read_minimums(pcb_reader *in, const json_t *settings)
     board->hole_clearance = size_in(in, rules, "min_hole_clearance", USUAL_HOLE_CLEARANCE);
     board->hole_to_hole = size_in(in, rules, "min_hole_to_hole", USUAL_HOLE_CLEARANCE);
     board->mask_clearance = size_in(in, rules, "solder_mask_to_copper_clearance", 0);
+    state->ignores_via_lengths =
+        json_is_false(json_object_get(rules, "use_height_for_length_calcs"));
     state->checks_mask = !is_ignored(settings, "solder_mask_bridge");
 }
 

@@ -64,16 +64,14 @@ void kicad_read_layers(pcb_reader *in)
     name_layers(in, table);
 }
 
-/* Without a stackup, the layers share the board's thickness evenly. */
+/* KiCad counts a via's length only if the board has a stackup, and the project does not say
+ * otherwise. */
 static void read_depths(pcb_reader *in, const sexpr *setup)
 {
     pcb_design *const design = in->design;
-    const int32_t thickness =
-        kicad_size(in, pcb_find(in, in->root, "general"), "thickness", 16 * MM / 10);
     int32_t depth = UNSET;
-    for (uint32_t i = 1; i < design->layer_count; i++)
-        design->layers[i].depth = (int32_t)((int64_t)thickness * i / (design->layer_count - 1));
-    FOR_LISTS (in, list, pcb_find(in, setup, "stackup"), "layer") {
+    FOR_LISTS (in, list, kicad_of(in)->ignores_via_lengths ? NULL : pcb_find(in, setup, "stackup"),
+               "layer") {
         const uint32_t layer =
             list->first ? pcb_look_up(in, SCOPE_LAYER, list->first->text) : NO_INDEX;
         depth = layer == 0 ? 0 : depth;

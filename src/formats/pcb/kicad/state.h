@@ -77,7 +77,7 @@ typedef struct kicad_state {
     LIST_OF(const char *) variables;
     LIST_OF(kicad_question) questions;
     LIST_OF(const sexpr *) zones; /* The first with each UUID. */
-    bool checks_mask;
+    bool checks_mask, ignores_via_lengths;
     int32_t mask_margin;
     uint32_t open_via_layers; /* Where vias are not tented. */
     figure_list edges;        /* Those of the outline that are still to be joined. */

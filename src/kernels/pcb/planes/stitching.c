@@ -6,8 +6,8 @@
 #include "support/union_find.h"
 
 enum {
-    /* A twentieth of the wavelength at 1 GHz in a board is 7.5 mm, which is the usual rule. */
-    STITCH_SPACING = 7500000,
+    /* A twentieth of the wavelength at 500 MHz, in a board. */
+    STITCH_SPACING = 15000000,
     LEAST_ISLAND = 3000000, /* The side of a square. A smaller island is not worth a via. */
     SITES_PER_VIA = 4,      /* Along its diameter. */
 };

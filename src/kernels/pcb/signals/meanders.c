@@ -14,8 +14,9 @@ enum {
 typedef struct meandering {
     const wiring *wires;
     double missing;
-    piece base;   /* What is left of the track at hand. */
-    double pitch; /* From one leg to the next. */
+    bool takes_low_bumps; /* Even where a higher one was wanted. */
+    piece base;           /* What is left of the track at hand. */
+    double pitch;         /* From one leg to the next. */
     const piece *whole;
     piece_list made;
 } meandering;
@@ -89,7 +90,9 @@ static double wanted_height(const meandering *own)
 static uint32_t find_bump(const meandering *own, point start, piece tracks[BUMP_SEGMENTS])
 {
     double height = wanted_height(own);
-    for (uint32_t i = 0; i < LOWERINGS && (i == 0 || height > own->base.width / 2.0);
+    for (uint32_t i = 0;
+         i < LOWERINGS &&
+         (i == 0 || height > (own->takes_low_bumps ? own->base.width / 2.0 : own->pitch));
          i++, height *= 0.65) {
         for (uint32_t side = 1; side < DIRECTIONS; side += 6) {
             const uint32_t count = draw_bump(own, start, height, side, tracks);
@@ -151,8 +154,7 @@ static size_t next_track(const wiring *wires, int32_t net, uint64_t *last)
         const uint64_t rank = (uint64_t)(one->role != ROLE_COUPLED) << 63 |
                               (uint64_t)length_of(one) << 24 |
                               ((uint32_t)one->a.x * 31U + (uint32_t)one->a.y) % (1U << 24);
-        if (one->kind == PTM_PCB_TRACK && one->role != ROLE_MEANDER && rank < *last &&
-            rank > most) {
+        if (one->kind == PTM_PCB_TRACK && rank < *last && rank > most) {
             most = rank;
             best = i;
         }
@@ -161,27 +163,36 @@ static size_t next_track(const wiring *wires, int32_t net, uint64_t *last)
     return best;
 }
 
-bool ptm_pcb_add_meanders(wiring *wires, int32_t net, double extra)
+static bool meander_tracks(wiring *wires, int32_t net, meandering *own)
 {
-    meandering own = {wires, .missing = extra};
     uint64_t rank = UINT64_MAX;
     bool done = true;
     for (size_t at;
-         done && own.missing > PRECISION && (at = next_track(wires, net, &rank)) != SIZE_MAX;) {
-        const double missing = own.missing;
+         done && own->missing > PRECISION && (at = next_track(wires, net, &rank)) != SIZE_MAX;) {
+        const double missing = own->missing;
         bool is_legal = true;
-        own.made.count = 0;
+        own->made.count = 0;
         for (size_t i = 0; done && i < wires->nets[net].count; i++) {
-            own.base = *(own.whole = wire_of(wires, net, i));
-            done = i == at ? meander_track(&own) : APPEND(own.made, own.base);
+            own->base = *(own->whole = wire_of(wires, net, i));
+            done = i == at ? meander_track(own) : APPEND(own->made, own->base);
         }
         /* A part of a track may have left the rule area that the whole was allowed by. */
-        FOR_EACH (one, own.made.items,
-                  wires->board->area_tags || wires->board->tied_pads.count ? own.made.count : 0)
+        FOR_EACH (one, own->made.items,
+                  wires->board->area_tags || wires->board->tied_pads.count ? own->made.count : 0)
             is_legal = is_legal && wire_is_clear(wires, one);
-        own.missing = is_legal ? own.missing : missing;
-        done = done && (!is_legal || ptm_pcb_rewire(wires, net, own.made.items, own.made.count));
+        own->missing = is_legal ? own->missing : missing;
+        done = done && (!is_legal || ptm_pcb_rewire(wires, net, own->made.items, own->made.count));
     }
+    return done;
+}
+
+/* A few high bumps part a pair for less of its way than many low ones. */
+bool ptm_pcb_add_meanders(wiring *wires, int32_t net, double extra)
+{
+    meandering own = {wires, .missing = extra};
+    bool done = meander_tracks(wires, net, &own);
+    own.takes_low_bumps = true;
+    done = done && meander_tracks(wires, net, &own);
     free(own.made.items);
     return done;
 }
