@@ -36,9 +36,9 @@ static bool lay_grid(patch *made, layout *board, const wiring *view, deadline li
     const patch_task task = {board->area, .zone_layers = board->solid_layers,
                              .fixed_roles = UINT32_MAX,
                              .terms = {AMPLE_PASSES,
-                                       board->options.seconds > 0 ? UINT64_MAX
-                                       : has_spares               ? WORK_BEFORE_SQUEEZING
-                                                                  : AMPLE_WORK,
+                                       has_spares                   ? WORK_BEFORE_SQUEEZING
+                                       : board->options.seconds > 0 ? UINT64_MAX
+                                                                    : AMPLE_WORK,
                                        MOST_STALLED_PASSES, STALLED_WORK, .is_patient = has_spares,
                                        .net_without_plane = PTM_PCB_NO_NET},
                              .limit = limit};

@@ -131,7 +131,7 @@ static ptm_status run_stages(finisher *own)
 {
     TRY(ptm_pcb_edit_nets(own->store, leave_grid, own, false));
     TRY(ptm_pcb_count_opens(own));
-    TRY(ptm_pcb_close_opens(own, 0));
+    TRY(ptm_pcb_close_opens(own));
     TRY(ptm_pcb_run_guarded(own, ptm_pcb_couple_pairs));
     TRY(ptm_pcb_run_guarded(own, shape_tracks));
     TRY(ptm_pcb_edit_nets(own->store, prune, own, true));

@@ -174,7 +174,7 @@ static ptm_status squeeze_board(finisher *own)
                              .zone_layers = board->solid_layers,
                              .fixed_roles = 1U << ROLE_TO_ZONE | 1U << ROLE_FAN_OUT,
                              .terms = {4, (uint64_t)own->budget / 3 * 2 / slowness,
-                                       MOST_STALLED_PASSES, STALLED_WORK,
+                                       MOST_STALLED_PASSES, STALLED_WORK, .is_hard = true,
                                        .net_without_plane = PTM_PCB_NO_NET, .seed = seed},
                              .limit = store->limit};
     wiring *const view = ptm_pcb_open_view(store);
@@ -240,7 +240,9 @@ static size_t count_hopeful(const finisher *own)
     return count;
 }
 
-ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
+/* Until no more than `goal` are open. A mere repair must not undo the later stages all over the
+ * board. */
+static ptm_status close_opens(finisher *own, size_t goal, bool is_repair)
 {
     const copper_store *const store = own->store;
     if (!own->refusals && !(own->refusals = calloc(store->board->board.item_count, 1)))
@@ -248,7 +250,7 @@ ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
     if (own->opens.count > goal)
         TRY(try_stage(own, stitch_islands));
     own->round = 0;
-    const bool may_restart = goal == 0 && size_of_board(own) <= MOST_SQUARES_TO_RESTART,
+    const bool may_restart = !is_repair && size_of_board(own) <= MOST_SQUARES_TO_RESTART,
                is_crowded = may_restart && count_hopeful(own) > MANY_OPENS &&
                             ptm_pcb_has_spare_sizes(store->board);
     for (uint32_t fruitless = is_crowded ? ROUNDS_BEFORE_A_RESTART : 0, restarts = 0;
@@ -265,6 +267,11 @@ ptm_status ptm_pcb_close_opens(finisher *own, size_t goal)
     return PTM_OK;
 }
 
+ptm_status ptm_pcb_close_opens(finisher *own)
+{
+    return close_opens(own, 0, false);
+}
+
 ptm_status ptm_pcb_run_guarded(finisher *own, stage_fn *stage)
 {
     enum { WORK_TO_REPAIR = 20 * WORK_FOR_A_WINDOW };
@@ -276,7 +283,7 @@ ptm_status ptm_pcb_run_guarded(finisher *own, stage_fn *stage)
         status = ptm_pcb_count_opens(own);
     own->budget = WORK_TO_REPAIR;
     if (status == PTM_OK && own->opens.count > before)
-        status = ptm_pcb_close_opens(own, before);
+        status = close_opens(own, before, true);
     return keep_if_no_worse(own, status, earlier, before);
 }
 

@@ -27,9 +27,8 @@ typedef struct finisher {
 
 ptm_status ptm_pcb_count_opens(finisher *own);
 
-/* Once they are counted: runs until no more than `goal` are open. It leaves no more than it found.
- */
-ptm_status ptm_pcb_close_opens(finisher *own, size_t goal);
+/* Once they are counted. It leaves no more than it found. */
+ptm_status ptm_pcb_close_opens(finisher *own);
 
 /* Runs a stage that may cut zones, and mends those. If that fails, the stage is taken back. */
 typedef ptm_status stage_fn(finisher *own);

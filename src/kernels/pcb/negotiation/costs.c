@@ -10,6 +10,9 @@ enum { HEURISTIC_WEIGHT = 22, WEIGHT_TO_IMPROVE = 18, WEIGHT_WHEN_HARD = 30 };
 /* Each pad should have a via of its own to its plane. */
 enum { PLANE_VIA_DISCOUNT = 8 };
 
+/* For a plane or a spare via, when the alternative is an open connection. */
+enum { LAST_RESORT_DISCOUNT = 6 };
+
 /* Around a coupled pair, a detour would have to be made up for by its partner. */
 enum { PAIR_VIA_DISCOUNT = 6 };
 
@@ -49,9 +52,10 @@ static double factor_for(const router *shared, const net_layout *net, uint32_t l
  * can. */
 static uint32_t plane_discount(const router *shared)
 {
-    if (shared->pass == PASS_SETTLE || shared->haste >= GREAT_HASTE ||
+    if (shared->pass == PASS_SETTLE ||
+        (shared->pass == PASS_NEGOTIATE && shared->dispute == DISPUTE_DIRE) ||
         (shared->terms.is_private && shared->board->is_squeezed))
-        return 6;
+        return LAST_RESORT_DISCOUNT;
     return shared->pass == PASS_NEGOTIATE && shared->dispute == DISPUTE_HARD ? 2 : 1;
 }
 
@@ -65,12 +69,13 @@ void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs
                            factor_for(shared, &shared->board->nets[net], layer, way));
     /* A cheaper via ends a dispute sooner. Later passes take out those that were not needed. */
     static const uint32_t via_percents[] = {
-        [DISPUTE_EASY] = 75, [DISPUTE_LASTING] = 50, [DISPUTE_HARD] = 15};
-    const bool is_hard = negotiates && shared->dispute == DISPUTE_HARD;
+        [DISPUTE_EASY] = 75, [DISPUTE_LASTING] = 50, [DISPUTE_HARD] = 15, [DISPUTE_DIRE] = 15};
+    const bool is_hard = negotiates && shared->dispute >= DISPUTE_HARD;
     costs->via = via_cost(shared->grid) * (negotiates ? via_percents[shared->dispute] : 100) / 100;
     for (uint32_t kind = 0; kind < shared->grid->via_kinds; kind++)
         costs->spare_vias[kind] =
-            extra_via_cost(shared->grid, kind) / (is_hard && shared->board->is_squeezed ? 6 : 1);
+            extra_via_cost(shared->grid, kind) /
+            (is_hard && shared->board->is_squeezed ? LAST_RESORT_DISCOUNT : 1);
     if (shared->board->nets[net].partner != PTM_PCB_NO_NET && shared->terms.is_private) {
         costs->via /= PAIR_VIA_DISCOUNT;
         costs->spare_vias[1] /= PAIR_VIA_DISCOUNT;
@@ -88,7 +93,8 @@ void ptm_pcb_choose_costs(const router *shared, int32_t net, search_costs *costs
     costs->present_cost = negotiates ? shared->present_cost : FORBIDDEN;
     costs->heuristic_weight =
         improves(shared->pass)
-            ? GREATER(WEIGHT_TO_IMPROVE, shared->haste / 2)
+            ? GREATER(shared->dispute == DISPUTE_DIRE ? HEURISTIC_WEIGHT : WEIGHT_TO_IMPROVE,
+                      shared->haste / 2)
             : GREATER(is_hard ? WEIGHT_WHEN_HARD : HEURISTIC_WEIGHT, shared->haste);
     costs->history = negotiates ? shared->history : NULL;
 }

@@ -12,7 +12,6 @@
 #include "support/pages.h"
 #include "support/random.h"
 #include "support/sort.h"
-#include <stdio.h>
 
 enum { LABEL_BYTES_OF_ALL_PLANNERS = 1 << 29 };
 
@@ -25,14 +24,17 @@ enum {
     LEAST_STALLED_PASSES = 8,
     /* A dispute is no longer easy, or lasting, after either of its two. */
     EASY_PASSES = 8,
-    EASY_WORK = 20000000,
+    EASY_WORK = 6000000,
     LASTING_PASSES = 20,
-    LASTING_WORK = 50000000,
-    LONG_PASS = 8000000,
+    LASTING_WORK = 15000000,
+    HARD_WORK = 50000000,
+    LONG_PASS = 8000000, /* Its work makes the next one hastier, by weights between these two. */
     LEAST_HASTE = 24,
     MOST_HASTE = 128,
-    PASSES_TO_GAIN = 8,
+    PASSES_TO_GAIN = 8, /* It gains fast if a fifth of its faults go in so many. */
     PATIENCE_WHILE_GAINING = 4,
+    PASSES_TO_SPREAD = 6,
+    FEW_DISPUTED = 30,
     PASSES_TO_RELENT = 10,
     RELENTING_COST = FIRST_PRESENT_COST * 4,
     PASSES_TO_SETTLE = 3,
@@ -218,17 +220,27 @@ static bool has_had_enough(const router *shared, record milestone)
 /* Many rough passes end more disputes than a few careful ones. */
 static void adjust_haste(router *shared, uint64_t work)
 {
-    if (work > LONG_PASS)
+    if (work > LONG_PASS && shared->grid->nodes > HUGE_GRID)
         shared->haste = LESSER(GREATER(shared->haste, (uint32_t)LEAST_HASTE) * 3 / 2, MOST_HASTE);
     else if (work < LONG_PASS / 3)
         shared->haste = shared->haste * 7 / 8;
 }
 
+static dispute_stage dispute_after(uint32_t passes, uint64_t work)
+{
+    if (passes < EASY_PASSES && work < EASY_WORK)
+        return DISPUTE_EASY;
+    if (passes < LASTING_PASSES && work < LASTING_WORK)
+        return DISPUTE_LASTING;
+    return work < HARD_WORK ? DISPUTE_HARD : DISPUTE_DIRE;
+}
+
 static ptm_status negotiate(schedule *own)
 {
     router *const shared = own->shared;
-    record best = {.faults = UINT64_MAX},
-           milestone = best; /* The last that was a fifth better than the one before. */
+    /* The milestone is the last that was a fifth better than the one before. */
+    record best = {.faults = UINT64_MAX}, milestone = best;
+    uint64_t fewest = UINT64_MAX;
     shared->haste = shared->grid->nodes > HUGE_GRID ? 2 * LEAST_HASTE : 0;
     /* Inherited routes may have some. */
     if (!ptm_pcb_find_conflicts(shared, 0, &(tally){0}))
@@ -238,30 +250,30 @@ static ptm_status negotiate(schedule *own)
         const double started = now_seconds();
         const uint64_t work = ptm_pcb_work_done(shared);
         tally found;
-        shared->dispute = shared->passes < EASY_PASSES && work < EASY_WORK         ? DISPUTE_EASY
-                          : shared->passes < LASTING_PASSES && work < LASTING_WORK ? DISPUTE_LASTING
-                                                                                   : DISPUTE_HARD;
+        shared->dispute =
+            dispute_after(shared->terms.is_hard ? LASTING_PASSES : shared->passes, work);
         TRY(run_ranked(own, PASS_NEGOTIATE, shared->passes ? disputed_by_effort : shortest_first));
         adjust_haste(shared, ptm_pcb_work_done(shared) - work);
         shared->passes_in_time += !is_overdue(&shared->limit);
         if (!ptm_pcb_find_conflicts(shared, HISTORY_STEP, &found))
             return out_of_memory();
-        if (getenv("PP") && !shared->terms.is_private)
-            fprintf(stderr, "pass %u disputed %lu missing %lu work %luM at %.1f\n", shared->passes,
-                    found.disputed, found.missing, ptm_pcb_work_done(shared) / 1000000,
-                    fmod(now_seconds(), 1000));
-        if (found.disputed + 2 * found.missing < best.faults) {
-            best = (record){found.disputed + 2 * found.missing, ptm_pcb_work_done(shared),
+        const record now = {found.disputed + 2 * found.missing, ptm_pcb_work_done(shared),
                             shared->passes};
-            milestone = best.faults < milestone.faults - milestone.faults / 5 ? best : milestone;
-            if (!keep_as_best(own))
-                return out_of_memory();
-        }
+        if (now.faults < fewest && !keep_as_best(own))
+            return out_of_memory();
+        fewest = LESSER(fewest, now.faults);
+        /* From inherited routes the conflicts first spread, so those passes are no measure. */
+        best = now.faults < best.faults ||
+                       (shared->terms.is_hard && shared->passes <= PASSES_TO_SPREAD)
+                   ? now
+                   : best;
+        milestone = best.faults < milestone.faults - milestone.faults / 5 ? best : milestone;
         if (found.disputed == 0 || has_stalled(shared, best) || has_had_enough(shared, milestone))
             break;
-        /* At the highest price nets hardly move, so a lower one now and then gets them out of a
-         * rut. */
-        if (shared->passes != best.pass && (shared->passes - best.pass) % PASSES_TO_RELENT == 0)
+        /* At the highest price nets hardly move, so a lower one now and then gets the last few out
+         * of a rut. */
+        if (found.disputed <= FEW_DISPUTED && shared->passes != best.pass &&
+            (shared->passes - best.pass) % PASSES_TO_RELENT == 0)
             shared->present_cost = RELENTING_COST;
         /* Settling can make many of the disputed connections, if it is left the time. */
         shared->is_cut_short = is_overdue(

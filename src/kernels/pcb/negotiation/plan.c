@@ -127,7 +127,7 @@ static bool join_and_draft(planner *own, ptm_prep *prep, route *draft)
     const router *const shared = own->shared;
     const routing_grid *const grid = shared->grid;
     /* On a huge grid, settling leaves to the finisher what it could only find by a flood. */
-    const bool has_beam = shared->haste >= GREAT_HASTE || grid->nodes > HUGE_GRID;
+    const bool has_beam = grid->nodes > HUGE_GRID;
     search_costs costs;
     ptm_pcb_choose_costs(shared, own->net, &costs);
     const tree_task task = {{.grid = grid,

@@ -7,8 +7,14 @@
 /* A grid with more nodes is searched in haste from the start. */
 enum { HUGE_GRID = 8000000 };
 
-/* From this weight of the estimate on, the board is taken to be too crowded for niceties. */
-enum { GREAT_HASTE = 48 };
+/* The longer a dispute lasts, the more vias its end is worth, and at last the more track on planes.
+ */
+typedef enum dispute_stage {
+    DISPUTE_EASY,
+    DISPUTE_LASTING,
+    DISPUTE_HARD,
+    DISPUTE_DIRE
+} dispute_stage;
 
 typedef enum pass_kind {
     PASS_NEGOTIATE,   /* Conflicts are ripped up and routed again, at a price for each new one. */
@@ -51,6 +57,7 @@ typedef struct negotiation_terms {
     uint32_t most_passes;  /* Without a gain. */
     uint64_t stalled_work; /* Without a gain, besides half of what the best result took. */
     bool is_patient;       /* While it gains fast, it may have several times its ample work. */
+    bool is_hard;          /* From its first pass. */
     bool may_leave_conflicts;
     bool is_private;           /* It runs within one task, and so without transactions. */
     int32_t net_without_plane; /* Its plane has failed it, so it needs tracks there too. */
@@ -87,10 +94,9 @@ struct router {
     /* These change only between passes. */
     pass_kind pass;
     uint32_t passes, present_cost;
-    /* The longer it lasts, the more vias its end is worth, and the hastier the search. */
-    enum { DISPUTE_EASY, DISPUTE_LASTING, DISPUTE_HARD } dispute;
-    uint32_t haste; /* The least weight of the estimate, in sixteenths. It rises while passes take
-                       too long. */
+    dispute_stage dispute;
+    uint32_t haste; /* The least weight of the estimate, in sixteenths. On a huge grid it rises
+                       while passes take too long. */
     uint32_t passes_in_time; /* That ended before a stop or the time limit. */
     uint16_t *history;
     LIST_OF(conflict) conflicts;

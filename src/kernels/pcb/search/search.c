@@ -2,52 +2,11 @@
  * A node has one label, which holds the direction that the best path arrived in. So the cost of
  * turns is a good guess and no more, for an eighth of the states.
  */
-#include "kernels/pcb/search/search.h"
+#include "kernels/pcb/search/search_state.h"
 
 #include "support/pages.h"
 
-#include <privtm/privatize.h>
-
-/*
- * A cell's arrival is one of these, with a direction or a kind of via, and with NARROWLY if only a
- * narrow track has room there. A via's is a layer, or BY_START.
- */
-enum {
-    BY_STEP = 0,
-    BY_ESCAPE = 8,
-    BY_VIA = 16,
-    BY_CHANNEL = 24,
-    BY_START = 32,
-    HOW = 56,
-    NARROWLY = 64
-};
-
-enum { BUCKET_SHIFT = 3, BUCKETS = 1 << 19, MOST_COST = 1 << 30, MOST_OFFERS = PTM_PCB_MAX_LAYERS };
-
-typedef struct search {
-    searcher *own;
-    const search_task *task;
-    const routing_grid *grid;
-    const profile *sizes;
-    label *labels;
-    const uint8_t *open, *open_if_narrow, *occupancy, *areas;
-    const uint8_t *occupancy_if_narrow; /* NULL unless the board is squeezed. */
-    const uint16_t *history;
-    ptm_prep *prep;
-    uint32_t present_cost, heuristic_weight, cells, columns, layers, via_layer;
-    uint32_t own_plane, narrow_factor, via_kinds, via_layers[MOST_VIA_KINDS];
-    box near_box; /* What the searcher's `near` holds the pieces of. */
-    uint32_t vias_left[PTM_PCB_MAX_LAYERS +
-                       MOST_VIA_KINDS]; /* The cost of getting to a layer of the goal. */
-    uint16_t round;
-    int32_t goal_x, goal_y;
-    box window; /* In columns and rows. */
-    uint32_t offsets[DIRECTIONS], turns[DIRECTIONS];
-    uint32_t beam, nearest;   /* In steps. The second is to the goal, so far. */
-    uint32_t lowest, highest; /* Buckets. */
-    uint32_t best_cost, best_node, best_kind;
-    bool met_window, failed;
-} search;
+enum { BUCKET_SHIFT = 3, BUCKETS = 1 << 19, MOST_OFFERS = PTM_PCB_MAX_LAYERS };
 
 bool ptm_pcb_searcher_init(searcher *own, const routing_grid *grid)
 {
@@ -64,98 +23,6 @@ void ptm_pcb_searcher_release(searcher *own)
     free(own->buckets);
     free(own->queue.items);
     free(own->near.items);
-}
-
-ALWAYS_INLINE uint32_t others_near(const search *run, uint32_t node, bool is_narrow)
-{
-    const bool is_apart = is_narrow && run->occupancy_if_narrow;
-    const uint8_t *const count = &(is_apart ? run->occupancy_if_narrow : run->occupancy)[node];
-    const uint8_t all = run->prep ? PTM_PEEK(run->prep, count) : *count;
-    return (uint8_t)(all -
-                     ((run->labels[node].marks & (is_apart ? MARK_OWN_IF_NARROW : MARK_OWN)) != 0));
-}
-
-/* An overlap costs more where there have been many, so that a dispute moves on. */
-ALWAYS_INLINE uint32_t cost_of_overlaps(const search *run, uint32_t others, uint32_t node)
-{
-    if (run->present_cost == FORBIDDEN)
-        return others ? MOST_COST : 0;
-    return others * (run->present_cost + run->history[node]) + run->history[node];
-}
-
-ALWAYS_INLINE uint32_t congestion_cost(const search *run, uint32_t node, bool is_narrow)
-{
-    return cost_of_overlaps(run, others_near(run, node, is_narrow), node);
-}
-
-/* A terminal's links lie close together, so the routes near the last one are kept. */
-static bool link_clashes(search *run, const link_path *path)
-{
-    const layout *const board = run->grid->board;
-    searcher *const own = run->own;
-    box reach = EMPTY_BOX;
-    for (uint32_t i = 0; i < path->point_count; i++)
-        reach = box_union(reach, box_around(path->points[i], path->points[i],
-                                            path->width / 2 + 1 + board->reach));
-    const box both = box_union(reach, run->near_box);
-    if (memcmp(&both, &run->near_box, sizeof both) != 0) {
-        run->near_box = box_grown(
-            reach, (int32_t)LESSER((int64_t)run->grid->lattice.pitch * run->grid->fineness * 3,
-                                   PTM_PCB_MAX_WIDTH));
-        own->near.count = 0;
-        for (size_t net = 0; net < board->board.net_count; net++) {
-            const route *const other = run->task->routes[net];
-            if (other && other->net != run->task->net && boxes_meet(run->near_box, other->bounds))
-                run->failed |= !ptm_pcb_pieces_near(other, run->near_box, &own->near);
-        }
-    }
-    for (uint32_t i = 1; i < path->point_count; i++) {
-        const piece track = track_piece(board, run->task->net, path->layer, path->width,
-                                        path->points[i - 1], path->points[i]);
-        FOR_EACH (other, own->near.items, own->near.count)
-            if (other->layers & track.layers && boxes_meet(reach, box_of(other)) &&
-                violates(board, &track, other))
-                return true;
-    }
-    return false;
-}
-
-static bool is_narrow_link(const search *run, const link_path *path)
-{
-    return path->width < full_width(run->grid->board, run->task->net, path->layer);
-}
-
-/*
- * A link is off the grid, so the cells beside it only hint at what it meets. For the few links of
- * terminals, geometry decides. So it does for all where overlaps are forbidden.
- */
-static uint32_t cost_of_link(search *run, const link_path *path)
-{
-    const square_lattice *const lattice = &run->grid->lattice;
-    const search_costs *const costs = run->task->costs;
-    uint64_t cost = (uint64_t)path->cost *
-                    (costs->steps[path->layer][0] + costs->steps[path->layer][2]) / 2 / STEP_COST,
-             crowded = 0;
-    const bool is_narrow = is_narrow_link(run, path);
-    uint32_t worst_history = 0;
-    for (uint32_t i = 1; i < path->point_count; i++) {
-        const point from = path->points[i - 1], to = path->points[i];
-        const double x = (double)to.x - from.x, y = (double)to.y - from.y;
-        const uint32_t steps = 1 + (uint32_t)(GREATER(fabs(x), fabs(y)) / lattice->pitch);
-        for (uint32_t step = 1; step <= steps; step++) {
-            const uint32_t node =
-                path->layer * lattice->cells +
-                nearest_cell(lattice, from.x + x * step / steps, from.y + y * step / steps);
-            crowded += others_near(run, node, is_narrow);
-            const uint32_t history = costs->history ? costs->history[node] : 0;
-            cost += history + costs->tolls[run->areas[node]];
-            worst_history = GREATER(worst_history, history);
-        }
-    }
-    if (is_terminal(run->grid, path->from) || (costs->present_cost == FORBIDDEN && !crowded))
-        crowded = link_clashes(run, path) ? GREATER(crowded, run->grid->fineness) : 0;
-    return (uint32_t)LESSER(cost + crowded * (costs->present_cost + worst_history),
-                            (uint64_t)MOST_COST);
 }
 
 /* The queue has room. */
@@ -228,11 +95,11 @@ static void start_at(search *run, uint32_t node)
         const link_path *const path = &run->grid->links.items[number];
         if (!is_terminal(run->grid, path->to)) {
             if (may_enter(run, path))
-                offer_node(run, path->to, cost_of_link(run, path),
+                offer_node(run, path->to, ptm_pcb_cost_of_link(run, path),
                            BY_ESCAPE | last_direction(path) |
                                (is_narrow_link(run, path) ? NARROWLY : 0));
         } else if (run->labels[path->to].marks & MARK_TARGET) {
-            note_way(run, path->to, cost_of_link(run, path), EDGE_LINK + number);
+            note_way(run, path->to, ptm_pcb_cost_of_link(run, path), EDGE_LINK + number);
         }
     }
 }
@@ -265,36 +132,17 @@ static void try_entrances(search *run, uint32_t node)
             (at.arrival & HOW) <= BY_ESCAPE
                 ? run->turns[(at.arrival - (last_direction(path) ^ 4)) % DIRECTIONS]
                 : 0;
-        note_way(run, node, at.cost + turn + cost_of_link(run, path), EDGE_LINK + (uint32_t)*key);
+        note_way(run, node, at.cost + turn + ptm_pcb_cost_of_link(run, path),
+                 EDGE_LINK + (uint32_t)*key);
     }
 }
-
-static uint32_t first_channel_from(const search *run, uint32_t node)
-{
-    uint32_t low = run->sizes->first_channel, high = low + run->sizes->channel_count;
-    while (low < high) {
-        const uint32_t middle = low + (high - low) / 2;
-        if (run->grid->links.items[middle].from < node)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-#define FOR_CHANNELS_OF(path, run, node)                                                     \
-    for (const link_path *(path) = (run)->grid->links.items + first_channel_from(run, node); \
-         (path) != (run)->grid->links.items + (run)->sizes->first_channel +                  \
-                       (run)->sizes->channel_count &&                                        \
-         (path)->from == (node);                                                             \
-         (path)++)
 
 static NO_INLINE void take_channels(search *run, uint32_t node)
 {
     FOR_CHANNELS_OF (path, run, node)
         if (!is_settled(run->own, path->to) && may_enter(run, path))
             offer_node(run, path->to,
-                       run->labels[node].cost + run->turns[1] + cost_of_link(run, path),
+                       run->labels[node].cost + run->turns[1] + ptm_pcb_cost_of_link(run, path),
                        BY_CHANNEL);
 }
 
@@ -450,76 +298,6 @@ static void settle_nodes(search *run)
     }
 }
 
-static edge escape_to(search *run, uint32_t node)
-{
-    edge best = {0};
-    uint32_t least = UINT32_MAX;
-    FOR_EACH (source, run->task->sources, run->task->source_count) {
-        if (!is_terminal(run->grid, *source))
-            continue;
-        FOR_LINKS_OF (number, run->grid, *source) {
-            const link_path *const path = &run->grid->links.items[number];
-            const uint32_t cost = path->to == node ? cost_of_link(run, path) : UINT32_MAX;
-            if (cost < least) {
-                least = cost;
-                best = (edge){*source, node, (EDGE_LINK + number) & INT32_MAX, true};
-            }
-        }
-    }
-    return best;
-}
-
-/* Every channel is listed both ways. The settled end of least cost came before this node. */
-static edge channel_to(const search *run, uint32_t node)
-{
-    edge best = {0};
-    uint32_t least = UINT32_MAX;
-    FOR_CHANNELS_OF (path, run, node) {
-        if (is_settled(run->own, path->to) && run->labels[path->to].cost < least) {
-            least = run->labels[path->to].cost;
-            best =
-                (edge){path->to, node,
-                       (EDGE_LINK + (uint32_t)(path - run->grid->links.items)) & INT32_MAX, true};
-        }
-    }
-    return best;
-}
-
-static edge edge_to(search *run, uint32_t node)
-{
-    const uint32_t arrival = run->labels[node].arrival & ~(uint32_t)SETTLED,
-                   cells = run->grid->lattice.cells;
-    if (is_via(run->grid, node))
-        return (edge){arrival * cells + node % cells, node, EDGE_STEP, true};
-    if ((arrival & HOW) == BY_VIA)
-        return (edge){run->grid->first_via + arrival % DIRECTIONS * cells + node % cells, node,
-                      EDGE_STEP, true};
-    if (arrival == BY_CHANNEL)
-        return channel_to(run, node);
-    if (arrival & BY_ESCAPE)
-        return escape_to(run, node);
-    const uint32_t from = node - run->offsets[arrival % DIRECTIONS];
-    if (run->areas[from] == run->own_plane && run->areas[node] == run->own_plane)
-        return (edge){from, node, EDGE_IN_PLANE, true};
-    return (edge){from, node, arrival & NARROWLY ? EDGE_NARROW_STEP : EDGE_STEP, true};
-}
-
-static bool trace_back(search *run, edge_list *path)
-{
-    if (run->best_kind >= EDGE_LINK &&
-        !APPEND(*path, (edge){run->grid->links.items[run->best_kind - EDGE_LINK].from,
-                              run->best_node, run->best_kind & INT32_MAX, true}))
-        return false;
-    for (uint32_t node = run->best_node;
-         !is_terminal(run->grid, node) && run->labels[node].arrival != (BY_START | SETTLED);) {
-        const edge last = edge_to(run, node);
-        if (!APPEND(*path, last))
-            return false;
-        node = last.from;
-    }
-    return true;
-}
-
 static void begin_round(searcher *own, const routing_grid *grid)
 {
     own->queue.count = 0;
@@ -597,5 +375,5 @@ search_result ptm_pcb_search(searcher *own, const search_task *task, edge_list *
         return SEARCH_NO_MEMORY;
     if (run.best_cost == UINT32_MAX)
         return run.met_window ? SEARCH_OUTSIDE_WINDOW : SEARCH_ENCLOSED;
-    return trace_back(&run, path) && !run.failed ? SEARCH_FOUND : SEARCH_NO_MEMORY;
+    return ptm_pcb_trace_back(&run, path) && !run.failed ? SEARCH_FOUND : SEARCH_NO_MEMORY;
 }
