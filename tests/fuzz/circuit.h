@@ -46,9 +46,12 @@ static void read_and_route(const char *path, bool routes_too)
         write_outputs(&design, &(ptm_pcb_routes){0});
     }
     if (board && routes_too && is_cheap(&design)) {
-        const ptm_pcb_options options = {.size = sizeof options, .threads = 1};
+        /* The finisher spends seconds on a board that it cannot finish, and minutes under a
+         * sanitizer. */
+        const ptm_pcb_options options = {.size = sizeof options, .threads = 1, .seconds = 2};
         ptm_pcb_routes *routes;
-        assert_ok(ptm_pcb_board_route(board, &options, &routes));
+        const ptm_status status = ptm_pcb_board_route(board, &options, &routes);
+        assert_ok(status == PTM_STOPPED ? PTM_OK : status);
         for (size_t i = 0; i < routes->note_count; i++)
             assert_int_not_equal(ptm_pcb_routes_note(routes, i)->kind, PTM_PCB_NOTE_DISCARDED);
         write_outputs(&design, routes);

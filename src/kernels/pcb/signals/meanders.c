@@ -84,7 +84,7 @@ static double wanted_height(const meandering *own)
     const double low = own->missing / (2 * (M_SQRT2 - 1)),
                  tall = (own->missing + own->pitch * (2 - M_SQRT2)) / 2;
     return fmin(tall >= 0.75 * own->pitch ? tall : fmin(low, 0.74 * own->pitch),
-                HIGHEST_BUMP * own->pitch);
+                fmin(HIGHEST_BUMP * own->pitch, PTM_PCB_MAX_WIDTH));
 }
 
 static uint32_t find_bump(const meandering *own, point start, piece tracks[BUMP_SEGMENTS])
