@@ -26,8 +26,7 @@ static bool add_track(result *made, const layout *board, const piece *track)
 static bool note_spare_sizes(result *made, const wiring *wires, int32_t net)
 {
     const piece *least[2] = {NULL, NULL};
-    FOR_WIRES(one, wires, net)
-    {
+    FOR_WIRES (one, wires, net) {
         const bool is_via = one->kind == PTM_PCB_VIA;
         if ((is_via ? one->spare != 0
                     : one->width < neck_width(wires->board, net, first_layer(one->layers))) &&

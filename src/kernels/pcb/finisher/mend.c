@@ -137,8 +137,7 @@ static bool find_conflict(const wiring *wires, point *at)
 {
     const layout *const board = wires->board;
     FOR_EACH (net, wires->edited.items, wires->edited.count) {
-        FOR_WIRES(wire, wires, (int32_t)*net)
-        {
+        FOR_WIRES (wire, wires, (int32_t)*net) {
             conflict_search search = {board, wire, wire->a};
             const bool is_found =
                 ptm_pcb_index_visit(&wires->index, wire, board->reach, locate_conflict, &search) ||
@@ -256,8 +255,7 @@ static void note_trouble(mender *own, const open_list *opens)
         const point at =
             item_at(board, i % 2 ? opens->items[i / 2].to : opens->items[i / 2].from)->centre;
         FOR_EACH (net, own->wires->edited.items, own->wires->edited.count) {
-            FOR_WIRES(wire, own->wires, (int32_t)*net)
-            {
+            FOR_WIRES (wire, own->wires, (int32_t)*net) {
                 const double apart = wire->role == ROLE_COUPLED
                                          ? distance_to_segment(at, wire->a, wire->b)
                                          : INFINITY;

@@ -168,8 +168,8 @@ static bool cut_net_at_window(cutting *own, int32_t net)
     bool done = true;
     own->loose.count = 0;
     cut->first = (uint32_t)made->pieces.count;
-    FOR_WIRES(wire, own->wires, net)
-    done = done && cut_piece(own, *wire, stays);
+    FOR_WIRES (wire, own->wires, net)
+        done = done && cut_piece(own, *wire, stays);
     cut->kept = (uint32_t)made->pieces.count - cut->first;
     cut->loose = (uint32_t)own->loose.count;
     for (uint32_t i = 0; done && i < cut->kept; i++)

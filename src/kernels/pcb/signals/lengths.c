@@ -39,8 +39,8 @@ double ptm_pcb_net_length(const wiring *wires, int32_t net, bool with_vias)
 {
     const layout *const board = wires->board;
     double length = 0;
-    FOR_WIRES(wire, wires, net)
-    length += wire->kind == PTM_PCB_VIA && with_vias ? height_of(wires, wire) : length_of(wire);
+    FOR_WIRES (wire, wires, net)
+        length += wire->kind == PTM_PCB_VIA && with_vias ? height_of(wires, wire) : length_of(wire);
     FOR_EACH (number, copper_of_net(board, net), copper_count_of_net(board, net)) {
         const ptm_pcb_item_def *const item = item_at(board, *number);
         if (item->kind == PTM_PCB_VIA && with_vias)

@@ -24,15 +24,14 @@ static anchor anchor_of(const wiring *wires, const ptm_pcb_item_def *pad, uint32
         pad,
         ptm_pcb_item_layers(pad),
         side};
-    FOR_WIRES(stub, wires, pad->net)
-    {
+    FOR_WIRES (stub, wires, pad->net) {
         if (stub->role != ROLE_FAN_OUT ||
             !(same_point(stub->a, own.at) || same_point(stub->b, own.at)))
             continue;
-        FOR_WIRES(via, wires, pad->net)
-        if (via->kind == PTM_PCB_VIA && via->role == ROLE_FAN_OUT &&
-            (same_point(via->a, stub->a) || same_point(via->a, stub->b)))
-            return (anchor){via->a, NULL, via->layers & every_layer(board), side};
+        FOR_WIRES (via, wires, pad->net)
+            if (via->kind == PTM_PCB_VIA && via->role == ROLE_FAN_OUT &&
+                (same_point(via->a, stub->a) || same_point(via->a, stub->b)))
+                return (anchor){via->a, NULL, via->layers & every_layer(board), side};
     }
     return own;
 }
@@ -168,10 +167,10 @@ static double coupled_length(const wiring *wires, const piece *track, int32_t pa
         const point at = moved(track->a, direction_of(track->a, track->b),
                                extent_between(track->a, track->b) * (i + 0.5) / count);
         bool is_near = false;
-        FOR_WIRES(other, wires, partner)
-        is_near = is_near || (other->layers == track->layers &&
-                              distance_to_segment(at, other->a, other->b) <=
-                                  reach + radius_of(track) + radius_of(other));
+        FOR_WIRES (other, wires, partner)
+            is_near = is_near || (other->layers == track->layers &&
+                                  distance_to_segment(at, other->a, other->b) <=
+                                      reach + radius_of(track) + radius_of(other));
         coupled += is_near;
     }
     return length_of(track) * coupled / count;
@@ -181,8 +180,7 @@ double ptm_pcb_coupled_share(const wiring *wires, const int32_t nets[2])
 {
     double coupled = 0, all = 0;
     for (uint32_t side = 0; side < 2; side++) {
-        FOR_WIRES(track, wires, nets[side])
-        {
+        FOR_WIRES (track, wires, nets[side]) {
             if (track->kind != PTM_PCB_TRACK)
                 continue;
             all += length_of(track);

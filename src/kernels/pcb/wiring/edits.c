@@ -72,8 +72,7 @@ static bool copy_results(editor *own)
             return false;
         *made = (net_copper){own->made, EMPTY_BOX, 0};
         own->made = made;
-        FOR_WIRES(wire, view, (int32_t)*net)
-        {
+        FOR_WIRES (wire, view, (int32_t)*net) {
             made->bounds = box_union(made->bounds, box_of(wire));
             made->pieces[made->count++] = *wire;
         }

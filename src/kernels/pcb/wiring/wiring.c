@@ -35,8 +35,8 @@ static bool compact(wiring *wires)
     piece_index fresh;
     bool done = start_index(&fresh, wires->board);
     for (int32_t net = 0; done && net < (int32_t)wires->board->board.net_count; net++)
-        FOR_WIRES(wire, wires, net)
-    done = done && ptm_pcb_index_add(&fresh, *wire, 0);
+        FOR_WIRES (wire, wires, net)
+            done = done && ptm_pcb_index_add(&fresh, *wire, 0);
     for (uint32_t net = 0, number = 0; done && net < wires->board->board.net_count; net++)
         for (size_t i = 0; i < wires->nets[net].count; i++)
             wires->nets[net].items[i] = number++;
@@ -86,9 +86,9 @@ bool ptm_pcb_rewire(wiring *wires, int32_t net, const piece *pieces, size_t coun
 
 bool ptm_pcb_copy_wires(const wiring *wires, int32_t net, piece_list *out)
 {
-    FOR_WIRES(wire, wires, net)
-    if (!APPEND(*out, *wire))
-        return false;
+    FOR_WIRES (wire, wires, net)
+        if (!APPEND(*out, *wire))
+            return false;
     return true;
 }
 

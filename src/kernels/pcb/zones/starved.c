@@ -50,8 +50,7 @@ static void find_contacts(feeding *own)
     FOR_EACH (one, own->copper.contacts.items, own->copper.contacts.count)
         note_contact(own, one->region, one->item);
     FOR_EACH (layer, own->copper.layers.items, own->copper.layers.count) {
-        FOR_WIRES(wire, own->wires, own->net)
-        {
+        FOR_WIRES (wire, own->wires, own->net) {
             const double extent = extent_between(wire->a, wire->b);
             const uint32_t steps =
                 1 + (uint32_t)(extent / (4.0 * own->copper.lattice.pitch + wire->width));
