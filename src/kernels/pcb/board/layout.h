@@ -195,4 +195,21 @@ static inline bool has_plane(const layout *board, int32_t net)
     return board->nets[net].zone_layers & board->plane_layers;
 }
 
+static inline point rounded_point(const layout *board, point at)
+{
+    return (point){round_to_resolution(board, at.x), round_to_resolution(board, at.y)};
+}
+
+/* Joining or shortening tracks can take them into or out of a rule area, or a net tie. */
+static inline bool has_local_rules(const layout *board)
+{
+    return board->area_tags || board->tied_pads.count;
+}
+
+/* With `spare` as in a piece. */
+static inline bool allows_via(const layout *board, int32_t net, uint32_t spare)
+{
+    return !spare || class_of(board, net)->spare_vias >> (spare - 1) & 1;
+}
+
 #endif

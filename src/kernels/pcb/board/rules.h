@@ -116,4 +116,11 @@ static inline piece track_piece(const layout *board, int32_t net, uint32_t layer
     return placed(board, track_pattern(board, net, layer, width), a, b);
 }
 
+/* With the tags of its present ends and width. */
+static inline piece retagged_track(const layout *board, piece track)
+{
+    track.tags = tags_of_track(board, track.net, first_layer(track.layers));
+    return with_area_tags(board, track);
+}
+
 #endif

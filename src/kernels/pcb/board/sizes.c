@@ -56,7 +56,7 @@ static void choose_spares(const layout *board, int32_t net, ptm_pcb_tags areas, 
     for (uint32_t i = 0; sizes->via.diameter && i < board->board.spare_via_count; i++) {
         const ptm_pcb_spare_via_def *const def = &board->board.spare_vias[i];
         const bool is_through = !(every_layer(board) & ~def->layers);
-        if (!(class_of(board, net)->spare_vias >> i & 1) || is_forbidden(board, net, i + 1, areas))
+        if (!allows_via(board, net, i + 1) || is_forbidden(board, net, i + 1, areas))
             continue;
         if (is_through && def->diameter < smallest) {
             smallest = def->diameter;

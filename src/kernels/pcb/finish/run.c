@@ -58,12 +58,10 @@ void ptm_pcb_drop_idle_corners(track_run *own)
     own->corners.count = kept;
 }
 
-/* Joining or shortening tracks can take them into or out of a rule area, or a net tie. */
-static bool still_fits(const track_run *own)
+bool ptm_pcb_path_fits(const track_run *own, const point *corners, size_t count)
 {
-    const layout *const board = own->wires->board;
-    for (size_t i = 1; (board->area_tags || board->tied_pads.count) && i < own->corners.count; i++)
-        if (!ptm_pcb_run_fits(own, own->corners.items[i - 1], own->corners.items[i]))
+    for (size_t i = 1; i < count; i++)
+        if (!ptm_pcb_run_fits(own, corners[i - 1], corners[i]))
             return false;
     return true;
 }
@@ -82,7 +80,9 @@ static bool edit_run(track_run *own, run_editor *edit, piece_list *out)
         ptm_pcb_drop_idle_corners(own);
         done = edit(own);
     }
-    const bool has_moved = may_move && still_fits(own);
+    const bool has_moved =
+        may_move && (!has_local_rules(own->wires->board) ||
+                     ptm_pcb_path_fits(own, own->corners.items, own->corners.count));
     for (size_t i = 0; done && i < (has_moved ? own->corners.count - 1 : own->track_count); i++)
         done = APPEND(*out, has_moved ? ptm_pcb_run_track(own, own->corners.items[i],
                                                           own->corners.items[i + 1])

@@ -23,6 +23,7 @@ bool ptm_pcb_edit_runs(wiring *wires, int32_t net, run_editor *edit);
 
 piece ptm_pcb_run_track(const track_run *own, point from, point to);
 bool ptm_pcb_run_fits(const track_run *own, point from, point to);
+bool ptm_pcb_path_fits(const track_run *own, const point *corners, size_t count);
 
 /* Those that repeat a point, or do not turn. */
 void ptm_pcb_drop_idle_corners(track_run *own);

@@ -34,8 +34,7 @@ static bool slide(const track_run *run, const point from[4], int32_t amount, poi
     memcpy(to, from, 4 * sizeof *to);
     for (size_t end = 0; end < 2; end++) {
         const uint32_t way = direction_of(from[2 * end], from[2 * end + 1]);
-        const int32_t across =
-            DIRECTION_X[middle] * DIRECTION_Y[way] - DIRECTION_Y[middle] * DIRECTION_X[way];
+        const int32_t across = cross_of_ways(middle, way);
         if (across == 0)
             return false;
         to[1 + end] = moved(from[1 + end], way, 2.0 * amount / across);

@@ -104,14 +104,6 @@ static double cost_of(const straightening *own, const point *corners, size_t cou
     return cost;
 }
 
-static bool path_fits(const track_run *run, const point *corners, size_t count)
-{
-    for (size_t i = 1; i < count; i++)
-        if (!ptm_pcb_run_fits(run, corners[i - 1], corners[i]))
-            return false;
-    return true;
-}
-
 /* Puts `count` corners between two that stay. The list has room. */
 static void splice(track_run *run, size_t first, size_t last, const point *between, size_t count)
 {
@@ -136,7 +128,7 @@ static bool take_shortcut(const straightening *own, size_t first, size_t last)
                               corner_between(corners[first], corners[last], diagonal_first),
                               corners[last], corners[after]};
         const double cost = cost_of(own, path, COUNT_OF(path));
-        if (cost < least && path_fits(own->run, path + 1, 3)) {
+        if (cost < least && ptm_pcb_path_fits(own->run, path + 1, 3)) {
             least = cost;
             best = path[2];
             found = true;
@@ -187,7 +179,7 @@ static void square_start(const straightening *own)
                                   corners[last], corners[after]};
             const double saved =
                 cost_of(own, corners, after + 1) - cost_of(own, path, COUNT_OF(path));
-            if (saved > gain && path_fits(run, path, 4)) {
+            if (saved > gain && ptm_pcb_path_fits(run, path, 4)) {
                 gain = saved;
                 memcpy(best, path + 1, sizeof best);
                 best_last = last;

@@ -22,8 +22,7 @@ typedef struct widening {
 static piece at_width(const layout *board, piece track, int32_t width)
 {
     track.width = width;
-    track.tags = tags_of_track(board, track.net, first_layer(track.layers));
-    return with_area_tags(board, track);
+    return retagged_track(board, track);
 }
 
 typedef struct pad_search {
@@ -153,7 +152,7 @@ static bool widen_branch(widening *own, const piece *tracks, size_t count)
     if (!join_slices(own))
         return false;
     /* A slice may have left the rule area, or the net tie, that its track was allowed by. */
-    for (size_t i = first; (board->area_tags || board->tied_pads.count) && i < own->made.count; i++)
+    for (size_t i = first; has_local_rules(board) && i < own->made.count; i++)
         is_legal = is_legal && wire_is_clear(own->wires, &own->made.items[i]);
     own->made.count = is_legal ? own->made.count : first;
     for (size_t i = 0; !is_legal && i < count; i++)
@@ -170,8 +169,7 @@ static void grow_via(const widening *own, piece *via)
         piece other =
             via_with_role(board, spare_via_pattern(board, via->net, spare), via->a, via->role);
         other.owner = via->owner;
-        if ((!spare || class_of(board, via->net)->spare_vias >> (spare - 1) & 1) &&
-            !(every_layer(board) & ~other.layers) &&
+        if (allows_via(board, via->net, spare) && !(every_layer(board) & ~other.layers) &&
             (other.width > via->width || every_layer(board) & ~via->layers) &&
             ptm_pcb_via_may_replace(own->wires, &other, via, &own->made))
             *via = other;

@@ -91,6 +91,12 @@ static inline point moved(point from, uint32_t way, double extent)
                       from.y + extent * DIRECTION_Y[way % DIRECTIONS]);
 }
 
+static inline int32_t cross_of_ways(uint32_t one, uint32_t other)
+{
+    return DIRECTION_X[one % DIRECTIONS] * DIRECTION_Y[other % DIRECTIONS] -
+           DIRECTION_Y[one % DIRECTIONS] * DIRECTION_X[other % DIRECTIONS];
+}
+
 /* Of a step in the direction. */
 static inline double step_length(uint32_t way)
 {

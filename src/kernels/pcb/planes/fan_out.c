@@ -86,8 +86,7 @@ static bool try_site(const wiring *wires, const ball *own, uint32_t way, piece p
 {
     const layout *const board = own->board;
     const int32_t net = own->pad->net;
-    const point from = {round_to_resolution(board, own->pad->centre.x),
-                        round_to_resolution(board, own->pad->centre.y)};
+    const point from = rounded_point(board, own->pad->centre);
     const piece via =
         via_with_role(board, pattern,
                       moved(from, way, round_to_resolution(board, own->pitch / 2.0)), ROLE_FAN_OUT);

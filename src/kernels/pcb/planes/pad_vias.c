@@ -154,8 +154,7 @@ static double find_site(const dropping *own, uint32_t way, int32_t width, piece 
     const ptm_pcb_item_def *const pad = item_at(board, own->item);
     const uint32_t layer = pad->shapes[0].layer;
     const piece pattern = via_pattern(board, pad->net);
-    const point from = {round_to_resolution(board, pad->centre.x),
-                        round_to_resolution(board, pad->centre.y)};
+    const point from = rounded_point(board, pad->centre);
     const double rim = ptm_pcb_item_reach(pad, layer, from, way * M_PI / 4) + radius_of(&pattern);
     for (int32_t gap = 2 * STUB_STEP; gap <= LONGEST_STUB; gap += STUB_STEP) {
         const point to = moved(

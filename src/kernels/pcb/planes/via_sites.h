@@ -29,7 +29,7 @@ static inline bool is_clear_of(const layout *board, const piece *added, const pi
 
 static inline piece via_with_role(const layout *board, piece pattern, point at, copper_role role)
 {
-    const point rounded = {round_to_resolution(board, at.x), round_to_resolution(board, at.y)};
+    const point rounded = rounded_point(board, at);
     pattern.role = (uint8_t)role;
     return placed(board, pattern, rounded, rounded);
 }

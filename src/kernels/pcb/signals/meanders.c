@@ -108,9 +108,8 @@ static bool add_straight(meandering *own, point to)
     const layout *const board = own->wires->board;
     piece track = own->base;
     track.b = to;
-    track.tags = tags_of_track(board, track.net, first_layer(track.layers));
     track.role = track.role == ROLE_PLAIN ? ROLE_MEANDER : track.role;
-    return APPEND(own->made, with_area_tags(board, track));
+    return APPEND(own->made, retagged_track(board, track));
 }
 
 static bool meander_track(meandering *own)
@@ -177,8 +176,7 @@ static bool meander_tracks(wiring *wires, int32_t net, meandering *own)
             done = i == at ? meander_track(own) : APPEND(own->made, own->base);
         }
         /* A part of a track may have left the rule area that the whole was allowed by. */
-        FOR_EACH (one, own->made.items,
-                  wires->board->area_tags || wires->board->tied_pads.count ? own->made.count : 0)
+        FOR_EACH (one, own->made.items, has_local_rules(wires->board) ? own->made.count : 0)
             is_legal = is_legal && wire_is_clear(wires, one);
         own->missing = is_legal ? own->missing : missing;
         done = done && (!is_legal || ptm_pcb_rewire(wires, net, own->made.items, own->made.count));

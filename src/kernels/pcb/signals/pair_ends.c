@@ -19,11 +19,7 @@ typedef struct anchor {
 static anchor anchor_of(const wiring *wires, const ptm_pcb_item_def *pad, uint32_t side)
 {
     const layout *const board = wires->board;
-    const anchor own = {
-        {round_to_resolution(board, pad->centre.x), round_to_resolution(board, pad->centre.y)},
-        pad,
-        ptm_pcb_item_layers(pad),
-        side};
+    const anchor own = {rounded_point(board, pad->centre), pad, ptm_pcb_item_layers(pad), side};
     FOR_WIRES (stub, wires, pad->net) {
         if (stub->role != ROLE_FAN_OUT ||
             !(same_point(stub->a, own.at) || same_point(stub->b, own.at)))

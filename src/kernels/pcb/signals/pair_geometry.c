@@ -37,12 +37,6 @@ pair_shape ptm_pcb_pair_shape(const wiring *wires, const int32_t nets[2], double
     return made;
 }
 
-static int32_t cross(uint32_t one, uint32_t other)
-{
-    return DIRECTION_X[one % DIRECTIONS] * DIRECTION_Y[other % DIRECTIONS] -
-           DIRECTION_Y[one % DIRECTIONS] * DIRECTION_X[other % DIRECTIONS];
-}
-
 point ptm_pcb_pair_point(const pair_shape *shape, pose centre, uint32_t before, uint32_t side)
 {
     const uint32_t aside = side == centre.left ? 2 : 6;
@@ -53,9 +47,9 @@ point ptm_pcb_pair_point(const pair_shape *shape, pose centre, uint32_t before, 
     if (before == centre.way)
         return on_first;
     /* Along the first track, to where it meets the second. */
-    const double along = ((double)second * cross(centre.way, centre.way + aside) -
-                          (double)first * cross(centre.way, before + aside)) /
-                         cross(centre.way, before);
+    const double along = ((double)second * cross_of_ways(centre.way, centre.way + aside) -
+                          (double)first * cross_of_ways(centre.way, before + aside)) /
+                         cross_of_ways(centre.way, before);
     return moved(on_first, before, along);
 }
 

@@ -304,7 +304,7 @@ bool ptm_pcb_find_leg(const leg_task *task, piece_list *found)
     const double margin = fmin(LEAST_MARGIN + distance_between(from, to) / 3, PTM_PCB_MAX_WIDTH);
     leg_search own = {task,
                       task->shape,
-                      {round_to_resolution(board, from.x), round_to_resolution(board, from.y)},
+                      rounded_point(board, from),
                       pitch_for(task->shape),
                       box_overlap(box_around(from, to, (int32_t)margin), board->area),
                       .most_checks = MOST_CHECKS,

@@ -190,7 +190,7 @@ static bool couple_pair(wiring *wires, uint64_t task, void *arg)
 static ptm_status run_batch(pair_batch *batch, int64_t *budget)
 {
     uint64_t tasks[ATTEMPTS_AT_ONCE * PAIRS_AT_ONCE];
-    for (size_t first = 0; first<ATTEMPTS && * budget> 0; first += ATTEMPTS_AT_ONCE) {
+    for (size_t first = 0; *budget > 0 && first < ATTEMPTS; first += ATTEMPTS_AT_ONCE) {
         const size_t count = LESSER(ATTEMPTS - first, (size_t)ATTEMPTS_AT_ONCE) * batch->count;
         for (size_t i = 0; i < count; i++)
             tasks[i] = first * batch->count + i;

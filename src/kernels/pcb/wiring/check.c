@@ -9,7 +9,7 @@ static bool has_legal_form(const layout *board, const piece *one)
     if (one->kind == PTM_PCB_VIA)
         return one->width != 0 &&
                one->width == spare_via_pattern(board, one->net, one->spare).width &&
-               (!one->spare || class_of(board, one->net)->spare_vias >> (one->spare - 1) & 1);
+               allows_via(board, one->net, one->spare);
     return (x == 0 || y == 0 || x == y) && one->layers & board->nets[one->net].layers &&
            one->width >= spare_width(board, one->net, first_layer(one->layers));
 }
