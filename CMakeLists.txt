@@ -6,6 +6,8 @@ project(privtm VERSION ${version} LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
 option(PRIVTM_COMMAND "Build the privtm command (needs zlib, Jansson and PCRE2)" ${top_level})
+option(PRIVTM_SELF_CONTAINED "Link those three into the command" ${WIN32})
+option(PRIVTM_POSIX "Use the plain POSIX back end on Linux too" OFF)
 option(PRIVTM_TESTS "Build the tests and examples (needs cmocka)" OFF)
 option(PRIVTM_BENCH "Build the peers that the benchmarks compare with" OFF)
 option(PRIVTM_FUZZ "Build for libFuzzer (needs Clang)" OFF)

@@ -16,6 +16,7 @@ SOURCE = Path("src")
 
 # Lowest first. A folder may use itself and the layers before its own, but no folder beside it.
 LAYERS = [
+    ["platform/libc"],
     ["support"],
     ["platform"],
     ["runtime/state"],
@@ -42,7 +43,7 @@ def folder_of(path):
 
 def may_use(user, used):
     if user in ON_PUBLIC_API:
-        return used in (user, "support")
+        return used in (user, "support", "platform/libc")
     return used == user or LEVEL[used] < LEVEL[user]
 
 

@@ -1,6 +1,9 @@
 # Each example checks its own result, and links the shared library as a user's program would.
 # Here the OpenMP one runs on one thread; consumer/ builds it with OpenMP.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+if(WIN32)
+  add_link_options(-static)
+endif()
 file(GLOB examples CONFIGURE_DEPENDS *.c)
 if(NOT CMAKE_CROSSCOMPILING)
   enable_language(CXX)
@@ -16,5 +19,6 @@ foreach(file ${examples})
   add_test(NAME example.${name} COMMAND example_${name})
 endforeach()
 add_executable(example_triangle_caller consumer/triangle_caller.c)
-target_link_libraries(example_triangle_caller privtm-triangle)
+# A DLL cannot call the program's triunsuitable.
+target_link_libraries(example_triangle_caller privtm-triangle$<$<BOOL:${WIN32}>:_static>)
 add_test(NAME example.triangle_caller COMMAND example_triangle_caller)

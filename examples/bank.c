@@ -24,11 +24,16 @@ static void move_money(ptm_tx *tx, void *arg)
         ptm_cancel(tx); /* Undoes both stores. */
 }
 
+static size_t any_account(unsigned *seed)
+{
+    *seed = *seed * 1664525 + 1013904223;
+    return (*seed >> 16) % ACCOUNTS;
+}
+
 static void *teller(void *seed)
 {
     for (int32_t i = 0; i < TRANSFERS; i++) {
-        transfer order = {&balances[rand_r(seed) % ACCOUNTS], &balances[rand_r(seed) % ACCOUNTS],
-                          30};
+        transfer order = {&balances[any_account(seed)], &balances[any_account(seed)], 30};
         const ptm_status status = ptm_atomic(NULL, move_money, &order);
         if (status != PTM_OK && status != PTM_CANCELLED)
             fprintf(stderr, "%s\n", ptm_last_error());

@@ -5,16 +5,18 @@ target_include_directories(privtm_settings INTERFACE ${PROJECT_SOURCE_DIR}/inclu
 target_compile_definitions(privtm_settings INTERFACE _GNU_SOURCE PTM_OWN_SOURCE)
 target_compile_options(privtm_settings INTERFACE
   -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-  -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-semantic-interposition
+  -fvisibility=hidden -ffp-contract=off -fno-math-errno
   -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
   $<$<BOOL:${PRIVTM_STRICT}>:-Werror>)
+
+include(platform/back_end.cmake)
 
 # Without it a prefetch for writing only reads. Processors that lack the instruction ignore it.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(privtm_settings INTERFACE -mprfchw)
   # Binding a symbol at its first call aborts a hardware transaction. This keeps the static libraries'
   # calls out of the program's PLT. The linker makes those between our own files direct again.
-  target_compile_options(privtm_settings INTERFACE -fno-plt)
+  target_compile_options(privtm_settings INTERFACE $<$<BOOL:${PRIVTM_ELF}>:-fno-plt>)
 endif()
 
 # Only glibc keeps room for the initial-exec variables of a library that is loaded by dlopen.
@@ -27,7 +29,7 @@ endif()
 # So that clean-ups run when an exception from the user's code passes through. Debian's musl-gcc has
 # only an unwinder that was built for glibc and does not link, so nothing can throw there.
 set(exceptions -fexceptions)
-if(NOT PRIVTM_HAS_GLIBC)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT PRIVTM_HAS_GLIBC)
   check_symbol_exists(_Unwind_Resume unwind.h PRIVTM_HAS_UNWINDER)
   if(NOT PRIVTM_HAS_UNWINDER)
     set(exceptions "")
@@ -53,38 +55,35 @@ endfunction()
 function(privtm_library name short exports)
   add_library(${name} SHARED ${ARGN})
   add_library(${name}_static STATIC ${ARGN})
-  # Thread-exit destructors point into the library, so it is never unloaded.
-  target_link_options(${name} PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/${exports})
-  # Nor may the library, or a program that calls it from a hardware transaction, bind lazily.
-  target_link_options(${name} PUBLIC LINKER:-z,now)
-  set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH "$ORIGIN"
-    LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${exports})
+  privtm_link_shared(${name} ${CMAKE_CURRENT_SOURCE_DIR}/${exports})
+  set_target_properties(${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
   foreach(kind "" _static)
     set_target_properties(${name}${kind} PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${short}${kind})
     add_library(privtm::${short}${kind} ALIAS ${name}${kind})
     target_include_directories(${name}${kind} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
       $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-    target_link_libraries(${name}${kind} PUBLIC Threads::Threads)
+    target_link_libraries(${name}${kind} PUBLIC Threads::Threads ${PRIVTM_SYSTEM_LIBRARIES})
   endforeach()
   install(TARGETS ${name} ${name}_static EXPORT privtm)
 endfunction()
 
-file(GLOB_RECURSE runtime_sources CONFIGURE_DEPENDS platform/*.c runtime/*.c loops/*.c map/*.c)
-list(FILTER runtime_sources EXCLUDE REGEX platform/shared/)
+file(GLOB_RECURSE runtime_sources CONFIGURE_DEPENDS runtime/*.c loops/*.c map/*.c)
+privtm_platform_sources(runtime_sources ${PRIVTM_BACK_END})
 privtm_objects(runtime_objects ${runtime_sources})
 target_compile_options(runtime_objects PRIVATE ${exceptions})
 # A wide load of fields that were just stored one by one waits for every earlier cache miss.
 target_compile_options(runtime_objects PRIVATE -fno-tree-slp-vectorize)
 privtm_library(privtm privtm privtm.map $<TARGET_OBJECTS:runtime_objects>)
-privtm_objects(unwinder_objects platform/shared/unwinder.c)
-# The compiler emits its calls to these only after link-time optimization has dropped what is unused.
-target_compile_options(unwinder_objects PRIVATE -fno-lto)
-target_link_libraries(privtm PRIVATE $<TARGET_OBJECTS:unwinder_objects> ${CMAKE_DL_LIBS})
-add_dependencies(privtm unwinder_objects)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  privtm_objects(unwinder_objects platform/shared/unwinder.c)
+  # The compiler emits its calls to these only after link-time optimization has dropped what is unused.
+  target_compile_options(unwinder_objects PRIVATE -fno-lto)
+  target_link_libraries(privtm PRIVATE $<TARGET_OBJECTS:unwinder_objects> ${CMAKE_DL_LIBS})
+  add_dependencies(privtm unwinder_objects)
+endif()
 
 # It has a runtime of its own inside, so that LD_PRELOAD needs only the one file.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
   file(GLOB itm_sources CONFIGURE_DEPENDS compat/*.c)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     set(assembly compat/x86_64/begin.S compat/x86_64/jump.S)
@@ -140,11 +139,18 @@ foreach(kind "" _static)
   target_include_directories(privtm-triangle${kind} INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include/privtm/triangle>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/privtm/triangle>)
+  if(APPLE)
+    # Only a program that uses the switch u defines it.
+    target_link_options(privtm-triangle${kind} PUBLIC LINKER:-undefined,dynamic_lookup)
+  endif()
 endforeach()
 
 if(PRIVTM_COMMAND)
-  find_package(ZLIB REQUIRED)
-  find_package(Iconv REQUIRED)
+  if(PRIVTM_SELF_CONTAINED)
+    set(CMAKE_FIND_LIBRARY_SUFFIXES .a)
+  endif()
+  find_path(ZLIB_INCLUDE_DIR zlib.h REQUIRED)
+  find_library(ZLIB_LIBRARY z REQUIRED)
   find_path(JANSSON_INCLUDE_DIR jansson.h REQUIRED)
   find_library(JANSSON_LIBRARY jansson REQUIRED)
   find_path(PCRE2_INCLUDE_DIR pcre2.h REQUIRED)
@@ -153,9 +159,11 @@ if(PRIVTM_COMMAND)
   file(GLOB_RECURSE format_sources CONFIGURE_DEPENDS formats/*.c)
   add_library(privtm_formats STATIC ${format_sources})
   set_target_properties(privtm_formats PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR} PRIVATE ${PCRE2_INCLUDE_DIR})
+  target_include_directories(privtm_formats PUBLIC ${JANSSON_INCLUDE_DIR} PRIVATE ${PCRE2_INCLUDE_DIR} ${ZLIB_INCLUDE_DIR})
+  target_compile_definitions(privtm_formats PRIVATE $<$<BOOL:${PRIVTM_SELF_CONTAINED}>:PCRE2_STATIC>)
   target_link_libraries(privtm_formats PRIVATE privtm_settings
-    PUBLIC privtm-triangle_static ZLIB::ZLIB Iconv::Iconv ${JANSSON_LIBRARY} ${PCRE2_LIBRARY})
+    PUBLIC privtm-triangle_static ${ZLIB_LIBRARY} ${JANSSON_LIBRARY} ${PCRE2_LIBRARY})
+  privtm_add_command_platform(privtm_formats)
 
   file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c cli/*/*.c)
   list(FILTER command_sources EXCLUDE REGEX cli/triangle_main.c)
@@ -164,6 +172,7 @@ if(PRIVTM_COMMAND)
   add_executable(privtm_command)
   set_target_properties(privtm_command PROPERTIES OUTPUT_NAME privtm)
   target_link_libraries(privtm_command PRIVATE command_objects)
+  privtm_link_program(privtm_command)
   install(TARGETS privtm_command)
 
   # From an archive it takes only the mesher. It is kept off the path, where it would hide Triangle.
@@ -173,5 +182,6 @@ if(PRIVTM_COMMAND)
   set_target_properties(privtm_triangle_command PROPERTIES OUTPUT_NAME triangle
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec)
   target_link_libraries(privtm_triangle_command PRIVATE privtm_settings command_archive privtm_formats)
+  privtm_link_program(privtm_triangle_command)
   install(TARGETS privtm_triangle_command DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/privtm)
 endif()

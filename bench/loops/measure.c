@@ -20,8 +20,10 @@ void require_ok(ptm_status status)
 
 void *allocate(size_t count, size_t size)
 {
-    void *const block = calloc_unshared(count, size);
+    const size_t bytes = (count * size / UNSHARED + 1) * UNSHARED;
+    void *const block = aligned_alloc(UNSHARED, bytes);
     require(block != NULL, "out of memory");
+    memset(block, 0, bytes);
     return block;
 }
 

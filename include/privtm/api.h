@@ -14,6 +14,13 @@
 #define PTM_API __attribute__((visibility("default")))
 #define PTM_NORETURN __attribute__((noreturn))
 
+/* For Windows, GCC's "printf" means Microsoft's old one, which lacks C99's sizes. */
+#if defined(_WIN32) && !defined(__clang__)
+#define PTM_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
+#else
+#define PTM_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#endif
+
 /* clang-format off */
 #ifdef __cplusplus
 #define PTM_BEGIN_DECLS extern "C" {

@@ -33,8 +33,7 @@ PTM_API const char *ptm_last_error(void);
  * Sets this thread's ptm_last_error() and returns `status`. A task that fails this way has its
  * message carried to the caller of its loop. Any other status that ends a loop leaves its name.
  */
-PTM_API ptm_status ptm_fail(ptm_status status, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+PTM_API ptm_status ptm_fail(ptm_status status, const char *format, ...) PTM_PRINTF(2, 3);
 
 PTM_END_DECLS
 

@@ -4,11 +4,8 @@
 
 #include "formats/text/problem.h"
 
-/* Waits for it, and fails unless it exits with 0. It prints to `output` and `errors`. */
+/* Waits for it, and fails unless it exits with 0. The rest is as in process_run. */
 bool child_run(const char *program, char *const *arguments, int output, int errors,
                problem *trouble);
-
-/* For a signal handler: passes the signal on to the running child, and waits for that to end. */
-void child_stop(int signal_number);
 
 #endif

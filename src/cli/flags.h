@@ -4,6 +4,8 @@
 
 #include "cli/exit_status.h"
 
+#include <privtm/api.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -43,8 +45,7 @@ bool flags_parse(const syntax *own, const flag *common, size_t common_count, int
                  char **arguments, const char **operand, exit_status *status);
 
 /* Prints "name: message" and a pointer to the help. Returns EXIT_USAGE. */
-exit_status usage_error(const char *name, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+exit_status usage_error(const char *name, const char *format, ...) PTM_PRINTF(2, 3);
 
 /* Finds the position of `value` among the `|`-separated words of `choices`. */
 bool find_choice(const char *choices, const char *value, uint32_t *choice);

@@ -163,7 +163,7 @@ static void write_design(job *work, recipe wanted, const char *aux_path)
                  {"scl", write_rows},
                  {"aux", write_aux}};
     const int length = (int)(strlen(aux_path) - strlen(".aux"));
-    char stem[NAME_MAX + 1], path[PATH_MAX + 1];
+    char stem[NAME_MAX + 1], path[LONGEST_PATH + 1];
     snprintf(stem, sizeof stem, "%.*s", length - (int)(base_name(aux_path) - aux_path),
              base_name(aux_path));
     if (stem[0] == '\0' || strpbrk(stem, " \t#")) {

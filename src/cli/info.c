@@ -19,15 +19,18 @@ static void report_as_json(job *work)
     for (ptm_policy policy = PTM_POLICY_AUTO; ptm_policy_name(policy); policy++)
         policies = object_with(policies, ptm_policy_name(policy),
                                json_string(ptm_policy_name(ptm_policy_effective(policy))));
-    report_json(work, json_pack("{sssIssssso}", "version", ptm_version(), "cpus",
-                                (json_int_t)ptm_cpu_count(), "simd", simd_name(), "hardware_detail",
-                                ptm_hardware_detail(), "policies", policies));
+    report_json(work,
+                json_pack("{sssssIssssso}", "version", ptm_version(), "back_end", BACK_END_NAME,
+                          "cpus", (json_int_t)ptm_cpu_count(), "simd", simd_name(),
+                          "hardware_detail", ptm_hardware_detail(), "policies", policies));
 }
 
 static void report_as_text(const job *work)
 {
-    printf("privtm %s\nCPUs: %u\nSIMD: %s\nHardware transactions: %s (%s)\nPolicies:\n",
-           ptm_version(), ptm_cpu_count(), simd_name(), ptm_hardware_name(), ptm_hardware_detail());
+    printf(
+        "privtm %s\nBack end: %s\nCPUs: %u\nSIMD: %s\nHardware transactions: %s (%s)\nPolicies:\n",
+        ptm_version(), BACK_END_NAME, ptm_cpu_count(), simd_name(), ptm_hardware_name(),
+        ptm_hardware_detail());
     for (ptm_policy policy = PTM_POLICY_AUTO; ptm_policy_name(policy); policy++) {
         printf("  %s", ptm_policy_name(policy));
         if (ptm_policy_effective(policy) != policy)

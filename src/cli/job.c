@@ -114,13 +114,15 @@ bool job_start(job *work, const syntax *own, const char *extensions, int count, 
     *work = (job){.name = own->name};
     uint64_t threads = 0;
     const char *policy = NULL;
-    enum { BASIC_FLAGS = 4 };
+    enum { BASIC_FLAGS = 5 };
     flag common[BASIC_FLAGS + HARDWARE_FLAGS] = {
         {"threads", 't', "N", "threads (default: the CPUs available)", .number = &threads,
          .least = 1, .most = PTM_MAX_WORKERS},
         {"policy", 0, "NAME", "auto (default), stm, lock, or another that 'privtm info' lists",
          .text = &policy},
         {"json", .help = "print one JSON object in place of the summary", .present = &work->json},
+        {"progress", .help = "print progress as whole lines, even without a terminal",
+         .present = &work->lists_progress},
         {"output", 'o', "FILE", "write FILE; may be repeated", .list = &work->output_names},
     };
     hardware_flags(&work->hardware, common + BASIC_FLAGS);
@@ -156,14 +158,19 @@ void job_end_phase(job *work, phase ended)
 static void show_progress(uint64_t done, uint64_t total, void *arg)
 {
     job *const work = arg;
-    work->progress_shown = true;
-    fprintf(stderr, "\r%" PRIu64 " of %" PRIu64 " %s\033[K", done, total, work->progress_unit);
+    char line[128];
+    work->progress_shown = !work->lists_progress;
+    snprintf(line, sizeof line, "%s%" PRIu64 " of %" PRIu64 " %s%s",
+             work->progress_shown ? "\r" : "", done, total, work->progress_unit,
+             work->progress_shown ? "\033[K" : "\n");
+    /* In one piece, where fprintf may write each character by itself. */
+    fputs(line, stderr);
 }
 
 ptm_progress_fn *job_progress(job *work, const char *unit)
 {
     work->progress_unit = unit;
-    return isatty(STDERR_FILENO) ? show_progress : NULL;
+    return work->lists_progress || isatty(STDERR_FILENO) ? show_progress : NULL;
 }
 
 bool job_check(job *work, ptm_status status)

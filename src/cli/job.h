@@ -25,7 +25,7 @@ typedef struct job {
     double seconds[PHASES];
     double phase_started;
     const char *progress_unit; /* Such as "nets routed". */
-    bool progress_shown;
+    bool progress_shown, lists_progress;
 } job;
 
 /* `extensions` lists those that -o may have, as ".svg .json"; "" allows none, and NULL any. */
@@ -37,7 +37,7 @@ exit_status job_check_outputs(const job *work, const char *extensions);
 /* Adds the time since the last phase ended to this one. */
 void job_end_phase(job *work, phase ended);
 
-/* NULL unless standard error is a terminal. Its argument is the job. */
+/* NULL unless standard error is a terminal, or with --progress. Its argument is the job. */
 ptm_progress_fn *job_progress(job *work, const char *unit);
 
 /* Records a library call's failure, against the input file. Returns whether `status` is PTM_OK. */

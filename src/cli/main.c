@@ -76,7 +76,8 @@ static exit_status run_privtm(int count, char **arguments)
         {"gen", "generate an input", run_gen},
         {"info", "show what was found on this machine", run_info},
     };
-    if (count > 0 && strcmp(base_name(arguments[0]), "triangle") == 0)
+    if (count > 0 && (strcmp(base_name(arguments[0]), "triangle") == 0 ||
+                      strcmp(base_name(arguments[0]), "triangle.exe") == 0))
         return run_triangle(count, arguments);
     if (count != 2 || strcmp(arguments[1], "--version") != 0)
         return dispatch("privtm", commands, COUNT_OF(commands), count, arguments);

@@ -5,8 +5,6 @@
 #include "formats/mesh/triangle_read.h"
 #include "support/basics.h"
 
-#include <unistd.h>
-
 static bool is_a(const char *path, const char *extension)
 {
     return has_extension(path_stem(path, "").text, extension);
@@ -16,10 +14,10 @@ static bool read_given_mesh(mesh_file *file, const char *path, problem *trouble)
 {
     const path_text stem = path_stem(path, ".ele");
     const path_text node = path_beside(stem.text, ".node"), poly = path_beside(stem.text, ".poly");
-    if (access(path, F_OK) != 0)
+    if (!file_exists(path))
         return mesh_read_ele(file, path, trouble);
-    return (access(poly.text, F_OK) == 0 ? mesh_read_poly(file, poly.text, node.text, trouble)
-                                         : mesh_read_node(file, node.text, trouble)) &&
+    return (file_exists(poly.text) ? mesh_read_poly(file, poly.text, node.text, trouble)
+                                   : mesh_read_node(file, node.text, trouble)) &&
            mesh_read_ele(file, path, trouble);
 }
 

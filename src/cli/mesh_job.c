@@ -7,7 +7,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <unistd.h>
 
 path_text path_join(const char *stem, const char *extension)
 {
@@ -35,7 +34,7 @@ path_text path_beside(const char *stem, const char *extension)
         for (char *at = path.text + LESSER(strlen(stem), strlen(path.text)); variant >= 2 && *at;
              at++)
             *at = (char)toupper((unsigned char)*at);
-        if (access(path.text, F_OK) == 0)
+        if (file_exists(path.text))
             return path;
     }
     return path_join(stem, extension);

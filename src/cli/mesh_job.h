@@ -5,9 +5,10 @@
 #include "cli/job.h"
 #include "formats/mesh/mesh_file.h"
 #include "formats/mesh/mesh_write.h"
+#include "platform/command/files.h"
 
 typedef struct path_text {
-    char text[PATH_MAX];
+    char text[LONGEST_PATH];
 } path_text;
 
 typedef struct mesh_output {

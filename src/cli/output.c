@@ -1,33 +1,28 @@
 #include "cli/output.h"
 
-#include "cli/child.h"
+#include "platform/command/process.h"
 #include "support/basics.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <strings.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { MOST_OUTPUTS = 64, MOST_SCRATCH = 16 };
 
 typedef struct output {
     sink *out;
-    char name[PATH_MAX];      /* As the user gave it. */
-    char target[PATH_MAX];    /* With links followed. */
-    char temporary[PATH_MAX]; /* Empty for a pipe or a device, which is written directly. */
+    char name[LONGEST_PATH];      /* As the user gave it. */
+    char target[LONGEST_PATH];    /* With links followed. */
+    char temporary[LONGEST_PATH]; /* Empty for a pipe or a device, which is written directly. */
 } output;
-
-static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
 
 /* Global for the signal handler's sake. Only the main thread changes them, with signals blocked. */
 static output outputs[MOST_OUTPUTS];
 static _Atomic size_t output_count;
-static char scratch[MOST_SCRATCH][PATH_MAX];
+static char scratch[MOST_SCRATCH][LONGEST_PATH];
 static volatile sig_atomic_t scratch_count;
 static _Atomic bool defers_interrupt;
 static ptm_stop interrupt;
@@ -42,17 +37,16 @@ static void remove_temporaries(void)
 {
     for (size_t i = 0; i < open_outputs(); i++)
         if (outputs[i].temporary[0] != '\0')
-            unlink(outputs[i].temporary);
+            remove_file(outputs[i].temporary);
     for (; scratch_count > 0; scratch_count--)
-        if (unlink(scratch[scratch_count - 1]) != 0)
-            rmdir(scratch[scratch_count - 1]);
+        remove_file(scratch[scratch_count - 1]);
 }
 
 void outputs_add_scratch(const char *path)
 {
     if (scratch_count == MOST_SCRATCH)
         return;
-    snprintf(scratch[scratch_count], PATH_MAX, "%s", path);
+    snprintf(scratch[scratch_count], LONGEST_PATH, "%s", path);
     atomic_signal_fence(memory_order_release);
     scratch_count++;
 }
@@ -64,36 +58,19 @@ static void end_by_signal(int number)
         ptm_stop_request(&interrupt);
         return;
     }
-    child_stop(number);
+    process_stop_child(number);
     remove_temporaries();
-    signal(number, SIG_DFL);
-    raise(number);
-}
-
-static void catch_signal(int number, int flags)
-{
-    const struct sigaction ending = {.sa_handler = end_by_signal, .sa_flags = flags};
-    struct sigaction before;
-    /* Under nohup, or in the background of a script, a signal is ignored on purpose. */
-    if (sigaction(number, NULL, &before) == 0 && before.sa_handler != SIG_IGN)
-        sigaction(number, &ending, NULL);
+    process_end_by(number);
 }
 
 void outputs_guard_against_signals(void)
 {
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
-        catch_signal(ending_signals[i], 0);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    process_catch_endings(end_by_signal);
 }
 
-/*
- * Only now can the handler return, so only now are calls restarted. ThreadSanitizer runs a handler
- * after the interrupted call, and a restarted wait for a pipe's reader would put that off for ever.
- */
 const ptm_stop *outputs_defer_interrupt(void)
 {
-    catch_signal(SIGINT, SA_RESTART);
+    process_survive_interrupt();
     atomic_store_explicit(&defers_interrupt, true, memory_order_relaxed);
     return &interrupt;
 }
@@ -107,21 +84,6 @@ void outputs_deliver_interrupt(void)
     end_by_signal(SIGINT);
 }
 
-static void mask_signals(int how)
-{
-    sigset_t set;
-    sigemptyset(&set);
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
-        sigaddset(&set, ending_signals[i]);
-    pthread_sigmask(how, &set, NULL);
-}
-
-const char *base_name(const char *path)
-{
-    const char *const slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 bool has_extension(const char *path, const char *extension)
 {
     const size_t length = strlen(path);
@@ -129,51 +91,22 @@ bool has_extension(const char *path, const char *extension)
            strcasecmp(path + length - strlen(extension), extension) == 0;
 }
 
-static mode_t mode_for_new_file(void)
-{
-    const mode_t mask = umask(0);
-    umask(mask);
-    return 0666 & ~mask;
-}
-
-static int open_temporary(output *file, mode_t mode)
-{
-    if (!realpath(file->name, file->target))
-        memcpy(file->target, file->name, sizeof file->target);
-    static const char pattern[] = ".privtm-XXXXXX";
-    const size_t folder = (size_t)(base_name(file->target) - file->target);
-    if (folder + sizeof pattern > PATH_MAX) {
-        errno = ENAMETOOLONG;
-        return -1;
-    }
-    memcpy(file->temporary, file->target, folder);
-    memcpy(file->temporary + folder, pattern, sizeof pattern);
-    const int descriptor = mkostemp(file->temporary, O_CLOEXEC);
-    /* Some file systems have no modes, and the file is no worse for that. */
-    if (descriptor >= 0)
-        (void)fchmod(descriptor, mode);
-    return descriptor;
-}
-
 static int open_descriptor(output *file)
 {
-    struct stat existing;
     file->temporary[0] = '\0';
     if (strcmp(file->name, "-") == 0)
         return dup(STDOUT_FILENO);
-    const bool exists = stat(file->name, &existing) == 0;
-    if (exists && !S_ISREG(existing.st_mode))
-        return open(file->name, O_WRONLY | O_CLOEXEC);
-    if (exists ? access(file->name, W_OK) != 0 : errno != ENOENT)
-        return -1;
-    mask_signals(SIG_BLOCK);
-    return open_temporary(file, exists ? existing.st_mode & 0777 : mode_for_new_file());
+    const target_kind kind = classify_target(file->name);
+    if (kind != TARGET_FILE)
+        return kind == TARGET_STREAM ? open_to_write(file->name) : -1;
+    process_hold_endings(true);
+    return open_replacement(file->name, file->target, file->temporary);
 }
 
 sink *output_open(const char *path, problem *trouble)
 {
     const size_t count = open_outputs();
-    if (count == MOST_OUTPUTS || strlen(path) >= PATH_MAX) {
+    if (count == MOST_OUTPUTS || strlen(path) >= LONGEST_PATH) {
         problem_at(trouble, path, 0, "cannot write: %s",
                    strerror(count == MOST_OUTPUTS ? EMFILE : ENAMETOOLONG));
         return NULL;
@@ -189,7 +122,7 @@ sink *output_open(const char *path, problem *trouble)
         free(file->out);
         file->out = NULL;
     }
-    mask_signals(SIG_UNBLOCK);
+    process_hold_endings(false);
     return file->out;
 }
 
@@ -215,15 +148,15 @@ bool outputs_commit(problem *trouble)
 {
     for (size_t i = 0; i < open_outputs(); i++)
         close_output(&outputs[i], trouble);
-    mask_signals(SIG_BLOCK);
+    process_hold_endings(true);
     for (output *file = outputs; file != outputs + open_outputs() && !has_error(trouble); file++) {
-        if (file->temporary[0] != '\0' && rename(file->temporary, file->target) != 0)
+        if (file->temporary[0] != '\0' && !replace_file(file->temporary, file->target))
             problem_at(trouble, file->name, 0, "cannot write: %s", strerror(errno));
         else
             file->temporary[0] = '\0';
     }
     forget_outputs();
-    mask_signals(SIG_UNBLOCK);
+    process_hold_endings(false);
     return !has_error(trouble);
 }
 
@@ -231,5 +164,7 @@ void outputs_discard(void)
 {
     for (size_t i = 0; i < open_outputs(); i++)
         close_output(&outputs[i], NULL);
+    process_hold_endings(true);
     forget_outputs();
+    process_hold_endings(false);
 }

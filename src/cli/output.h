@@ -7,12 +7,11 @@
 
 #include "formats/text/problem.h"
 #include "formats/text/sink.h"
+#include "platform/command/files.h"
 
 #include <privtm/tasks.h>
 
-/*
- * Makes signals that end the process remove the temporary files, and makes a closed pipe an error.
- */
+/* Makes Ctrl-C, and other requests to end the process, remove the temporary files. */
 void outputs_guard_against_signals(void);
 
 /*
@@ -35,8 +34,5 @@ void outputs_discard(void);
 
 /* Whether the name ends in `extension`, such as ".svg", in either case. */
 bool has_extension(const char *path, const char *extension);
-
-/* The name without its folders. */
-const char *base_name(const char *path);
 
 #endif

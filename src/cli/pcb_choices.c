@@ -1,9 +1,11 @@
 #include "cli/pcb_choices.h"
 
 #include "formats/pcb/intent.h"
+#include "formats/pcb/reader.h"
 #include "formats/pcb/wildcard.h"
 #include "support/basics.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -72,13 +74,59 @@ static bool mark_lists(const choosing *own, const char *flag_name, const word_li
     return true;
 }
 
+/* Two nets may read the same, so the spelling of the board's file comes first. */
+static bool mark_exactly(const choosing *own, const char *name)
+{
+    for (int32_t net = 0; net < (int32_t)own->design->nets.count; net++)
+        if (strcmp(name, net_spelling(own->design, net)) == 0)
+            return own->is_named[net] = true;
+    return mark_matches(own, name, true);
+}
+
+/* Blanks may be a part of a name, so they are dropped only from one that no net has. */
+static bool mark_line(const choosing *own, char *line)
+{
+    if (mark_exactly(own, line))
+        return true;
+    line += strspn(line, " \t");
+    for (size_t length = strlen(line); length > 0 && strchr(" \t", line[length - 1]);)
+        line[--length] = '\0';
+    return line[0] == '\0' || mark_exactly(own, line);
+}
+
+static bool mark_file(const choosing *own, const char *path)
+{
+    problem *const trouble = &own->work->trouble;
+    sexpr_text text = {0};
+    byte_source *const from = source_open(path);
+    bool done = from ? pcb_load_text(&text, path, from, trouble)
+                     : problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
+    source_close(from);
+    uint32_t number = 1;
+    for (char *line = text.bytes; done && line < text.bytes + text.size; number++) {
+        char *const end = line + strcspn(line, "\r\n");
+        char *const next = end + 1 + (end[0] == '\r' && end[1] == '\n');
+        *end = '\0';
+        if (!mark_line(own, line)) {
+            make_printable(line);
+            done = problem_at(trouble, path, number,
+                              "%s has no net '%.200s', expected one name on each line",
+                              own->work->operand, line);
+        }
+        line = next;
+    }
+    free(text.bytes);
+    return done;
+}
+
 static bool choose_nets(const choosing *own, const pcb_flags *flags)
 {
     ptm_pcb_net_def *const nets = own->design->nets.items;
-    if (!mark_lists(own, "nets", &flags->nets))
+    if (!mark_lists(own, "nets", &flags->nets) ||
+        (flags->nets_file && !mark_file(own, flags->nets_file)))
         return false;
     for (size_t net = 0; net < own->design->nets.count; net++)
-        nets[net].skipped = flags->nets.count && !own->is_named[net];
+        nets[net].skipped = (flags->nets.count || flags->nets_file) && !own->is_named[net];
     if (!mark_lists(own, "skip-nets", &flags->skipped_nets))
         return false;
     for (size_t net = 0; net < own->design->nets.count; net++)

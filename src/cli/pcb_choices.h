@@ -10,7 +10,7 @@ typedef struct pcb_flags {
     word_list nets, skipped_nets, layers, widths;
     double edge_clearance, hole_clearance;
     double seconds, least_width, pour_clearance, pour_width, power_width;
-    const char *project;
+    const char *project, *nets_file;
     bool reroute, require_complete, ignore_planes, no_pairs, no_spreading, no_stitching;
 } pcb_flags;
 

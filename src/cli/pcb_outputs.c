@@ -1,11 +1,11 @@
 #include "cli/pcb_outputs.h"
 
+#include "formats/pcb/copper.h"
 #include "formats/pcb/files.h"
 #include "formats/pcb/kicad/kicad.h"
 #include "formats/pcb/picture.h"
 
 #include <stdio.h>
-#include <unistd.h>
 
 static bool fail_for_memory(job *work)
 {
@@ -62,6 +62,10 @@ static bool write_one(job *work, const char *path, sink *out, const pcb_design *
         pcb_write_svg(design, routes, base_name(work->operand), out);
         return true;
     }
+    if (has_extension(path, ".json")) {
+        pcb_write_copper(design, routes, out);
+        return true;
+    }
     design_write(design, routes, out);
     return design->format != FORMAT_KICAD ||
            (copy_rules(work, &design->kicad.project, path, ".kicad_pro") &&
@@ -88,7 +92,7 @@ static char *interrupted_name(const char *path)
         if (asprintf(&name, "%.*s.interrupted%s%s", (int)(extension - path), path, suffix,
                      extension) < 0)
             return NULL;
-        if (access(name, F_OK) != 0)
+        if (!file_exists(name))
             return name;
         free(name);
     }

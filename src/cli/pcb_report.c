@@ -1,6 +1,7 @@
 #include "cli/pcb_report.h"
 
 #include "cli/report.h"
+#include "formats/pcb/copper.h"
 #include "formats/pcb/describe.h"
 #include "formats/pcb/kicad/kicad.h"
 
@@ -40,20 +41,6 @@ static void warn_of_routes(const job *work, const pcb_design *design, const ptm_
         make_printable(line);
         fprintf(stderr, "%s: warning: %s\n", work->operand, line);
     }
-}
-
-/* JSON holds only UTF-8, so a name in another encoding keeps just its ASCII. */
-static json_t *text_as_json(const char *text)
-{
-    json_t *const valid = json_string(text);
-    if (valid)
-        return valid;
-    char ascii[CAUSE_SIZE];
-    snprintf(ascii, sizeof ascii, "%s", text);
-    for (char *at = ascii; *at; at++)
-        if ((unsigned char)*at > 0x7F)
-            *at = '?';
-    return json_string(ascii);
 }
 
 static json_t *item_as_json(const pcb_design *design, uint32_t item)

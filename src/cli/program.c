@@ -1,17 +1,18 @@
 #include "cli/program.h"
 
 #include "cli/output.h"
+#include "platform/command/process.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 int run_program(exit_status (*run)(int count, char **arguments), int count, char **arguments)
 {
+    process_start(arguments[0]);
     outputs_guard_against_signals();
     const exit_status status = run(count, arguments);
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        fprintf(stderr, "standard output: cannot write: %s\n", strerror(errno));
+        fprintf(stderr, "standard output: cannot write: %s\n", strerror(write_error()));
         return EXIT_FAILED;
     }
     return (int)status;

@@ -114,13 +114,15 @@ static bool is_circuit_board(const char *path, byte_source *from)
     return first == '(' || is_named;
 }
 
-enum { PCB_FLAGS = 18 };
+enum { PCB_FLAGS = 19 };
 
 static void list_pcb_flags(pcb_flags *pcb, flag flags[PCB_FLAGS])
 {
     enum { WIDEST = PTM_PCB_MAX_WIDTH / 1000000 };
     const flag all[] = {
         {"nets", 0, "PATTERNS", "route only these nets; * and ? are wildcards", .list = &pcb->nets},
+        {"nets-file", 0, "FILE", "route only these too: one exact name on each line",
+         .text = &pcb->nets_file},
         {"skip-nets", 0, "PATTERNS", "leave these nets as they are", .list = &pcb->skipped_nets},
         {"layers", 0, "NAMES", "put tracks only on these layers, such as B.Cu",
          .list = &pcb->layers},
@@ -185,6 +187,7 @@ exit_status run_route(int count, char **arguments)
     const syntax own = {
         "privtm route", "BOARD",
         "Routes a KiCad board to .kicad_pcb, or a Specctra design (.dsn) to .ses.\n"
+        "Either's new copper alone goes to .json.\n"
         "Any other BOARD is a STAMP or Lee-TM grid, which takes only the flags marked 'grid'\n"
         "and is routed to .json. Each can also be drawn as .svg. '-' is standard input.",
         flags, COUNT_OF(flags)};

@@ -46,7 +46,8 @@ static bool check_usage(job *work, pcb_format format, const pcb_flags *flags)
     else if (!is_kicad && flags->project)
         work->status = usage_error(work->name, "--project is only for a KiCad board");
     else
-        work->status = job_check_outputs(work, is_kicad ? ".kicad_pcb .svg" : ".ses .svg");
+        work->status =
+            job_check_outputs(work, is_kicad ? ".kicad_pcb .svg .json" : ".ses .svg .json");
     return work->status == EXIT_DONE;
 }
 

@@ -9,7 +9,6 @@
 #include <privtm/machine.h>
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -22,7 +21,7 @@ static bool time_run(job *work, char **program, uint32_t tries, double *seconds)
     snprintf(number, sizeof number, "%u", tries);
     const int quiet = setenv("PRIVTM_POLICY", "hybrid-tuned", 1) == 0 &&
                               setenv("PRIVTM_HARDWARE_TRIES", number, 1) == 0
-                          ? open("/dev/null", O_WRONLY | O_CLOEXEC)
+                          ? open_to_write(NULL_DEVICE)
                           : -1;
     if (quiet < 0)
         return problem_at(&work->trouble, program[0], 0, "cannot run: %s", strerror(errno));

@@ -46,7 +46,7 @@ static void leave_thread(void)
         end_transaction(ptm_itm.self);
     for (itm_level *level = ptm_itm.root, *inner; level; level = inner) {
         inner = level->inner;
-        free(level);
+        free_aligned(level);
     }
     free(ptm_itm.locals);
     free(ptm_itm.exceptions.items);

@@ -128,7 +128,7 @@ static void release_workers(task_loop *const *finished)
     for (uint32_t i = 0; i < loop->worker_count; i++)
         ptm_worker_release(&loop->workers[i]);
     if (loop->worker_count > WORKERS_ON_STACK)
-        free(loop->workers);
+        free_aligned(loop->workers);
 }
 
 /* The progress function is still inside the call. */

@@ -43,7 +43,7 @@ static bool add_slab(ladder_queue *queue)
 {
     const size_t blocks =
         queue->slabs ? LESSER(2 * queue->slab_blocks, (size_t)MOST_SLAB_BLOCKS) : FIRST_SLAB_BLOCKS;
-    ladder_block *const slab = aligned_alloc(BLOCK_BYTES, blocks * BLOCK_BYTES);
+    ladder_block *const slab = alloc_aligned(BLOCK_BYTES, blocks * BLOCK_BYTES);
     if (!slab)
         return false;
     slab->next = queue->slabs;
@@ -393,7 +393,7 @@ void ptm_ladder_release(ladder_queue *queue)
 {
     for (ladder_block *slab = queue->slabs, *next; slab; slab = next) {
         next = slab->next;
-        free(slab);
+        free_aligned(slab);
     }
     for (ladder_rung *rung = queue->all_rungs, *next; rung; rung = next) {
         next = rung->next_made;

@@ -147,7 +147,7 @@ void ptm_crew_dismiss(lane_crew *crew)
 {
     atomic_store_explicit(&crew->over, true, memory_order_relaxed);
     ptm_team_dismiss(&crew->helpers);
-    free(crew->shares);
+    free_aligned(crew->shares);
     crew->shares = NULL;
     crew->threads = 1;
 }

@@ -183,7 +183,7 @@ static void release_lanes(const rounds *shared)
 {
     for (uint32_t i = 0; shared->lanes && i < shared->lane_count; i++)
         ptm_lane_release(&shared->lanes[i]);
-    free(shared->lanes);
+    free_aligned(shared->lanes);
 }
 
 void ptm_run_lanes(task_loop *loop)

@@ -262,12 +262,12 @@ static void tear_down(loop_run *run)
 {
     const chunk_order *const order = &run->loop.order;
     for (uint32_t i = 0; order->workers && order->ring && i < order->threads; i++) {
-        free((void *)order->workers[i].signature);
+        free_aligned((void *)order->workers[i].signature);
         free(order->workers[i].table);
         free(order->ring[i].words);
     }
-    free(order->workers);
-    free(order->ring);
+    free_aligned(order->workers);
+    free_aligned(order->ring);
     free(order->handlers.items);
     if (run->loop.options.ended)
         *run->loop.options.ended = run->current.next;

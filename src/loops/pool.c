@@ -164,7 +164,7 @@ static void *live(void *arg)
     }
     remove_thread(self);
     join_last_ended(true);
-    free(self);
+    free_aligned(self);
     return NULL;
 }
 
@@ -284,7 +284,7 @@ void ptm_team_dismiss(team *own)
         own->hired = one->next_hired;
         one->hired = false;
         if (one->lost)
-            free(one);
+            free_aligned(one);
     }
     spin_lock_release(&pool.lock);
 }
@@ -332,8 +332,7 @@ bool ptm_team_help_inner(const team *own)
     return true;
 }
 
-/* The library may be a part of a plugin, whose code must outlive its threads. */
-__attribute__((destructor)) void ptm_pool_stop(void)
+void ptm_pool_stop(void)
 {
     backoff wait = {0};
     spin_lock_take(&pool.lock);
@@ -354,11 +353,18 @@ __attribute__((destructor)) void ptm_pool_stop(void)
     join_last_ended(false);
 }
 
+/* The library may be a part of a plugin, whose code must outlive its threads. */
+static __attribute__((destructor)) void on_unload(void)
+{
+    if (unloading_can_end_threads())
+        ptm_pool_stop();
+}
+
 /* So that the child inherits neither a change in progress nor a thread that it cannot join. */
 static void lock_for_fork(void)
 {
     spin_lock_take(&pool.lock);
-    if (pool.has_ended_thread && pthread_tryjoin_np(pool.last_ended, NULL) == 0)
+    if (pool.has_ended_thread && ptm_thread_try_join(pool.last_ended))
         pool.has_ended_thread = false;
 }
 
@@ -373,7 +379,7 @@ static void forget_threads(void)
         pool.threads = one->next;
         /* A task on that thread may have been the one that forked. */
         if (!one->hired)
-            free(one);
+            free_aligned(one);
     }
     memset(&pool, 0, sizeof pool);
 }

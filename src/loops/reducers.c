@@ -27,7 +27,7 @@ static NO_INLINE bool make_room(reducer_set *set)
                               : NULL;
     if (!slots)
         return false;
-    free(set->slots);
+    free_aligned(set->slots);
     set->slots = slots;
     set->slot_count = slot_count;
     for (size_t i = 0; i < set->count; i++)
@@ -97,6 +97,6 @@ void ptm_reducers_apply_and_release(reducer_set *set)
             APPLY_AS(ptm_any64, part);
     }
     free(set->items);
-    free(set->slots);
+    free_aligned(set->slots);
     free(set->undo);
 }

@@ -215,14 +215,14 @@ static void release_rounds(rounds *shared)
     }
     ptm_deferred_release(&shared->refused);
     ptm_planner_release(&shared->planner);
-    free(shared->lanes);
+    free_aligned(shared->lanes);
 }
 
 ptm_status ptm_run_reservation_rounds(const item_loop *loop, const ptm_for_each_options *options)
 {
     ON_EXIT(release_rounds) rounds shared = {.rules.loop = loop};
     ON_EXIT(release_exclusive) exclusive held = {NULL};
-    shared.lanes = aligned_alloc(UNSHARED, options->lanes * sizeof *shared.lanes);
+    shared.lanes = alloc_aligned(UNSHARED, options->lanes * sizeof *shared.lanes);
     if (!ptm_planner_init(&shared.planner, loop, options) || !shared.lanes)
         return ptm_fail_plainly(PTM_NO_MEMORY);
     ptm_status status = ptm_domain_enter(loop->domain, &shared.self);

@@ -323,7 +323,7 @@ void ptm_run_stealing(task_loop *loop)
     ptm_team_hire(helpers, loop->worker_count - 1, true);
     work(loop, 0);
     /* The other threads have drawn these lines to their caches, even those that they only read. */
-    prefetch_bytes(helpers, sizeof *helpers - sizeof helpers->settings.allowed.sets);
+    prefetch_bytes(helpers, sizeof *helpers - MASK_SET_BYTES);
     prefetch_bytes(loop, offsetof(task_loop, message));
     prefetch_bytes(loop->workers, loop->dealt_to * sizeof *loop->workers);
 }

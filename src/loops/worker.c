@@ -67,7 +67,7 @@ void ptm_worker_release(ptm_worker *worker)
     free(worker->batch.tasks);
     if (worker->by_priority)
         ptm_ladder_release(&worker->by_priority->ladder);
-    free(worker->by_priority);
+    free_aligned(worker->by_priority);
 }
 
 /* An abort handler has a frame, but nothing to roll back. */

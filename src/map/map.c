@@ -42,7 +42,7 @@ ptm_status ptm_map_create(const ptm_map_options *options, ptm_map **map)
                       .type = types[chosen.kind]};
     use_checked_calls(made);
     if (!made->type->create(made)) {
-        free(made);
+        free_aligned(made);
         return out_of_memory();
     }
     *map = made;
@@ -56,7 +56,7 @@ void ptm_map_destroy(ptm_map *map)
     map->is_closing = true;
     use_checked_calls(map);
     map->type->destroy(map);
-    free(map);
+    free_aligned(map);
 }
 
 ALWAYS_INLINE ptm_status call(const ptm_map *map, verb action, uint64_t key, uint64_t value,

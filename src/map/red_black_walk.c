@@ -128,5 +128,5 @@ static void destroy_below(const ptm_map *map, node *at)
 void ptm_rb_destroy(ptm_map *map)
 {
     destroy_below(map, ((node *)map->body)->child[RIGHT]);
-    free(map->body);
+    free_aligned(map->body);
 }

@@ -8,6 +8,8 @@
 
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Without it, both sides must use sequentially consistent accesses. It turns false for good once
  * the system has refused a heavy fence, as a sandbox may. */
@@ -15,6 +17,12 @@ bool ptm_heavy_fence_works(void);
 
 /* It takes a microsecond on bare metal, and some tens in a virtual machine. */
 void ptm_heavy_fence(void);
+
+static inline bool heavy_fence_is_wanted(void)
+{
+    const char *const wanted = getenv("PRIVTM_MEMBARRIER");
+    return !(wanted && strcmp(wanted, "none") == 0);
+}
 
 static inline void light_fence(void)
 {

@@ -5,23 +5,23 @@
 #include <stdint.h>
 
 /* Made for the finalizers of a Java machine, which likewise must follow every use of an object. */
-void tsan_acquire_all(void) SANITIZER_CALL("__tsan_java_finalize");
+OPTIONAL_FUNCTION("__tsan_java_finalize", void, tsan_acquire_all, void);
 
-void tsan_write(void *address, size_t size) SANITIZER_CALL("__tsan_write_range");
+OPTIONAL_FUNCTION("__tsan_write_range", void, tsan_write, void *address, size_t size);
 
-uint8_t tsan_load8(const void *address, int order) SANITIZER_CALL("__tsan_atomic8_load");
-uint16_t tsan_load16(const void *address, int order) SANITIZER_CALL("__tsan_atomic16_load");
-uint32_t tsan_load32(const void *address, int order) SANITIZER_CALL("__tsan_atomic32_load");
-uint64_t tsan_load64(const void *address, int order) SANITIZER_CALL("__tsan_atomic64_load");
+OPTIONAL_FUNCTION("__tsan_atomic8_load", uint8_t, tsan_load8, const void *address, int order);
+OPTIONAL_FUNCTION("__tsan_atomic16_load", uint16_t, tsan_load16, const void *address, int order);
+OPTIONAL_FUNCTION("__tsan_atomic32_load", uint32_t, tsan_load32, const void *address, int order);
+OPTIONAL_FUNCTION("__tsan_atomic64_load", uint64_t, tsan_load64, const void *address, int order);
 
-uint8_t tsan_add8(void *address, uint8_t value, int order)
-    SANITIZER_CALL("__tsan_atomic8_fetch_add");
-uint16_t tsan_add16(void *address, uint16_t value, int order)
-    SANITIZER_CALL("__tsan_atomic16_fetch_add");
-uint32_t tsan_add32(void *address, uint32_t value, int order)
-    SANITIZER_CALL("__tsan_atomic32_fetch_add");
-uint64_t tsan_add64(void *address, uint64_t value, int order)
-    SANITIZER_CALL("__tsan_atomic64_fetch_add");
+OPTIONAL_FUNCTION("__tsan_atomic8_fetch_add", uint8_t, tsan_add8, void *address, uint8_t value,
+                  int order);
+OPTIONAL_FUNCTION("__tsan_atomic16_fetch_add", uint16_t, tsan_add16, void *address, uint16_t value,
+                  int order);
+OPTIONAL_FUNCTION("__tsan_atomic32_fetch_add", uint32_t, tsan_add32, void *address, uint32_t value,
+                  int order);
+OPTIONAL_FUNCTION("__tsan_atomic64_fetch_add", uint64_t, tsan_add64, void *address, uint64_t value,
+                  int order);
 
 /* The sanitizer keeps a vector clock for each key, so words share a bounded number of them. */
 const void *ptm_sanitizer_key(const void *address)

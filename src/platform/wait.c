@@ -1,15 +1,6 @@
 #include "platform/wait.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <sched.h>
-#include <sys/syscall.h>
-#include <time.h>
-#include <unistd.h>
-
-/* From <linux/futex.h>, which a musl toolchain need not have. */
-enum { FUTEX_WAIT = 0, FUTEX_WAKE = 1, FUTEX_WAIT_BITSET = 9, FUTEX_WAKE_BITSET = 10 };
-enum { FUTEX_PRIVATE_FLAG = 128 };
 
 enum { SPIN_ROUNDS = 8, YIELD_ROUNDS = 16, LONGEST_NAP_SHIFT = 5, SHORTEST_NAP_MICROSECONDS = 30 };
 
@@ -43,43 +34,6 @@ void ptm_back_off(backoff *wait)
     } else if (round < SPIN_ROUNDS + YIELD_ROUNDS) {
         sched_yield();
     } else {
-        _Atomic uint32_t never = 0;
-        ptm_sleep_while(
-            &never, 0, (uint32_t)SHORTEST_NAP_MICROSECONDS << (round - SPIN_ROUNDS - YIELD_ROUNDS));
+        ptm_nap((uint32_t)SHORTEST_NAP_MICROSECONDS << (round - SPIN_ROUNDS - YIELD_ROUNDS));
     }
-}
-
-/* Unlike nanosleep, this is no cancellation point. The caller's errno survives it. */
-static void futex(_Atomic uint32_t *word, int operation, uint32_t value,
-                  const struct timespec *timeout, uint32_t bits)
-{
-    const int saved = errno;
-    syscall(SYS_futex, word, operation | FUTEX_PRIVATE_FLAG, value, timeout, NULL, bits);
-    errno = saved;
-}
-
-void ptm_sleep_while(_Atomic uint32_t *word, uint32_t expected, uint32_t microseconds)
-{
-    const struct timespec timeout = {microseconds / 1000000, (long)(microseconds % 1000000) * 1000};
-    futex(word, FUTEX_WAIT, expected, &timeout, 0);
-}
-
-void ptm_wake_all(_Atomic uint32_t *word)
-{
-    futex(word, FUTEX_WAKE, INT_MAX, NULL, 0);
-}
-
-void ptm_wake_some(_Atomic uint32_t *word, uint32_t count)
-{
-    futex(word, FUTEX_WAKE, count, NULL, 0);
-}
-
-void ptm_sleep_for_turn(_Atomic uint32_t *word, uint32_t expected, uint32_t ticket)
-{
-    futex(word, FUTEX_WAIT_BITSET, expected, NULL, UINT32_C(1) << ticket % 32);
-}
-
-void ptm_wake_turn(_Atomic uint32_t *word, uint32_t ticket)
-{
-    futex(word, FUTEX_WAKE_BITSET, INT_MAX, NULL, UINT32_C(1) << ticket % 32);
 }

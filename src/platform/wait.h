@@ -29,10 +29,13 @@ static inline void wait_for_neighbour(backoff *wait, uint32_t spins)
 /* Whether the wait has outlasted its spinning, so that a caller who can be woken should sleep. */
 bool ptm_backoff_is_long(const backoff *wait);
 
+/* Sleeps for about that long. Like the other sleeps, it keeps errno and is no cancellation point.
+ */
+void ptm_nap(uint32_t microseconds);
+
 /* Sleeps while `word` holds `expected`, for at most `microseconds`. It may return early. */
 void ptm_sleep_while(_Atomic uint32_t *word, uint32_t expected, uint32_t microseconds);
 void ptm_wake_all(_Atomic uint32_t *word);
-void ptm_wake_some(_Atomic uint32_t *word, uint32_t count);
 
 /* The same without a time limit, where a wake is meant for the sleeper with one `ticket`. */
 void ptm_sleep_for_turn(_Atomic uint32_t *word, uint32_t expected, uint32_t ticket);

@@ -2,6 +2,8 @@
 #ifndef PRIVTM_SUPPORT_BASICS_H
 #define PRIVTM_SUPPORT_BASICS_H
 
+#include "platform/libc/memory.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,14 +23,14 @@
 /* Two cache lines, because processors fetch them in pairs. */
 enum { UNSHARED = 128 };
 
-/* Zeroed memory that shares no cache line with other data. Release it with free. */
+/* Zeroed memory that shares no cache line with other data. Release it with free_aligned. */
 static inline void *calloc_unshared(size_t count, size_t size)
 {
     size_t bytes;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX - UNSHARED)
         return NULL;
     bytes = (GREATER(bytes, 1) + UNSHARED - 1) / UNSHARED * UNSHARED;
-    void *const block = aligned_alloc(UNSHARED, bytes);
+    void *const block = alloc_aligned(UNSHARED, bytes);
     return block ? memset(block, 0, bytes) : NULL;
 }
 

@@ -1,4 +1,7 @@
-/* Comparisons for qsort, and what is built on them. */
+/*
+ * Comparisons for qsort, and what is built on them. Only items that are the same may compare equal,
+ * since each C library leaves equal ones in an order of its own.
+ */
 #ifndef PRIVTM_SUPPORT_ORDER_H
 #define PRIVTM_SUPPORT_ORDER_H
 

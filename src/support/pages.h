@@ -7,8 +7,6 @@
 
 #include "support/basics.h"
 
-#include <sys/mman.h>
-
 enum { HUGE_PAGE = 2 << 20, SMALLEST_MAPPING = 512 << 10 };
 
 /* Kept just before the array. */
@@ -33,15 +31,13 @@ static inline void *pages_alloc(size_t count, size_t size)
         memset(start + UNSHARED, 0, bytes);
     } else {
         header.mapped = (bytes + UNSHARED + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE + HUGE_PAGE;
-        header.base =
-            mmap(NULL, header.mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (header.base == MAP_FAILED)
+        if (!(header.base = map_pages(header.mapped)))
             return NULL;
         start = (char *)header.base + -(uintptr_t)header.base % HUGE_PAGE;
-        madvise(start, header.mapped - HUGE_PAGE, MADV_HUGEPAGE);
+        advise_huge_pages(start, header.mapped - HUGE_PAGE, true);
         /* The header pushes a little of such an array onto one more page. */
         if (bytes % HUGE_PAGE == 0)
-            madvise(start + bytes, HUGE_PAGE, MADV_NOHUGEPAGE);
+            advise_huge_pages(start + bytes, HUGE_PAGE, false);
     }
     memcpy(start + UNSHARED - sizeof header, &header, sizeof header);
     return start + UNSHARED;
@@ -53,7 +49,7 @@ static inline void pages_free(const void *array)
         return;
     const pages_header header = ((const pages_header *)array)[-1];
     if (header.mapped)
-        munmap(header.base, header.mapped);
+        unmap_pages(header.base, header.mapped);
     else
         free(header.base);
 }
@@ -72,7 +68,7 @@ static inline bool pages_grow(void *array, size_t kept, size_t count, size_t siz
          at += stride, stride = HUGE_PAGE) {
         memcpy(grown + at, old + at, LESSER(stride, kept * size - at));
         if (mapped && at != 0)
-            madvise(old + at, HUGE_PAGE, MADV_DONTNEED);
+            discard_pages(old + at, HUGE_PAGE);
     }
     pages_free(old);
     memcpy(array, &grown, sizeof grown);

@@ -9,14 +9,13 @@
 #ifndef PRIVTM_SUPPORT_SANITIZER_ORDER_H
 #define PRIVTM_SUPPORT_SANITIZER_ORDER_H
 
+#include "platform/libc/system.h"
+
 #include <stdbool.h>
-#include <stddef.h>
 
 /* Under names of our own, since the compiler and its headers may declare them too. */
-#define SANITIZER_CALL(name) __asm__(name) __attribute__((weak, visibility("default")))
-
-void tsan_acquire(const void *key) SANITIZER_CALL("__tsan_acquire");
-void tsan_release(const void *key) SANITIZER_CALL("__tsan_release");
+OPTIONAL_FUNCTION("__tsan_acquire", void, tsan_acquire, const void *key);
+OPTIONAL_FUNCTION("__tsan_release", void, tsan_release, const void *key);
 
 #if defined(__SANITIZE_THREAD__)
 #define SANITIZER_SEES_LIBRARY

@@ -5,7 +5,7 @@ import signal
 import subprocess
 import unittest
 
-from support import PRIVTM, CommandTest
+from support import INTERRUPTED, PRIVTM, CommandTest, not_under_wine
 
 
 class Common(CommandTest):
@@ -40,6 +40,7 @@ class Common(CommandTest):
             with self.subTest(arguments):
                 self.assertIn(named, self.privtm(*arguments, status=2).stderr)
 
+    @not_under_wine("Windows has no limit on the size of a file")
     def test_a_failed_write_keeps_the_earlier_file(self):
         self.write("out.json", "earlier")
         small = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
@@ -47,6 +48,19 @@ class Common(CommandTest):
         self.assertIn("out.json: cannot write", done.stderr)
         self.assert_refused("no/out.svg", "cannot write", "route", "board", "-o", "out.json", "-o", "no/out.svg")
         self.assertEqual((self.files(), self.read("out.json")), (["board", "out.json"], "earlier"))
+
+    def test_names_may_be_in_any_script_and_outputs_are_replaced(self):
+        folder = self.folder / "папка 基板 é 😀"
+        folder.mkdir()
+        (self.folder / "board").rename(folder / "πλακέτα")
+        (folder / "結果 %s.svg").write_text("earlier")
+        done = self.privtm("route", f"{folder.name}/πλακέτα", "-o", f"{folder.name}/結果 %s.svg")
+        self.assertIn(f"Wrote {folder.name}/結果 %s.svg", done.stdout)
+        self.assertEqual(sorted(os.listdir(folder)), ["πλακέτα", "結果 %s.svg"])
+        picture = (folder / "結果 %s.svg").read_bytes()
+        self.assertIn("πλακέτα".encode(), picture)
+        self.assertNotIn(b"\r", picture)
+        self.assert_refused("нет.txt", "cannot open", "route", "нет.txt")
 
     def test_ctrl_c_leaves_no_file(self):
         self.privtm("gen", "board", "--size", "2000x2000x4", "--nets", 20000, "-o", "board")
@@ -56,7 +70,7 @@ class Common(CommandTest):
         while len(self.files()) == 1 and running.poll() is None:
             os.sched_yield()
         running.send_signal(signal.SIGINT)
-        self.assertEqual(running.wait(), -signal.SIGINT)
+        self.assertEqual(running.wait(), INTERRUPTED)
         self.assertEqual(self.files(), ["board"])
 
 

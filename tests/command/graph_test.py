@@ -1,7 +1,7 @@
 import sys
 import unittest
 
-from support import CommandTest, as_people_save
+from support import CommandTest, as_people_save, not_under_wine
 
 EDGES = "# FromNodeId ToNodeId\n7 18446744073709551615 4\n7 7\n30 7 4\n30 7 -2\n7 30 1\n"
 KEYS = "vertices", "edges", "max_degree", "max_weight", "heaviest"
@@ -59,6 +59,7 @@ class Graph(CommandTest):
 
 
 class Tune(CommandTest):
+    @not_under_wine("it runs a program of Linux's")
     def test_it_runs_the_program_with_each_count(self):
         log = "import os; print(os.environ['PRIVTM_POLICY'], os.environ['PRIVTM_HARDWARE_TRIES'], file=open('log', 'a'))"
         done = self.privtm("tune", "--rounds", 1, "--", sys.executable, "-c", log)

@@ -3,7 +3,7 @@ import os
 import sys
 import unittest
 
-from support import CommandTest
+from support import CommandTest, not_under_wine
 
 
 class Hardware(CommandTest):
@@ -44,6 +44,7 @@ class Hardware(CommandTest):
         done = self.privtm("route", "board", "--subscription", "lazy", env={**os.environ, "PRIVTM_HARDWARE": "none"})
         self.assertIn("no hardware transactions", done.stderr)
 
+    @not_under_wine("it runs a program of Linux's")
     def test_a_tuned_program_inherits_the_set_up(self):
         self.privtm("tune", "--rounds", 1, "--subscription", "lazy", "--", sys.executable, "-Sc",
                     "import os; open('seen', 'w').write(os.environ['PRIVTM_SUBSCRIPTION'])")

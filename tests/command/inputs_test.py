@@ -8,7 +8,7 @@ import tarfile
 import unittest
 import zipfile
 
-from support import CommandTest
+from support import WINDOWS, CommandTest
 
 SQUARE = "4 2 0 0\n1 0 0\n2 1 0\n3 1 1\n4 0 1\n"
 FILES = {
@@ -59,6 +59,8 @@ class Inputs(CommandTest):
         for command in ["graph g.tsv -o g.tsv", "graph g.tsv -o a.tsv -o ./g.tsv", "graph g.tsv -o soft.mtx", "graph - -o g.tsv",
                         "route board.json -o board.json", "mesh a.ele -o a.ele", "mesh a.node -o a.ele", "mesh b.poly -o b.ele",
                         "mesh a.ele -o hard.svg", "mesh a.ele --areas a.area -o area.vtk", "triangle a", "place d.aux -o d.pl"]:
+            if WINDOWS and " - " in command:
+                continue  # Wine cannot tell which file a descriptor from Linux is.
             with self.subTest(command), open(self.folder / "g.tsv") as edges:
                 self.assertIn("is the input", self.privtm(*command.split(), status=2, stdin=edges).stderr)
                 self.assertEqual({name: self.read(name) for name in self.files()}, before)

@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import PRIVTM, CommandTest
+from support import PRIVTM, WINDOWS, CommandTest, file_name, not_under_wine
 
 SANITIZED = bool(os.environ.get("PRIVTM_SANITIZE"))
 SQUARE = "4 2 0 0\n1 0 0\n2 1.5 0\n3 1.5 1.5\n4 0 1.5\n"
@@ -41,8 +41,8 @@ COMMANDS = ["route board -o out.svg", "route e.dsn -o out.ses", "route f.kicad_p
 
 
 def one_gigabyte():
-    """A sanitizer needs terabytes of address space for itself."""
-    if not SANITIZED:
+    """A sanitizer needs terabytes of address space for itself, and wine gigabytes."""
+    if not SANITIZED and not WINDOWS:
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
 
@@ -78,6 +78,7 @@ class Limits(CommandTest):
         self.write("a.node", SQUARE.replace("4 2 0", "130000000 2 0"))
         self.assertRegex(self.privtm("mesh", "a.node", status=1, preexec_fn=one_gigabyte).stderr, r"^a.node:\d: .* 130000000")
 
+    @not_under_wine("the starved command is built for Linux alone")
     def test_each_failed_allocation_is_an_error_or_harmless(self):
         starved = Path(PRIVTM).parent / "tests/privtm-starved"
         project = self.folder / "out.kicad_pro"
@@ -151,7 +152,7 @@ class Limits(CommandTest):
 
     def test_a_file_name_stays_text_in_a_picture(self):
         for command, name in ("route", "board"), ("route", "e.dsn"), ("mesh", "a.node"), ("place", "d.aux"):
-            hostile = self.write("<script>&'\"" + name, FILES[name])
+            hostile = self.write(file_name("<script>&'\"" + name), FILES[name])
             self.privtm(command, hostile, "-o", "out.svg")
             picture = ElementTree.parse(self.folder / "out.svg")
             self.assertIn(hostile, "".join(picture.getroot().itertext()))

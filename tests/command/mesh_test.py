@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import PRIVTM, ROOT, CommandTest, as_people_save
+from support import PRIVTM, ROOT, WINDOWS, CommandTest, as_people_save, file_name, not_under_wine
 
 FRAME = """# A square with a square hole
 8 2 1 1
@@ -95,7 +95,7 @@ class Mesh(MeshTest):
         self.assertAlmostEqual(sum(self.areas("out")), 8)
 
     def test_other_programs_read_the_outputs(self):
-        self.privtm("mesh", self.write("a<&.poly", FRAME), "--max-area", 0.3,
+        self.privtm("mesh", self.write(file_name("a<&.poly"), FRAME), "--max-area", 0.3,
                     *[word for kind in ("ele", "vtk", "msh", "svg") for word in ("-o", "out." + kind)])
         nodes, triangles = self.rows("out.node")[1:], self.rows("out.ele")[1:]
         for name, *how in ("out.vtk", "vtk", "triangle_attribute_1"), ("out.msh", "gmsh", "gmsh:physical"):
@@ -139,7 +139,7 @@ class Triangle(MeshTest):
     def test_switches_choose_the_files_and_their_columns(self):
         self.write("a.poly", FRAME)
         os.symlink(PRIVTM, self.folder / "triangle")
-        self.assertEqual(self.privtm("-pq30Aa5e-2enQ", "a", program="./triangle").stdout, "")
+        self.assertEqual(self.privtm(*["triangle"] * WINDOWS, "-pq30Aa5e-2enQ", "a", program="./triangle").stdout, "")
         self.assertEqual(self.files(), ["a.1.edge", "a.1.ele", "a.1.neigh", "a.1.node", "a.1.poly", "a.poly", "triangle"])
         self.assertLessEqual(max(self.areas("a.1")), 0.05)
         nodes, triangles, edges = (self.rows("a.1." + kind)[1:] for kind in ("node", "ele", "edge"))
@@ -164,6 +164,7 @@ class Triangle(MeshTest):
         self.assertEqual([row[:3] for row in self.rows("b.1.node")[1:]], [[0, 0, 0], [1, 1, 0], [2, 0, 1]])
         self.assertEqual(self.rows("b.1.poly")[1][0], 3)
 
+    @not_under_wine("it goes by a link to the program")
     def test_the_program_is_the_same_under_any_name(self):
         os.symlink(Path(PRIVTM).parent / "libexec/triangle", self.folder / "mesher")
         self.assertIn("Usage", self.privtm(program="./mesher").stdout)

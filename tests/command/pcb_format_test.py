@@ -9,7 +9,7 @@ import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from support import PRIVTM, ROOT, CommandTest, as_people_save
+from support import PRIVTM, ROOT, CommandTest, as_people_save, not_under_wine
 
 DEMO = ROOT / "examples/boards/logger.dsn"
 # As KiCad writes it. The net A runs from (2, 3) to (10, 3) mm.
@@ -350,7 +350,7 @@ class Refusing(Format):
         (self.folder / "soft.ses").symlink_to("b.dsn")
         os.link(self.folder / "b.dsn", self.folder / "hard.svg")
         for arguments, cause in [("-o soft.ses", "is the input"), ("-o hard.svg", "is the input"), ("-o b.dsn", ".ses"),
-                                 ("-o b.json", ".ses"), ("--via-cost 0", "only for grid"), ("--time-limit 0", "time-limit")]:
+                                 ("-o b.png", ".ses"), ("--via-cost 0", "only for grid"), ("--time-limit 0", "time-limit")]:
             self.assertIn(cause, self.privtm("route", "b.dsn", *arguments.split(), status=2).stderr)
         self.assertEqual(self.read("b.dsn"), DESIGN)
         self.assertIn("only for a .dsn", self.privtm("route", "grid.txt", "--time-limit", 1, status=2).stderr)
@@ -362,6 +362,7 @@ class Running(Format):
         self.assertIn("stopped at the time limit", done.stderr)
         self.assertIn("(network_out", self.read("b.ses"))
 
+    @not_under_wine("wine's console draws the text in its own way")
     def test_a_terminal_shows_progress_and_then_erases_it(self):
         screen, terminal = pty.openpty()
         subprocess.run([PRIVTM, "route", self.write("b.dsn", DESIGN)], cwd=self.folder, check=True,
@@ -374,6 +375,7 @@ class Running(Format):
                 shown += more
         self.assertRegex(shown, rb"\r\d of 1 connections made\x1b\[K\r\x1b\[K\Z")
 
+    @not_under_wine("it waits for a named pipe of Linux's")
     def test_ctrl_c_keeps_the_earlier_session(self):
         self.write("b.ses", "earlier")
         # Nothing opens the pipe, so the command cannot finish before the signal.

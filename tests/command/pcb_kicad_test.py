@@ -13,7 +13,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import PRIVTM, ROOT, CommandTest, as_people_save
+from support import PRIVTM, ROOT, CommandTest, as_people_save, not_under_wine
 
 sys.path.insert(0, str(ROOT / "tests/pcb"))
 from kicad_boards import KICAD, Board, box, new_copper, two_pads  # noqa: E402
@@ -411,6 +411,7 @@ class Files(KicadTest):
         self.assertEqual(self.result["open"][0]["net"], name)
         ElementTree.parse(self.folder / "b.svg")
 
+    @not_under_wine("it watches the program's system calls")
     def test_ctrl_c_saves_the_best_result_under_its_own_name(self):
         """Progress is shown only while the router runs, and a terminal that is suspended holds it there."""
         self.write("out.kicad_pcb", "earlier")

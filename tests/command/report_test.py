@@ -8,14 +8,22 @@ import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from support import PRIVTM, CommandTest
+from support import INTERRUPTED, PRIVTM, CommandTest, not_under_wine, scratch_place
 
 
 class Report(CommandTest):
+    def setUp(self):
+        super().setUp()
+        self.scratch, self.environment = scratch_place(self.folder)
+        self.earlier = set(self.scratch.glob("privtm-*"))
+
+    def scratch_folders(self):
+        return set(self.scratch.glob("privtm-*")) - self.earlier
+
     def test_the_page_draws_every_workload_and_holds_its_data(self):
         printed = self.report("bench", "report", "--quick", "--rounds", 1, "-t2", "-o", "r.html",
-                              env={**os.environ, "TMPDIR": str(self.folder)})
-        self.assertEqual(self.files(), ["r.html"])
+                              env=self.environment)
+        self.assertEqual((self.files(), self.scratch_folders()), (["r.html"], set()))
         page = self.read("r.html")
         self.assertNotRegex(page, r"src=|href=|url\(|\bnan\b|\binf\b")
         data = json.loads(re.search(r"id='privtm-report'>(.*)</script>", page)[1])
@@ -45,6 +53,7 @@ class Report(CommandTest):
             self.assertEqual((result["pairs"], result["tx"]["commits"]),
                              (pairs, 0 if "--mutex" in flags else 400 * pairs))
 
+    @not_under_wine("Windows has no limit on the size of a file")
     def test_a_workload_that_fails_says_why(self):
         error = self.privtm("bench", "report", "--quick", "-o", "r.html", status=1,
                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))).stderr
@@ -53,12 +62,12 @@ class Report(CommandTest):
 
     def test_ctrl_c_leaves_no_input_behind(self):
         running = subprocess.Popen([PRIVTM, "bench", "report", "-o", "r.html"], cwd=self.folder,
-                                   env={**os.environ, "TMPDIR": str(self.folder)},
+                                   env=self.environment,
                                    preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        while not list(self.folder.glob("privtm-*/input.txt")) and running.poll() is None:
+        while not any((one / "input.txt").exists() for one in self.scratch_folders()) and running.poll() is None:
             os.sched_yield()
         running.send_signal(signal.SIGINT)
-        self.assertEqual((running.wait(), self.files()), (-signal.SIGINT, []))
+        self.assertEqual((running.wait(), self.files(), self.scratch_folders()), (INTERRUPTED, [], set()))
 
     def test_a_generated_design_is_placed(self):
         self.privtm("gen", "design", "-n", 50, "-o", "d.aux")

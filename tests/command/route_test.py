@@ -4,7 +4,7 @@ import json
 import unittest
 from xml.etree import ElementTree
 
-from support import ROOT, CommandTest, as_people_save
+from support import ROOT, CommandTest, as_people_save, file_name
 
 STAMP = "# a comment\nd 5 3 1\nw 2 0 0\np 0 0 0 4 0 0\np 3 2 0 0 2 0\n"
 LEE = "B 5 5\nP 0 2\nP 0 2\nJ 0 2 4 2\nJ 2 0 2 4\nE\n"
@@ -63,8 +63,8 @@ class Route(CommandTest):
             self.assertEqual(report["tx"]["commits"] == 0, mode == "sequential")
 
     def test_the_picture_is_xml_whatever_the_file_is_called(self):
-        self.privtm("route", self.write("<b>&.txt", LEE), "-o", "out.svg")
-        self.assertIn("<b>&.txt", "".join(ElementTree.fromstring(self.read("out.svg")).itertext()))
+        self.privtm("route", self.write(file_name("<b>&.txt"), LEE), "-o", "out.svg")
+        self.assertIn(file_name("<b>&.txt"), "".join(ElementTree.fromstring(self.read("out.svg")).itertext()))
 
 
 class GenBoard(CommandTest):

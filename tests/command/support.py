@@ -2,6 +2,7 @@
 import gzip
 import json
 import os
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -9,6 +10,25 @@ from pathlib import Path
 
 PRIVTM = os.environ["PRIVTM"]
 ROOT = Path(__file__).resolve().parents[2]
+WINDOWS = os.environ.get("PRIVTM_BACK_END") == "windows"
+# On Windows it is STATUS_CONTROL_C_EXIT, of which wine passes on the last byte.
+INTERRUPTED = 0x3A if WINDOWS else -signal.SIGINT
+
+
+def not_under_wine(reason):
+    return unittest.skipIf(WINDOWS, reason)
+
+
+def file_name(name):
+    """Without the characters that Windows allows in no name."""
+    return "".join(one for one in name if not WINDOWS or (one >= " " and one not in '<>"'))
+
+
+def scratch_place(folder):
+    """Where temporary files go, and the environment for that: `folder`, unless wine decides."""
+    if WINDOWS:
+        return next(Path(os.environ["WINEPREFIX"]).glob("drive_c/users/*/Temp")), os.environ
+    return folder, {**os.environ, "TMPDIR": str(folder)}
 
 
 def as_people_save(text):

@@ -249,10 +249,10 @@ static void meshes_soundly(void **state)
             if (d->blunt)
                 assert_int_equal(left_bad(mesh), 0);
             if (more && left_bad(mesh) != mesh->left[PTM_LEFT_SMALL_ANGLE])
-                print_message(
-                    "%u degrees: %zu vertices, %d over budget, %d stalled, %d imprecise\n", angle,
-                    mesh->point_count, (int)mesh->left[PTM_LEFT_BUDGET],
-                    (int)mesh->left[PTM_LEFT_NO_PROGRESS], (int)mesh->left[PTM_LEFT_PRECISION]);
+                print_message("%u degrees: %d vertices, %d over budget, %d stalled, %d imprecise\n",
+                              angle, (int)mesh->point_count, (int)mesh->left[PTM_LEFT_BUDGET],
+                              (int)mesh->left[PTM_LEFT_NO_PROGRESS],
+                              (int)mesh->left[PTM_LEFT_PRECISION]);
             ptm_mesh_destroy(mesh);
         }
         free(d);

@@ -24,9 +24,10 @@ target_compile_options(model_observed INTERFACE -fsanitize=thread -fno-builtin-m
 # Fixed addresses, so that a seed means the same in every run.
 target_link_options(model_observed INTERFACE ${wrapped} -no-pie)
 
-file(GLOB_RECURSE product CONFIGURE_DEPENDS ${source}/platform/*.c ${source}/runtime/*.c ${source}/loops/*.c
+file(GLOB_RECURSE product CONFIGURE_DEPENDS ${source}/runtime/*.c ${source}/loops/*.c
   ${source}/map/*.c ${source}/kernels/*.c)
-list(FILTER product EXCLUDE REGEX "platform/(hardware.c|instructions.c|shared/)")
+privtm_platform_sources(product linux)
+list(FILTER product EXCLUDE REGEX "platform/(hardware|instructions).c")
 list(TRANSFORM harness_sources PREPEND ../)
 add_library(model_product STATIC ${product} ${harness_sources})
 target_link_libraries(model_product model_observed)

@@ -1,5 +1,5 @@
 /* CPU quotas, from mock files in a temporary folder. Mount points are relative to that. */
-#include "platform/cgroup.h"
+#include "platform/linux/cgroup.h"
 #include "support/harness.h"
 
 #include <ftw.h>

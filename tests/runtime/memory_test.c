@@ -161,12 +161,49 @@ static void allocate_and_cancel(ptm_tx *tx, void *arg)
     ptm_cancel(tx);
 }
 
+static size_t heap_in_use(void)
+{
+#ifdef _WIN32
+    size_t bytes = 0;
+    for (_HEAPINFO block = {0}; _heapwalk(&block) == _HEAPOK;)
+        bytes += block._useflag == _USEDENTRY ? block._size : 0;
+    return bytes;
+#else
+    return mallinfo2().uordblks;
+#endif
+}
+
+static void allocate_aligned(ptm_tx *tx, void *block)
+{
+    void **const kept = block;
+    if (!*kept) {
+        *kept = memset(ptm_aligned_alloc(tx, 4096, 10000), 0, 10000);
+        return;
+    }
+    ptm_retire_sized(tx, ptm_aligned_free, *kept, 10000);
+    memset(ptm_aligned_alloc(tx, 4096, 10000), 0, 10000);
+    ptm_cancel(tx);
+}
+
+TEST(an_aligned_block_is_released_by_its_own_call)
+{
+    const size_t before = heap_in_use();
+    for (uint32_t i = 0; i < 1000; i++) {
+        void *block = NULL;
+        assert_ok(ptm_atomic(domain, allocate_aligned, &block));
+        assert_int_equal((uintptr_t)block % 4096, 0);
+        assert_int_equal(ptm_atomic(domain, allocate_aligned, &block), PTM_CANCELLED);
+        ptm_aligned_free(block);
+    }
+    assert_true(heap_in_use() < before + 1000000);
+}
+
 TEST(an_abort_undoes_allocation_and_freeing)
 {
-    const size_t before = mallinfo2().uordblks;
+    const size_t before = heap_in_use();
     for (uint32_t i = 0; i < 1000; i++)
         assert_int_equal(ptm_atomic(domain, allocate_and_cancel, NULL), PTM_CANCELLED);
-    assert_true(mallinfo2().uordblks < before + 1000000);
+    assert_true(heap_in_use() < before + 1000000);
     assert_ok(ptm_quiesce(domain));
     assert_int_equal(head->value, 1);
 }
@@ -242,6 +279,7 @@ int main(void)
         NODE_TEST(garbage_stays_bounded_in_a_long_run),
         NODE_TEST(destroying_the_domain_runs_the_deferred_frees),
         NODE_TEST(an_abort_undoes_allocation_and_freeing),
+        NODE_TEST(an_aligned_block_is_released_by_its_own_call),
         NODE_TEST(after_quiescing_unlinked_data_is_private),
         DOMAIN_TEST(collecting_for_an_exited_thread_costs_one_more_record_at_most),
     };

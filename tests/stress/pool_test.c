@@ -115,8 +115,10 @@ static manner own_manner(void)
 static ptm_status compare_manners(ptm_worker *worker, uint64_t task, void *arg)
 {
     const manner *callers = arg, own = own_manner();
-    faults += own.rounding != callers->rounding || own.blocks_signal != callers->blocks_signal ||
-              !CPU_EQUAL(&own.cpus, &callers->cpus);
+    faults += own.rounding != callers->rounding || own.blocks_signal != callers->blocks_signal;
+#ifdef BACK_END_LINUX
+    faults += !CPU_EQUAL(&own.cpus, &callers->cpus);
+#endif
     return meet(worker, task, (void *)2);
 }
 

@@ -24,6 +24,12 @@ PTM_API void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
     __attribute__((malloc, returns_nonnull));
 
 /*
+ * Releases a block of ptm_aligned_alloc: directly, or in a transaction as ptm_retire's destructor.
+ * Except on Windows, free and ptm_free take such a block too.
+ */
+PTM_API void ptm_aligned_free(void *block);
+
+/*
  * As ptm_free, with a destructor of the caller's. That may run on any thread that uses the domain,
  * at the end of one of its calls or between two attempts, and may do all that a commit handler may.
  *

@@ -10,8 +10,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#ifdef _WIN32
+#include <malloc.h>
+#elif defined(__STRICT_ANSI__) && !defined(__cplusplus)
 /* Under -std=c11 or c99 the C library has it, but does not declare it. */
-#if defined(__STRICT_ANSI__) && !defined(__cplusplus)
 int posix_memalign(void **block, size_t alignment, size_t size);
 #endif
 
@@ -23,9 +25,13 @@ typedef struct ptm_stamp_thread {
 static inline ptm_stamp_thread *ptm_stamp_new_thread(void)
 {
     enum { LINE_PAIR = 128 };
+    const size_t bytes = (sizeof(ptm_stamp_thread) / LINE_PAIR + 1) * LINE_PAIR;
     void *thread = NULL;
-    if (posix_memalign(&thread, LINE_PAIR,
-                       (sizeof(ptm_stamp_thread) / LINE_PAIR + 1) * LINE_PAIR) != 0)
+#ifdef _WIN32
+    if (!(thread = _aligned_malloc(bytes, LINE_PAIR)))
+#else
+    if (posix_memalign(&thread, LINE_PAIR, bytes) != 0)
+#endif
         abort();
     return (ptm_stamp_thread *)thread;
 }
@@ -51,7 +57,11 @@ static inline void ptm_stamp_end(ptm_stamp_thread *thread)
 #define STM_SHUTDOWN() ((void)0)
 #define STM_NEW_THREAD() ptm_stamp_new_thread()
 #define STM_INIT_THREAD(thread, id) ((void)(thread), (void)(id))
+#ifdef _WIN32
+#define STM_FREE_THREAD(thread) _aligned_free(thread)
+#else
 #define STM_FREE_THREAD(thread) free(thread)
+#endif
 
 /* They do not nest. As with any setjmp, a local that a transaction changes must be set afresh. */
 #define STM_BEGIN_WR()                                 \

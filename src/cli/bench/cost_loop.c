@@ -64,7 +64,7 @@ ALWAYS_INLINE void update_cost(ptm_tx *tx, uint64_t index, const workload *work,
             WRITE(&one->moved, !moved);
         rows += READ(&one->row);
         spread += READ(&one->new_row);
-        const int64_t change = READ(&one->weight) * (labs(new_x - new_mean) - labs(x - old_mean));
+        const int64_t change = READ(&one->weight) * (llabs(new_x - new_mean) - llabs(x - old_mean));
         ADD(cost, change);
     }
     if (index % AUDITED_EVERY == 0)
@@ -142,6 +142,6 @@ ptm_status cost_loop_run(ptm_domain *domain, const loop_flags *chosen, uint32_t 
     result->seconds = now_seconds() - started;
     result->checksum =
         status == PTM_OK ? loop_checksum(work.data, sizeof(circuit) / sizeof(uint64_t)) : NULL;
-    free(work.data);
+    free_aligned(work.data);
     return status;
 }

@@ -78,7 +78,7 @@ ptm_status map_run(const ptm_map_options *options, const map_workload *load, uin
     shared.tallies = calloc_unshared(threads, sizeof *shared.tallies);
     const ptm_status status =
         shared.tallies ? fill_and_time(&shared, threads, result) : out_of_memory();
-    free(shared.tallies);
+    free_aligned(shared.tallies);
     ptm_map_destroy(shared.map);
     return status;
 }

@@ -152,7 +152,7 @@ ptm_status queue_run(ptm_domain *domain, const queue_workload *load)
     party *const parties = calloc(count, sizeof *parties);
     const ptm_status status =
         shared.line.ring && parties ? run_parties(&shared, parties, count) : out_of_memory();
-    free(shared.line.ring);
+    free_aligned(shared.line.ring);
     free(parties);
     return status;
 }

@@ -10,9 +10,7 @@
 #include "support/order.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdio.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 enum { MOST_ROUNDS = 99, MOST_COUNTS = 18, MOST_ARGUMENTS = 32, LONGEST_LINE = 256 };
@@ -23,7 +21,7 @@ typedef struct session {
     bool quick;
     uint32_t threads[MOST_COUNTS];
     size_t thread_counts;
-    char input[PATH_MAX];
+    char input[LONGEST_PATH];
 } session;
 
 /* One way at one thread count. */
@@ -44,7 +42,7 @@ static void substitute(char *to, size_t size, const char *text, char mark, const
 static void pass_on(int errors)
 {
     char text[4096];
-    const ssize_t length = pread(errors, text, sizeof text, 0);
+    const ssize_t length = lseek(errors, 0, SEEK_SET) == 0 ? read(errors, text, sizeof text) : 0;
     if (length > 0)
         fwrite(text, 1, (size_t)length, stderr);
 }
@@ -53,7 +51,7 @@ static void pass_on(int errors)
 static json_t *run_command(const session *all, const char *line, const char *flags,
                            uint32_t threads)
 {
-    char words[2 * LONGEST_LINE], path[PATH_MAX + LONGEST_LINE], *rest = NULL;
+    char words[2 * LONGEST_LINE], path[LONGEST_PATH + LONGEST_LINE], *rest = NULL;
     char *arguments[MOST_ARGUMENTS] = {"privtm"};
     size_t count = 1;
     snprintf(words, sizeof words, "%s %s -t%u --json", line, flags, threads);
@@ -63,11 +61,9 @@ static json_t *run_command(const session *all, const char *line, const char *fla
         arguments[count++] = word[0] == '@' ? path : word;
     }
     problem *const trouble = &all->work->trouble;
-    const int output = memfd_create("report", MFD_CLOEXEC);
-    const int errors = memfd_create("errors", MFD_CLOEXEC);
+    const int output = open_scratch_file(), errors = open_scratch_file();
     json_t *report = NULL;
-    if (output >= 0 && errors >= 0 &&
-        child_run("/proc/self/exe", arguments, output, errors, trouble) &&
+    if (output >= 0 && errors >= 0 && child_run(NULL, arguments, output, errors, trouble) &&
         lseek(output, 0, SEEK_SET) == 0)
         report = json_loadfd(output, 0, NULL);
     if (!report) {
@@ -158,12 +154,9 @@ static json_t *run_workload(const session *all, const workload *load)
 
 static bool make_scratch(session *all)
 {
-    const char *const chosen = getenv("TMPDIR"), *const parent =
-                                                     chosen && chosen[0] ? chosen : "/tmp";
-    char folder[PATH_MAX - 32], path[PATH_MAX + 16];
-    snprintf(folder, sizeof folder, "%s/privtm-XXXXXX", parent);
-    if (!mkdtemp(folder))
-        return problem_at(&all->work->trouble, parent, 0, "cannot make a folder: %s",
+    char folder[LONGEST_PATH - 32], path[LONGEST_PATH + 16];
+    if (!make_scratch_folder(folder, sizeof folder))
+        return problem_at(&all->work->trouble, folder, 0, "cannot make a folder: %s",
                           strerror(errno));
     outputs_add_scratch(folder);
     snprintf(all->input, sizeof all->input, "%s/input", folder);

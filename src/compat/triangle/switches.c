@@ -2,8 +2,8 @@
 
 #include "support/basics.h"
 
-#include <locale.h>
 #include <math.h>
+#include <stdio.h>
 
 enum { LONGEST_NUMBER = 400, DEFAULT_ANGLE = 20 };
 
@@ -22,19 +22,25 @@ static size_t number_length(const char *text)
     return digits ? length + marks + digits : length;
 }
 
-/* NAN if it is malformed. The program's locale may have a decimal comma, so it is not used. */
+/*
+ * NAN if it is malformed. The program's locale may have a decimal comma, so strtod gets the digits
+ * without their point, and an exponent that makes up for it.
+ */
 static double number_value(const char *text, size_t length)
 {
-    char copy[LONGEST_NUMBER + 1];
-    const locale_t plain = length <= LONGEST_NUMBER ? newlocale(LC_ALL_MASK, "C", NULL) : NULL;
-    if (!plain)
+    enum { FARTHEST_EXPONENT = 100000 };
+    const size_t whole = strspn(text, DIGITS), has_point = text[whole] == '.';
+    const char *const fraction = text + whole + has_point;
+    const size_t decimals = strspn(fraction, DIGITS);
+    const char *const rest = fraction + decimals;
+    if (length > LONGEST_NUMBER || whole + decimals == 0 || *rest == '.')
         return NAN;
-    memcpy(copy, text, length);
-    copy[length] = '\0';
-    char *end;
-    const double value = strtod_l(copy, &end, plain);
-    freelocale(plain);
-    return end == copy + length ? value : NAN;
+    const long given = rest != text + length ? strtol(rest + 1, NULL, 10) : 0;
+    const long exponent = LESSER(GREATER(given, -FARTHEST_EXPONENT), FARTHEST_EXPONENT);
+    char copy[LONGEST_NUMBER + 32];
+    snprintf(copy, sizeof copy, "%.*s%.*se%ld", (int)whole, text, (int)decimals, fraction,
+             exponent - (long)decimals);
+    return strtod(copy, NULL);
 }
 
 /* For q, a and S. Returns what a wrong number should have been, or NULL. */

@@ -2,6 +2,7 @@
 
 #include "formats/graph/matrix_market.h"
 #include "formats/graph/table_sample.h"
+#include "platform/command/files.h"
 #include "support/random.h"
 
 /* The lines of numbers in the first block: the first, and the shape of the others. */
@@ -21,8 +22,8 @@ static bool is_named(const char *path, const char *extensions)
     size_t length = strlen(path);
     if (length > 3 && strcasecmp(path + length - 3, ".gz") == 0)
         length -= 3;
-    const char *const dot = memrchr(path, '.', length);
-    return dot && is_among((text_word){dot, (size_t)(path + length - dot)}, extensions);
+    const size_t stem = stem_length(path, length);
+    return stem != length && is_among((text_word){path + stem, length - stem}, extensions);
 }
 
 static cell_reader words_of(const char *at, const char *end)

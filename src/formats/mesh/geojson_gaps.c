@@ -29,7 +29,7 @@ typedef struct site {
 } site;
 
 typedef struct stop {
-    double share; /* First, for compare_reals. */
+    double share;
     uint32_t point;
 } stop;
 
@@ -149,6 +149,13 @@ static bool consider(mender *work, ptm_point from, ptm_point to, uint32_t number
     return APPEND(work->stops, (stop){share, work->sites.items[number].point});
 }
 
+static int compare_stops(const void *left, const void *right)
+{
+    const stop *const a = left, *const b = right;
+    return a->share != b->share ? compare_reals(&a->share, &b->share)
+                                : (a->point > b->point) - (a->point < b->point);
+}
+
 static bool mend_edge(mender *work, shape_edge edge)
 {
     const ptm_point from = work->shapes->points.items[edge.from];
@@ -166,7 +173,7 @@ static bool mend_edge(mender *work, shape_edge edge)
     }
     /* Points that lie right on the edge matter only once it bends. */
     if (work->closed != closed_before) {
-        qsort(work->stops.items, work->stops.count, sizeof(stop), compare_reals);
+        qsort(work->stops.items, work->stops.count, sizeof(stop), compare_stops);
         FOR_EACH (next, work->stops.items, work->stops.count) {
             if (!APPEND(work->edges, (shape_edge){edge.from, next->point, edge.feature}))
                 return false;

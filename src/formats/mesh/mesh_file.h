@@ -4,6 +4,8 @@
 
 #include "formats/text/problem.h"
 
+#include "platform/command/files.h"
+
 #include <privtm/mesh.h>
 
 #include <limits.h>
@@ -14,7 +16,7 @@ typedef struct line_run {
 } line_run;
 
 typedef struct line_map {
-    char path[PATH_MAX];
+    char path[LONGEST_PATH];
     line_run *runs;
     size_t count;
     size_t capacity;

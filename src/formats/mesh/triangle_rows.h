@@ -44,7 +44,6 @@ bool rows_has_number(row_reader *in);
  * For a slip that Triangle reads past. A tolerant file gets a warning that ends in `remedy`, and
  * any other an error. Returns whether to go on.
  */
-bool rows_slip(row_reader *in, const char *remedy, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+bool rows_slip(row_reader *in, const char *remedy, const char *format, ...) PTM_PRINTF(3, 4);
 
 #endif

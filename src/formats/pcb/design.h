@@ -50,6 +50,7 @@ typedef struct item_source {
 
 typedef struct net_source {
     const char *name;        /* As people read it. */
+    const char *spelling;    /* The name as a KiCad file has it, such as "a{slash}b". Else NULL. */
     const char *code;        /* How a KiCad file refers to it. */
     const pcb_padstack *via; /* For a session. */
 } net_source;
@@ -124,6 +125,13 @@ static inline uint32_t design_all_layers(const pcb_design *design)
 static inline const char *net_name(const pcb_design *design, int32_t net)
 {
     return design->net_sources.items[net].name;
+}
+
+/* The name by which the design's own program knows the net. */
+static inline const char *net_spelling(const pcb_design *design, int32_t net)
+{
+    const net_source *const source = &design->net_sources.items[net];
+    return source->spelling ? source->spelling : source->name;
 }
 
 /* Replaces control characters, which a terminal would obey. */

@@ -42,19 +42,17 @@ static inline bool pcb_failed(const pcb_reader *in)
 }
 
 /* Always false. `where` may be NULL, for the file as a whole. */
-bool pcb_fail(pcb_reader *in, const sexpr *where, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+bool pcb_fail(pcb_reader *in, const sexpr *where, const char *format, ...) PTM_PRINTF(3, 4);
 
 /* Only the first of the warnings that have the same words is kept. */
-void pcb_warn(pcb_reader *in, const sexpr *where, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void pcb_warn(pcb_reader *in, const sexpr *where, const char *format, ...) PTM_PRINTF(3, 4);
 
 /* Zeroed memory that lasts as long as the design. NULL after an error. */
 void *pcb_allocate(pcb_reader *in, const sexpr *where, size_t count, size_t size);
 
 /* The same for a text, which is "" after an error. */
 const char *pcb_format_text(pcb_reader *in, const sexpr *where, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+    PTM_PRINTF(3, 4);
 
 static inline bool pcb_check_memory(pcb_reader *in, const sexpr *where, bool was_enough)
 {

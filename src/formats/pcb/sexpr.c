@@ -16,7 +16,7 @@ typedef struct scanner {
 } scanner;
 
 /* Nothing more is read after it. */
-static __attribute__((format(printf, 2, 3))) void fail(scanner *in, const char *format, ...)
+static PTM_PRINTF(2, 3) void fail(scanner *in, const char *format, ...)
 {
     /* The line break at the file's end starts no line. */
     const bool ends_line = in->at == in->end && in->text->size && strchr("\r\n", in->at[-1]);

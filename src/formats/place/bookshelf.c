@@ -1,10 +1,11 @@
 /* The .aux file, and the reading of each file that it names. */
 #include "formats/place/records.h"
 
+#include "platform/command/files.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <unistd.h>
 
 typedef enum presence { REQUIRED, OPTIONAL, MAY_BE_LOST } presence;
 
@@ -60,17 +61,17 @@ static bool ends_with(text_word name, const char *end)
 }
 
 /* It is beside the .aux file, and may be gzipped whether or not its name says so. */
-static bool find_file(const char *aux_path, text_word name, char path[PATH_MAX])
+static bool find_file(const char *aux_path, text_word name, char path[LONGEST_PATH])
 {
-    const char *const slash = strrchr(aux_path, '/');
-    const int folder = slash && name.start[0] != '/' ? (int)(slash - aux_path) + 1 : 0;
+    const int folder =
+        is_absolute_path(name.start, name.length) ? 0 : (int)(base_name(aux_path) - aux_path);
     const int length =
-        snprintf(path, PATH_MAX, "%.*s%.*s.gz", folder, aux_path, (int)name.length, name.start);
-    if (length >= PATH_MAX)
+        snprintf(path, LONGEST_PATH, "%.*s%.*s.gz", folder, aux_path, (int)name.length, name.start);
+    if (length >= LONGEST_PATH)
         return false;
-    const bool is_zipped = access(path, F_OK) == 0;
+    const bool is_zipped = file_exists(path);
     path[length - 3] = '\0';
-    if (access(path, F_OK) == 0)
+    if (file_exists(path))
         return true;
     if (is_zipped)
         path[length - 3] = '.';
@@ -79,7 +80,7 @@ static bool find_file(const char *aux_path, text_word name, char path[PATH_MAX])
 
 static void warn_about(text_cursor *cursor, const char *path, const char *what)
 {
-    char message[PATH_MAX + 100];
+    char message[LONGEST_PATH + 100];
     snprintf(message, sizeof message, "%s %s", path, what);
     text_warn(cursor, message);
 }

@@ -3,6 +3,7 @@
 #define PRIVTM_FORMATS_BOOKSHELF_H
 
 #include "formats/text/name_list.h"
+#include "platform/command/files.h"
 #include "support/grow.h"
 
 #include <privtm/place.h>
@@ -30,8 +31,8 @@ typedef struct part_source {
 typedef struct design_file {
     ptm_design design; /* These two point into the lists. */
     ptm_design_extras extras;
-    char paths[BOOKSHELF_KINDS][PATH_MAX]; /* Empty if there is no such file. */
-    name_list names;                       /* Of the parts. */
+    char paths[BOOKSHELF_KINDS][LONGEST_PATH]; /* Empty if there is no such file. */
+    name_list names;                           /* Of the parts. */
     LIST_OF(ptm_part) parts;
     LIST_OF(ptm_orientation) orientations;
     LIST_OF(part_source) sources;

@@ -2,6 +2,8 @@
 #ifndef PRIVTM_FORMATS_PROBLEM_H
 #define PRIVTM_FORMATS_PROBLEM_H
 
+#include <privtm/api.h>
+
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -15,14 +17,14 @@ typedef struct problem {
 /* Records "file:line: message", or "file: message" for line 0, unless there is an error already.
  * Always false, so that a caller can return it. */
 bool problem_at(problem *found, const char *file, uint64_t line, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+    PTM_PRINTF(4, 5);
 bool problem_at_v(problem *found, const char *file, uint64_t line, const char *format,
-                  va_list arguments) __attribute__((format(printf, 4, 0)));
+                  va_list arguments) PTM_PRINTF(4, 0);
 
 /* Adds the line "file:line: message" to the warning, for a reader that has several things to say.
  */
 void problem_remark(problem *found, const char *file, uint64_t line, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+    PTM_PRINTF(4, 5);
 
 static inline bool has_error(const problem *found)
 {

@@ -1,5 +1,6 @@
 #include "formats/text/sink.h"
 
+#include "platform/command/files.h"
 #include "support/basics.h"
 
 #include <errno.h>
@@ -7,15 +8,18 @@
 #include <stdio.h>
 #include <unistd.h>
 
+enum { LARGEST_WRITE = 1 << 30 };
+
 static void write_all(sink *out, const char *bytes, size_t size)
 {
     while (size > 0 && out->error == 0) {
-        const ssize_t written = write(out->descriptor, bytes, size);
+        const ssize_t written =
+            write(out->descriptor, bytes, (unsigned)LESSER(size, (size_t)LARGEST_WRITE));
         if (written >= 0) {
             bytes += written;
             size -= (size_t)written;
         } else if (errno != EINTR) {
-            out->error = errno;
+            out->error = write_error();
         }
     }
 }

@@ -5,6 +5,8 @@
 #include "formats/text/integer.h"
 #include "formats/text/real.h"
 
+#include <privtm/api.h>
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -25,7 +27,7 @@ bool sink_flush(sink *out);
 void sink_bytes(sink *out, const char *bytes, size_t size);
 
 /* For short, infrequent pieces: at most 1023 bytes. */
-void sink_printf(sink *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void sink_printf(sink *out, const char *format, ...) PTM_PRINTF(2, 3);
 
 /* Writes text so that XML and HTML read it as text, whatever bytes it holds. */
 void sink_markup_text(sink *out, const char *text);

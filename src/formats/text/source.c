@@ -1,14 +1,13 @@
 #include "formats/text/source.h"
 
 #include "formats/text/packing.h"
+#include "platform/command/files.h"
 #include "support/basics.h"
 #include "support/grow.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <iconv.h>
 #include <stdio.h>
-#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -28,32 +27,30 @@ struct byte_source {
 };
 
 /* Kept here, where every reader passes, so that no file that one finds by itself is missed. */
-static struct stat inputs[MOST_INPUTS];
+static file_identity inputs[MOST_INPUTS];
 static size_t input_count;
 
-static bool is_input(const struct stat *file)
+static bool is_input(const file_identity *file)
 {
     for (size_t i = 0; i < input_count; i++)
-        if (inputs[i].st_dev == file->st_dev && inputs[i].st_ino == file->st_ino)
+        if (inputs[i].device == file->device && inputs[i].number == file->number)
             return true;
     return false;
 }
 
 bool source_is_input(const char *path)
 {
-    struct stat file;
-    return strcmp(path, "-") != 0 && stat(path, &file) == 0 && is_input(&file);
+    file_identity file;
+    return strcmp(path, "-") != 0 && identify_file(path, &file) && is_input(&file);
 }
 
 static gzFile open_input(const char *path)
 {
-    const int descriptor =
-        strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    const int descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open_to_read(path);
     if (descriptor < 0)
         return NULL;
-    struct stat file;
-    if (fstat(descriptor, &file) == 0 && S_ISREG(file.st_mode) && !is_input(&file) &&
-        input_count < MOST_INPUTS)
+    file_identity file;
+    if (identify_open_file(descriptor, &file) && !is_input(&file) && input_count < MOST_INPUTS)
         inputs[input_count++] = file;
     gzFile opened = gzdopen(descriptor, "rb");
     if (!opened) {
@@ -242,10 +239,10 @@ int source_first_byte(byte_source *from)
 
 const char *source_preview(const char *path)
 {
-    struct stat file;
+    file_identity file;
     /* What is read from a pipe or from standard input would be lost. */
     const bool is_standard = strcmp(path, "-") == 0;
-    if (!is_standard && (stat(path, &file) != 0 || !S_ISREG(file.st_mode)))
+    if (!is_standard && !identify_file(path, &file))
         return NULL;
     gzFile opened = open_input(path);
     char start[512];

@@ -87,7 +87,7 @@ bool text_real(text_cursor *cursor, const char *what, double *value); /* A finit
 bool text_finish(text_cursor *cursor, const char *what);
 
 /* Reports an error on the cursor's line. Always false. */
-bool text_fail(text_cursor *cursor, const char *format, ...) __attribute__((format(printf, 2, 3)));
+bool text_fail(text_cursor *cursor, const char *format, ...) PTM_PRINTF(2, 3);
 
 /* Reports that `word` stands where `expected` should. Always false. */
 bool text_unexpected(text_cursor *cursor, text_word word, const char *expected);

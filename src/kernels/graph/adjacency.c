@@ -143,7 +143,7 @@ ptm_status ptm_adjacency_make(const ptm_graph *graph, thread_team workers, adjac
                                   : out_of_memory();
     for (uint32_t i = 0; work.scratches && i < workers.threads; i++)
         free(work.scratches[i].words);
-    free(work.scratches);
+    free_aligned(work.scratches);
     pages_free(work.block_starts);
     pages_free((const void *)work.heads);
     return status;

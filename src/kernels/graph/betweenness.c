@@ -105,7 +105,7 @@ ptm_status ptm_graph_betweenness(const ptm_graph *graph, const ptm_betweenness_o
                                   : out_of_memory();
     for (uint32_t i = 0; work.searches && i < work.workers.threads; i++)
         ptm_path_search_release(&work.searches[i]);
-    free(work.searches);
+    free_aligned(work.searches);
     pages_free(work.sources);
     ptm_adjacency_release(&work.rows);
     if (status != PTM_OK) {

@@ -174,7 +174,7 @@ ptm_status ptm_graph_load(ptm_graph *graph, const ptm_edge *edges, size_t count,
         free(work.scratches[i].ends);
         free(work.scratches[i].arcs);
     }
-    free(work.scratches);
+    free_aligned(work.scratches);
     pages_free(work.sources);
     pages_free(work.places);
     if (!work.linked) {

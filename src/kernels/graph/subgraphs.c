@@ -137,7 +137,7 @@ ptm_status ptm_graph_find_subgraphs(const ptm_graph *graph, const ptm_edge *star
         free(work.searches[i].row.items);
         free(work.searches[i].edges.items);
     }
-    free(work.searches);
+    free_aligned(work.searches);
     if (status != PTM_OK)
         ptm_subgraphs_release(subgraphs, count);
     return status;

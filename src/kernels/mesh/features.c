@@ -7,7 +7,7 @@
 
 /* A feature, as seen from one of its ends. */
 typedef struct spoke {
-    double angle; /* First, for compare_reals. Set only where the order matters. */
+    double angle; /* Set only where the order matters. */
     ptm_point way;
     uint32_t end; /* Twice the feature, plus which end. */
 } spoke;
@@ -42,13 +42,20 @@ static corner_kind corner_between(ptm_point one, ptm_point other)
                                               : CORNER_WIDE;
 }
 
+static int compare_spokes(const void *left, const void *right)
+{
+    const spoke *const a = left, *const b = right;
+    return a->angle != b->angle ? compare_reals(&a->angle, &b->angle)
+                                : (a->end > b->end) - (a->end < b->end);
+}
+
 static void sharpen_neighbours(const triangulation *mesh, spoke *spokes, size_t count)
 {
     /* Of three spokes, each is next to both others. */
     if (count > 3) {
         for (size_t i = 0; i < count; i++)
             spokes[i].angle = atan2(spokes[i].way.y, spokes[i].way.x);
-        qsort(spokes, count, sizeof *spokes, compare_reals);
+        qsort(spokes, count, sizeof *spokes, compare_spokes);
     }
     for (size_t i = 0, previous = count - 1; count > 1 && i < count; previous = i++) {
         const corner_kind kind = corner_between(spokes[previous].way, spokes[i].way);

@@ -52,7 +52,7 @@ ALWAYS_INLINE void butterfly(complex_quad *a, complex_quad *b, point turn)
 /* The input is in bit-reversed order. Two stages go in one pass, which halves the loads. */
 static void fourier(const cosine_plan *plan, sample *values)
 {
-    const size_t length = plan->length, odd_stage = (size_t)__builtin_ctzl(length) % 2;
+    const size_t length = plan->length, odd_stage = (size_t)__builtin_ctzll(length) % 2;
     for (sample *at = values; odd_stage && at != values + length; at += 2) {
         for (size_t lane = 0; lane < 2 * (size_t)HALF; lane++) {
             const quad a = at[0].lanes[lane], b = at[1].lanes[lane];

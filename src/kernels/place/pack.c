@@ -5,6 +5,7 @@
 #include "kernels/place/pack.h"
 
 #include "kernels/place/rows.h"
+#include "platform/libc/sort.h"
 
 typedef struct packer {
     const layout *chip;
@@ -191,8 +192,8 @@ static ptm_status pack(packer *work)
     const layout *const chip = work->chip;
     for (uint32_t i = 0; i < chip->movable.cell_count; i++)
         work->by_size[i] = i;
-    qsort_r(work->by_size, chip->movable.cell_count, sizeof *work->by_size, compare_sizes,
-            (void *)chip);
+    sort_with(work->by_size, chip->movable.cell_count, sizeof *work->by_size, compare_sizes,
+              (void *)chip);
     if (evict(work))
         return PTM_OK;
     if (fill(work, false) || fill(work, true)) {

@@ -23,6 +23,7 @@
 
 #include "kernels/route/grid_view.h"
 #include "kernels/route/tile_table.h"
+#include "platform/libc/memory.h"
 
 typedef struct cost_tile cost_tile;
 typedef struct delayed_moves delayed_moves;
@@ -71,7 +72,7 @@ static inline void cost_wave_release(cost_wave *wave)
     ptm_tile_table_release(&wave->tiles);
     ptm_tile_table_release(&wave->traced);
     for (size_t kind = 0; kind < DELAY_KINDS; kind++)
-        free(wave->delayed[kind].items);
+        free_aligned(wave->delayed[kind].items);
     free((void *)wave->queued);
     free(wave->queued_distances);
     free(wave->front);

@@ -22,12 +22,12 @@ static __attribute__((noinline, unused)) bool delay_grow(delay_queue *queue)
 {
     delay_queue grown = *queue;
     grown.capacity = GREATER(2 * queue->capacity, 64);
-    grown.items = aligned_alloc(RECORD_ALIGNMENT, grown.capacity * sizeof *grown.items);
+    grown.items = alloc_aligned(RECORD_ALIGNMENT, grown.capacity * sizeof *grown.items);
     if (!grown.items)
         return false;
     for (size_t position = queue->first; position != queue->end; position++)
         memcpy(delay_slot(&grown, position), delay_slot(queue, position), sizeof *grown.items);
-    free(queue->items);
+    free_aligned(queue->items);
     *queue = grown;
     return true;
 }

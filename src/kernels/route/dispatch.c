@@ -25,7 +25,7 @@ bool ptm_dispatch_init(dispatcher *dispatch, ptm_for_each_options *loop)
 void ptm_dispatch_release(dispatcher *dispatch)
 {
     free((void *)dispatch->taken);
-    free(dispatch->slots);
+    free_aligned(dispatch->slots);
 }
 
 /* How far apart the nearest ends of two nets are, where CLEAR is the first one's length. */

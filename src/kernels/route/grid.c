@@ -52,6 +52,6 @@ bool ptm_grid_init(grid *cells, const ptm_board *board)
 
 void ptm_grid_release(grid *cells)
 {
-    free(cells->tiles);
+    free_aligned(cells->tiles);
     cells->tiles = NULL;
 }

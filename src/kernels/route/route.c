@@ -122,7 +122,7 @@ static void tear_down(router *shared)
         free(worker->changes);
         free(worker->disturbed);
     }
-    free(shared->planners);
+    free_aligned(shared->planners);
     ptm_grid_release(&shared->cells);
 }
 

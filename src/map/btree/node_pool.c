@@ -196,8 +196,8 @@ static void unlock_closed(node_pool *pool, size_t returned)
     pthread_mutex_unlock(&pool->lock);
     if (!ends)
         return;
-    free(caches_of(pool));
-    free(pool);
+    free_aligned(caches_of(pool));
+    free_aligned(pool);
 }
 
 void ptm_node_pool_give(node_pool *pool, void *const *nodes, size_t count)

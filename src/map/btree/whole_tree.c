@@ -9,7 +9,7 @@ static bool create(ptm_map *map)
         !ptm_node_pool_take(tree->pool, &root, 1)) {
         if (tree && tree->pool)
             ptm_node_pool_close(tree->pool, 0);
-        free(tree);
+        free_aligned(tree);
         return false;
     }
     ptm_leaf_fill(map, root, 0, NULL, 0);
@@ -94,7 +94,7 @@ static void destroy(ptm_map *map)
     btree *const tree = map->body;
     ptm_node_pool_close(tree->pool, destroy_contents(map, tree->root));
     ptm_journal_destroy(&tree->log);
-    free(tree);
+    free_aligned(tree);
 }
 
 const structure ptm_btree = {.composes = true,

@@ -58,7 +58,7 @@ ptm_status ptm_domain_create(const ptm_domain_options *options, ptm_domain **dom
     ptm_domain *const made = calloc_unshared(1, sizeof *made);
     uint64_t *const stripes = pages_alloc(STRIPE_COUNT, sizeof *stripes);
     if (!made || !stripes) {
-        free(made);
+        free_aligned(made);
         pages_free(stripes);
         return ptm_fail_plainly(PTM_NO_MEMORY);
     }
@@ -123,8 +123,8 @@ void ptm_domain_destroy(ptm_domain *domain)
     ptm_history_release(&domain->history);
     free(atomic_load_explicit(&domain->sleepers.table, memory_order_relaxed));
     pages_free(domain->stripes.words);
-    free(domain->extension);
-    free(domain);
+    free_aligned(domain->extension);
+    free_aligned(domain);
 }
 
 static void print_default_counters(void)

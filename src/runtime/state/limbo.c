@@ -1,10 +1,9 @@
 #include "runtime/state/limbo.h"
 
+#include "platform/heap.h"
 #include "platform/sanitizer.h"
 #include "runtime/state/epoch.h"
 #include "support/grow.h"
-
-#include <malloc.h>
 
 enum {
     ASSUMED_BYTES = 128, /* Of an object with a destructor of its own. */
@@ -31,7 +30,9 @@ bool ptm_limbo_add(thread_record *self, ptm_handler_fn *destructor, void *object
     if (!ptm_limbo_reserve(waiting, waiting->reserved + 1))
         return false;
     if (bytes == 0)
-        bytes = destructor == free ? malloc_usable_size(object) : ASSUMED_BYTES;
+        bytes = destructor == free ? heap_block_size(object) : 0;
+    if (bytes == 0)
+        bytes = ASSUMED_BYTES;
     bytes = LESSER(bytes, (size_t)DOMAIN_GARBAGE_BYTES) + sizeof(retired);
     waiting->items[waiting->count++] = (retired){destructor, object, bytes, 0};
     waiting->fresh_bytes += bytes;

@@ -4,6 +4,7 @@
  */
 #include "runtime/state/registry.h"
 
+#include "platform/thread.h"
 #include "runtime/state/checker.h"
 #include "runtime/state/gate_word.h"
 #include "runtime/state/limbo.h"
@@ -22,8 +23,7 @@ enum { KEPT_GARBAGE_BYTES = 8 * GARBAGE_BATCH_BYTES };
 _Atomic(void (*)(void)) ptm_thread_exit_hook;
 
 static pthread_mutex_t registry = PTHREAD_MUTEX_INITIALIZER;
-static pthread_key_t exit_key;
-static bool have_exit_key;
+static char no_records; /* Stands for an empty list in a thread's exit call. */
 
 static void lock_registry(void)
 {
@@ -86,7 +86,7 @@ static thread_record *make_record(ptm_domain *domain)
     thread_record *const self = calloc_unshared(
         1, sizeof *self + (domain->extension ? domain->extension->thread_bytes : 0));
     if (!self || !make_logs(self, domain)) {
-        free(self);
+        free_aligned(self);
         return NULL;
     }
     self->next_made = atomic_load_explicit(&domain->roster.made, memory_order_relaxed);
@@ -247,7 +247,7 @@ static void forget_destroyed_domains(void)
         *link = self->next_of_thread;
         if (ptm_recent_record == self)
             ptm_recent_record = NULL;
-        free(self);
+        free_aligned(self);
     }
 }
 
@@ -273,11 +273,9 @@ static void leave(thread_record *self)
     prune(&domain_of(self)->roster, self);
 }
 
-void ptm_leave_all_domains(void)
+/* The caller holds `registry`. */
+static void leave_all(void)
 {
-    if (!ptm_thread_records)
-        return;
-    lock_registry();
     forget_destroyed_domains();
     while (ptm_thread_records) {
         thread_record *const self = ptm_thread_records;
@@ -285,6 +283,38 @@ void ptm_leave_all_domains(void)
         leave(self);
     }
     ptm_recent_record = NULL;
+}
+
+static void on_thread_exit(void *records)
+{
+    ptm_thread_records = records == &no_records ? NULL : records;
+    void (*const hook)(void) = atomic_load_explicit(&ptm_thread_exit_hook, memory_order_relaxed);
+    if (hook)
+        hook();
+    if (!ptm_thread_records)
+        return;
+    lock_registry();
+    leave_all();
+    unlock_registry();
+}
+
+/*
+ * After each change of the thread's list, under `registry`. The exit call is given the list, since
+ * the thread's variables may be gone by then.
+ */
+static bool renew_exit_call(void)
+{
+    return ptm_call_at_thread_exit(on_thread_exit,
+                                   ptm_thread_records ? (void *)ptm_thread_records : &no_records);
+}
+
+void ptm_leave_all_domains(void)
+{
+    if (!ptm_thread_records)
+        return;
+    lock_registry();
+    leave_all();
+    (void)renew_exit_call();
     unlock_registry();
 }
 
@@ -308,38 +338,28 @@ void ptm_resume_in_domains(void)
         set_occupancy(self, RECORD_RUNNING);
 }
 
-static void on_thread_exit(void *unused)
-{
-    (void)unused;
-    void (*const hook)(void) = atomic_load_explicit(&ptm_thread_exit_hook, memory_order_relaxed);
-    if (hook)
-        hook();
-    ptm_leave_all_domains();
-}
-
 /* The library may be a part of a plugin, and a thread that exits later must not call into it. */
 static __attribute__((destructor(101))) void on_unload(void)
 {
-    lock_registry();
-    if (have_exit_key)
-        pthread_key_delete(exit_key);
-    have_exit_key = false;
-    unlock_registry();
+    /* Where threads are killed first, one of them may have held the lock. */
+    if (unloading_can_end_threads())
+        lock_registry();
+    ptm_cancel_thread_exit_calls();
+    if (unloading_can_end_threads())
+        unlock_registry();
 }
 
 static thread_record *join(ptm_domain *domain)
 {
-    have_exit_key = have_exit_key || pthread_key_create(&exit_key, on_thread_exit) == 0;
-    if (!have_exit_key || pthread_setspecific(exit_key, &exit_key) != 0)
-        return NULL;
     forget_destroyed_domains();
-    thread_record *const self = take_record(domain);
+    thread_record *const self = renew_exit_call() ? take_record(domain) : NULL;
     if (!self)
         return NULL;
     add_to_count(&domain->roster.threads, 1);
     ptm_sleepers_admit(self);
     self->next_of_thread = ptm_thread_records;
     ptm_thread_records = self;
+    (void)renew_exit_call();
     return self;
 }
 
@@ -377,11 +397,14 @@ void ptm_records_release(ptm_domain *domain)
         release_logs(self, domain);
         free(self->limbo.items);
         if (occupancy_of(self) == RECORD_FREE)
-            free(self);
+            free_aligned(self);
         else
             atomic_store_explicit(&self->domain, NULL, memory_order_relaxed);
     }
-    forget_destroyed_domains();
+    if (ptm_thread_records) {
+        forget_destroyed_domains();
+        (void)renew_exit_call();
+    }
     unlock_registry();
 }
 

@@ -1,13 +1,13 @@
 /* Every atomic access here is relaxed: nothing is ordered by a count. */
 #include "runtime/state/site_counts.h"
 
+#include "platform/image.h"
 #include "support/basics.h"
 #include "support/random.h"
 
 #include <privtm/detail/short_path.h>
 
 #include <inttypes.h>
-#include <link.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -164,19 +164,11 @@ static void print_sites(const ranking *top)
 }
 
 /* A static variable's address changes from run to run, but not its offset in its file. */
-static int print_offset(struct dl_phdr_info *file, size_t size, void *address)
+static void print_offset(const void *address)
 {
-    (void)size;
-    const uintptr_t offset = (uintptr_t)address - file->dlpi_addr;
-    for (size_t i = 0; i < file->dlpi_phnum; i++) {
-        const ElfW(Phdr) *const segment = &file->dlpi_phdr[i];
-        if (segment->p_type != PT_LOAD || offset - segment->p_vaddr >= segment->p_memsz)
-            continue;
-        const char *const slash = strrchr(file->dlpi_name, '/');
-        fprintf(stderr, " (%s+%#" PRIxPTR ")", slash ? slash + 1 : "program", offset);
-        return 1;
-    }
-    return 0;
+    image_place place;
+    if (ptm_find_in_image(address, &place))
+        fprintf(stderr, " (%s+%#" PRIxPTR ")", place.file, place.offset);
 }
 
 static void print_addresses(void)
@@ -189,7 +181,7 @@ static void print_addresses(void)
         const address_row *const row = &tables.addresses[top.rows[i]];
         void *const address = (void *)atomic_load_explicit(&row->address, memory_order_relaxed);
         fprintf(stderr, "%12" PRIu64 "  %p", top.counts[i], address);
-        (void)dl_iterate_phdr(print_offset, address);
+        print_offset(address);
         fprintf(stderr, " at %s\n", ptm_site_name(id_in(read_relaxed(&row->site))));
     }
 }

@@ -27,7 +27,7 @@ static void free_blocks(copy_block *block)
 {
     for (copy_block *older; block; block = older) {
         older = block->older;
-        free(block);
+        free_aligned(block);
     }
 }
 
@@ -39,7 +39,7 @@ void ptm_task_state_destroy(task_state *task)
     free(task->spare_effects.items);
     ptm_write_set_release(&task->index);
     free_blocks(task->copies);
-    free(task);
+    free_aligned(task);
 }
 
 named_object *ptm_named_look_up(task_state *task, const ptm_guard *guard)
@@ -61,7 +61,7 @@ void ptm_named_extend_index(task_state *task)
 bool ptm_add_copy_block(task_state *task, size_t size)
 {
     const size_t bytes = 2 * size + (task->copies ? 2 * task->copies->size : FIRST_BLOCK);
-    copy_block *const block = aligned_alloc(COPY_ALIGNMENT, bytes);
+    copy_block *const block = alloc_aligned(COPY_ALIGNMENT, bytes);
     if (!block)
         return false;
     *block = (copy_block){task->copies, bytes, COPY_ALIGNMENT};
@@ -76,7 +76,7 @@ static NO_INLINE void trim(task_state *task)
         free_blocks(block->older);
         block->older = NULL;
         if (block->size > KEPT_BYTES) {
-            free(block);
+            free_aligned(block);
             task->copies = NULL;
         }
     }

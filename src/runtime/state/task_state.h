@@ -219,7 +219,7 @@ static inline void release_plan(task_plan *plan)
     *plan = (task_plan){0};
     if (gone.destructor)
         gone.destructor(gone.bytes);
-    free(gone.bytes);
+    free_aligned(gone.bytes);
 }
 
 #endif

@@ -1,4 +1,5 @@
 /* The calls by which a body ends, restarts or changes its transaction, and defers work. */
+#include "platform/heap.h"
 #include "runtime/transactions/actions.h"
 #include "runtime/transactions/attempt.h"
 
@@ -78,23 +79,29 @@ void ptm_on_abort(ptm_tx *tx, ptm_handler_fn *handler, void *arg)
     ptm_attempt_refuse(self, VERDICT_NO_MEMORY);
 }
 
-static void *keep_until_abort(ptm_tx *tx, void *block, size_t size)
+static void *keep_until_abort(ptm_tx *tx, void *block, size_t size, ptm_handler_fn *release)
 {
     if (!block)
         ptm_attempt_refuse(record_of_tx(tx), VERDICT_NO_MEMORY);
-    ptm_on_abort(tx, free, block);
+    ptm_on_abort(tx, release, block);
     record_of_tx(tx)->backlog += size;
     return block;
 }
 
 void *ptm_malloc(ptm_tx *tx, size_t size)
 {
-    return keep_until_abort(tx, malloc(size ? size : 1), size);
+    return keep_until_abort(tx, malloc(size ? size : 1), size, free);
 }
 
 void *ptm_aligned_alloc(ptm_tx *tx, size_t alignment, size_t size)
 {
-    return keep_until_abort(tx, aligned_alloc(alignment, size ? size : alignment), size);
+    return keep_until_abort(tx, heap_alloc_aligned(alignment, size ? size : alignment), size,
+                            HEAP_FREE_ALIGNED);
+}
+
+void ptm_aligned_free(void *block)
+{
+    HEAP_FREE_ALIGNED(block);
 }
 
 void ptm_retire_sized(ptm_tx *tx, ptm_handler_fn *destructor, void *object, size_t bytes)

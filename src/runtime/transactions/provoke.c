@@ -25,9 +25,7 @@ void ptm_provoke_race(thread_record *self)
     if (check->pause_credit < LEAST_CREDIT_NANOSECONDS)
         return;
     /* Of random length, or the threads would stay in step. */
-    _Atomic uint32_t never = 0;
-    ptm_sleep_while(&never, 0,
-                    1 + (uint32_t)random_below(&self->random, LONGEST_PAUSE_MICROSECONDS));
+    ptm_nap(1 + (uint32_t)random_below(&self->random, LONGEST_PAUSE_MICROSECONDS));
     const uint64_t woken = now_nanoseconds(), cost = (PRICE - 1) * (woken - now);
     check->pause_credit -= LESSER(check->pause_credit, cost);
     check->credited_at = woken;

@@ -7,8 +7,7 @@
 #include <privtm/retry.h>
 
 /* From libprivtm-itm or GCC's libitm, if the program has one. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming) */
-extern PTM_API __attribute__((weak)) int _ITM_inTransaction(void);
+OPTIONAL_FUNCTION("_ITM_inTransaction", int, itm_in_transaction, void);
 
 static const wait_limits NO_LIMITS = {UINT64_MAX, NULL};
 
@@ -55,7 +54,7 @@ void ptm_retry(ptm_tx *tx)
         ptm_attempt_abort(self, PTM_CAUSE_UNSUPPORTED);
     if (ptm_holds_up_others())
         refuse(self, "under a pin, in a section, or in an ordered or deterministic loop");
-    if (_ITM_inTransaction && _ITM_inTransaction())
+    if (itm_in_transaction && itm_in_transaction())
         refuse(self, "inside a transaction of gcc -fgnu-tm");
     if (self->plan.is_irrevocable)
         refuse(self, "in an irrevocable transaction");

@@ -173,7 +173,7 @@ const void *ptm_task_prepare(ptm_task *visible, size_t size, ptm_plan_fn *search
     if (task->plan.bytes || (task->plan = earlier_plan(task)).bytes)
         return task->plan.bytes;
     if (size > SIZE_MAX / 2 ||
-        !(task->plan.bytes = aligned_alloc(ALIGNMENT, (size / ALIGNMENT + 1) * ALIGNMENT)))
+        !(task->plan.bytes = alloc_aligned(ALIGNMENT, (size / ALIGNMENT + 1) * ALIGNMENT)))
         ptm_attempt_refuse(task->self, VERDICT_NO_MEMORY);
     task->preparing = true;
     /* Its copies are many, and need nothing of the slow path. */

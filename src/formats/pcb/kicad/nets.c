@@ -42,6 +42,7 @@ static int32_t net_named(pcb_reader *in, const sexpr *name, const sexpr *referen
     if (net == PTM_PCB_NO_NET ||
         !PCB_APPEND(in, name, kicad_of(in)->nets, (kicad_net){.spelling = name->text}))
         return PTM_PCB_NO_NET;
+    in->design->net_sources.items[net].spelling = name->text;
     in->design->net_sources.items[net].code =
         pcb_format_text(in, name, "%.*s", (int)(reference->end - reference->start),
                         in->design->text.bytes + reference->start);

@@ -2,6 +2,7 @@
 #include "formats/pcb/kicad/setup.h"
 
 #include "formats/pcb/kicad/spares.h"
+#include "platform/command/files.h"
 #include "support/basics.h"
 
 #include <errno.h>
@@ -17,16 +18,12 @@ enum { USUAL_EDGE_CLEARANCE = 500000, USUAL_HOLE_CLEARANCE = 250000, MOST_SPOKES
 
 char *kicad_sibling(const char *board, const char *extension)
 {
-    const char *const slash = strrchr(board, '/'), *const name = slash ? slash + 1 : board;
     size_t length = strlen(board);
-    if (strlen(name) > 3 && strcasecmp(board + length - 3, ".gz") == 0)
+    if (strlen(base_name(board)) > 3 && strcasecmp(board + length - 3, ".gz") == 0)
         length -= 3;
-    const char *const dot = memrchr(name, '.', length - (size_t)(name - board));
     char *path;
-    return asprintf(&path, "%.*s%s", (int)(dot ? (size_t)(dot - board) : length), board,
-                    extension) < 0
-               ? NULL
-               : path;
+    return asprintf(&path, "%.*s%s", (int)stem_length(board, length), board, extension) < 0 ? NULL
+                                                                                            : path;
 }
 
 static void load(pcb_reader *in, sexpr_text *text, const char *path, bool must_exist)

@@ -5,6 +5,7 @@
 #include "kernels/mesh/triangulate/assemble.h"
 
 #include "kernels/mesh/check.h"
+#include "platform/libc/sort.h"
 
 #include <stdatomic.h>
 
@@ -145,7 +146,7 @@ static ptm_status link_block(block part, void *arg)
         const uint32_t begin = lower ? work->ends[lower - 1] : 0, count = work->ends[lower] - begin;
         side_id *const sides = work->items + begin;
         if (count > SHORT_BUCKET) {
-            qsort_r(sides, count, sizeof *sides, compare_sides, all);
+            sort_with(sides, count, sizeof *sides, compare_sides, all);
             for (uint32_t i = 1; i < count; i++)
                 if (key_of(all, sides[i]) / 2 == key_of(all, sides[i - 1]) / 2)
                     join(work, lower, sides[i], sides[i - 1]);

@@ -107,6 +107,6 @@ ptm_status ptm_build_round_in_parallel(builder *work, uint32_t round, index_list
         free(own->left.items);
     }
     free(shared.taken);
-    free(shared.inserters);
+    free_aligned(shared.inserters);
     return status;
 }

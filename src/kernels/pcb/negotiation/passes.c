@@ -72,7 +72,7 @@ void ptm_pcb_router_retire(router *shared)
 {
     FOR_EACH (own, shared->planners, shared->planner_count)
         ptm_pcb_planner_release(own);
-    free(shared->planners);
+    free_aligned(shared->planners);
     pages_free(shared->occupancy);
     pages_free(shared->history);
     shared->planners = NULL;

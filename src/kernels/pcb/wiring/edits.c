@@ -45,7 +45,7 @@ void ptm_pcb_store_release(copper_store *store)
         free((void *)own->peeked);
         free((void *)own->results.items);
     }
-    free(store->editors);
+    free_aligned(store->editors);
     free((void *)store->nets);
 }
 

@@ -1,6 +1,6 @@
 /* The CPU quota that cgroups of version 1 or 2 put on a process. */
-#ifndef PRIVTM_PLATFORM_CGROUP_H
-#define PRIVTM_PLATFORM_CGROUP_H
+#ifndef PRIVTM_PLATFORM_LINUX_CGROUP_H
+#define PRIVTM_PLATFORM_LINUX_CGROUP_H
 
 #include <stdint.h>
 

@@ -27,9 +27,7 @@ bool ptm_heavy_fence_works(void)
     /* Acquire and release: whoever learns the answer does so after the registration. */
     support answer = atomic_load_explicit(&known, memory_order_acquire);
     if (answer == SUPPORT_UNKNOWN) {
-        const char *const wanted = getenv("PRIVTM_MEMBARRIER");
-        answer = !(wanted && strcmp(wanted, "none") == 0) &&
-                         membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED)
+        answer = heavy_fence_is_wanted() && membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED)
                      ? SUPPORT_PRESENT
                      : SUPPORT_ABSENT;
         atomic_store_explicit(&known, answer, memory_order_release);

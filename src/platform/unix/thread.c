@@ -1,51 +1,45 @@
 #include "platform/thread.h"
 
-#include <string.h>
+#include "platform/floating_point.h"
+
 #include <sys/resource.h>
 
-/* The rounding mode and its like. <fenv.h> would need the maths library. */
-static uint64_t floating_point_mode(void)
+#ifdef BACK_END_LINUX
+static int current_cpu(void)
 {
-    uint64_t mode = 0;
-#if defined(__x86_64__)
-    uint16_t x87;
-    __asm__ volatile("fnstcw %0" : "=m"(x87));
-    mode = (uint64_t)x87 << 32 | __builtin_ia32_stmxcsr();
-#elif defined(__aarch64__)
-    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
-#elif defined(__powerpc64__)
-    double bits;
-    __asm__ volatile("mffs %0" : "=d"(bits));
-    memcpy(&mode, &bits, sizeof mode);
-#endif
-    return mode;
+    return sched_getcpu();
 }
 
-static void set_floating_point_mode(uint64_t mode)
+static void take_place(const thread_settings *wanted, uint32_t distance, cpu_mask *allowed)
 {
-#if defined(__x86_64__)
-    const uint16_t x87 = (uint16_t)(mode >> 32);
-    __asm__ volatile("fldcw %0" : : "m"(x87));
-    __builtin_ia32_ldmxcsr((uint32_t)mode);
-#elif defined(__aarch64__)
-    __asm__ volatile("msr fpcr, %0" : : "r"(mode));
-#elif defined(__powerpc64__)
-    double bits;
-    memcpy(&bits, &mode, sizeof bits);
-    __asm__ volatile("mtfsf 255, %0" : : "d"(bits));
-#else
-    (void)mode;
-#endif
+    cpu_mask chosen;
+    if (current_cpu() == wanted->cpu &&
+        ptm_affinity_choose(&wanted->allowed, wanted->cpu, distance, &chosen))
+        ptm_affinity_change(allowed, &chosen);
+    ptm_affinity_change(allowed, &wanted->allowed);
 }
+#else
+static int current_cpu(void)
+{
+    return -1;
+}
+
+static void take_place(const thread_settings *wanted, uint32_t distance, const cpu_mask *allowed)
+{
+    (void)wanted;
+    (void)distance;
+    (void)allowed;
+}
+#endif
 
 void ptm_thread_read_settings(thread_settings *own)
 {
     pthread_sigmask(SIG_BLOCK, NULL, &own->blocked);
     own->floating_point = floating_point_mode();
-    own->cpu = sched_getcpu();
+    own->cpu = current_cpu();
 }
 
-#ifdef __GLIBC__
+#if defined(BACK_END_LINUX) && defined(__GLIBC__)
 static bool set_attributes(pthread_attr_t *attributes, const thread_settings *creator,
                            uint32_t distance)
 {
@@ -54,7 +48,7 @@ static bool set_attributes(pthread_attr_t *attributes, const thread_settings *cr
            pthread_attr_setaffinity_np(attributes, chosen.size, chosen.sets) == 0;
 }
 #else
-/* musl's threads get 128 KB of stack, but a task must have as much room here as in its caller. */
+/* A task must have as much stack here as in its caller, but musl gives 128 KB and macOS 512 KB. */
 static bool set_attributes(pthread_attr_t *attributes, const thread_settings *creator,
                            uint32_t distance)
 {
@@ -97,11 +91,7 @@ bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(
 
 void ptm_thread_adopt(const thread_settings *wanted, uint32_t distance, cpu_mask *allowed)
 {
-    cpu_mask chosen;
-    if (sched_getcpu() == wanted->cpu &&
-        ptm_affinity_choose(&wanted->allowed, wanted->cpu, distance, &chosen))
-        ptm_affinity_change(allowed, &chosen);
-    ptm_affinity_change(allowed, &wanted->allowed);
+    take_place(wanted, distance, allowed);
     pthread_sigmask(SIG_SETMASK, &wanted->blocked, NULL);
     set_floating_point_mode(wanted->floating_point);
 }
@@ -111,4 +101,30 @@ void ptm_thread_block_signals(void)
     sigset_t all;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, NULL);
+}
+
+bool ptm_thread_try_join(pthread_t thread)
+{
+#ifdef BACK_END_LINUX
+    return pthread_tryjoin_np(thread, NULL) == 0;
+#else
+    (void)thread;
+    return false;
+#endif
+}
+
+static pthread_key_t exit_key;
+static bool has_exit_key;
+
+bool ptm_call_at_thread_exit(thread_exit_fn *call, void *value)
+{
+    has_exit_key = has_exit_key || pthread_key_create(&exit_key, call) == 0;
+    return has_exit_key && pthread_setspecific(exit_key, value) == 0;
+}
+
+void ptm_cancel_thread_exit_calls(void)
+{
+    if (has_exit_key)
+        pthread_key_delete(exit_key);
+    has_exit_key = false;
 }

@@ -3,7 +3,7 @@
  * container often sees only its own. So the mount table says where a group's folder is. A parent's
  * quota binds its children, which under version 2 may even ask for more.
  */
-#include "platform/cgroup.h"
+#include "platform/linux/cgroup.h"
 
 #include "support/basics.h"
 
