@@ -147,7 +147,7 @@ endforeach()
 
 if(PRIVTM_COMMAND)
   if(PRIVTM_SELF_CONTAINED)
-    set(CMAKE_FIND_LIBRARY_SUFFIXES .a)
+    list(PREPEND CMAKE_FIND_LIBRARY_SUFFIXES .a)
   endif()
   find_path(ZLIB_INCLUDE_DIR zlib.h REQUIRED)
   find_library(ZLIB_LIBRARY z REQUIRED)

@@ -48,7 +48,7 @@ endfunction()
 
 # Each FOLDER/NAME_test file is the test FOLDER.NAME. A cross build has only the libraries' tests.
 file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.*)
-list(FILTER test_files EXCLUDE REGEX "^itm")
+list(FILTER test_files EXCLUDE REGEX "^itm|^python|^plugin/kicad")
 set(portable_tests ${test_files})
 list(FILTER portable_tests EXCLUDE REGEX "py$|cpp$|^formats|^stress|^windows|predicates")
 if(NOT PRIVTM_BACK_END STREQUAL linux)

@@ -81,6 +81,17 @@ int ptm_triangle_with_test(const char *triswitches, struct triangulateio *in,
                            struct triangulateio *out, struct triangulateio *vorout,
                            ptm_triangle_test_fn *test, void *arg);
 
+struct ptm_mesh_options;
+
+/*
+ * As triangulate(), with the options of <privtm/mesh.h>: threads, a stop, progress and so on. The
+ * switches give the bounds and add to the flags, and u asks `too_large`. Only sequential or
+ * deterministic runs repeat. It prints no error, and returns a ptm_status: see ptm_last_error().
+ */
+int ptm_triangle_with_options(const char *triswitches, struct triangulateio *in,
+                              struct triangulateio *out, struct triangulateio *vorout,
+                              const struct ptm_mesh_options *options);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }

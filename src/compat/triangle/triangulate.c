@@ -1,9 +1,9 @@
-/* Triangle's calls. They run the mesher in sequential mode, so a mesh depends on its input alone.
- */
+/* Triangle's calls. Without options they are sequential, so a mesh depends on its input alone. */
 #include "compat/triangle/input.h"
 #include "compat/triangle/output.h"
 #include "support/basics.h"
 #include "support/failure.h"
+#include "support/sized.h"
 
 #include <stdio.h>
 
@@ -14,6 +14,7 @@ typedef struct call {
     struct triangulateio *in, *out, *vorout;
     ptm_triangle_test_fn *test;
     void *test_arg;
+    ptm_mesh_options options;
     call_input taken;
     ptm_mesh_fault fault;
     ptm_mesh *mesh;
@@ -62,12 +63,12 @@ static ptm_status put_bare_points(const call *work)
 static ptm_status mesh_and_put(call *work)
 {
     const bool *const on = work->given.on;
-    ptm_mesh_options options = {.size = sizeof options,
-                                .mode = PTM_MODE_SEQUENTIAL,
-                                .fault = &work->fault,
-                                .too_large = on['u'] ? ask_test : NULL,
-                                .too_large_arg = work};
+    ptm_mesh_options options = work->options;
+    options.too_large = on['u'] ? options.too_large : NULL;
     ptm_switches_apply(&work->given, &work->taken.input, &options);
+    options.flags |= work->options.flags;
+    if (work->options.max_vertices != 0)
+        options.max_vertices = LESSER(options.max_vertices, work->options.max_vertices);
     const ptm_status status = ptm_triangulate(&work->taken.input, &options, &work->mesh);
     if (status != PTM_OK)
         return status == PTM_INVALID && failed_for_lack_of_area() ? put_bare_points(work) : status;
@@ -86,7 +87,7 @@ static ptm_status run(call *work, const char *switches)
     TRY(ptm_switches_parse(&work->given, switches));
     if (on['v'] && !work->vorout)
         return ptm_fail(PTM_INVALID, "the switch -v needs a place for the Voronoi diagram");
-    if (on['u'] && !work->test)
+    if (on['u'] && !work->options.too_large)
         return ptm_fail(PTM_INVALID, "the switch -u needs a test: define triunsuitable(), or call "
                                      "ptm_triangle_with_test()");
     TRY(ptm_call_input_take(&work->given, in, &work->taken));
@@ -116,8 +117,28 @@ static void report_failure(const call *work)
     else
         fprintf(stderr, "triangulate: item %zu: %s\n", work->fault.index + !work->given.on['z'],
                 ptm_last_error());
-    clear_counts(work->out);
-    clear_counts(work->given.on['v'] ? work->vorout : NULL);
+}
+
+static int finish(call *work, ptm_status status)
+{
+    if (status != PTM_OK) {
+        clear_counts(work->out);
+        clear_counts(work->given.on['v'] ? work->vorout : NULL);
+    }
+    ptm_derived_release(&work->derived);
+    ptm_mesh_destroy(work->mesh);
+    ptm_call_input_release(&work->taken);
+    return (int)status;
+}
+
+int ptm_triangle_with_options(const char *triswitches, struct triangulateio *in,
+                              struct triangulateio *out, struct triangulateio *vorout,
+                              const struct ptm_mesh_options *options)
+{
+    call work = {.in = in, .out = out, .vorout = vorout};
+    const ptm_status status = sized_read(&work.options, sizeof work.options, options);
+    work.options.size = sizeof work.options;
+    return finish(&work, status == PTM_OK ? run(&work, triswitches) : status);
 }
 
 int ptm_triangle_with_test(const char *triswitches, struct triangulateio *in,
@@ -125,13 +146,15 @@ int ptm_triangle_with_test(const char *triswitches, struct triangulateio *in,
                            ptm_triangle_test_fn *test, void *arg)
 {
     call work = {.in = in, .out = out, .vorout = vorout, .test = test, .test_arg = arg};
+    work.options = (ptm_mesh_options){.size = sizeof work.options,
+                                      .mode = PTM_MODE_SEQUENTIAL,
+                                      .fault = &work.fault,
+                                      .too_large = test ? ask_test : NULL,
+                                      .too_large_arg = &work};
     const ptm_status status = run(&work, triswitches);
     if (status != PTM_OK)
         report_failure(&work);
-    ptm_derived_release(&work.derived);
-    ptm_mesh_destroy(work.mesh);
-    ptm_call_input_release(&work.taken);
-    return (int)status;
+    return finish(&work, status);
 }
 
 int triangulate(const char *triswitches, struct triangulateio *in, struct triangulateio *out,
