@@ -9,6 +9,7 @@ import wx
 from .router import Result
 
 TITLE = "privtm"
+RESULT_NAME = "privtm result"
 
 
 def _editor() -> Any:
@@ -17,6 +18,12 @@ def _editor() -> Any:
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def close_result() -> None:
+    if earlier := wx.FindWindowByName(RESULT_NAME):
+        earlier.Hide()
+        earlier.Destroy()
 
 
 class Progress:
@@ -71,7 +78,7 @@ def _list_opens(parent: Any, opens: list[dict[str, Any]]) -> Any:
 
 def show_result(result: Result, more_warnings: list[str]) -> None:
     """The window stays beside the editor, so that the user can work through its list."""
-    dialog = wx.Dialog(_editor(), title=TITLE, name="privtm result", style=wx.DEFAULT_DIALOG_STYLE | wx.RESIZE_BORDER)
+    dialog = wx.Dialog(_editor(), title=TITLE, name=RESULT_NAME, style=wx.DEFAULT_DIALOG_STYLE | wx.RESIZE_BORDER)
     column, gap = wx.BoxSizer(wx.VERTICAL), dialog.FromDIP(10)
 
     def add(part: Any, share: int = 0) -> None:
@@ -83,7 +90,7 @@ def show_result(result: Result, more_warnings: list[str]) -> None:
         add(_list_opens(dialog, opens), 2)
     if warnings := more_warnings + result.warnings:
         add(wx.StaticText(dialog, label=f"{_counted(len(warnings), 'warning')}:"))
-        size, style = dialog.FromDIP(wx.Size(700, 110)), wx.TE_MULTILINE | wx.TE_READONLY
+        size, style = dialog.FromDIP(wx.Size(600, 25 + 20 * min(len(warnings), 6))), wx.TE_MULTILINE | wx.TE_READONLY
         add(wx.TextCtrl(dialog, value="\n".join(warnings), size=size, style=style), 1)
     add(dialog.CreateButtonSizer(wx.CLOSE))
     column.AddSpacer(gap)

@@ -29,6 +29,9 @@ class OpenBoard:
     def __init__(self) -> None:
         self.board = pcbnew.GetBoard()
 
+    def name(self) -> str:
+        return Path(self.board.GetFileName() or "untitled").stem
+
     def _selected_copper(self) -> Iterator[Any]:
         yield from filter(_is_selected, [*self.board.GetTracks(), *self.board.Zones()])
         for part in self.board.GetFootprints():
@@ -83,7 +86,9 @@ class OpenBoard:
 
     def refill_zones(self) -> bool:
         self.board.BuildConnectivity()
-        return bool(not self.board.Zones() or pcbnew.ZONE_FILLER(self.board).Fill(self.board.Zones()))
+        is_filled = not self.board.Zones() or pcbnew.ZONE_FILLER(self.board).Fill(self.board.Zones())
+        self.board.BuildConnectivity()
+        return bool(is_filled)
 
 
 def register(action: Callable[[OpenBoard], None]) -> None:

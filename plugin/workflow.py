@@ -21,13 +21,15 @@ def _route_copy(board: OpenBoard) -> router.Result | None:
 
 
 def route_board(board: OpenBoard) -> None:
+    dialogs.close_result()
     try:
         result = _route_copy(board)
         if result is None:
             return
         board.add(result.copper)
     except (router.RouterError, OSError, ValueError) as failure:
-        dialogs.show_failure(str(failure))
+        # The router has named the copy.
+        dialogs.show_failure(str(failure).replace("board.kicad_", f"{board.name()}.kicad_"))
         return
     is_filled = not (result.copper["tracks"] or result.copper["vias"]) or board.refill_zones()
     dialogs.show_result(result, [] if is_filled else ["KiCad could not refill the zones. Press B to fill them."])
