@@ -9,6 +9,9 @@ target_compile_options(privtm_settings INTERFACE
   -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
   $<$<BOOL:${PRIVTM_STRICT}>:-Werror>)
 
+# Enums serve as constants of any type here.
+target_compile_options(privtm_settings INTERFACE $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-enum-float-conversion>)
+
 include(platform/back_end.cmake)
 
 # Without it a prefetch for writing only reads. Processors that lack the instruction ignore it.

@@ -23,7 +23,7 @@ enum { DEAD = 1, JOURNALED = 2, ONE_ENTRY = 4, ONE_CHANGE = 64 * ONE_ENTRY };
 #define LOCKED (UINT64_C(1) << 63) /* The library's. */
 
 /* An address, with IS_LEAF set for a leaf. */
-typedef uintptr_t node_id;
+typedef uint64_t node_id;
 enum { IS_LEAF = 1 };
 
 /*
