@@ -1,4 +1,4 @@
-"""Times privtm.triangle against the `triangle` package, which must be installed too. Each ratio is a median of turns."""
+"""Times privtm.triangle and the `triangle` package in turn. Both must be installed."""
 
 from __future__ import annotations
 
@@ -22,12 +22,17 @@ def seconds(call: Callable[..., object], repeats: int, *arguments: Any, **option
 def compare(name: str, shape: dict[str, Any], switches: str, repeats: int, rounds: int, **options: Any) -> None:
     peer = importlib.import_module("triangle").triangulate
     pairs = [
-        (seconds(peer, repeats, shape, switches), seconds(privtm.triangle.triangulate, repeats, shape, switches, **options))
+        (
+            seconds(peer, repeats, shape, switches),
+            seconds(privtm.triangle.triangulate, repeats, shape, switches, **options),
+        )
         for _ in range(rounds)
     ]
     theirs, ours = (statistics.median(side) for side in zip(*pairs))
     ratio = statistics.median(one / other for one, other in pairs)
-    print(f"{name}, {switches!r}: triangle {theirs * 1e3:.3f} ms, privtm {ours * 1e3:.3f} ms, {ratio:.2f} times as fast")
+    print(
+        f"{name}, {switches!r}: triangle {theirs * 1e3:.3f} ms, privtm {ours * 1e3:.3f} ms, {ratio:.2f} times as fast"
+    )
 
 
 def polygon(radii: Any) -> dict[str, Any]:

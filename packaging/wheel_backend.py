@@ -54,7 +54,10 @@ def record_line(name: str, content: bytes) -> str:
 def pack(build: Path, folder: Path) -> str:
     command = next(path for path in (build / "privtm.exe", build / "privtm") if path.is_file())
     library = next(path for path in build.glob("libprivtm-python.*") if path.suffix in (".so", ".dll", ".dylib"))
-    programs = {f"privtm/{library.name}": library.read_bytes(), f"{NAME}.data/scripts/{command.name}": command.read_bytes()}
+    programs = {
+        f"privtm/{library.name}": library.read_bytes(),
+        f"{NAME}.data/scripts/{command.name}": command.read_bytes(),
+    }
     tag = "py3-none-" + platform_tag(command, b"".join(programs.values()))
     info = f"{NAME}.dist-info"
     files = {

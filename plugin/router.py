@@ -108,5 +108,7 @@ def route(program: str, folder: Path, nets: list[str], goes_on: Callable[[int, i
         raise RouterError(f"{program} is too new for this plugin.")
     warnings = [line.partition(": warning: ")[2] or line for line in said]
     return Result(
-        json.loads(report.read_bytes()), copper, [one for one in warnings if not re.match("net '.*' is open between ", one)]
+        json.loads(report.read_bytes()),
+        copper,
+        [one for one in warnings if not re.match("net '.*' is open between ", one)],
     )

@@ -77,7 +77,7 @@ def _collect(address: int) -> tuple[Mesh, int]:
 
 
 def _for_library(size: Callable[[float, float], float], job: Job[Mesh]) -> Any:
-    """A compiled function needs no interpreter. From Python's, an exception cannot pass through C, so it stops the job."""
+    """A compiled function needs no interpreter. An exception cannot pass through C, so it stops the job."""
     compiled = getattr(size, "ctypes", size)
     if isinstance(compiled, _native.SizeFunction):
         return compiled
@@ -99,7 +99,7 @@ def _for_library(size: Callable[[float, float], float], job: Job[Mesh]) -> Any:
 
 def _run(shapes: Shapes, options: _native.Options, size: Callable[[float, float], float] | None) -> Mesh:
     points, segments = np.concatenate(shapes.points), np.concatenate(shapes.segments)
-    rings = (_native.Ring * len(shapes.rings))(*shapes.rings)
+    rings = (_native.Ring * len(shapes.rings))(*(_native.Ring(*ring) for ring in shapes.rings))
     source = _native.Input(
         size=ctypes.sizeof(_native.Input),
         points=_native.address_of(points),

@@ -106,7 +106,9 @@ def steps():
 
     # A stand-in for the router, which never ends by itself.
     program = next(FOLDER.glob("**/bin/linux/privtm"))
-    program.write_text('#!/bin/sh\necho --nets-file\n[ $2 = --help ] && exit\necho 3 of 9 connections made >&2\nexec sleep 999\n')
+    program.write_text(
+        "#!/bin/sh\necho --nets-file\n[ $2 = --help ] && exit\necho 3 of 9 connections made >&2\nexec sleep 999\n"
+    )
     cancel_after_progress()
     choose("Route with privtm")
     yield

@@ -7,8 +7,10 @@ import unittest
 from pathlib import Path
 from unittest import mock
 
-sys.path[:0] = [str(Path(__file__).parents[1] / "command"), str(Path(__file__).parents[2] / "plugin")]
+sys.path.insert(0, str(Path(__file__).parents[1] / "command"))
+sys.path.insert(0, str(Path(__file__).parents[2] / "plugin"))
 import router
+
 from support import PRIVTM, ROOT, CommandTest
 
 
@@ -41,11 +43,15 @@ class Router(CommandTest):
             shutil.copy(ROOT / f"examples/boards/logger{suffix}", (self.folder / router.BOARD).with_suffix(suffix))
         result = router.route(PRIVTM, self.folder, ["RESET"], lambda done, total: True)
         self.assertEqual(({one["net"] for one in result.copper["tracks"]}, result.report["open"]), ({"RESET"}, []))
-        self.assertRaisesRegex(router.RouterError, "no net 'R\\*'", router.route, PRIVTM, self.folder, ["R*"], lambda *_: True)
+        self.assertRaisesRegex(
+            router.RouterError, "no net 'R\\*'", router.route, PRIVTM, self.folder, ["R*"], lambda *_: True
+        )
 
     def test_a_crash_is_a_failure_and_a_cancel_ends_the_program(self):
         crashing = self.program("crash", "kill -KILL $$")
-        self.assertRaisesRegex(router.RouterError, "status -9", router.route, crashing, self.folder, [], lambda *_: True)
+        self.assertRaisesRegex(
+            router.RouterError, "status -9", router.route, crashing, self.folder, [], lambda *_: True
+        )
         endless = self.program("endless", "echo $$ >pid; echo 1 of 2 connections made >&2; exec sleep 999")
         self.assertIsNone(router.route(endless, self.folder, [], lambda *progress: progress != (1, 2)))
         self.assertRaises(ProcessLookupError, os.kill, int(self.read("pid")), 0)

@@ -108,7 +108,9 @@ class Triangle(unittest.TestCase):
 
     def test_the_three_calls_on_points(self):
         points = [[0, 0], [0, 1], [0.5, 0.5], [1, 1], [1, 0]]
-        self.assertEqual(sorted(map(sorted, tr.delaunay(points).tolist())), [[0, 1, 2], [0, 2, 4], [1, 2, 3], [2, 3, 4]])
+        self.assertEqual(
+            sorted(map(sorted, tr.delaunay(points).tolist())), [[0, 1, 2], [0, 2, 4], [1, 2, 3], [2, 3, 4]]
+        )
         self.assertEqual(sorted(map(sorted, tr.convex_hull(points).tolist())), [[0, 1], [0, 4], [1, 3], [3, 4]])
         centres, edges, origins, directions = tr.voronoi(points)
         self.assertEqual(sorted(centres.tolist()), [[0, 0.5], [0.5, 0], [0.5, 1], [1, 0.5]])
@@ -119,7 +121,9 @@ class Triangle(unittest.TestCase):
         expected = tr.triangulate(FRAME, "pq")
         frozen = np.array(FRAME["vertices"], float)
         frozen.flags.writeable = False
-        forms = [lambda rows, kind=kind: np.array(rows, kind) for kind in ("u1", "i2", ">i8", "u8", "f2", ">f8", "g", "O")]
+        forms = [
+            lambda rows, kind=kind: np.array(rows, kind) for kind in ("u1", "i2", ">i8", "u8", "f2", ">f8", "g", "O")
+        ]
         forms += [
             lambda rows: np.asfortranarray(rows),
             lambda rows: np.repeat(np.repeat(rows[::-1], 2, 0), 3, 1)[::-2, ::3],

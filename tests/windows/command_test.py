@@ -51,7 +51,9 @@ class Windows(CommandTest):
 
     def test_a_pattern_is_not_taken_for_file_names(self):
         self.write("b.kicad_pcb", DEMO.read_text())
-        self.assertEqual(json.loads(self.privtm("route", "b.kicad_pcb", "--skip-nets", "*", "--json").stdout)["vias"], 0)
+        self.assertEqual(
+            json.loads(self.privtm("route", "b.kicad_pcb", "--skip-nets", "*", "--json").stdout)["vias"], 0
+        )
 
     def test_a_tuned_program_gets_its_words_unchanged(self):
         for word in 'a "b" c', "ends in\\", 'x\\\\"y', "%PATH% & 基板", "":
