@@ -23,6 +23,8 @@ for page in sys.argv[1:]:
         if not any("make install" in text for _, text in blocks):
             script += INSTALL
         for language, text in blocks:
+            if language == "python":  # .ci/wheel runs these.
+                continue
             if language == "sh":
                 script += text
                 continue

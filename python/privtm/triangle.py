@@ -119,7 +119,8 @@ def _call(tri: Mapping[str, ArrayLike], switches: str, threads: int | None) -> t
     source, out, options = _describe(given), _native.Triangulateio(), _native.Options()
     diagram = _native.Triangulateio() if "v" in switches else None
     set_threads(options, 1 if threads is None and source.numberofpoints < _LEAST_FOR_ALL_CORES else threads)
-    text = b"Qz " + switches.encode()
+    # Without regions, the other package gives no attributes for them.
+    text = b"Qz " + (switches if "regions" in given else switches.replace("A", " ")).encode()
 
     def call() -> int:
         status: int = _native.library.ptm_triangle_with_options(
@@ -157,8 +158,8 @@ def delaunay(pts: ArrayLike) -> NDArray[Any]:
 
 
 def convex_hull(pts: ArrayLike) -> NDArray[Any]:
-    """The edges of the points' convex hull, as rows of two indices."""
-    return _with_area(pts, "cB")[0]["segments"]
+    """The edges of the points' convex hull, as rows of two indices. Each runs clockwise."""
+    return _with_area(pts, "cB")[0]["segments"][:, ::-1].copy()
 
 
 def voronoi(pts: ArrayLike) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:

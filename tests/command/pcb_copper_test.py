@@ -1,6 +1,7 @@
 """privtm route as another program drives it: --nets-file, --progress, Ctrl-C, and the new copper as JSON."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -94,7 +95,7 @@ class Copper(CommandTest):
             stderr=subprocess.PIPE,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
-        self.assertRegex(running.stderr.readline(), rb"^\d+ of \d+ connections made\n$")
+        self.assertRegex(os.read(running.stderr.fileno(), 1 << 16), rb"\A(\d+ of \d+ connections made\n)+\Z")
         running.send_signal(signal.SIGINT)
         self.assertIn(b"the best result so far is in new.interrupted.json", running.communicate()[1])
         self.assertEqual((running.returncode, self.read("new.json")), (INTERRUPTED, "earlier"))

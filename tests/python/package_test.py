@@ -80,6 +80,7 @@ class Triangle(unittest.TestCase):
         self.assertEqual(set(made["triangle_attributes"].flat), {7})
         self.assertEqual(list(tr.triangulate(FRAME)), ["vertices", "vertex_markers", "triangles"])
         self.assertEqual(tr.triangulate(FRAME, "po2")["triangles"].shape, (8, 6))
+        self.assertNotIn("triangle_attributes", tr.triangulate(FRAME, "pA"))
         self.assertNotIn("triangles", tr.triangulate({"vertices": [[0, 0], [1, 1], [2, 2]]}))
 
     def test_bounds_hold_on_either_side_of_the_first_try(self):
@@ -111,7 +112,7 @@ class Triangle(unittest.TestCase):
         self.assertEqual(
             sorted(map(sorted, tr.delaunay(points).tolist())), [[0, 1, 2], [0, 2, 4], [1, 2, 3], [2, 3, 4]]
         )
-        self.assertEqual(sorted(map(sorted, tr.convex_hull(points).tolist())), [[0, 1], [0, 4], [1, 3], [3, 4]])
+        self.assertEqual(sorted(tr.convex_hull(points).tolist()), [[0, 1], [1, 3], [3, 4], [4, 0]])
         centres, edges, origins, directions = tr.voronoi(points)
         self.assertEqual(sorted(centres.tolist()), [[0, 0.5], [0.5, 0], [0.5, 1], [1, 0.5]])
         np.testing.assert_allclose(np.hypot(*(centres[edges[:, 0]] - centres[edges[:, 1]]).T), [0.5**0.5] * 4)

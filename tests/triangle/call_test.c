@@ -6,6 +6,8 @@
 
 #include "support/harness.h"
 
+#include <privtm/mesh.h>
+
 #include <math.h>
 
 typedef struct triangulateio io;
@@ -329,9 +331,34 @@ TEST(calls_may_overlap)
     release(expected);
 }
 
+TEST(options_bring_threads_a_budget_and_a_stop)
+{
+    double corners[] = {0, 0, 1, 0, 1, 1, 0, 1};
+    struct triangulateio in = {.pointlist = corners, .numberofpoints = 4}, out = {0};
+    ptm_stop stop = {0};
+    ptm_mesh_fault fault = {0};
+    const ptm_mesh_options options = {
+        .size = sizeof options, .threads = 3, .max_vertices = 5000, .stop = &stop, .fault = &fault};
+    assert_ok(ptm_triangle_with_options("zqa1e-6NEBS9000", &in, &out, NULL, &options));
+    assert_int_equal(out.numberofpoints, 5000);
+    assert_ok(ptm_triangle_with_options("zqa1e-6NEBS100", &in, &out, NULL, &options));
+    assert_int_equal(out.numberofpoints, 104);
+    assert_ok(ptm_triangle_with_options("zNEB", &in, &out, NULL, NULL));
+    assert_int_equal(out.numberoftriangles, 2);
+    assert_int_equal(ptm_triangle_with_options("zu", &in, &out, NULL, &options), PTM_INVALID);
+    ptm_stop_request(&stop);
+    assert_int_equal(ptm_triangle_with_options("zqa1e-6", &in, &out, NULL, &options), PTM_STOPPED);
+    assert_true(out.numberofpoints == 0 && !out.pointlist);
+    stop.requested = 0;
+    corners[4] = NAN;
+    assert_int_equal(ptm_triangle_with_options("z", &in, &out, NULL, &options), PTM_INVALID);
+    assert_true(fault.part == PTM_PART_POINT && fault.index == 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(options_bring_threads_a_budget_and_a_stop),
         cmocka_unit_test(switches_choose_the_domain_and_the_limits),
         cmocka_unit_test(members_that_no_switch_concerns_are_left_alone),
         cmocka_unit_test(numbers_start_at_one_without_z),

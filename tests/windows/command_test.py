@@ -24,6 +24,16 @@ class Windows(CommandTest):
         needed = {line.split()[-1].lower() for line in table.splitlines() if "DLL Name" in line}
         self.assertEqual(needed, {"kernel32.dll", "advapi32.dll", "msvcrt.dll", "api-ms-win-core-synch-l1-2-0.dll"})
 
+    @unittest.skipUnless("PRIVTM_NATIVE" in os.environ, "PRIVTM_NATIVE does not name a build for Linux")
+    def test_deterministic_outputs_are_those_of_linux(self):
+        self.privtm("gen", "circuit", "-n", 6, "-o", "c.dsn")
+        self.privtm("gen", "points", "-n", 20000, "-o", "p.node")
+        for *command, suffix in ("route", DEMO, "kicad_pcb"), ("route", "c.dsn", "ses"), ("mesh", "p.node", "msh"):
+            for name, program in ("windows", PRIVTM), ("linux", os.environ["PRIVTM_NATIVE"]):
+                self.privtm(*command, "--deterministic", "-o", f"{name}.{suffix}", program=program)
+            windows, linux = ((self.folder / f"{name}.{suffix}").read_bytes() for name in ("windows", "linux"))
+            self.assertTrue(windows == linux, suffix)
+
     def test_files_beside_an_input_are_found_by_backslashes(self):
         folder = self.folder / "v1.2"
         folder.mkdir()

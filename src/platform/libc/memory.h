@@ -94,10 +94,10 @@ static inline void discard_pages(void *first, size_t bytes)
 }
 #endif
 
-/* Only Linux needs asking. FreeBSD decides by itself, and Windows wants a privilege. */
+/* Where the system takes this hint. FreeBSD decides by itself, and Windows wants a privilege. */
 static inline void advise_huge_pages(void *first, size_t bytes, bool wanted)
 {
-#ifdef BACK_END_LINUX
+#ifdef MADV_HUGEPAGE
     madvise(first, bytes, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 #else
     (void)first;

@@ -32,6 +32,8 @@ void process_start(const char *own_name)
     (void)own_name;
     for (int descriptor = 0; descriptor < 3; descriptor++)
         _setmode(descriptor, _O_BINARY);
+    /* Windows buffers it unless it is a console, which would hold progress back. */
+    setvbuf(stderr, NULL, _IONBF, 0);
     console_code_page = GetConsoleOutputCP();
     if (SetConsoleOutputCP(CP_UTF8))
         atexit(restore_console);
