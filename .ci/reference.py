@@ -14,7 +14,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs/reference.md"
 # These macros would hide the declarations around them from ctags.
-IGNORED = "PTM_API,PTM_NORETURN,PTM_PRINTF+,PTM_INLINE,PTM_ACCESS,PTM_CXX_INLINE,PTM_BEGIN_DECLS,PTM_END_DECLS,__attribute__+"
+IGNORED = (
+    "PTM_API,PTM_NORETURN,PTM_PRINTF+,PTM_INLINE,PTM_ACCESS,PTM_CXX_INLINE,PTM_BEGIN_DECLS,PTM_END_DECLS,__attribute__+"
+)
 
 
 def tags(headers: list[Path]) -> Iterator[dict[str, str]]:

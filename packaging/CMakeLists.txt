@@ -6,6 +6,12 @@ install(EXPORT privtm NAMESPACE privtm:: FILE privtm-targets.cmake DESTINATION $
 write_basic_package_version_file(privtm-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES privtm-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/privtm-config-version.cmake DESTINATION ${package_folder})
 
+if(WIN32)
+  set(system_flags -lsynchronization)
+elseif(NOT APPLE)
+  set(system_flags -Wl,-z,now)
+endif()
+
 # Paths are relative to the file, so an install can be moved. A last argument is the headers' folder.
 file(RELATIVE_PATH to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
 function(package_config name description requires private_libraries)

@@ -16,6 +16,8 @@ from typing import Any, Callable
 
 BOARD = "board.kicad_pcb"
 _BUNDLED = {("linux", "x86_64"): "linux/privtm", ("win32", "AMD64"): "windows/privtm.exe"}
+# A program that a desktop starts, as on macOS, does not get the path of the user's shell.
+USUAL_FOLDERS = [] if os.name == "nt" else [os.path.expanduser("~/.local/bin"), "/usr/local/bin", "/opt/homebrew/bin"]
 _PROGRESS = re.compile(r"(\d+) of (\d+) connections made")
 # Otherwise Windows would open a console for the program.
 _QUIETLY: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
@@ -44,7 +46,8 @@ def _can_route(program: str) -> bool:
 
 
 def find_program(folder: Path = Path(__file__).parent) -> str:
-    candidates = [shutil.which("privtm")]
+    places = list(dict.fromkeys(os.get_exec_path() + USUAL_FOLDERS))
+    candidates = [shutil.which("privtm", path=place) for place in places]
     if name := _BUNDLED.get((sys.platform, platform.machine())):
         bundled = folder / "bin" / name
         # KiCad unpacks a package without its files' modes.
@@ -56,7 +59,7 @@ def find_program(folder: Path = Path(__file__).parent) -> str:
             return os.path.abspath(program)
     raise RouterError(
         "The plugin has no program that runs on this system. Install privtm 0.4 or later in one of these folders:\n"
-        + "\n".join(os.get_exec_path())
+        + "\n".join(places)
     )
 
 

@@ -24,7 +24,7 @@ class Router(CommandTest):
 
     def found(self, system, machine):
         with mock.patch("sys.platform", system), mock.patch("platform.machine", lambda: machine):
-            with mock.patch.dict(os.environ, PATH=str(self.folder / "path")):
+            with mock.patch.dict(os.environ, PATH=str(self.folder / "path")), mock.patch("router.USUAL_FOLDERS", []):
                 return Path(router.find_program(self.folder)).relative_to(self.folder).as_posix()
 
     def test_the_bundled_program_comes_first_if_it_runs(self):

@@ -81,7 +81,8 @@ static bool identify(HANDLE file, file_identity *identity)
         return false;
     *identity = (file_identity){facts.dwVolumeSerialNumber,
                                 (uint64_t)facts.nFileIndexHigh << 32 | facts.nFileIndexLow};
-    return true;
+    /* Some network drives give every file the number 0. */
+    return identity->number != 0;
 }
 
 /* Merely to open a pipe, as \\.\pipe\NAME, is to use it up. Every device has such a full name. */
