@@ -38,17 +38,11 @@ static inline void *heap_alloc_aligned(size_t alignment, size_t bytes)
 #else
 #define HEAP_FREE_ALIGNED free
 
+/* Some C libraries refuse a small alignment, or a size that the alignment does not divide. */
 static inline void *heap_alloc_aligned(size_t alignment, size_t bytes)
 {
-#ifdef BACK_END_LINUX
-    return aligned_alloc(alignment, bytes);
-#else
-    /* Elsewhere aligned_alloc refuses a size that the alignment does not divide. */
-    void *block;
-    return posix_memalign(&block, alignment < sizeof block ? sizeof block : alignment, bytes) == 0
-               ? block
-               : NULL;
-#endif
+    const size_t unit = alignment < sizeof(void *) ? sizeof(void *) : alignment;
+    return bytes <= SIZE_MAX - unit ? aligned_alloc(unit, (bytes + unit - 1) / unit * unit) : NULL;
 }
 #endif
 
