@@ -159,7 +159,7 @@ def mesh(
         segments enclose, or else the convex hull, and its first points are these.
     min_angle: in degrees. With 0, only `max_area` and `size` add vertices.
     size: the longest edge allowed, as a number or as a function of x and y. Python runs one call at a time, so
-        only a compiled function, such as a `numba.cfunc`, leaves the mesher more than one thread.
+        only a compiled function, as `ctypes` gives it, leaves the mesher more than one thread.
     max_vertices: refinement stops here.
     deterministic: the same mesh in every run, at any number of threads.
     """

@@ -29,8 +29,7 @@ static inline void wait_for_neighbour(backoff *wait, uint32_t spins)
 /* Whether the wait has outlasted its spinning, so that a caller who can be woken should sleep. */
 bool ptm_backoff_is_long(const backoff *wait);
 
-/* Sleeps for about that long. Like the other sleeps, it keeps errno and is no cancellation point.
- */
+/* Sleeps for about that long. No sleep here changes errno, or is a cancellation point. */
 void ptm_nap(uint32_t microseconds);
 
 /* Sleeps while `word` holds `expected`, for at most `microseconds`. It may return early. */

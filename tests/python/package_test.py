@@ -235,7 +235,12 @@ class Plain(unittest.TestCase):
         maths = ctypes.CDLL("msvcrt" if os.name == "nt" else ctypes.util.find_library("m"))
         name = "_hypot" if os.name == "nt" else "hypot"
         compiled = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double, ctypes.c_double)((name, maths))
-        for size, limit in (0.3, lambda x, y: 0.3), (graded, graded), (compiled, np.hypot):
+
+        def wrapper(x, y):
+            raise AssertionError("its compiled form should have been called")
+
+        wrapper.ctypes = compiled
+        for size, limit in (0.3, lambda x, y: 0.3), (graded, graded), (compiled, np.hypot), (wrapper, np.hypot):
             made = privtm.mesh(np.add(SQUARE, 0.01), size=size, threads=3)
             longest = np.abs(sides(made.points, made.triangles) @ [1, 1j]).max(axis=1)
             shares = longest / limit(*made.points[made.triangles].mean(axis=1).T)

@@ -53,16 +53,14 @@ static json_t *track_as_json(const pcb_design *design, const ptm_pcb_track *trac
 static json_t *via_as_json(const pcb_design *design, const ptm_pcb_routes *routes, size_t index)
 {
     const ptm_pcb_via_sizes *const sizes = ptm_pcb_sizes_of_via(routes, index);
-    const uint32_t outer_ends =
-        (uint32_t)(sizes->first_layer == 0) + (sizes->last_layer == design->layer_count - 1);
-    const char *const type =
-        outer_ends == 2                                                                  ? "through"
-        : design->format == FORMAT_KICAD && design->spare_sources[sizes->spare].is_micro ? "micro"
-        : outer_ends == 1                                                                ? "blind"
-                                                                                         : "buried";
+    static const char *const types[] = {[VIA_THROUGH] = "through",
+                                        [VIA_BLIND] = "blind",
+                                        [VIA_BURIED] = "buried",
+                                        [VIA_MICRO] = "micro"};
     return json_pack(
         "{sosss[oo]sisiso}", "net", text_as_json(net_spelling(design, routes->vias[index].net)),
-        "type", type, "layers", text_as_json(design->layer_names[sizes->first_layer]),
+        "type", types[kind_of_via(design, sizes)], "layers",
+        text_as_json(design->layer_names[sizes->first_layer]),
         text_as_json(design->layer_names[sizes->last_layer]), "diameter", sizes->diameter, "drill",
         sizes->drill, "at", point_as_json(design, routes->vias[index].at));
 }

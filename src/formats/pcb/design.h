@@ -134,6 +134,19 @@ static inline const char *net_spelling(const pcb_design *design, int32_t net)
     return source->spelling ? source->spelling : source->name;
 }
 
+typedef enum via_kind { VIA_THROUGH, VIA_BLIND, VIA_BURIED, VIA_MICRO } via_kind;
+
+static inline via_kind kind_of_via(const pcb_design *design, const ptm_pcb_via_sizes *sizes)
+{
+    const bool at_front = sizes->first_layer == 0,
+               at_back = sizes->last_layer == design->layer_count - 1;
+    if (at_front && at_back)
+        return VIA_THROUGH;
+    if (design->format == FORMAT_KICAD && design->spare_sources[sizes->spare].is_micro)
+        return VIA_MICRO;
+    return at_front || at_back ? VIA_BLIND : VIA_BURIED;
+}
+
 /* Replaces control characters, which a terminal would obey. */
 void make_printable(char *text);
 

@@ -153,9 +153,3 @@ void ptm_wake_turn(_Atomic uint32_t *word, uint32_t ticket)
 {
     wake(word, UINT32_C(1) << ticket % 32);
 }
-
-void ptm_nap(uint32_t microseconds)
-{
-    _Atomic uint32_t never = 0;
-    ptm_sleep_while(&never, 0, microseconds);
-}

@@ -30,7 +30,7 @@ bool ptm_thread_start(const thread_settings *creator, uint32_t distance, void *(
 void ptm_thread_adopt(const thread_settings *wanted, uint32_t distance, cpu_mask *allowed)
 {
     (void)distance;
-    *allowed = wanted->allowed;
+    (void)allowed;
     set_floating_point_mode(wanted->floating_point);
 }
 

@@ -48,7 +48,7 @@ static void assign_bus(pcb_reader *in, const char *pattern, const char *name)
     const unsigned long last = strtoul(end + 2, &end, 10);
     const size_t stem = (size_t)(bracket - pattern);
     for (uint32_t net = 0; strcmp(end, "]") == 0 && net < kicad_of(in)->nets.count; net++) {
-        const char *const spelling = kicad_of(in)->nets.items[net].spelling;
+        const char *const spelling = net_spelling(in->design, (int32_t)net);
         char *rest;
         if (strncmp(spelling, pattern, stem) != 0)
             continue;
@@ -72,7 +72,7 @@ static void assign_by_pattern(pcb_reader *in, const char *pattern, const char *n
     if (pcb_check_memory(in, NULL, match && limits))
         pcre2_set_match_limit(limits, MOST_MATCH_STEPS);
     for (uint32_t net = 0; net < kicad_of(in)->nets.count && !pcb_failed(in); net++) {
-        const char *const spelling = kicad_of(in)->nets.items[net].spelling;
+        const char *const spelling = net_spelling(in->design, (int32_t)net);
         const int found = code ? pcre2_match(code, (PCRE2_SPTR)spelling, PCRE2_ZERO_TERMINATED, 0,
                                              PCRE2_ANCHORED, match, limits)
                                : PCRE2_ERROR_NOMATCH;

@@ -39,8 +39,7 @@ static int32_t net_named(pcb_reader *in, const sexpr *name, const sexpr *referen
         pcb_fail(in, name, "a net's name is too long, expected at most %d bytes",
                  SEXPR_LONGEST_WORD);
     const int32_t net = build_net(in, name, as_shown(in, name, name->text));
-    if (net == PTM_PCB_NO_NET ||
-        !PCB_APPEND(in, name, kicad_of(in)->nets, (kicad_net){.spelling = name->text}))
+    if (net == PTM_PCB_NO_NET || !PCB_APPEND(in, name, kicad_of(in)->nets, (kicad_net){0}))
         return PTM_PCB_NO_NET;
     in->design->net_sources.items[net].spelling = name->text;
     in->design->net_sources.items[net].code =
@@ -91,5 +90,5 @@ void kicad_read_nets(pcb_reader *in)
     }
     find_nets_in(in, in->root);
     for (uint32_t net = 0; net < kicad_of(in)->nets.count && !pcb_failed(in); net++)
-        intent_find_partner(in, net, kicad_of(in)->nets.items[net].spelling);
+        intent_find_partner(in, net, net_spelling(in->design, (int32_t)net));
 }

@@ -94,7 +94,7 @@ static bool is_in_pair(const pcb_reader *in, int32_t net, const char *pattern)
 {
     if (net == PTM_PCB_NO_NET || !in->design->nets.items[net].pair)
         return false;
-    const char *const one = kicad_of(in)->nets.items[net].spelling;
+    const char *const one = net_spelling(in->design, net);
     char stem[SEXPR_LONGEST_WORD + 1];
     size_t length = strlen(one);
     while (!strchr("PN+-", one[length - 1]))
@@ -145,7 +145,7 @@ static bool answer(const pcb_reader *in, const kicad_question *asked, const kica
                               asked->is_negated;
     case OF_NET:
         return has_net &&
-               compare(asked, of->net == PTM_PCB_NO_NET ? "" : state->nets.items[of->net].spelling);
+               compare(asked, of->net == PTM_PCB_NO_NET ? "" : net_spelling(in->design, of->net));
     case OF_PAD_TYPE:
         return compare(asked, of->pad_type);
     case OF_PAD_NUMBER:

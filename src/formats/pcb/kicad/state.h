@@ -31,9 +31,8 @@ typedef struct class_link {
 } class_link;
 
 typedef struct kicad_net {
-    const char *spelling; /* As the file has it, with {slash} and the like. */
-    class_link *classes;  /* By priority. */
-    bool has_default;     /* The default class gives it something. */
+    class_link *classes; /* By priority. */
+    bool has_default;    /* The default class gives it something. */
 } kicad_net;
 
 /* Board Setup > Constraints. The rest of them are in the design's board. */

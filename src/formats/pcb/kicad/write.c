@@ -109,13 +109,12 @@ static void end_item(writing *to, int32_t net)
 /* With the blank before it. Only KiCad 10 tells a buried via from a blind one. */
 static const char *type_of_via(const pcb_design *design, const ptm_pcb_via_sizes *sizes)
 {
-    const bool at_front = sizes->first_layer == 0,
-               at_back = sizes->last_layer == design->layer_count - 1;
-    if (at_front && at_back)
-        return "";
-    if (design->spare_sources[sizes->spare].is_micro)
-        return " micro";
-    return at_front || at_back || design->kicad.version < KICAD_10 ? " blind" : " buried";
+    const char *const words[] = {[VIA_THROUGH] = "",
+                                 [VIA_BLIND] = " blind",
+                                 [VIA_BURIED] =
+                                     design->kicad.version < KICAD_10 ? " blind" : " buried",
+                                 [VIA_MICRO] = " micro"};
+    return words[kind_of_via(design, sizes)];
 }
 
 static void write_copper(writing *to, const ptm_pcb_routes *routes)
