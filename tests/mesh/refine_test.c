@@ -17,7 +17,7 @@ static ptm_mesh_input rooms(void)
 
 static ptm_mesh_input cloud(size_t count)
 {
-    static ptm_point points[3000];
+    static ptm_point points[9000];
     uint64_t random = 5;
     for (size_t i = 0; i < count; i++) {
         points[i].x = 2 * random_unit(&random);
@@ -69,20 +69,72 @@ TEST(workers_that_meet_keep_the_mesh_whole)
     }
 }
 
-TEST(a_deterministic_mesh_does_not_depend_on_the_threads)
+static void assert_deterministic(const ptm_mesh_input *input, ptm_mesh_options options)
 {
-    const ptm_mesh_input input = cloud(3000);
-    ptm_mesh_options options = {.min_angle = 30, .threads = 1, .flags = PTM_MESH_DETERMINISTIC};
-    ptm_mesh *first = audited_mesh(&input, options);
+    options.flags |= PTM_MESH_DETERMINISTIC;
+    options.threads = 1;
+    ptm_mesh *first = audited_mesh(input, options);
     for (options.threads = 2; options.threads <= 5; options.threads += 3) {
-        ptm_mesh *mesh = audited_mesh(&input, options);
+        ptm_mesh *mesh = audited_mesh(input, options);
+        assert_int_equal(mesh->point_count, first->point_count);
         assert_int_equal(mesh->triangle_count, first->triangle_count);
         assert_memory_equal(mesh->points, first->points, mesh->point_count * sizeof(ptm_point));
         assert_memory_equal(mesh->triangles, first->triangles,
                             3 * mesh->triangle_count * sizeof(uint32_t));
+        assert_memory_equal(mesh->left, first->left, sizeof mesh->left);
         ptm_mesh_destroy(mesh);
     }
     ptm_mesh_destroy(first);
+}
+
+TEST(a_deterministic_mesh_does_not_depend_on_the_threads)
+{
+    const ptm_mesh_input input = cloud(3000);
+    assert_deterministic(&input, (ptm_mesh_options){.min_angle = 30});
+}
+
+static double finer_at_one_end(ptm_point at, void *arg)
+{
+    (void)arg;
+    return at.x < 0.1 && at.y < 0.2 ? 0.002 : 0;
+}
+
+TEST(subdomains_do_not_depend_on_the_threads)
+{
+    ptm_mesh_input input = cloud(9000);
+    input.segments = (const uint32_t[]){0, 1, 1, 2, 2, 3, 3, 0, 0, 2, 1, 3, 10, 11, 12, 13};
+    input.segment_count = 8;
+    assert_deterministic(&input, (ptm_mesh_options){.min_angle = 28});
+    assert_deterministic(&input, (ptm_mesh_options){.size_at = finer_at_one_end});
+    assert_deterministic(&input, (ptm_mesh_options){.min_angle = 30, .max_vertices = 14000});
+}
+
+TEST(under_auto_only_the_interfaces_of_subdomains_need_commits)
+{
+    const ptm_mesh_input input = cloud(9000);
+    ptm_domain_options settings = PTM_DOMAIN_OPTIONS_INIT;
+    assert_ok(ptm_domain_settings(domain, &settings));
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 25, .threads = 2});
+    const uint64_t added = mesh->point_count - input.point_count;
+    assert_int_equal(left_bad(mesh), 0);
+    assert_true(fabs(mesh_area(mesh) - 2) < 1e-9);
+    if (settings.policy == PTM_POLICY_AUTO)
+        assert_in_range(total_stats().commits, added / 100, added / 2);
+    else
+        assert_true(total_stats().commits >= added);
+    ptm_mesh_destroy(mesh);
+}
+
+TEST(subdomains_spend_a_budget_exactly)
+{
+    const ptm_mesh_input input = cloud(9000);
+    for (uint64_t budget = 9100; budget < 20000; budget += 5003) {
+        ptm_mesh *mesh = audited_mesh(
+            &input, (ptm_mesh_options){.min_angle = 33, .max_vertices = budget, .threads = 2});
+        assert_int_equal(mesh->point_count, budget);
+        assert_int_equal(left_bad(mesh), mesh->below_angle);
+        ptm_mesh_destroy(mesh);
+    }
 }
 
 static void note_progress(uint64_t done, uint64_t total, void *arg)
@@ -114,6 +166,39 @@ TEST(a_few_triangles_grow_into_many)
     assert_int_equal(left_bad(mesh), 0);
     assert_in_range(mesh->triangle_count, 40000, 80000);
     audit_segments(&input, mesh, 1e-12);
+    ptm_mesh_destroy(mesh);
+}
+
+/* Each stage scans again what the last one has left, and moves the given triangles. */
+TEST(a_mesh_that_grows_in_stages_keeps_its_labels_and_counts)
+{
+    const ptm_mesh_input input = {.size = sizeof input,
+                                  .points = (const ptm_point[]){{0, 0}, {2, 0}, {2, 0.2}, {0, 1}},
+                                  .point_count = 4,
+                                  .segments = (const uint32_t[]){0, 2},
+                                  .segment_count = 1,
+                                  .triangles = (const uint32_t[]){0, 1, 2, 0, 2, 3},
+                                  .triangle_count = 2,
+                                  .triangle_attributes = (const double[]){5, 7},
+                                  .triangle_attribute_count = 1,
+                                  .triangle_max_areas = (const double[]){1e-6, 4e-6}};
+    uint64_t latest[2] = {0, 0};
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.min_angle = 20,
+                                                             .threads = 2,
+                                                             .flags = PTM_MESH_DETERMINISTIC,
+                                                             .progress = note_progress,
+                                                             .progress_arg = latest});
+    for (size_t i = 0; i < mesh->triangle_count; i++) {
+        const uint32_t *const corner = mesh->triangles + 3 * i;
+        const ptm_point a = mesh->points[corner[0]], b = mesh->points[corner[1]],
+                        c = mesh->points[corner[2]], middle = centroid(a, b, c);
+        const bool is_first = middle.y < middle.x / 10;
+        assert_true(mesh->triangle_attributes[i] == (is_first ? 5 : 7));
+        assert_true(doubled_area(a, b, c) <= 2 * input.triangle_max_areas[!is_first]);
+    }
+    assert_in_range(mesh->below_angle, 1, 100);
+    assert_int_equal(left_bad(mesh), mesh->below_angle);
+    assert_int_equal(latest[0], latest[1]);
     ptm_mesh_destroy(mesh);
 }
 
@@ -333,9 +418,13 @@ int main(void)
 {
     const struct CMUnitTest concurrent[] = {
         DOMAIN_TEST(every_mode_refines_a_cloud),
+        DOMAIN_TEST(under_auto_only_the_interfaces_of_subdomains_need_commits),
         DOMAIN_TEST(workers_that_meet_keep_the_mesh_whole),
     };
     const struct CMUnitTest others[] = {
+        DOMAIN_TEST(subdomains_do_not_depend_on_the_threads),
+        DOMAIN_TEST(subdomains_spend_a_budget_exactly),
+        DOMAIN_TEST(a_mesh_that_grows_in_stages_keeps_its_labels_and_counts),
         DOMAIN_TEST(a_deterministic_mesh_does_not_depend_on_the_threads),
         DOMAIN_TEST(progress_rises_and_ends_at_its_total),
         DOMAIN_TEST(a_few_triangles_grow_into_many),

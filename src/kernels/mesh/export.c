@@ -174,7 +174,7 @@ static ptm_status export_point_block(block part, void *arg)
         if (number == NONE)
             continue;
         ((ptm_point *)result->points)[number] = !given ? mesh->points[i]
-                                                : result->merged_points
+                                                : mesh->has_moved_points
                                                     ? mesh->points[mesh->vertex_of[i]]
                                                     : input->points[i];
         if (width != 0)

@@ -3,7 +3,7 @@
 #include "kernels/mesh/export.h"
 #include "kernels/mesh/features.h"
 #include "kernels/mesh/refine/estimate.h"
-#include "kernels/mesh/refine/rounds.h"
+#include "kernels/mesh/refine/stages.h"
 #include "kernels/mesh/triangulate/adopt.h"
 #include "kernels/mesh/triangulate/build.h"
 #include "kernels/mesh/triangulation.h"

@@ -157,12 +157,27 @@ static bool are_two_pairs(double a, double b, double c, double d)
     return (a == b && c == d) || (a == c && b == d) || (a == d && b == c);
 }
 
+/* With whole coordinates that differ by less than this, no term of the determinant is rounded. */
+static const double SMALL_SPAN = 4096;
+
+static bool is_whole(double value)
+{
+    return fabs(value) < INT32_MAX && value == (int32_t)value;
+}
+
 int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
                             double dx, double dy)
 {
     if (are_two_pairs(ax, bx, cx, dx) && are_two_pairs(ay, by, cy, dy))
         return 0;
-    return exact_sign((const double[]){ax, ay, bx, by, cx, cy, dx, dy}, 8);
+    const double all[] = {ax, ay, bx, by, cx, cy, dx, dy};
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        if (!is_whole(all[i]) || fabs(all[i] - all[6 + i % 2]) >= SMALL_SPAN)
+            return exact_sign(all, 8);
+    const ptm_point a = {ax - dx, ay - dy}, b = {bx - dx, by - dy}, c = {cx - dx, cy - dy};
+    const double total = dot(a, a) * cross_product(b, c) + dot(b, b) * cross_product(c, a) +
+                         dot(c, c) * cross_product(a, b);
+    return (total > 0) - (total < 0);
 }
 
 /* The last point is lifted off the paraboloid a little (Edelsbrunner and Muecke, 1990). */

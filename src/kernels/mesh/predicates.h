@@ -18,7 +18,8 @@ int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, do
 int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
                             double dx, double dy);
 
-/* As the second, but never 0: of four cocircular points, the last by x and y counts as outside. */
+/* As the second, but never 0: of four cocircular points, the last by x and y counts as outside.
+ * With it, a set of points has only one Delaunay triangulation. */
 int32_t ptm_perturbed_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
                                 double dx, double dy);
 
@@ -33,33 +34,27 @@ static inline double turn(ptm_point a, ptm_point b, ptm_point c)
     return ptm_exact_turn(a.x, a.y, b.x, b.y, c.x, c.y);
 }
 
-static inline __attribute__((always_inline)) bool test_circle(ptm_point a, ptm_point b, ptm_point c,
-                                                              ptm_point d, bool breaks_ties)
+/* False if rounding may have given `estimate` the wrong sign. It is positive if d is inside. */
+static inline __attribute__((always_inline)) bool
+estimate_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d, double *estimate)
 {
     const double ax = a.x - d.x, ay = a.y - d.y;
     const double bx = b.x - d.x, by = b.y - d.y;
     const double cx = c.x - d.x, cy = c.y - d.y;
     const double a2 = ax * ax + ay * ay, b2 = bx * bx + by * by, c2 = cx * cx + cy * cy;
-    const double estimate =
-        a2 * (bx * cy - cx * by) + b2 * (cx * ay - ax * cy) + c2 * (ax * by - bx * ay);
+    *estimate = a2 * (bx * cy - cx * by) + b2 * (cx * ay - ax * cy) + c2 * (ax * by - bx * ay);
     /* |bx cy| + |cx by| is at most (b2 + c2) / 2, so this is at least the terms' absolute sum. */
     const double terms = a2 * (b2 + c2) + b2 * c2;
-    if (__builtin_expect(fabs(estimate) > 0x1p-49 * terms + 1e-200, 1))
-        return estimate > 0;
-    return (breaks_ties ? ptm_perturbed_in_circle : ptm_exact_in_circle)(a.x, a.y, b.x, b.y, c.x,
-                                                                         c.y, d.x, d.y) > 0;
+    return __builtin_expect(fabs(*estimate) > 0x1p-49 * terms + 1e-200, 1);
 }
 
 /* Whether d is strictly inside the circle through a, b, c, which turn left. */
 static inline bool in_circle(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
 {
-    return test_circle(a, b, c, d, false);
-}
-
-/* With this one, a set of points has only one Delaunay triangulation. */
-static inline bool in_circle_without_ties(ptm_point a, ptm_point b, ptm_point c, ptm_point d)
-{
-    return test_circle(a, b, c, d, true);
+    double estimate;
+    return estimate_circle(a, b, c, d, &estimate)
+               ? estimate > 0
+               : ptm_exact_in_circle(a.x, a.y, b.x, b.y, c.x, c.y, d.x, d.y) > 0;
 }
 
 #endif

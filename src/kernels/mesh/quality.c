@@ -15,6 +15,7 @@ criteria ptm_mesh_criteria(const triangulation *mesh)
         .petal_centre = angle > 0 ? 0.5 / tan(aim) : INFINITY,
         .lens_cosine = has_flag(mesh, PTM_MESH_CONFORMING) ? 0 : lens * lens,
         .most_strain = options->min_angle <= 36 ? 64 : 4,
+        .slack = 1,
         .limits_size = options->max_area > 0 || options->max_edge > 0 || options->size_at ||
                        options->too_large || mesh->input.triangle_max_areas,
         .conforming = has_flag(mesh, PTM_MESH_CONFORMING),
@@ -24,14 +25,15 @@ criteria ptm_mesh_criteria(const triangulation *mesh)
     return wanted;
 }
 
-bool ptm_mesh_is_too_large(const triangulation *mesh, const triangle *one, const shape *form)
+bool ptm_mesh_is_too_large(const triangulation *mesh, const criteria *wanted, const triangle *one,
+                           const shape *form)
 {
     const ptm_mesh_options *const options = &mesh->options;
     const double longest = GREATER(GREATER(form->squared[0], form->squared[1]), form->squared[2]);
-    if (form->doubled_area > 2 * area_limit(mesh, one->label) ||
-        (options->max_edge > 0 && longest > options->max_edge * options->max_edge))
+    if (form->doubled_area > 2 * wanted->slack * area_limit(mesh, one->label) ||
+        (options->max_edge > 0 && longest > wanted->slack * options->max_edge * options->max_edge))
         return true;
-    if (!options->size_at && !options->too_large)
+    if ((!options->size_at && !options->too_large) || wanted->slack > 1)
         return false;
     const ptm_point *const points = mesh->points;
     const ptm_point corners[3] = {points[one->corner[0]], points[one->corner[1]],

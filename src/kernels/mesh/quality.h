@@ -12,6 +12,7 @@ typedef struct criteria {
     double petal_centre; /* Likewise. */
     double lens_cosine;  /* Squared. A point that sees a segment at a wider angle encroaches. */
     double most_strain;
+    double slack; /* Limits on area, and on the square of an edge, are this many times as large. */
     bool limits_size;
     bool conforming;
 } criteria;
@@ -23,7 +24,8 @@ typedef struct shape {
 } shape;
 
 criteria ptm_mesh_criteria(const triangulation *mesh);
-bool ptm_mesh_is_too_large(const triangulation *mesh, const triangle *one, const shape *form);
+bool ptm_mesh_is_too_large(const triangulation *mesh, const criteria *wanted, const triangle *one,
+                           const shape *form);
 
 /* In a conforming mesh, a side that must be split because its triangle is obtuse there; or NONE. */
 uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one,
@@ -66,7 +68,7 @@ static inline bool is_skinny(const criteria *wanted, const shape *form)
 static inline bool is_oversized(const triangulation *mesh, const criteria *wanted,
                                 const triangle *one, const shape *form)
 {
-    return (wanted->limits_size && ptm_mesh_is_too_large(mesh, one, form)) ||
+    return (wanted->limits_size && ptm_mesh_is_too_large(mesh, wanted, one, form)) ||
            (wanted->conforming && ptm_mesh_encroached_side(mesh, one, form) != NONE);
 }
 

@@ -53,12 +53,14 @@ typedef struct triangulation {
     uint32_t least_vertices; /* That the limits on size need, by a low estimate. */
     uint32_t
         *point_of; /* For each given vertex, the first point of the input that it stands for. */
-    uint32_t *vertex_of; /* For each point of the input. */
+    uint32_t *vertex_of;   /* For each point of the input. */
+    bool has_moved_points; /* Some were merged into one that is not at the very same place. */
 
     triangle *triangles;
     uint32_t triangle_count;
     uint32_t triangle_capacity;
     triangle *given_triangles; /* A copy, if they carry attributes or limits. Labels index it. */
+    bool is_reordered;         /* Refinement has moved the triangles to other slots. */
 
     edge_map edges;
     feature *features;

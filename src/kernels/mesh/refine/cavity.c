@@ -65,8 +65,7 @@ ALWAYS_INLINE bool add_to_cavity(refiner *worker, uint32_t slot)
 }
 
 /* Pushes a side whose turn comes later, and fetches the triangle beyond it meanwhile. */
-ALWAYS_INLINE void push_side(const refiner *worker, const triangle *all, side_id side,
-                             uint32_t *depth)
+ALWAYS_INLINE void push_side(refiner *worker, const triangle *all, side_id side, uint32_t *depth)
 {
     const uint32_t outer = peek_link(worker, &all[slot_of(side)], side & 3);
     __builtin_prefetch(&all[slot_of(outer)]);
@@ -117,7 +116,7 @@ static bool grow_cavity(refiner *worker, side_id entry, bool whole)
  * Walks to the triangle that holds the point, or to the segment that hides it. The point is in the
  * circumcircle of every triangle on the way, so it is beyond only one side of each.
  */
-static side_id walk(const refiner *worker, side_id entry, bool *hidden)
+static side_id walk(refiner *worker, side_id entry, bool *hidden)
 {
     const triangle *const all = worker->mesh->triangles;
     const ptm_point *const points = worker->mesh->points;
@@ -164,6 +163,8 @@ static outcome plan_split(refiner *worker, side_id side)
     const triangulation *const mesh = worker->mesh;
     plan *const next = &worker->next;
     const uint32_t tail = tail_of(mesh->triangles, side), head = head_of(mesh->triangles, side);
+    if (next->meets_interface)
+        return PLAN_FOREIGN;
     next->point = ptm_mesh_split_point(mesh, ptm_mesh_feature_under(mesh, tail, head), tail, head);
     next->cavity_count = next->boundary_count = 0;
     const uint32_t twin = peek_link(worker, &mesh->triangles[slot_of(side)], side & 3);
@@ -271,6 +272,8 @@ static outcome make_plan(refiner *worker)
         stored->label,
         {{peek_link(worker, stored, 0), peek_link(worker, stored, 1), peek_link(worker, stored, 2)},
          next->target.generation}};
+    if (next->meets_interface)
+        return PLAN_FOREIGN;
     const shape form = shape_in(mesh, &bad);
     const bool oversized = is_oversized(mesh, wanted, &bad, &form);
     if (!oversized && ptm_mesh_is_in_small_angle(mesh, wanted, &bad, &form))
@@ -280,6 +283,8 @@ static outcome make_plan(refiner *worker)
     const outcome kind = encroached != NONE
                              ? plan_split(worker, side_of(next->target.slot, encroached))
                              : plan_point(worker, &bad, &form);
+    if (next->meets_interface)
+        return PLAN_FOREIGN;
     if (kind != PLAN_INSERT && kind != PLAN_SPLIT)
         return kind;
 
@@ -300,5 +305,6 @@ static outcome make_plan(refiner *worker)
 void ptm_mesh_plan(refiner *worker)
 {
     worker->next.cavity_count = worker->next.boundary_count = 0;
+    worker->next.meets_interface = false;
     worker->next.result = make_plan(worker);
 }

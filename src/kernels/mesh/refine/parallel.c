@@ -80,7 +80,7 @@ static ptm_status refine_privatizing(refiner *worker)
     return status;
 }
 
-static ptm_status refine_sequentially(refiner *worker)
+static ptm_status refine_plainly(refiner *worker)
 {
     const plan *const next = &worker->next;
     triangle *const all = worker->mesh->triangles;
@@ -100,6 +100,6 @@ static ptm_status refine_sequentially(refiner *worker)
 ptm_status ptm_mesh_refine_triangle(refiner *worker)
 {
     return worker->section                                ? refine_privatizing(worker)
-           : worker->mesh->options.mode == PTM_MODE_WHOLE ? ptm_mesh_refine_whole(worker)
-                                                          : refine_sequentially(worker);
+           : worker->shared->kept_apart == BY_TRANSACTION ? ptm_mesh_refine_whole(worker)
+                                                          : refine_plainly(worker);
 }

@@ -69,7 +69,7 @@ ALWAYS_INLINE bool follow(const triangulation *mesh, petal *area, voronoi_edge *
 
 /* Follows the Voronoi edges from the bad triangle's circumcentre, as far as they are in the petal.
  */
-ALWAYS_INLINE void explore(const refiner *worker, petal *area, ptm_point from, uint32_t first,
+ALWAYS_INLINE void explore(refiner *worker, petal *area, ptm_point from, uint32_t first,
                            uint32_t second)
 {
     voronoi_edge waiting[DEPTH + 1];
@@ -90,7 +90,7 @@ ALWAYS_INLINE void explore(const refiner *worker, petal *area, ptm_point from, u
     }
 }
 
-ptm_point ptm_mesh_choose_point(const refiner *worker, const triangle *bad, const shape *form)
+ptm_point ptm_mesh_choose_point(refiner *worker, const triangle *bad, const shape *form)
 {
     const criteria *const wanted = &worker->shared->wanted;
     const ptm_point *const points = worker->mesh->points;

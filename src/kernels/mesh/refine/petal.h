@@ -3,6 +3,6 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-ptm_point ptm_mesh_choose_point(const refiner *worker, const triangle *bad, const shape *form);
+ptm_point ptm_mesh_choose_point(refiner *worker, const triangle *bad, const shape *form);
 
 #endif

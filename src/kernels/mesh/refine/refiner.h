@@ -15,6 +15,7 @@ typedef enum outcome {
     PLAN_SPLIT,   /* ...or on a segment, which may leave the bad triangle in place. */
     PLAN_LEAVE,   /* For `reason`. */
     PLAN_STALE,   /* It met a triangle that another worker had destroyed. */
+    PLAN_FOREIGN, /* It met one outside the worker's subdomain. */
     PLAN_NO_ROOM, /* The worker's pool is too low. */
     PLAN_NO_MEMORY,
 } outcome;
@@ -46,6 +47,7 @@ typedef struct plan {
     ptm_point point;
     double squared_reach; /* To the nearest vertex. These two are not kept up in a split. */
     bool meets_segment;
+    bool meets_interface;
     const uint32_t *slots; /* Of the new triangles. */
     bad_list new_bad;      /* Those of them that are bad. */
 } plan;
@@ -64,21 +66,36 @@ typedef struct slot_pool {
     uint32_t triangle_end;
 } slot_pool;
 
+/* A worker keeps to `count` slots from `first`, and to those from `end_of_all` on. */
+typedef struct own_slots {
+    uint32_t first, count;
+    uint32_t end_of_all; /* Of the subdomains. With 0, every slot is the worker's. */
+} own_slots;
+
+/* How insertions are kept apart. */
+typedef enum synchronization {
+    BY_NOTHING, /* There is one worker. */
+    BY_SUBDOMAIN,
+    BY_SHORT_COMMIT,
+    BY_TRANSACTION,
+} synchronization;
+
 typedef struct refinement refinement;
 
 typedef struct refiner {
     _Alignas(UNSHARED) refinement *shared;
     const triangulation *mesh;
-    ptm_section *section; /* Peeks go through one of these two or, in sequential mode, neither. */
+    ptm_section *section; /* Peeks go through one of these two or, if nothing is shared, neither. */
     ptm_prep *prep;
+    own_slots own;
     plan next;
     ptm_word *words; /* For a commit. */
     size_t word_capacity;
     slot_pool pool;
     bad_list deferred; /* To the next round. */
+    bad_list at_interface;
     bad_list left;
     bool starved;              /* The arrays are full until the next round. */
-    uint32_t attempts;         /* In this task. */
     _Atomic uint64_t finished; /* Bad triangles, for the progress report. */
     _Atomic uint64_t found;
     _Atomic uint64_t scanned; /* Slots. */
@@ -88,11 +105,12 @@ typedef struct refiner {
 struct refinement {
     triangulation *mesh;
     criteria wanted;
-    refiner *workers; /* One for each thread or, if deterministic, each lane. */
-    uint32_t worker_count;
-    uint32_t first_slots; /* Those that the first round scans. */
-    size_t expected_bad;  /* Among them, by a sample. */
-    bad_triangle *round;  /* See pages.h. NULL in the first round. */
+    synchronization kept_apart;
+    refiner *workers;      /* One for each thread. */
+    uint32_t worker_count; /* Those that the rounds use. */
+    uint32_t first_slots;  /* Those that the first round scans. */
+    size_t expected_bad;   /* Among them, by a sample. */
+    bad_triangle *round;   /* See pages.h. NULL in the first round. */
     size_t round_count;
     uint64_t vanished; /* Deferred triangles that were gone by the next round. */
     uint32_t vertex_limit;
@@ -112,18 +130,33 @@ static inline uint32_t link_to_fan(const plan *next, uint32_t edge)
     return side_of(next->slots[edge], 0) | (next->boundary[edge].outer & FIXED);
 }
 
-/* Whether commits overlap other workers' reading. Lanes prepare together, but commit in turn. */
-static inline bool is_concurrent(const triangulation *mesh)
+static inline bool still_exists(const triangulation *mesh, bad_triangle item)
 {
-    return mesh->options.mode != PTM_MODE_SEQUENTIAL && !has_flag(mesh, PTM_MESH_DETERMINISTIC);
+    return mesh->triangles[item.slot].links.generation == item.generation;
 }
 
-ALWAYS_INLINE uint32_t peek_link(const refiner *worker, const triangle *one, uint32_t side)
+/* Whether commits overlap other workers' reading. */
+static inline bool is_concurrent(const refinement *shared)
+{
+    return shared->kept_apart == BY_SHORT_COMMIT || shared->kept_apart == BY_TRANSACTION;
+}
+
+/* A link out of the worker's subdomain ends every search, as the border does, and spoils the plan.
+ */
+ALWAYS_INLINE uint32_t peek_link(refiner *worker, const triangle *one, uint32_t side)
 {
     const uint32_t *const link = &one->links.across[side];
-    return worker->section ? PTM_PEEK(worker->section, link)
-           : worker->prep  ? PTM_PEEK(worker->prep, link)
-                           : *link;
+    if (worker->section)
+        return PTM_PEEK(worker->section, link);
+    if (worker->prep)
+        return PTM_PEEK(worker->prep, link);
+    /* Whether a slot is old or new is a toss-up, so there is no branch on that. */
+    const uint32_t slot = slot_of(*link);
+    const uint32_t is_old = -(uint32_t)(slot < worker->own.end_of_all);
+    if (__builtin_expect(((slot - worker->own.first) & is_old) <= worker->own.count - 1, 1))
+        return *link;
+    worker->next.meets_interface = true;
+    return BORDER;
 }
 
 ALWAYS_INLINE uint32_t peek_generation(const refiner *worker, const triangle *one)

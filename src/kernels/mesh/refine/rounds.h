@@ -1,8 +1,9 @@
 #ifndef PRIVTM_MESH_ROUNDS_H
 #define PRIVTM_MESH_ROUNDS_H
 
-#include "kernels/mesh/triangulation.h"
+#include "kernels/mesh/refine/refiner.h"
 
-ptm_status ptm_mesh_refine(triangulation *mesh);
+/* Refines all that is bad. If the mesh `is_scanned`, that is what the workers have deferred. */
+ptm_status ptm_mesh_run_rounds(refinement *shared, bool is_scanned);
 
 #endif

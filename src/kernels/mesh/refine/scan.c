@@ -43,7 +43,8 @@ static bool scan_pass(refiner *worker, uint32_t begin, uint32_t end)
     const refinement *const shared = worker->shared;
     const triangulation *const mesh = worker->mesh;
     const triangle *const all = mesh->triangles;
-    const uint32_t last = shared->first_slots - 1;
+    const uint32_t last =
+        (worker->own.end_of_all ? worker->own.first + worker->own.count : shared->first_slots) - 1;
     bad_triangle found[SLOTS_A_PASS];
     size_t count = 0;
     for (uint32_t slot = begin; slot < end; slot++) {
@@ -68,12 +69,12 @@ static bool scan_pass(refiner *worker, uint32_t begin, uint32_t end)
 ptm_status ptm_mesh_scan(refiner *worker, uint32_t begin, uint32_t end)
 {
     const triangulation *const mesh = worker->mesh;
-    if (is_concurrent(mesh))
+    if (is_concurrent(worker->shared))
         TRY(ptm_pin(mesh->options.domain));
     bool queued = true;
     for (; queued && begin < end; begin += SLOTS_A_PASS)
         queued = scan_pass(worker, begin, LESSER(begin + SLOTS_A_PASS, end));
-    if (is_concurrent(mesh))
+    if (is_concurrent(worker->shared))
         ptm_unpin(mesh->options.domain);
     return queued ? PTM_OK : out_of_memory();
 }

@@ -1,7 +1,6 @@
 /*
- * The three steps of parallel.c as an ordinary privatizing transaction, for the deterministic and
- * the whole modes. No short commit runs beside these, so here a generation is a word like any
- * other.
+ * The three steps of parallel.c in one transaction, for the whole mode. No short commit runs beside
+ * these, so here a generation is a word like any other.
  */
 #include "kernels/mesh/refine/steps.h"
 
@@ -51,14 +50,14 @@ static void update(ptm_tx *tx, void *arg)
     }
 }
 
-const ptm_steps ptm_mesh_steps = {prepare, validate, update};
+static const ptm_steps steps = {prepare, validate, update};
 
 /* Nested in a transaction, prepare's peeks are loads. */
 static void run_whole(ptm_tx *tx, void *arg)
 {
     refiner *const worker = arg;
     (void)tx;
-    if (ptm_privatize(worker->mesh->options.domain, &ptm_mesh_steps, worker) != PTM_OK)
+    if (ptm_privatize(worker->mesh->options.domain, &steps, worker) != PTM_OK)
         worker->next.result = PLAN_NO_MEMORY;
 }
 

@@ -130,7 +130,7 @@ ptm_status ptm_mesh_restore_order(triangulation *mesh)
 {
     const uint32_t count = (uint32_t)mesh->input.triangle_count;
     for (uint32_t slot = 0; slot < count; slot++)
-        if (mesh->triangles[slot].links.generation != FIRST_GENERATION)
+        if (mesh->is_reordered || mesh->triangles[slot].links.generation != FIRST_GENERATION)
             return PTM_OK;
     triangle *const ordered = pages_alloc(count, sizeof *ordered);
     if (!ordered)

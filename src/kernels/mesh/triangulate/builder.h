@@ -1,7 +1,7 @@
 /*
  * Building the constrained Delaunay triangulation. Outside each edge of the convex
  * hull is a triangle with the corner GHOST, so every side has a twin and every vertex a closed fan.
- * Vertex v brings the slots 2v and 2v + 1.
+ * Vertex v brings the slots 2v and 2v + 1; see canonical.h.
  */
 #ifndef PRIVTM_MESH_BUILDER_H
 #define PRIVTM_MESH_BUILDER_H
@@ -34,6 +34,7 @@ typedef struct builder {
     index_list cavity;
     index_list stack;
     boundary_list boundary;
+    bool meets_ghost;           /* GHOST is on that. */
     boundary_list far_boundary; /* On the other side of a segment. */
     polygon beside;             /* One side of a segment. */
     LIST_OF(piece) pieces;

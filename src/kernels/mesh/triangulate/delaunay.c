@@ -5,13 +5,12 @@
  */
 #include "kernels/mesh/triangulate/delaunay.h"
 
+#include "kernels/mesh/triangulate/canonical.h"
 #include "kernels/mesh/triangulate/insertion.h"
 #include "kernels/mesh/triangulate/parallel.h"
 #include "kernels/mesh/triangulate/samples.h"
-#include "kernels/mesh/triangulate/slots.h"
-#include "support/sort.h"
 
-/* A smaller round is not worth threads, and a smaller triangulation stays in the cache. */
+/* A smaller round is not worth threads. */
 enum { LEAST_PARALLEL_ROUND = 8192, STOP_CHECK_PERIOD = 1 << 16 };
 
 /* One large triangle and its three ghosts. */
@@ -38,21 +37,8 @@ static ptm_status start(builder *work)
         corner[0] = corner[1];
         corner[1] = 0;
     }
-    triangle *const all = mesh->triangles;
     memset(work->fans, 0xFF, mesh->point_count * sizeof *work->fans);
-    work->recent = 2 * corner[0] + 1;
-    all[work->recent] =
-        (triangle){{corner[0], corner[1], corner[2]}, NONE, {{0}, FIRST_GENERATION}};
-    for (size_t i = 0; i < 3; i++)
-        all[2 * (size_t)corner[i]] =
-            (triangle){{GHOST, corner[before((uint32_t)i)], corner[after((uint32_t)i)]},
-                       NONE,
-                       {{0}, FIRST_GENERATION}};
-    for (uint32_t i = 0; i < 3; i++) {
-        link_sides(all, side_of(work->recent, i), side_of(2 * corner[i], 0));
-        link_sides(all, side_of(2 * corner[i], 2), side_of(2 * corner[after(i)], 1));
-        work->fans[corner[after(i)]] = side_of(work->recent, i);
-    }
+    ptm_build_first_triangle(work, corner);
     return PTM_OK;
 }
 
@@ -73,8 +59,7 @@ static ptm_status insert(builder *work, uint32_t vertex, uint32_t *near)
     prefetch_slots(work->mesh, vertex + VERTICES_AHEAD);
     if (!ptm_build_find_cavity(work, ptm_build_locate(work, point), point))
         return out_of_memory();
-    if ((*near = ptm_build_near_vertex(work, point)) == NONE)
-        ptm_build_fill(work, vertex);
+    *near = ptm_build_fill_canonically(work, vertex);
     return PTM_OK;
 }
 
@@ -109,6 +94,7 @@ static ptm_status insert_alone(builder *work)
             TRY(insert(work, vertex, &near));
             if (near != NONE)
                 merge(mesh, vertex, near);
+            work->mesh->has_moved_points |= near != NONE;
         }
     }
     return PTM_OK;
@@ -159,5 +145,6 @@ ptm_status ptm_build_delaunay(builder *work)
         if (is_repeat(mesh, vertex))
             merge(mesh, vertex, mesh->vertex_of[mesh->point_of[vertex - 1]]);
     work->random = 0;
-    return mesh->point_count < LEAST_PARALLEL_ROUND ? PTM_OK : ptm_build_sort_slots(work);
+    work->recent = first_real_slot(mesh);
+    return PTM_OK;
 }

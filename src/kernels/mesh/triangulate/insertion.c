@@ -36,11 +36,13 @@ static bool is_between(ptm_point a, ptm_point b, ptm_point point)
 }
 
 /* A ghost's circle is the half-plane beyond its edge of the hull, and that edge itself. */
-ALWAYS_INLINE bool conflicts(const ptm_point *points, uint32_t a, uint32_t b, uint32_t c,
-                             ptm_point point)
+static __attribute__((noinline)) bool conflicts_exactly(const ptm_point *points, uint32_t a,
+                                                        uint32_t b, uint32_t c, double x, double y)
 {
+    const ptm_point point = {x, y};
     if (a != GHOST && b != GHOST && c != GHOST)
-        return in_circle_without_ties(points[a], points[b], points[c], point);
+        return ptm_perturbed_in_circle(points[a].x, points[a].y, points[b].x, points[b].y,
+                                       points[c].x, points[c].y, x, y) > 0;
     const ptm_point from = points[a == GHOST   ? b
                                   : b == GHOST ? c
                                                : a],
@@ -49,6 +51,16 @@ ALWAYS_INLINE bool conflicts(const ptm_point *points, uint32_t a, uint32_t b, ui
                                              : b];
     const double side = turn(from, to, point);
     return side > 0 || (side == 0 && is_between(from, to, point));
+}
+
+ALWAYS_INLINE bool conflicts(const ptm_point *points, uint32_t a, uint32_t b, uint32_t c,
+                             ptm_point point)
+{
+    double estimate;
+    return (a | b | c) != GHOST &&
+                   estimate_circle(points[a], points[b], points[c], point, &estimate)
+               ? estimate > 0
+               : conflicts_exactly(points, a, b, c, point.x, point.y);
 }
 
 /* Returns how many edges a cavity may now have, or 0. One of n triangles has n + 2. */
@@ -79,6 +91,7 @@ bool ptm_build_find_cavity(builder *work, uint32_t root, ptm_point point)
         work->stack.items[waiting++] = head_of(all, side_of(root, i));
     }
     side_id side = side_of(root, 0);
+    uint32_t corners = 0;
     for (uint32_t tail = tail_of(all, side), head = head_of(all, side);;) {
         const uint32_t link = link_of(all, side);
         /* The triangle beyond a segment is seldom in the cache, and need not be waited for. */
@@ -95,6 +108,7 @@ bool ptm_build_find_cavity(builder *work, uint32_t root, ptm_point point)
             continue;
         }
         work->boundary.items[edges++] = (boundary_edge){tail, head, link, NONE};
+        corners |= tail;
         if (waiting == 0)
             break;
         tail = head;
@@ -103,6 +117,7 @@ bool ptm_build_find_cavity(builder *work, uint32_t root, ptm_point point)
     }
     work->cavity.count = triangles;
     work->boundary.count = edges;
+    work->meets_ghost = corners == GHOST;
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* Each task inserts a run of vertices along the curve. claims.h says why that is safe. */
 #include "kernels/mesh/triangulate/parallel.h"
 
+#include "kernels/mesh/triangulate/canonical.h"
 #include "kernels/mesh/triangulate/insertion.h"
 #include "kernels/mesh/triangulate/samples.h"
 
@@ -53,10 +54,8 @@ static ptm_status insert(inserter *own, uint32_t round, uint32_t group)
     if (root != NONE && is_inserted(work, vertex))
         return PTM_OK;
     const bool found = root != NONE && ptm_build_find_cavity(work, root, point);
-    if (found && ptm_build_near_vertex(work, point) == NONE) {
-        ptm_build_fill(work, vertex);
+    if (found && ptm_build_fill_canonically(work, vertex) == NONE)
         return PTM_OK;
-    }
     if (root != NONE && !found && own->held.refusal == PTM_OK)
         return out_of_memory();
     if (own->held.refusal != PTM_CHANGED)
