@@ -45,6 +45,14 @@ static ptm_status check_options(ptm_mesh_options *options)
     return PTM_OK;
 }
 
+static bool has_markers(const ptm_mesh_input *input)
+{
+    FOR_EACH (marker, input->segment_markers, input->segment_count)
+        if (*marker != 0)
+            return true;
+    return false;
+}
+
 static ptm_status check_counts(ptm_mesh_input *input)
 {
     if ((input->point_count && !input->points) || (input->segment_count && !input->segments) ||
@@ -65,6 +73,8 @@ static ptm_status check_counts(ptm_mesh_input *input)
                         "too many triangles, segments, holes, regions, rings or attributes");
     if (input->fill > PTM_FILL_POLYGONS || input->reserved != 0)
         return ptm_fail(PTM_INVALID, "unknown fill rule");
+    /* Looking up each edge's marker takes time. */
+    input->segment_markers = has_markers(input) ? input->segment_markers : NULL;
     if (input->triangle_count) {
         input->hole_count = input->region_count = input->ring_count = 0;
     } else {
