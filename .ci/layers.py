@@ -23,6 +23,7 @@ LAYERS = [
     ["runtime/engines"],
     ["runtime/transactions"],
     ["loops"],
+    ["geometry"],
     ["map", "kernels"],
     ["compat/triangle", "compat"],
     ["formats"],
@@ -31,7 +32,10 @@ LAYERS = [
 LEVEL = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 
 # If these needed more than the public headers and the helpers, so would a user's code.
-ON_PUBLIC_API = {"map", "kernels", "compat/triangle"}
+ON_PUBLIC_API = {"geometry", "map", "kernels", "compat/triangle"}
+
+# Other folders reach these through the public headers alone.
+PRIVATE = {"map", "kernels"}
 
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
@@ -43,8 +47,8 @@ def folder_of(path):
 
 def may_use(user, used):
     if user in ON_PUBLIC_API:
-        return used in (user, "support", "platform/libc")
-    return used == user or LEVEL[used] < LEVEL[user]
+        return used in (user, "geometry", "support", "platform/libc")
+    return used == user or (LEVEL[used] < LEVEL[user] and used not in PRIVATE)
 
 
 def includes_of(path):

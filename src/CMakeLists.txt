@@ -115,7 +115,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|A
   endif()
 endif()
 
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.c)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS geometry/*.c kernels/*.c)
 privtm_objects(kernel_objects ${kernel_sources})
 set(all_kernel_objects $<TARGET_OBJECTS:kernel_objects>)
 

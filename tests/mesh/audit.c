@@ -1,6 +1,6 @@
 #include "mesh/audit.h"
 
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "kernels/mesh/predicates.h"
 #include "support/order.h"
 

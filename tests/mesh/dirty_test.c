@@ -1,5 +1,5 @@
 /* Seeded dirty geometry in a square frame. PRIVTM_SEEDS=N runs more of it. */
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "mesh/audit.h"
 
 #include <float.h>

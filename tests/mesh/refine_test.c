@@ -1,4 +1,4 @@
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "mesh/audit.h"
 
 #include <sched.h>

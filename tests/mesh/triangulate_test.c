@@ -1,5 +1,5 @@
 /* Triangulation on several threads, and segments that are long, many or crossing. */
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "mesh/audit.h"
 
 enum { MOST_POINTS = 70000, MOST_SEGMENTS = 600 };

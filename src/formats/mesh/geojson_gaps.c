@@ -10,7 +10,7 @@
 
 #include "formats/mesh/geojson_digits.h"
 #include "formats/text/numbering.h"
-#include "kernels/mesh/point_tree.h"
+#include "geometry/point_tree.h"
 #include "support/order.h"
 #include "support/pages.h"
 #include "support/random.h"

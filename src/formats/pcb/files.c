@@ -41,7 +41,8 @@ bool design_read(pcb_design *design, const char *project, problem *trouble)
         qsort(design->warnings.items, design->warnings.count, sizeof(pcb_warning),
               compare_warnings);
     make_printable(trouble->error);
-    names_release(&in.names);
+    name_list_release(&in.names);
+    free(in.indexes.items);
     free(in.path.items);
     return !pcb_failed(&in);
 }

@@ -197,35 +197,39 @@ int32_t pcb_round_up(double width)
     return (int32_t)ceil(width - 1e-6);
 }
 
-static name_key key_of(uint32_t scope, const char *bytes, size_t length)
-{
-    return (name_key){bytes, (uint32_t)length, scope & INT32_MAX, false};
-}
-
 void pcb_define(pcb_reader *in, const sexpr *where, uint32_t scope, const char *name,
                 uint32_t index)
 {
-    pcb_check_memory(in, where, names_add(&in->names, key_of(scope, name, strlen(name)), index));
+    pcb_intern(in, where, scope, name, strlen(name), index);
+}
+
+uint32_t pcb_look_up_word(const pcb_reader *in, uint32_t scope, text_word name)
+{
+    uint32_t number;
+    return name_list_find_in(&in->names, scope, name, &number) ? in->indexes.items[number]
+                                                               : NO_INDEX;
 }
 
 uint32_t pcb_look_up(const pcb_reader *in, uint32_t scope, const char *name)
 {
-    return names_find(&in->names, key_of(scope, name, strlen(name)));
+    return pcb_look_up_word(in, scope, (text_word){name, strlen(name)});
 }
 
 uint32_t pcb_intern(pcb_reader *in, const sexpr *where, uint32_t scope, const void *bytes,
                     size_t size, uint32_t index)
 {
-    const uint32_t known = names_find(&in->names, key_of(scope, bytes, size));
-    if (known != NO_INDEX)
-        return known;
-    const char *const copy = arena_copy(&in->design->memory, bytes, size);
-    pcb_check_memory(in, where, copy && names_add(&in->names, key_of(scope, copy, size), index));
-    return index;
+    const text_word name = {bytes, size};
+    uint32_t number = 0;
+    const bool good = RESERVE(in->indexes.items, in->indexes.capacity, in->indexes.count + 1) &&
+                      name_list_number(&in->names, name, name_hash_in(scope, name), &number);
+    pcb_check_memory(in, where, good);
+    if (good && number == in->indexes.count)
+        in->indexes.items[in->indexes.count++] = index;
+    return good ? in->indexes.items[number] : index;
 }
 
 bool pcb_is_new(pcb_reader *in, const sexpr *where, uint32_t scope, const void *bytes, size_t size)
 {
-    const uint32_t fresh = (uint32_t)in->names.count;
+    const uint32_t fresh = in->names.count;
     return pcb_intern(in, where, scope, bytes, size, fresh) == fresh;
 }

@@ -8,7 +8,7 @@
 #define PRIVTM_FORMATS_PCB_READER_H
 
 #include "formats/pcb/design.h"
-#include "formats/text/names.h"
+#include "formats/text/name_list.h"
 #include "formats/text/source.h"
 
 /* Each format numbers its own scopes on from these. */
@@ -21,14 +21,17 @@ typedef enum name_scope {
     SHARED_SCOPES,
 } name_scope;
 
+#define NO_INDEX UINT32_MAX
+
 typedef struct pcb_reader {
     const char *path_name; /* Of the file at hand. */
     problem *trouble;
     pcb_design *design;
     const sexpr *root;
     void *format_state;
-    name_table names;
-    LIST_OF(pcb_vertex) path; /* See figures.h. */
+    name_list names;
+    LIST_OF(uint32_t) indexes; /* What each of those names stands for. */
+    LIST_OF(pcb_vertex) path;  /* See figures.h. */
     double path_slack;
     size_t vertex_count, shape_count, point_count;
 } pcb_reader;
@@ -105,6 +108,7 @@ void pcb_define(pcb_reader *in, const sexpr *where, uint32_t scope, const char *
 
 /* NO_INDEX for an unknown name. */
 uint32_t pcb_look_up(const pcb_reader *in, uint32_t scope, const char *name);
+uint32_t pcb_look_up_word(const pcb_reader *in, uint32_t scope, text_word name);
 
 /* Numbers any bytes: those seen before keep their number, and new ones get `index`. */
 uint32_t pcb_intern(pcb_reader *in, const sexpr *where, uint32_t scope, const void *bytes,

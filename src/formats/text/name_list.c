@@ -74,9 +74,10 @@ static name_list_slot *slot_for(const name_list *list, text_word name, uint32_t 
     }
 }
 
-bool name_list_find(const name_list *list, text_word name, uint32_t *number)
+bool name_list_find_in(const name_list *list, uint32_t scope, text_word name, uint32_t *number)
 {
-    const uint32_t found = list->slots ? slot_for(list, name, name_hash(name))->number : 0;
+    const uint32_t found =
+        list->slots ? slot_for(list, name, name_hash_in(scope, name))->number : 0;
     *number = found - 1;
     return found != 0;
 }

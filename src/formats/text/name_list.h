@@ -22,6 +22,15 @@ typedef struct name_list {
 /* Any thread may compute it ahead. It differs from run to run. */
 uint32_t name_hash(text_word name);
 
+/*
+ * The hash of a name that may stand in several scopes, as a different entry in each. No two scopes
+ * give one name the same hash, so the list need not keep them. Scope 0 is that of name_hash.
+ */
+static inline uint32_t name_hash_in(uint32_t scope, text_word name)
+{
+    return name_hash(name) + scope * UINT32_C(0x9E3779B9);
+}
+
 static inline void name_prefetch(const name_list *list, uint32_t hash)
 {
     if (list->slots)
@@ -34,7 +43,12 @@ static inline const char *name_of(const name_list *list, size_t number)
     return list->names + list->starts[number];
 }
 
-bool name_list_find(const name_list *list, text_word name, uint32_t *number);
+bool name_list_find_in(const name_list *list, uint32_t scope, text_word name, uint32_t *number);
+
+static inline bool name_list_find(const name_list *list, text_word name, uint32_t *number)
+{
+    return name_list_find_in(list, 0, name, number);
+}
 
 /* Finds the name, or else adds it. False if there is no room for it. */
 bool name_list_number(name_list *list, text_word name, uint32_t hash, uint32_t *number);

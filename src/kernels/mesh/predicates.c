@@ -4,7 +4,7 @@
  */
 #include "kernels/mesh/predicates.h"
 
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "support/basics.h"
 
 /* Doubles span 2098 bits, and the in-circle determinant is of degree four. */

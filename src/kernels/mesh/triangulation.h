@@ -2,8 +2,8 @@
 #ifndef PRIVTM_MESH_TRIANGULATION_H
 #define PRIVTM_MESH_TRIANGULATION_H
 
+#include "geometry/plane.h"
 #include "kernels/mesh/edge_map.h"
-#include "kernels/mesh/geometry.h"
 #include "kernels/mesh/predicates.h"
 #include "kernels/mesh/triangle.h"
 #include "support/blocks.h"

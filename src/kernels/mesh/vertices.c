@@ -1,7 +1,7 @@
 /* The arrays that have a row for each vertex. */
 #include "kernels/mesh/vertices.h"
 
-#include "kernels/mesh/spatial.h"
+#include "geometry/spatial.h"
 
 ptm_status ptm_mesh_reserve_vertices(triangulation *mesh, uint32_t capacity)
 {

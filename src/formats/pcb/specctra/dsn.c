@@ -1,5 +1,7 @@
 #include "formats/pcb/specctra/dsn.h"
 
+#include <ctype.h>
+
 #include "support/basics.h"
 
 void dsn_warn_of_others(pcb_reader *in, const sexpr *parent, const char *known)
@@ -32,25 +34,36 @@ double dsn_unit_in(pcb_reader *in, const sexpr *list, double outer)
     return own ? dsn_unit_named(in, own) : outer;
 }
 
-static name_key key_of(uint32_t scope, const char *name, size_t length, bool any_case)
+/* Where case is ignored, each name also stands in lower case, in a scope with this bit. */
+static const uint32_t LOWER_CASE = UINT32_C(1) << 31;
+
+static text_word in_lower_case(const dsn_state *state, const char *name, size_t length)
 {
-    return (name_key){name, (uint32_t)length, scope & INT32_MAX, any_case};
+    for (size_t i = 0; i < length; i++)
+        state->lowered[i] = (char)tolower((unsigned char)name[i]);
+    return (text_word){state->lowered, length};
 }
 
 void dsn_define(pcb_reader *in, uint32_t scope, const sexpr *name, uint32_t index)
 {
+    dsn_state *const state = dsn_of(in);
+    const size_t length = strlen(name->text);
     pcb_define(in, name, scope, name->text, index);
-    if (dsn_of(in)->any_case)
-        pcb_check_memory(
-            in, name,
-            names_add(&in->names, key_of(scope, name->text, strlen(name->text), true), index));
+    if (!state->any_case)
+        return;
+    const bool has_room = RESERVE(state->lowered, state->lowered_room, length + 1);
+    pcb_check_memory(in, name, has_room);
+    if (has_room)
+        pcb_intern(in, name, scope | LOWER_CASE, in_lower_case(state, name->text, length).start,
+                   length, index);
 }
 
 uint32_t dsn_look_up(const pcb_reader *in, uint32_t scope, const char *name, size_t length)
 {
-    const uint32_t index = names_find(&in->names, key_of(scope, name, length, false));
-    return index == NO_INDEX && dsn_of(in)->any_case
-               ? names_find(&in->names, key_of(scope, name, length, true))
+    const dsn_state *const state = dsn_of(in);
+    const uint32_t index = pcb_look_up_word(in, scope, (text_word){name, length});
+    return index == NO_INDEX && length < state->lowered_room
+               ? pcb_look_up_word(in, scope | LOWER_CASE, in_lower_case(state, name, length))
                : index;
 }
 

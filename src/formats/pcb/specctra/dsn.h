@@ -25,6 +25,8 @@ typedef struct dsn_part {
 typedef struct dsn_state {
     double unit; /* In nanometres, where a section has none of its own. */
     bool any_case, is_from_kicad;
+    char *lowered; /* Where case is ignored, room for any name that is defined. */
+    size_t lowered_room;
     uint32_t power_layers;
     LIST_OF(struct dsn_image) images;
     LIST_OF(dsn_part) parts;

@@ -116,6 +116,7 @@ void dsn_read(pcb_reader *in)
     for (size_t i = 0; i < COUNT_OF(steps) && !pcb_failed(in); i++)
         steps[i](in);
     in->format_state = NULL;
+    free(state.lowered);
     free(state.images.items);
     free(state.parts.items);
 }

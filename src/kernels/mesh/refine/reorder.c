@@ -1,6 +1,6 @@
 #include "kernels/mesh/refine/reorder.h"
 
-#include "kernels/mesh/spatial.h"
+#include "geometry/spatial.h"
 
 typedef struct reordering {
     triangulation *mesh;

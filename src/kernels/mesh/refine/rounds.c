@@ -6,9 +6,9 @@
  */
 #include "kernels/mesh/refine/rounds.h"
 
+#include "geometry/spatial.h"
 #include "kernels/mesh/refine/pool.h"
 #include "kernels/mesh/refine/task.h"
-#include "kernels/mesh/spatial.h"
 
 enum { ROOM_PER_TRIANGLE = 3, SPARE_PER_WORKER = 256, MOST_SPARE = 8192 }; /* In vertices. */
 enum { USUAL_TASK = 512, SMALLEST_TASK = 64, TASKS_PER_WORKER = 8 };       /* In bad triangles. */

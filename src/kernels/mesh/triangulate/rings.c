@@ -5,8 +5,8 @@
  */
 #include "kernels/mesh/triangulate/rings.h"
 
+#include "geometry/point_tree.h"
 #include "kernels/mesh/check.h"
-#include "kernels/mesh/point_tree.h"
 #include "support/sort.h"
 
 typedef struct tracer {

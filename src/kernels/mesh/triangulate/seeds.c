@@ -7,8 +7,8 @@
  */
 #include "kernels/mesh/triangulate/seeds.h"
 
-#include "kernels/mesh/point_tree.h"
-#include "kernels/mesh/spatial.h"
+#include "geometry/point_tree.h"
+#include "geometry/spatial.h"
 #include "kernels/mesh/triangulate/insertion.h"
 #include "support/sort.h"
 

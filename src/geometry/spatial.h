@@ -1,6 +1,6 @@
 /* Putting points in the order of a Hilbert curve, so that neighbours in space are so in memory. */
-#ifndef PRIVTM_MESH_SPATIAL_H
-#define PRIVTM_MESH_SPATIAL_H
+#ifndef PRIVTM_GEOMETRY_SPATIAL_H
+#define PRIVTM_GEOMETRY_SPATIAL_H
 
 #include "support/blocks.h"
 

@@ -1,8 +1,8 @@
 /* Finding the points near a segment, in a tree of boxes over their order along the curve. */
-#ifndef PRIVTM_MESH_POINT_TREE_H
-#define PRIVTM_MESH_POINT_TREE_H
+#ifndef PRIVTM_GEOMETRY_POINT_TREE_H
+#define PRIVTM_GEOMETRY_POINT_TREE_H
 
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "support/grow.h"
 
 /* Zero it before use. */

@@ -1,6 +1,6 @@
-#include "kernels/mesh/point_tree.h"
+#include "geometry/point_tree.h"
 
-#include "kernels/mesh/spatial.h"
+#include "geometry/spatial.h"
 #include "support/pages.h"
 
 enum { LEAF_SIZE = 8, MOST_LEVELS = 64 };

@@ -1,6 +1,6 @@
-#include "kernels/mesh/spatial.h"
+#include "geometry/spatial.h"
 
-#include "kernels/mesh/geometry.h"
+#include "geometry/plane.h"
 #include "support/failure.h"
 #include "support/pages.h"
 #include "support/sort.h"

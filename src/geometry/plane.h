@@ -1,6 +1,6 @@
-/* Rounded arithmetic on points. No decision about topology may rest on it: see predicates.h. */
-#ifndef PRIVTM_MESH_GEOMETRY_H
-#define PRIVTM_MESH_GEOMETRY_H
+/* Rounded arithmetic on points. No decision about a mesh's topology may rest on it. */
+#ifndef PRIVTM_GEOMETRY_PLANE_H
+#define PRIVTM_GEOMETRY_PLANE_H
 
 #include <privtm/mesh.h>
 
