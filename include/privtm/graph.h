@@ -107,13 +107,23 @@ typedef struct ptm_betweenness_options {
     uint32_t threads; /* Default: ptm_cpu_count(). Each searches from one source at a time. */
     /*
      * Not 0: an estimate from this many sources, drawn by `seed` among the vertices with an edge to
-     * another, and scaled up to all of those. If there are no more than that, the scores are exact.
+     * another, and scaled up to all of those, though never past the greatest possible score. If
+     * there are no more than that, the scores are exact.
      */
     uint32_t sources;
     uint64_t seed;
     const ptm_stop *stop;
     ptm_progress_fn *progress; /* Counts sources. */
     void *progress_arg;
+    /*
+     * Not 0: a path's length is the sum of its edges' lengths, and of parallel edges the shortest
+     * counts. A length is the edge's weight, or with `lengths` the item that the weight indexes.
+     * PTM_INVALID unless it is positive and finite, loops aside. Sums are doubles, compared
+     * exactly.
+     */
+    uint64_t weighted;
+    const double *lengths;
+    size_t length_count;
 } ptm_betweenness_options;
 
 #define PTM_BETWEENNESS_OPTIONS_INIT PTM_SIZED_INIT(ptm_betweenness_options)
@@ -127,9 +137,9 @@ typedef struct ptm_centrality {
 
 /*
  * SSCA-2's kernel 4: betweenness centrality. A vertex's score is its share of the shortest paths
- * from s to t, summed over all ordered pairs of other vertices. A path's length is its number of
- * edges; weights and loops play no part, and parallel edges count once. If the graph holds each
- * edge both ways to stand for an undirected one, halve the scores.
+ * from s to t, summed over all ordered pairs of other vertices. By default a path's length is its
+ * number of edges. Loops play no part, and parallel edges count once. If the graph holds each edge
+ * both ways to stand for an undirected one, halve the scores.
  *
  * The scores have the same bits at any thread count, and whatever the order of the edges. Like the
  * survey, it sees every edge added before the call, and only the library makes its result.

@@ -24,7 +24,8 @@ typedef struct ptm_point {
 
 /*
  * Applies to all that `seed` reaches without crossing a segment. The last one listed wins. A seed
- * on a segment, also a hole's, stands for the smallest region that it touches.
+ * on a segment, also a hole's, stands for the smallest region that it touches. But a hole's seed
+ * on the outer border is ignored.
  */
 typedef struct ptm_region {
     ptm_point seed;
@@ -125,6 +126,7 @@ typedef enum ptm_mesh_warning_kind {
     PTM_WARN_RING_COLLAPSED = 2, /* It holds no area. */
     PTM_WARN_HOLE_OUTSIDE = 3,   /* Of its shell, wholly or in part. */
     PTM_WARN_HOLES_OVERLAP = 4,
+    PTM_WARN_CRACK = 5, /* The widest of the hairline gaps that polygons leave between them. */
 } ptm_mesh_warning_kind;
 
 /* A likely mistake in the input. A later release may add kinds, and members at the end. */
@@ -132,11 +134,12 @@ typedef struct ptm_mesh_warning {
     ptm_mesh_warning_kind kind;
     ptm_point at;
     size_t ring;     /* For the kinds about rings. */
-    double width;    /* Of the gap. */
+    double width;    /* Of the gap or the crack. */
     double vertices; /* That all narrow gaps need, by a low estimate. */
 } ptm_mesh_warning;
 
-/* Called before refinement, on the caller's thread: for each invalid polygon, and the worst gap. */
+/* Called before refinement, on the caller's thread: for each invalid polygon, and for the worst gap
+ * and crack. */
 typedef void ptm_mesh_warning_fn(const ptm_mesh_warning *warning, void *arg);
 
 /* A bound of zero is no bound. With none at all, the result is the plain triangulation. */
@@ -185,7 +188,7 @@ enum { PTM_REASON_SLOTS = 8 };
  * The given points come first, in their order. One that was merged into an earlier one is at the
  * same place as that, and in no triangle. A marker is the input's if that is not zero, or else that
  * of the segment below, or else 1 on the border and 0 inside. Where segments end at one point, the
- * first that has a marker counts.
+ * first that has a marker counts; and likewise where they only cross or pass through it.
  */
 typedef struct ptm_mesh {
     const ptm_point *points;
@@ -219,6 +222,7 @@ typedef struct ptm_mesh {
 
     size_t border_count;        /* The segments that have a triangle on one side only. */
     uint64_t seeds_on_segments; /* Each stood for the smallest region that it touches. */
+    uint64_t holes_on_border;   /* Those of `ignored_seeds` that are holes on the outer border. */
 } ptm_mesh;
 
 /* On failure `*mesh` is NULL. `options` may be NULL. By default, parallel runs may differ. */

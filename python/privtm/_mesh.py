@@ -32,6 +32,7 @@ _MISTAKES = (
     "a ring holds no area",
     "a hole lies outside its outline, wholly or in part",
     "holes overlap",
+    "a crack of width {width:.3g} runs between polygons",
 )
 
 

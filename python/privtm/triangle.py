@@ -119,8 +119,7 @@ def _call(tri: Mapping[str, ArrayLike], switches: str, threads: int | None) -> t
     source, out, options = _describe(given), _native.Triangulateio(), _native.Options()
     diagram = _native.Triangulateio() if "v" in switches else None
     set_threads(options, 1 if threads is None and source.numberofpoints < _LEAST_FOR_ALL_CORES else threads)
-    # Without regions, the other package gives no attributes for them.
-    text = b"Qz " + (switches if "regions" in given else switches.replace("A", " ")).encode()
+    text = b"Qz " + switches.encode()
 
     def call() -> int:
         status: int = _native.library.ptm_triangle_with_options(

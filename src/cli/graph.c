@@ -105,6 +105,7 @@ exit_status run_graph(int count, char **arguments)
         insert_flag(&kernels),
         subgraphs_flag(&kernels),
         betweenness_flag(&kernels),
+        weighted_flag(&kernels),
         GRAPH_FILE_FLAGS(reading),
     };
     const syntax own = {"privtm graph", "[FILE]",
@@ -124,7 +125,8 @@ exit_status run_graph(int count, char **arguments)
             work.status =
                 usage_error(work.name, "--rmat reads no file, so it takes no flag for one");
         } else if (scale ? job_check(&work, generate(&file, (uint32_t)scale, seed, &options))
-                         : graph_flags_read(&reading, &work, &file)) {
+                         : graph_flags_read(&reading, &work, &file) &&
+                               graph_kernels_check_weights(&work, &kernels, &file)) {
             job_end_phase(&work, PHASE_READ);
             kernels.seed = seed;
             kernels.undirected = reading.request.undirected || file.is_symmetric;

@@ -2,7 +2,7 @@
 
 #include "cli/report.h"
 #include "formats/graph/kernel_tables.h"
-#include "support/basics.h"
+#include "support/grow.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -34,6 +34,12 @@ flag betweenness_flag(graph_kernels *kernels)
     return (flag){"betweenness", 0, "SOURCES",
                   "betweenness centrality: 'all' for exact, or a number to sample",
                   .text = &kernels->betweenness.argument};
+}
+
+flag weighted_flag(graph_kernels *kernels)
+{
+    return (flag){"weighted", .help = "for betweenness, a path's length is the sum of its weights",
+                  .present = &kernels->betweenness.weighted};
 }
 
 static table_kind table_of(const graph_kernels *kernels, const char *path)
@@ -75,12 +81,37 @@ static exit_status choose(const job *work, graph_kernels *kernels)
             return usage_error(work->name, "'%s' is for subgraphs, expected --subgraphs DISTANCE",
                                path);
     }
+    if (kernels->betweenness.weighted && !kernels->betweenness.wanted)
+        return usage_error(work->name,
+                           "--weighted is for betweenness, expected --betweenness SOURCES");
     return EXIT_DONE;
 }
 
 bool graph_kernels_choose(job *work, graph_kernels *kernels)
 {
     return (work->status = choose(work, kernels)) == EXIT_DONE;
+}
+
+static bool has_unequal_weights(const graph_file *file)
+{
+    FOR_EACH (edge, file->edges, file->edge_count)
+        if (edge->weight != file->edges[0].weight)
+            return true;
+    return false;
+}
+
+bool graph_kernels_check_weights(job *work, const graph_kernels *kernels, const graph_file *file)
+{
+    if (kernels->betweenness.weighted)
+        return file->unfit_line == 0 ||
+               problem_at(&work->trouble, work->operand, file->unfit_line,
+                          "the weight is 0 or less, expected a positive length for --weighted");
+    if (kernels->betweenness.wanted && has_unequal_weights(file))
+        fprintf(stderr,
+                "%s: warning: betweenness counts a path's edges, and not their weights; --weighted "
+                "takes the weights as lengths, and --weight none leaves them out\n",
+                work->operand);
+    return true;
 }
 
 static ptm_graph_options options_of(const job *work)
@@ -190,7 +221,10 @@ static bool run_betweenness(job *work, graph_kernels *kernels, const graph_file 
                                              .sources = kernels->betweenness.sources,
                                              .seed = kernels->seed,
                                              .progress = job_progress(work, "sources searched"),
-                                             .progress_arg = work};
+                                             .progress_arg = work,
+                                             .weighted = kernels->betweenness.weighted,
+                                             .lengths = file->weights,
+                                             .length_count = file->weight_count};
     ptm_centrality *centrality;
     if (!job_check(work, ptm_graph_betweenness(graph, &options, &centrality)))
         return false;
@@ -247,12 +281,12 @@ json_t *graph_kernels_describe(const graph_kernels *kernels, json_t *report)
                                   (json_int_t)kernels->subgraphs.edges),
                         kernels->subgraphs.seconds);
     if (kernels->betweenness.wanted)
-        report =
-            with_kernel(report, "betweenness",
-                        json_pack("{sIsbsbsf}", "sources", (json_int_t)kernels->betweenness.sources,
-                                  "exact", kernels->betweenness.exact, "undirected",
-                                  kernels->undirected, "max", kernels->betweenness.greatest),
-                        kernels->betweenness.seconds);
+        report = with_kernel(
+            report, "betweenness",
+            json_pack("{sIsbsbsbsf}", "sources", (json_int_t)kernels->betweenness.sources, "exact",
+                      kernels->betweenness.exact, "undirected", kernels->undirected, "weighted",
+                      kernels->betweenness.weighted, "max", kernels->betweenness.greatest),
+            kernels->betweenness.seconds);
     return report;
 }
 

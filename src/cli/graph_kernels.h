@@ -21,7 +21,7 @@ typedef struct graph_kernels {
     } subgraphs;
     struct {
         const char *argument;
-        bool wanted, exact;
+        bool wanted, weighted, exact;
         uint32_t sources; /* As asked, where 0 is all; then as searched. */
         uint32_t most_central;
         double greatest, seconds;
@@ -32,9 +32,13 @@ typedef struct graph_kernels {
 flag insert_flag(graph_kernels *kernels);
 flag subgraphs_flag(graph_kernels *kernels);
 flag betweenness_flag(graph_kernels *kernels);
+flag weighted_flag(graph_kernels *kernels);
 
 /* Reads those flags' arguments, and matches them with the outputs. False on bad usage. */
 bool graph_kernels_choose(job *work, graph_kernels *kernels);
+
+/* Refuses weights that --weighted cannot take, or warns that they play no part without it. */
+bool graph_kernels_check_weights(job *work, const graph_kernels *kernels, const graph_file *file);
 
 /* Adds the file's edges to the graph, and ends the phase of computing. */
 bool graph_kernels_insert(job *work, graph_kernels *kernels, const graph_file *file,

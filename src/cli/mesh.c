@@ -21,12 +21,38 @@ static bool read_given_mesh(mesh_file *file, const char *path, problem *trouble)
            mesh_read_ele(file, path, trouble);
 }
 
-static bool read_geojson(mesh_job *task, geojson_reading *reading)
+static bool read_geojson(mesh_job *task, byte_source *from, geojson_reading *reading)
 {
+    const ptm_mesh_input *const input = &task->file.input;
     /* Whoever gives a tolerance has said which gaps to close. */
     reading->keep_gaps = task->options.tolerance > 0;
     task->options.flags |= PTM_MESH_DROP_UNUSED;
-    return mesh_read_geojson(&task->file, task->work.operand, reading, &task->work.trouble);
+    if (!mesh_read_geojson(&task->file, task->work.operand, from, reading, &task->work.trouble))
+        return false;
+    task->seems_in_degrees =
+        !reading->in_metres && seem_to_be_degrees(input->points, input->point_count);
+    return true;
+}
+
+static bool refuse_metres(job *work)
+{
+    work->status = usage_error(work->name, "--metres needs GeoJSON");
+    return false;
+}
+
+static bool is_pipe(const char *path)
+{
+    file_identity unused;
+    return strcmp(path, "-") == 0 || (file_exists(path) && !identify_file(path, &unused));
+}
+
+static bool read_pipe(mesh_job *task, geojson_reading *geojson)
+{
+    byte_source *const from = source_open(task->work.operand);
+    if (!from || source_first_byte(from) == '{')
+        return read_geojson(task, from, geojson);
+    return mesh_read_node_or_poly(&task->file, task->work.operand, from, &task->work.trouble) &&
+           (!geojson->in_metres || refuse_metres(&task->work));
 }
 
 static bool read_input(mesh_job *task, const char *areas, geojson_reading *geojson)
@@ -37,6 +63,8 @@ static bool read_input(mesh_job *task, const char *areas, geojson_reading *geojs
         work->status = usage_error(work->name, "--areas needs a .ele file to refine");
         return false;
     }
+    if (geojson->in_metres && (is_a(path, ".ele") || is_a(path, ".node") || is_a(path, ".poly")))
+        return refuse_metres(work);
     if (is_a(path, ".ele"))
         return read_given_mesh(&task->file, path, &work->trouble) &&
                (!areas || mesh_read_area(&task->file, areas, &work->trouble));
@@ -47,7 +75,9 @@ static bool read_input(mesh_job *task, const char *areas, geojson_reading *geojs
                               path_beside(path_stem(path, ".poly").text, ".node").text,
                               &work->trouble);
     if (is_a(path, ".geojson") || is_a(path, ".json"))
-        return read_geojson(task, geojson);
+        return read_geojson(task, source_open(path), geojson);
+    if (is_pipe(path))
+        return read_pipe(task, geojson);
     return problem_at(&work->trouble, path, 0,
                       "cannot tell the format, expected a .poly, .node, .ele or .geojson file");
 }
@@ -72,7 +102,9 @@ exit_status run_mesh(int count, char **arguments)
     uint32_t mode = 0;
     const char *areas = NULL;
     bool deterministic = false, hull = false, conforming = false, keep_border = false,
-         drop_unused = false;
+         drop_unused = false, writes_metres = false;
+    mesh_warnings warnings;
+    mesh_warnings_start(&warnings, &task);
     const flag flags[] = {
         mode_flag(&mode),
         deterministic_flag(&deterministic),
@@ -95,15 +127,21 @@ exit_status run_mesh(int count, char **arguments)
         {"keep-border", .help = "add no vertex to the border", .present = &keep_border},
         {"drop-unused", .help = "leave out the vertices that are in no triangle",
          .present = &drop_unused},
+        {"metres", .help = "mesh longitudes and latitudes on the ground; sizes are then in metres",
+         .present = &warnings.geojson.in_metres},
+        {"write-metres", .help = "the same, and write metres from the middle in place of degrees",
+         .present = &writes_metres},
     };
     const syntax own = {"privtm mesh", "INPUT",
-                        "Meshes a .poly, .node or GeoJSON file, or refines a .ele file.\nOutputs "
+                        "Meshes a .poly, .node or GeoJSON file, or refines a .ele file. '-' "
+                        "is\nstandard input. Outputs "
                         "are .ele (with its .node and .poly), .svg, .vtk and .msh.",
                         flags, COUNT_OF(flags)};
-    mesh_warnings warnings;
-    mesh_warnings_start(&warnings, &task);
-    bool good = job_start(&task.work, &own, ".ele .svg .vtk .msh", count, arguments) &&
-                read_input(&task, areas, &warnings.geojson);
+    bool good = job_start(&task.work, &own, ".ele .svg .vtk .msh", count, arguments);
+    warnings.geojson.in_metres |= writes_metres;
+    good = good && read_input(&task, areas, &warnings.geojson);
+    task.back_to_degrees =
+        warnings.geojson.in_metres && !writes_metres ? &warnings.geojson.map : NULL;
     for (size_t i = 0; good && i < task.work.output_names.count; i++)
         good = add_output(&task, task.work.output_names.words[i]);
     if (good) {

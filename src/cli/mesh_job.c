@@ -64,6 +64,16 @@ static void explain(const mesh_job *task, const ptm_mesh *mesh)
         [PTM_LEFT_PRECISION] = "the coordinates have too little precision",
     };
     const job *const work = &task->work;
+    if (task->seems_in_degrees)
+        fprintf(stderr,
+                "%s: note: the positions seem to be longitudes and latitudes, so angles and sizes "
+                "will differ on the ground; --metres meshes them in metres\n",
+                work->operand);
+    if (mesh->holes_on_border != 0)
+        fprintf(stderr,
+                "%s: warning: hole points on the outer border ignored: %" PRIu64
+                "; put each inside its hole\n",
+                work->operand, mesh->holes_on_border);
     note(work, task->file.closed_gaps, "gaps within the rounding of the file's digits closed");
     note(work, mesh->merged_points, "repeated or nearly repeated vertices merged");
     note(work, mesh->split_segments, "segments split at a vertex or a crossing");
@@ -71,7 +81,7 @@ static void explain(const mesh_job *task, const ptm_mesh *mesh)
     if (task->file.input.fill != PTM_FILL_POLYGONS)
         note(work, mesh->doubled_segments,
              "doubled, overlapping or empty pieces of segments merged");
-    note(work, mesh->ignored_seeds,
+    note(work, mesh->ignored_seeds - mesh->holes_on_border,
          "hole or region seeds outside the domain or in merged slivers ignored");
     note(work, mesh->seeds_on_segments,
          "hole or region seeds on a segment, taken for the smallest region that they touch");
@@ -132,11 +142,35 @@ static void report(mesh_job *task, const ptm_mesh *mesh)
                           repairs, "seconds", "refine", mesh->refine_seconds));
 }
 
+typedef struct writing {
+    const mesh_job *task;
+    mesh_view located; /* Where the input was. Only a picture looks better as it was meshed. */
+} writing;
+
 static ptm_status write_one(block part, void *arg)
 {
-    const mesh_job *const task = arg;
-    task->outputs[part.index].write(&task->view, task->outputs[part.index].out);
+    const writing *const all = arg;
+    const mesh_output one = all->task->outputs[part.index];
+    one.write(one.write == mesh_write_svg ? &all->task->view : &all->located, one.out);
     return PTM_OK;
+}
+
+static ptm_status write_all(const mesh_job *task)
+{
+    const thread_team writers = {task->work.domain, task->work.threads, NULL};
+    ptm_mesh moved = *task->view.mesh;
+    ptm_point *degrees = NULL;
+    writing all = {task, task->view};
+    if (task->back_to_degrees && task->output_count != 0) {
+        if (!(degrees = calloc(moved.point_count, sizeof *degrees)))
+            return out_of_memory();
+        projection_undo(task->back_to_degrees, moved.points, moved.point_count, degrees);
+        moved.points = degrees;
+        all.located.mesh = &moved;
+    }
+    const ptm_status status = for_blocks(writers, task->output_count, 1, write_one, &all);
+    free(degrees);
+    return status;
 }
 
 static bool triangulate(mesh_job *task, ptm_mesh **mesh)
@@ -175,9 +209,7 @@ void mesh_job_run(mesh_job *task)
     task->view.title = base_name(work->operand);
     task->view.min_angle = task->options.min_angle;
     task->view.first_number = task->file.first_number;
-    const thread_team writers = {work->domain, work->threads, NULL};
-    if (derived && job_check(work, for_blocks(writers, task->output_count, 1, write_one, task)) &&
-        outputs_commit(&work->trouble)) {
+    if (derived && job_check(work, write_all(task)) && outputs_commit(&work->trouble)) {
         job_end_phase(work, PHASE_WRITE);
         if (!task->quiet) {
             explain(task, mesh);

@@ -5,6 +5,7 @@
 #include "cli/job.h"
 #include "formats/mesh/mesh_file.h"
 #include "formats/mesh/mesh_write.h"
+#include "formats/mesh/projection.h"
 #include "platform/command/files.h"
 
 typedef struct path_text {
@@ -23,6 +24,8 @@ typedef struct mesh_job {
     triangle_switches switches; /* All off in `privtm mesh`. */
     mesh_view view;
     bool region_areas; /* Whether the regions' limits apply. */
+    bool seems_in_degrees;
+    const projection *back_to_degrees; /* For the outputs, or NULL. */
     bool quiet;
     bool verbose;
     mesh_output outputs[3 * MOST_WORDS];

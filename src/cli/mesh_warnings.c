@@ -22,17 +22,26 @@ static void warn_of_geometry(const ptm_mesh_warning *warning, void *arg)
         [PTM_WARN_HOLES_OVERLAP] = "holes overlap",
     };
     mesh_warnings *const warnings = arg;
+    const geojson_reading *const reading = &warnings->geojson;
+    const ptm_point at =
+        reading->in_metres ? projection_to_degrees(&reading->map, warning->at) : warning->at;
+    if (warning->kind == PTM_WARN_CRACK) {
+        fprintf(stderr,
+                "%s: warning: hairline cracks run between polygons, at most %.2g wide, near "
+                "(%.10g, %.10g); if the polygons should touch, try --tolerance %.1g\n",
+                warnings->task->work.operand, warning->width, at.x, at.y, 2 * warning->width);
+        return;
+    }
     if (warning->kind == PTM_WARN_NARROW_GAP) {
         fprintf(stderr,
                 "%s: warning: segments run only %.2g apart near (%.10g, %.10g), and such gaps need "
                 "over %.0f vertices; if they should touch, try --tolerance %.1g\n",
-                warnings->task->work.operand, warning->width, warning->at.x, warning->at.y,
-                warning->vertices, 4 * warning->width);
+                warnings->task->work.operand, warning->width, at.x, at.y, warning->vertices,
+                4 * warning->width);
         return;
     }
     char cause[128];
-    snprintf(cause, sizeof cause, "%s, near (%.10g, %.10g)", causes[warning->kind], warning->at.x,
-             warning->at.y);
+    snprintf(cause, sizeof cause, "%s, near (%.10g, %.10g)", causes[warning->kind], at.x, at.y);
     warn_of_feature(warnings->geojson.ring_lines.items[warning->ring],
                     (int32_t)warnings->task->file.input.rings[warning->ring].attribute, cause,
                     warnings);
@@ -50,5 +59,5 @@ void mesh_warnings_finish(mesh_warnings *warnings)
     if (warnings->count > MOST_SHOWN)
         fprintf(stderr, "%s: warning: %" PRIu64 " more faults in features are not shown\n",
                 warnings->task->work.operand, warnings->count - MOST_SHOWN);
-    free(warnings->geojson.ring_lines.items);
+    geojson_reading_release(&warnings->geojson);
 }

@@ -132,8 +132,7 @@ static void apply(mesh_job *task)
     task->quiet = on['Q'] && !task->work.json;
     task->verbose = on['V'];
     task->view.omit_markers = on['B'];
-    task->view.omit_triangle_attributes = !on['A'] && !on['r'];
-    task->view.zero_triangle_attribute = labels_regions(&task->switches);
+    task->view.omit_triangle_attributes = !writes_attributes(&task->switches);
 }
 
 exit_status run_triangle(int count, char **arguments)

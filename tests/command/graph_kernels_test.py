@@ -53,6 +53,39 @@ class Kernels(CommandTest):
                     self.assertTrue(report["betweenness"]["exact"])
                     self.assertAlmostEqual(report["betweenness"]["max"], max(expected.values()))
 
+    def test_weighted_betweenness(self):
+        """Few distinct lengths make many ties, and tenths make sums that are nearly equal."""
+        for seed, vertices, count, unit in (1, 12, 30, 1), (2, 150, 250, 0.1), (3, 90, 500, 1), (4, 60, 300, 0.25):
+            edges = [(a, b, unit * (1 + int(2 * w) % 4) * (a != b)) for a, b, w in random_edges(seed, vertices, count)]
+            # NetworkX would count a loop of length 0 as a second path.
+            longest_first = sorted(((a, b, w or 1) for a, b, w in edges), key=lambda edge: -edge[2])
+            for kind, flags in (networkx.DiGraph, []), (networkx.Graph, ["--undirected", "--insert", "each"]):
+                with self.subTest(seed=seed, flags=flags):
+                    report = self.report("graph", self.save(edges), "--weighted", *flags, "-o", "b.csv")
+                    self.assertTrue(report["betweenness"]["weighted"])
+                    self.assert_scores(networkx.betweenness_centrality(graph_of(longest_first, kind), normalized=False,
+                                                                       weight="weight"))
+
+    def test_weights_are_used_or_else_named(self):
+        self.write("g.csv", "source,target,length\na,b,1\nb,c,1\na,c,10\n")
+        for flags, score, warns in ([], 0, True), (["--weighted"], 1, False), (["--weight", "none"], 0, False):
+            said = self.privtm("graph", "g.csv", "--undirected", *flags, "-o", "b.csv").stderr
+            self.assertEqual((self.scores()["b"], "--weighted" in said), (score, warns))
+        for text, line in (("1 2 3\n2 2 0\n2 3 0\n", 3), ("a b 1\nb c -0.5\n", 2), ("p sp 2 1\na 1 2 -1\n", 2)):
+            self.assert_refused(f"g:{line}", "positive length", "graph", self.write("g", text), "--weighted", "-o", "c.csv")
+        self.assertIn("too long", self.privtm("graph", self.write("g", "1 2 1e308\n2 3 1e308\n"), "--weighted",
+                                              "--betweenness", "all", status=1).stderr)
+
+    def test_a_length_that_vanishes_in_a_sum_makes_no_circle(self):
+        self.privtm("graph", self.write("g", "1 2 1e30\n2 3 1\n3 2 1\n3 4 1\n"), "--weighted", "-o", "b.csv")
+        self.assert_scores({"1": 0, "2": 2, "3": 2, "4": 0})
+
+    def test_no_estimate_passes_the_greatest_possible_score(self):
+        self.write("star", "".join(f"0 {leaf}\n" for leaf in range(1, 6)))
+        found = {self.report("graph", "star", "--undirected", "--betweenness", 1, "--seed", seed)["betweenness"]["max"]
+                 for seed in range(8)}
+        self.assertEqual(found - {0}, {10})
+
     def test_a_symmetric_matrix_is_undirected_once(self):
         self.write("path.mtx", "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 2\n2 1\n3 2\n")
         for flags in [], ["--undirected"]:
@@ -122,6 +155,13 @@ class Kernels(CommandTest):
             outputs.add(tuple(map(self.read, names)))
         self.assertEqual(len(outputs), 1)
 
+    def test_weighted_scores_do_not_depend_on_the_threads(self):
+        outputs = set()
+        for insert, threads in ("bulk", 1), ("each", 5):
+            self.privtm("graph", "--rmat", 9, "--insert", insert, "-t", threads, "--weighted", "-o", "a.csv")
+            outputs.add(self.read("a.csv"))
+        self.assertEqual(len(outputs), 1)
+
     def test_each_edge_is_a_commit_under_every_policy(self):
         for policy in self.report("info")["policies"]:
             report = self.report("graph", "--rmat", 9, "--insert", "each", "--policy", policy, "-t2")
@@ -131,7 +171,7 @@ class Kernels(CommandTest):
     def test_bad_usage_is_named(self):
         for flags, cause in [(["--betweenness", 0], "'all' or a positive"), (["--betweenness", "1.5"], "'1.5'"),
                              (["--subgraphs", -1], "'-1'"), (["-o", "subgraphs.csv"], "--subgraphs DISTANCE"),
-                             (["--insert", "all"], "bulk")]:
+                             (["--insert", "all"], "bulk"), (["--weighted"], "--betweenness")]:
             self.assertIn(cause, self.privtm("graph", "--rmat", 3, *flags, status=2).stderr)
 
     def test_an_output_that_cannot_be_written_leaves_no_other(self):

@@ -190,6 +190,84 @@ class Gaps(GeoTest):
             self.assertNotIn("--tolerance", self.messages)
 
 
+def earth_centred(point):
+    """Metres on WGS 84, for a longitude and a latitude."""
+    longitude, latitude, squared = math.radians(point.real), math.radians(point.imag), 0.00669437999014
+    normal = 6378137 / math.sqrt(1 - squared * math.sin(latitude) ** 2)
+    return (normal * math.cos(latitude) * math.cos(longitude), normal * math.cos(latitude) * math.sin(longitude),
+            normal * (1 - squared) * math.sin(latitude))
+
+
+def on_the_ground(corners):
+    """The least angle, the area and the longest side of a small triangle."""
+    a, b, c = sorted(math.dist(earth_centred(corners[i - 1]), earth_centred(corners[i])) for i in range(3))
+    angle = math.acos((b * b + c * c - a * a) / (2 * b * c))
+    return math.degrees(angle), b * c * math.sin(angle) / 2, c
+
+
+def bricks(dice, rows):
+    for row in range(rows):
+        cuts = [0, *(column + row % 2 * 0.5 - dice.uniform(0.15, 0.35) for column in range(1, 6)), 6]
+        yield from (box(left, row, right - left, 1) for left, right in zip(cuts, cuts[1:]))
+
+
+class Degrees(GeoTest):
+    def border_length(self):
+        sides = {(corners[i - 1], corners[i]) for corners, _ in self.triangles for i in range(3)}
+        return sum(abs(a - b) for a, b in sides if (b, a) not in sides)
+
+    def test_cracks_from_a_change_of_projection_are_announced_with_a_tolerance_that_closes_them(self):
+        for seed in SEEDS:
+            dice = random.Random(seed)
+            size, turn, middle = 10 ** dice.uniform(-3, -1), cmath.rect(1, 7 * dice.random()), dice.uniform(20, 70)
+
+            def bent(p):
+                p *= size * turn
+                return complex(11 + p.real / math.cos(math.radians(middle + p.imag)), middle + p.imag)
+
+            shapes = [polygon([bent(p) for p in ring]) for ring in [*bricks(dice, 3), box(0, -1, 6, 1), box(0, 3, 6, 1)]]
+            outline = [bent(p) for p in box(0, -1, 6, 5)]
+            with self.subTest(seed):
+                self.mesh(shapes, "--angle", 0)
+                self.mesh(shapes, "--tolerance", re.search(r"warning: hairline.*--tolerance (.*)", self.messages)[1])
+                self.assertNotIn("warning", self.messages)
+                self.assertAlmostEqual(self.border_length() / sum(abs(outline[i] - outline[i - 1]) for i in range(4)), 1, 3)
+
+    def test_a_gap_that_is_no_hairline_is_no_crack(self):
+        for rings in ([box(0, 0, 9, 1), box(0, 1.1, 9, 1)], [box(0, 0, 9, 1), [4 + 1.0001j, 5 + 2j, 3 + 2j]],
+                      [box(0, 0, 9, 1), box(9.0001, 1.0001, 9, 1)], [box(0, 0, 9, 1), box(0, 1, 9, 1e-4), box(0, 1.0001, 9, 1)]):
+            self.mesh([polygon(ring) for ring in rings], "--angle", 0, "--tolerance", 1e-9)
+            self.assertNotIn("warning", self.messages)
+
+    def test_bounds_in_metres_hold_on_the_ground(self):
+        for place in 10.7 + 59.9j, -70.2 - 53j, 0.5j, 179.9 + 78j, 300 - 88j:
+            corners = [place + p for p in (0, 0.04, 0.045 + 0.02j, 0.005 + 0.025j)]
+            with self.subTest(place):
+                self.mesh([polygon(corners)])
+                self.assertEqual("--metres" in self.messages, abs(place.imag) > 12)
+                self.mesh([polygon(corners)], "--metres", "--angle", 30 if place.imag > -80 else 0, "--max-area", 9000)
+                self.assertNotIn("note", self.messages)
+                self.assertEqual([complex(*row[1:3]) for row in self.nodes[:4]], corners)
+                angles, areas, _ = zip(*(on_the_ground(corners) for corners, _ in self.triangles))
+                self.assertAlmostEqual(min(angles), self.result["min_angle"], delta=0.01)
+                self.assertTrue(8000 < max(areas) < 9000.01, max(areas))
+                self.mesh([polygon(corners)], "--write-metres", "--angle", 0)
+                self.assertAlmostEqual(self.area() / sum(areas), 1, 5)
+
+    def test_the_projection_opens_no_cracks_and_keeps_to_parallels(self):
+        for size in 0.01, 3:
+            shapes = [polygon([170 + 40j + size * p for p in ring]) for ring in bricks(random.Random(1), 3)]
+            self.mesh(shapes, "--metres")
+            self.assertNotIn("warning", self.messages)
+            self.assertAlmostEqual(self.border_length() / size, 18, 2)
+            self.assertAlmostEqual(self.area() / size ** 2, 18, 2)
+
+    def test_what_cannot_be_projected_is_refused(self):
+        for ring, cause in (box(5e5, 6e6, 9, 9), "longitude and a latitude"), (box(-170, -60, 300, 130), "half of the earth"):
+            self.assert_refused("a.json", cause, "mesh", self.write("a.json", collection([polygon(ring)])), "--metres")
+        self.assertIn("GeoJSON", self.privtm("mesh", "a.poly", "--metres", status=2).stderr)
+
+
 class Gmsh(CommandTest):
     def test_every_value_has_a_group_of_its_own(self):
         values = [1, 0, -2, 1.5, 7]

@@ -53,6 +53,14 @@ class MeshTest(CommandTest):
 
 
 class Mesh(MeshTest):
+    def test_standard_input_reads_as_the_file_does(self):
+        for name, text in (("a.poly", FRAME), ("a.node", "# three\n3 2 0 0\n1 0 0\n2 1 0\n3 0 1\n"),
+                           ("a.geojson", ' {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}')):
+            self.privtm("mesh", self.write(name, text), "-t1", "-o", "file.msh")
+            self.privtm("mesh", "-", "-t1", "-o", "pipe.msh", input=text)
+            self.assertEqual(self.read("pipe.msh"), self.read("file.msh"))
+        self.assertRegex(self.privtm("mesh", "-", input="0 2 0 0\n1 0\n", status=1).stderr, "^-:1: .*no .node file")
+
     def test_the_hard_cases_give_their_areas_and_few_bad_triangles(self):
         cases = ROOT / "tests/mesh/cases"
         for line in (cases / "expected.tsv").read_text().splitlines()[1:]:
@@ -201,6 +209,21 @@ class Triangle(MeshTest):
         self.write("a.ele", "3 3 1\n1 3 5 4 30\n2 1 2 3 10\n3 1 3 4 20\n")
         self.assertIn("not constrained Delaunay", self.privtm("triangle", "-rnC", "a").stdout)
         self.assertEqual(self.read("a.1.ele"), self.read("a.ele"))
+
+    def test_a_hole_point_on_the_outer_border_is_ignored(self):
+        square = "4 2 0 0\n1 0 0\n2 3 1\n3 3 4\n4 0 3\n4 0\n1 1 2\n2 2 3\n3 3 4\n4 4 1\n1\n1 %r %r\n"
+        for place in (0, 0), (3, 2), (1, 1 / 3), (1, 1 / 3 + 1e-15), (1, 3.333333333333):
+            for switches in "-p", "-pc":
+                said = self.privtm("triangle", switches, self.write("a.poly", square % place)).stderr
+                self.assertIn("ignored: 1" if place == (1, 1 / 3) else "warning: hole points on the outer border", said)
+                self.assertEqual(sum(self.areas("a.1")), 9)
+
+    def test_switches_without_effect_in_triangle_have_none_here(self):
+        self.write("a.poly", "5 2 0 0\n1 0 0\n2 4 0\n3 4 4\n4 0 4\n5 9 9\n4 0\n1 1 2\n2 2 3\n3 3 4\n4 4 1\n0\n0\n")
+        self.privtm("triangle", "-pA", "a")
+        self.assertEqual(self.rows("a.1.ele")[0], [2, 3, 0])
+        self.privtm("triangle", "-rj", "a.1")
+        self.assertEqual(self.rows("a.2.node")[5][:3], [5, 9, 9])
 
     def test_what_triangle_reads_is_read(self):
         self.privtm("triangle", "-pA", self.write("clean.poly", FRAME))

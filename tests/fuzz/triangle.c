@@ -10,7 +10,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     problem trouble = {0};
     const bool good =
         (size > 0 && data[0] == '~' ? mesh_read_node(&file, names[1], &trouble)
-                                    : mesh_read_poly(&file, names[0], names[1], &trouble)) &&
+         : size % 3 == 0 ? mesh_read_node_or_poly(&file, names[0], source_open(names[0]), &trouble)
+                         : mesh_read_poly(&file, names[0], names[1], &trouble)) &&
         (parts < 3 || mesh_read_ele(&file, names[2], &trouble)) &&
         (parts < 4 || mesh_read_area(&file, names[3], &trouble));
     if (check_verdict(good, &trouble))

@@ -150,6 +150,33 @@ TEST(an_empty_graph_has_no_scores)
     }
 }
 
+TEST(lengths_are_the_weights_or_what_they_index)
+{
+    const ptm_edge edges[] = {{0, 1, 1}, {1, 2, 1}, {0, 2, 3}, {0, 2, 2}, {1, 1, -1}};
+    ptm_graph *const graph = graph_of(3, edges, COUNT_OF(edges));
+    const struct {
+        const double *lengths;
+        size_t count;
+        double score; /* Negative for a refusal. */
+    } cases[] = {{NULL, 0, 0.5},
+                 {(const double[]){0, 1, 5, 2.5}, 4, 1},
+                 {(const double[]){0, 1, 5, 1.5}, 4, 0},
+                 {(const double[]){0, 1, 5, 0}, 4, -1},
+                 {(const double[]){0, 1, 5}, 3, -1}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const ptm_betweenness_options options = {.size = sizeof options,
+                                                 .weighted = 1,
+                                                 .lengths = cases[i].lengths,
+                                                 .length_count = cases[i].count};
+        ptm_centrality *centrality;
+        assert_int_equal(ptm_graph_betweenness(graph, &options, &centrality),
+                         cases[i].score < 0 ? PTM_INVALID : PTM_OK);
+        assert_true((centrality ? centrality->scores[1] : -1) == cases[i].score);
+        ptm_centrality_destroy(centrality);
+    }
+    ptm_graph_destroy(graph);
+}
+
 TEST(a_stop_or_a_bad_edge_leaves_no_result)
 {
     const ptm_edge edges[] = {{0, 1, 1}, {1, 2, 1}, {1, 3, 1}};
@@ -181,6 +208,7 @@ int main(void)
         DOMAIN_TEST(path_counts_beyond_a_double_are_kept),
         DOMAIN_TEST(scores_depend_on_neither_threads_nor_the_order_of_edges),
         DOMAIN_TEST(a_subgraph_lists_its_start_once_and_its_edges_in_order),
+        DOMAIN_TEST(lengths_are_the_weights_or_what_they_index),
         DOMAIN_TEST(an_empty_graph_has_no_scores),
         DOMAIN_TEST(a_stop_or_a_bad_edge_leaves_no_result)};
     return run_under(PTM_POLICY_AUTO, tests, COUNT_OF(tests));

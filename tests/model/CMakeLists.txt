@@ -25,7 +25,7 @@ target_compile_options(model_observed INTERFACE -fsanitize=thread -fno-builtin-m
 target_link_options(model_observed INTERFACE ${wrapped} -no-pie)
 
 file(GLOB_RECURSE product CONFIGURE_DEPENDS ${source}/runtime/*.c ${source}/loops/*.c
-  ${source}/map/*.c ${source}/kernels/*.c)
+  ${source}/map/*.c ${source}/geometry/*.c ${source}/kernels/*.c)
 privtm_platform_sources(product linux)
 list(FILTER product EXCLUDE REGEX "platform/(hardware|instructions).c")
 list(TRANSFORM harness_sources PREPEND ../)

@@ -55,7 +55,7 @@ static ptm_status route_pcb(uint32_t variant)
     return status;
 }
 
-/* Enough points for threads, beside a long segment that another crosses. */
+/* Enough points for threads and subdomains, beside a long segment that another crosses. */
 static ptm_status mesh_on_threads(uint32_t variant)
 {
     static ptm_point points[8200] = {{-1, 0}, {2, 0}, {0.5, -1}, {0.5, 1}};
@@ -70,12 +70,13 @@ static ptm_status mesh_on_threads(uint32_t variant)
                                   .segments = (const uint32_t[]){0, 1, 2, 3},
                                   .segment_count = 2,
                                   .fill = PTM_FILL_HULL};
-    const ptm_mesh_options options = {.size = sizeof options, .domain = domain, .threads = 2};
+    const ptm_mesh_options options = {
+        .size = sizeof options, .domain = domain, .threads = 2, .min_angle = 3 * variant};
     ptm_mesh *made;
     const ptm_status status = ptm_triangulate(&input, &options, &made);
     scarcity_end();
     if (status == PTM_OK)
-        assert_int_equal(made->triangle_count, 2 * made->point_count - 6);
+        assert_int_equal(made->triangle_count, 2 * made->point_count - made->border_count - 2);
     ptm_mesh_destroy(made);
     return status;
 }
@@ -152,7 +153,8 @@ static ptm_status graph(uint32_t variant)
     status = status != PTM_OK ? status : ptm_graph_load(built, edges + 20, EDGES - 20, &options);
     status = status != PTM_OK ? status : ptm_graph_find_heaviest(built, &options, &survey);
     assert_true(!survey || (survey->edges == EDGES && survey->heaviest_count == EDGES / 3));
-    const ptm_betweenness_options scoring = {.size = sizeof scoring, .threads = 1 + variant};
+    const ptm_betweenness_options scoring = {
+        .size = sizeof scoring, .threads = 1 + variant, .weighted = variant};
     ptm_centrality *centrality = NULL;
     ptm_subgraph found[2] = {{0}};
     status = status != PTM_OK ? status : ptm_graph_betweenness(built, &scoring, &centrality);
@@ -190,7 +192,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {SCENARIO(route, 4),           SCENARIO(mesh, 4),
                                        SCENARIO(graph, 2),           SCENARIO(place, 2),
-                                       SCENARIO(mesh_on_threads, 1), SCENARIO(route_pcb, 4),
+                                       SCENARIO(mesh_on_threads, 2), SCENARIO(route_pcb, 4),
                                        SCENARIO(call_triangle, 2)};
     /* It uses the default domain, which is never freed and must not pass for a leak. */
     call_triangle(1);

@@ -158,6 +158,40 @@ TEST(numbers_start_at_one_without_z)
     release(zero);
 }
 
+/* Segments 0 and 1 cross in the middle, and 2 passes through the end of 3. Each may come first. */
+TEST(a_crossing_has_the_marker_of_its_first_segment)
+{
+    const int ends[4][2] = {{0, 2}, {1, 3}, {0, 1}, {4, 5}};
+    for (size_t first = 0; first < 4; first++) {
+        int listed[4][2], markers[4];
+        for (size_t i = 0; i < 4; i++) {
+            const size_t segment = (first + 3 * i) % 4;
+            memcpy(listed[i], ends[segment], sizeof *listed);
+            markers[i] = (int[]){1, 7, 8, 0}[segment];
+        }
+        const io out =
+            meshed("Qpzcq", (io){.pointlist = (REAL[]){0, 0, 4, 0, 4, 4, 0, 4, 2, 0, 2, 1},
+                                 .numberofpoints = 6,
+                                 .segmentlist = listed[0],
+                                 .segmentmarkerlist = markers,
+                                 .numberofsegments = 4});
+        assert_true(out.pointlist[12] == 2 && out.pointlist[13] == 2);
+        assert_int_equal(out.pointmarkerlist[6], first == 0 ? 1 : 7);
+        assert_int_equal(out.pointmarkerlist[4], 8);
+        release(out);
+    }
+}
+
+TEST(without_regions_there_are_no_attributes)
+{
+    io in = frame();
+    in.numberofregions = 0;
+    const io out = meshed("QpzA", in);
+    assert_int_equal(out.numberoftriangleattributes, 0);
+    assert_null(out.triangleattributelist);
+    release(out);
+}
+
 TEST(a_corner_has_the_marker_of_its_first_segment)
 {
     io in = frame();
@@ -362,6 +396,8 @@ int main(void)
         cmocka_unit_test(switches_choose_the_domain_and_the_limits),
         cmocka_unit_test(members_that_no_switch_concerns_are_left_alone),
         cmocka_unit_test(numbers_start_at_one_without_z),
+        cmocka_unit_test(a_crossing_has_the_marker_of_its_first_segment),
+        cmocka_unit_test(without_regions_there_are_no_attributes),
         cmocka_unit_test(a_corner_has_the_marker_of_its_first_segment),
         cmocka_unit_test(second_order_nodes_come_and_go),
         cmocka_unit_test(a_given_mesh_changes_only_on_request),

@@ -89,7 +89,7 @@ static size_t count_edges(const ptm_mesh *mesh)
 
 static size_t count_triangle_attributes(const triangle_switches *given, const ptm_mesh *mesh)
 {
-    return given->on['r'] ? mesh->triangle_attribute_count : labels_regions(given);
+    return writes_attributes(given) ? mesh->triangle_attribute_count : 0;
 }
 
 static void list_mesh(transfer_list *list, const triangle_switches *given, const ptm_mesh *mesh,
@@ -107,9 +107,7 @@ static void list_mesh(transfer_list *list, const triangle_switches *given, const
         add_indices(list, &out->trianglelist, elements_of(mesh, derived),
                     triangles * nodes_per_element(derived));
     if (!on['E'] && width != 0)
-        add_reals(list, &out->triangleattributelist,
-                  mesh->triangle_attribute_count ? mesh->triangle_attributes : NULL,
-                  triangles * width);
+        add_reals(list, &out->triangleattributelist, mesh->triangle_attributes, triangles * width);
     if (on['n'])
         add_indices(list, &out->neighborlist, mesh->neighbours, 3 * triangles);
     if (segments)

@@ -94,10 +94,12 @@ static uint64_t flags_of(const triangle_switches *given)
     const bool *const on = given->on;
     const bool splits_segments = on['s'] && on['p'] && !on['r'];
     const bool walks_edges = on['o'] || on['v'];
+    /* Triangle keeps every vertex of a given mesh, even with j, and callers rely on their numbers.
+     */
     return (on['D'] || splits_segments ? PTM_MESH_CONFORMING : 0U) |
            (on['Y'] ? PTM_MESH_KEEP_BORDER : 0U) |
            (given->keeps_segments ? PTM_MESH_KEEP_SEGMENTS : 0U) |
-           (on['j'] ? PTM_MESH_DROP_UNUSED : 0U) |
+           (on['j'] && !on['r'] ? PTM_MESH_DROP_UNUSED : 0U) |
            (on['n'] || walks_edges ? PTM_MESH_NEIGHBOURS : 0U) |
            (on['e'] || on['g'] || walks_edges ? PTM_MESH_EDGES : 0U);
 }

@@ -30,10 +30,10 @@ static inline bool uses_regions(const triangle_switches *given)
     return given->on['p'] && !given->on['r'] && (given->on['A'] || given->on['a']);
 }
 
-/* Whether each triangle gets its region's attribute, which is 0 outside all regions. */
-static inline bool labels_regions(const triangle_switches *given)
+/* Whether the triangles' attributes are written: the given ones, or those of any regions. */
+static inline bool writes_attributes(const triangle_switches *given)
 {
-    return uses_regions(given) && given->on['A'];
+    return given->on['r'] || given->on['A'];
 }
 
 #endif

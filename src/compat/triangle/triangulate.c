@@ -88,8 +88,11 @@ static ptm_status run(call *work, const char *switches)
     if (on['v'] && !work->vorout)
         return ptm_fail(PTM_INVALID, "the switch -v needs a place for the Voronoi diagram");
     if (on['u'] && !work->options.too_large)
-        return ptm_fail(PTM_INVALID, "the switch -u needs a test: define triunsuitable(), or call "
-                                     "ptm_triangle_with_test()");
+        return ptm_fail(
+            PTM_INVALID,
+            "the switch -u needs a test: define triunsuitable(), or call ptm_triangle_with_test(). "
+            "A shared library cannot see a hidden triunsuitable, so under -fvisibility=hidden give "
+            "it __attribute__((visibility(\"default\")))");
     TRY(ptm_call_input_take(&work->given, in, &work->taken));
     TRY(mesh_and_put(work));
     if ((on['p'] || on['c']) && !on['P']) {

@@ -149,6 +149,7 @@ bool graph_read_edge_list(graph_file *file, text_file *text, const graph_request
                 "warning: this line is read as an edge, but may be the graph's size; if the file "
                 "is a matrix without its %%%%MatrixMarket banner, pass --format mtx");
     }
+    file->unfit_line = pieces.events.first_line[EVENT_NO_LENGTH];
     edge_pieces_release(&pieces);
     return !has_error(cursor->trouble);
 }

@@ -155,6 +155,10 @@ NO_INLINE static bool parse_any_row(const table_layout *layout, text_cursor *cur
         !take_id(layout, cursor, rows, ROLE_TARGET, &cells[ROLE_TARGET]) ||
         !take_weight(layout, cursor, rows, cells[ROLE_WEIGHT]))
         return false;
+    if (rows->weights[rows->count] <= 0 &&
+        (layout->bipartite ||
+         rows->ids[ROLE_SOURCE][rows->count] != rows->ids[ROLE_TARGET][rows->count]))
+        record(rows, EVENT_NO_LENGTH, cursor->line);
     if (layout->dialect.separator == BLANKS && row.count == 2 && has_double_tab(start))
         record(rows, EVENT_DOUBLE_TAB, cursor->line);
     if ((*start == '#' || *start == '%') && layout->names)
@@ -224,6 +228,8 @@ static void parse_plain_rows(const table_layout *layout, text_cursor *cursor, ed
         }
         if (bipartite && (source | target) > INT64_MAX)
             break;
+        if (weight <= 0 && (bipartite || source != target))
+            record(rows, EVENT_NO_LENGTH, cursor->line + count - rows->count);
         sources[count] = bipartite ? sided_id(source, ROLE_SOURCE) : source;
         targets[count] = bipartite ? sided_id(target, ROLE_TARGET) : target;
         weights[count] = weight;

@@ -12,6 +12,7 @@ typedef enum row_event {
     EVENT_MARKED_ROW,
     EVENT_ROUNDED_WEIGHT,
     EVENT_OTHER_KEY,
+    EVENT_NO_LENGTH, /* A weight of 0 or less, on an edge that is no loop. */
     ROW_EVENTS
 } row_event;
 

@@ -23,6 +23,8 @@ bool graph_add_edge(graph_file *file, text_cursor *cursor, uint32_t source, uint
         for (size_t i = 0; i < count; i++)
             file->weights[i] = file->edges[i].weight;
     }
+    if (weight <= 0 && source != target && file->unfit_line == 0)
+        file->unfit_line = cursor->line;
     if (file->weights)
         file->weights[count] = weight;
     file->edges[file->edge_count++] = (ptm_edge){source, target, whole ? (int32_t)weight : 0};

@@ -21,8 +21,10 @@ typedef struct graph_file {
     uint64_t *ids;     /* Each vertex's number in the file, or where in `names` its name starts. */
     char *names;       /* If the ids are names: each ends in a zero byte. */
     double *weights; /* Unless all fit 32-bit integers: ascending, and edges hold positions here. */
-    bool has_sides;  /* The graph is bipartite, and `ids` are from sided_id. */
-    bool is_symmetric; /* The format gave each edge both ways. */
+    uint32_t weight_count;
+    uint64_t unfit_line; /* Of the first edge, loops aside, whose weight is no length; or 0. */
+    bool has_sides;      /* The graph is bipartite, and `ids` are from sided_id. */
+    bool is_symmetric;   /* The format gave each edge both ways. */
 } graph_file;
 
 void graph_release(graph_file *file);

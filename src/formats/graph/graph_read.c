@@ -26,7 +26,7 @@ static ptm_status make_keys(block part, void *arg)
     return PTM_OK;
 }
 
-/* The kernels only compare weights, so a weight's rank serves as well and loses nothing. */
+/* The kernels compare weights, or look them up, so a weight's rank serves as well. */
 static bool rank_weights(graph_file *file, thread_team team)
 {
     enum { RUN = 1 << 16 };
@@ -46,6 +46,7 @@ static bool rank_weights(graph_file *file, thread_team team)
     free(runs);
     pages_free(file->weights);
     file->weights = (double *)keys;
+    file->weight_count = distinct;
     for (uint32_t i = 0; keys && i < distinct; i++) {
         const uint64_t bits = keys[i] & SIGN_BIT ? keys[i] ^ SIGN_BIT : ~keys[i];
         memcpy(&file->weights[i], &bits, sizeof bits);
@@ -57,6 +58,7 @@ static void drop_weights(graph_file *file)
 {
     pages_free(file->weights);
     file->weights = NULL;
+    file->unfit_line = 0;
     for (size_t i = 0; i < file->edge_count; i++)
         file->edges[i].weight = 1;
 }

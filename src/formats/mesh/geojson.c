@@ -245,6 +245,28 @@ static bool read_file(reader *all)
     return is_sound(all);
 }
 
+static bool fit_map(const reader *all)
+{
+    const char *const refusal =
+        projection_fit(&all->reading->map, all->shapes.points.items, all->shapes.points.count);
+    return !refusal || problem_at(all->cursor.trouble, all->cursor.path, 0, "%s", refusal);
+}
+
+/*
+ * A projection bends straight lines, so edges first get a vertex wherever that would show. Those
+ * may lie far from all the corners, so the map is then fitted again.
+ */
+static bool project(reader *all)
+{
+    shape_set *const shapes = &all->shapes;
+    projection *const map = &all->reading->map;
+    return fit_map(all) &&
+           ((shapes_split_at_corners(shapes) && projection_split_edges(map, shapes)) ||
+            no_room(all)) &&
+           fit_map(all) &&
+           (projection_apply(map, shapes->points.items, shapes->points.count) || no_room(all));
+}
+
 static void *copy_of(const void *items, size_t count, size_t size)
 {
     void *const copy = pages_alloc(count, size);
@@ -279,20 +301,26 @@ static bool fill_input(const reader *all, ptm_mesh_input *input)
     return true;
 }
 
-bool mesh_read_geojson(mesh_file *file, const char *path, geojson_reading *reading,
-                       problem *trouble)
+bool mesh_read_geojson(mesh_file *file, const char *path, byte_source *from,
+                       geojson_reading *reading, problem *trouble)
 {
     reader all = {.reading = reading};
-    char *const text = cursor_load(&all.cursor, path, trouble);
+    char *const text = cursor_load(&all.cursor, path, from, trouble);
     bool good = text && read_file(&all);
     free(text);
     good = good &&
            (reading->keep_gaps || shapes_close_gaps(&all.shapes, &file->closed_gaps) ||
             no_room(&all)) &&
-           fill_input(&all, &file->input);
+           (!reading->in_metres || project(&all)) && fill_input(&all, &file->input);
     free(all.shapes.points.items);
     free(all.shapes.heights.items);
     free(all.shapes.edges.items);
     free(all.shapes.rings.items);
     return good;
+}
+
+void geojson_reading_release(const geojson_reading *reading)
+{
+    free(reading->ring_lines.items);
+    projection_release(&reading->map);
 }

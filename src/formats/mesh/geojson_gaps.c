@@ -36,13 +36,13 @@ typedef struct stop {
 typedef struct mender {
     shape_set *shapes;
     rounding digits;
+    bool splits_all; /* Even an edge that stays straight is split at the corners that lie on it. */
     bool takes_whole_unit; /* Whether one value may have been rounded both up and down. */
     LIST_OF(ptm_point) places;
     LIST_OF(site) sites;
     uint32_t *site_of;
     point_tree tree;
     LIST_OF(stop) stops;
-    edge_list edges;
     uint64_t closed;
 } mender;
 
@@ -156,8 +156,9 @@ static int compare_stops(const void *left, const void *right)
                                 : (a->point > b->point) - (a->point < b->point);
 }
 
-static bool mend_edge(mender *work, shape_edge edge)
+static bool mend_edge(shape_edge edge, edge_list *pieces, void *arg)
 {
+    mender *const work = arg;
     const ptm_point from = work->shapes->points.items[edge.from];
     const ptm_point to = work->shapes->points.items[edge.to];
     const double shortest =
@@ -172,35 +173,26 @@ static bool mend_edge(mender *work, shape_edge edge)
                 return false;
     }
     /* Points that lie right on the edge matter only once it bends. */
-    if (work->closed != closed_before) {
+    if (work->stops.count != 0 && (work->splits_all || work->closed != closed_before)) {
         qsort(work->stops.items, work->stops.count, sizeof(stop), compare_stops);
         FOR_EACH (next, work->stops.items, work->stops.count) {
-            if (!APPEND(work->edges, (shape_edge){edge.from, next->point, edge.feature}))
+            if (!APPEND(*pieces, (shape_edge){edge.from, next->point, edge.feature}))
                 return false;
             edge.from = next->point;
         }
     }
-    return work->edges.count < UINT32_MAX && APPEND(work->edges, edge);
+    return APPEND(*pieces, edge);
 }
 
-static bool mend_edges(mender *work)
+static bool mend(mender *work)
 {
-    shape_set *const shapes = work->shapes;
-    uint32_t *const starts = pages_alloc(shapes->edges.count + 1, sizeof *starts);
-    bool good = starts != NULL;
-    for (size_t i = 0; good && i < shapes->edges.count; i++) {
-        good = mend_edge(work, shapes->edges.items[i]);
-        starts[i + 1] = (uint32_t)work->edges.count;
-    }
-    for (size_t i = 0; good && i < shapes->rings.count; i++) {
-        ptm_ring *const ring = &shapes->rings.items[i];
-        const uint32_t end = starts[ring->first_segment + ring->segment_count];
-        ring->first_segment = starts[ring->first_segment];
-        ring->segment_count = end - ring->first_segment;
-    }
-    pages_free(starts);
-    free(shapes->edges.items);
-    shapes->edges = work->edges;
+    const bool good = find_sites(work) && (!work->takes_whole_unit || merge_corners(work)) &&
+                      shapes_split_edges(work->shapes, mend_edge, work);
+    free(work->places.items);
+    free(work->sites.items);
+    free(work->stops.items);
+    pages_free(work->site_of);
+    ptm_point_tree_release(&work->tree);
     return good;
 }
 
@@ -211,13 +203,14 @@ bool shapes_close_gaps(shape_set *shapes, uint64_t *closed)
     if (work.digits.unit == 0 || shapes->edges.count == 0)
         return true;
     work.takes_whole_unit = work.digits.general && work.digits.decimals >= FINE;
-    const bool good =
-        find_sites(&work) && (!work.takes_whole_unit || merge_corners(&work)) && mend_edges(&work);
+    const bool good = mend(&work);
     *closed = work.closed;
-    free(work.places.items);
-    free(work.sites.items);
-    free(work.stops.items);
-    pages_free(work.site_of);
-    ptm_point_tree_release(&work.tree);
     return good;
+}
+
+bool shapes_split_at_corners(shape_set *shapes)
+{
+    /* As if rounded to twelve decimals of a degree, which is a ten-millionth of a metre. */
+    mender work = {.shapes = shapes, .digits = {12, 1e-12, true, 0}, .splits_all = true};
+    return shapes->edges.count == 0 || mend(&work);
 }

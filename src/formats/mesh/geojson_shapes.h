@@ -21,4 +21,10 @@ typedef struct shape_set {
     LIST_OF(ptm_ring) rings; /* In the order of their edges. */
 } shape_set;
 
+/* Adds to `pieces` the edges that take the place of one. False if there is no memory. */
+typedef bool edge_splitter(shape_edge edge, edge_list *pieces, void *arg);
+
+/* Replaces each edge by its pieces, in its ring too. False if there is no memory. */
+bool shapes_split_edges(shape_set *shapes, edge_splitter *split, void *arg);
+
 #endif

@@ -1,11 +1,12 @@
 /*
- * Strings need not be UTF-8, and NaN and Infinity are values: files have both among the properties,
- * which a mesh does not use.
+ * Jansson, which the command links, does not serve here. On a file of 54 MB, only building its tree
+ * takes 7 times as long as this reader and over 3 times the memory, and the tree keeps no lines for
+ * a message to name. It also refuses strings that are not UTF-8, NaN and Infinity, which files have
+ * among the properties that a mesh does not use.
  */
 #include "formats/mesh/geojson_syntax.h"
 
 #include "formats/text/real.h"
-#include "formats/text/source.h"
 #include "support/basics.h"
 #include "support/grow.h"
 
@@ -15,9 +16,8 @@
 /* Zeros after the text end every token, and let parse_real read ahead. */
 enum { PADDING = 16, MOST_DEPTH = 256, LONGEST_QUOTE = 20 };
 
-char *cursor_load(json_cursor *cursor, const char *path, problem *trouble)
+char *cursor_load(json_cursor *cursor, const char *path, byte_source *from, problem *trouble)
 {
-    byte_source *const from = source_open(path);
     if (!from) {
         problem_at(trouble, path, 0, "cannot open: %s", strerror(errno));
         return NULL;

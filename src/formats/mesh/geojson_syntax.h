@@ -3,6 +3,7 @@
 #define PRIVTM_FORMATS_GEOJSON_SYNTAX_H
 
 #include "formats/text/problem.h"
+#include "formats/text/source.h"
 
 #include <stddef.h>
 
@@ -21,8 +22,8 @@ typedef struct json_word {
     char text[24];
 } json_word;
 
-/* Reads the whole file, and returns the text for the caller to free. NULL on an error. */
-char *cursor_load(json_cursor *cursor, const char *path, problem *trouble);
+/* Reads and closes the source, and returns the text for the caller to free. NULL on an error. */
+char *cursor_load(json_cursor *cursor, const char *path, byte_source *from, problem *trouble);
 
 /* Moves past blanks, and returns the next byte. */
 char cursor_peek(json_cursor *cursor);

@@ -17,7 +17,6 @@ typedef struct mesh_view {
     uint32_t first_number;
     bool omit_markers;
     bool omit_triangle_attributes;
-    bool zero_triangle_attribute; /* Write one column even if the mesh has none. */
 } mesh_view;
 
 typedef void mesh_writer(const mesh_view *view, sink *out);

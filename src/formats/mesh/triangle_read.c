@@ -104,13 +104,16 @@ static bool read_vertices(row_reader *in)
     return good;
 }
 
-static bool read_segments(row_reader *in)
+static bool read_segments(row_reader *in, bool optional)
 {
     ptm_mesh_input *const input = &in->file->input;
     size_t marked;
     if (!rows_open_section(in, "segments", PTM_PART_SEGMENT, 3 * (int64_t)PTM_MESH_MAX_VERTICES,
-                           false) ||
-        !read_marker_count(in, &marked) || !rows_end(in))
+                           optional))
+        return false;
+    if (!in->cursor->in_record)
+        return true;
+    if (!read_marker_count(in, &marked) || !rows_end(in))
         return false;
     uint32_t *const ends = rows_allocate(in, 2, sizeof *ends);
     int32_t *const markers = rows_allocate(in, 1, sizeof *markers);
@@ -251,27 +254,41 @@ static bool read_areas(row_reader *in)
 bool mesh_read_node(mesh_file *file, const char *path, problem *trouble)
 {
     row_reader in;
-    return rows_close(&in, rows_open(&in, file, path, trouble) && read_vertices(&in));
+    return rows_close(&in,
+                      rows_open(&in, file, path, source_open(path), trouble) && read_vertices(&in));
 }
 
 bool mesh_read_ele(mesh_file *file, const char *path, problem *trouble)
 {
     row_reader in;
-    return rows_close(&in, rows_open(&in, file, path, trouble) && read_triangles(&in));
+    return rows_close(&in, rows_open(&in, file, path, source_open(path), trouble) &&
+                               read_triangles(&in));
 }
 
 bool mesh_read_area(mesh_file *file, const char *path, problem *trouble)
 {
     row_reader in;
-    return rows_close(&in, rows_open(&in, file, path, trouble) && read_areas(&in));
+    return rows_close(&in,
+                      rows_open(&in, file, path, source_open(path), trouble) && read_areas(&in));
 }
 
 bool mesh_read_poly(mesh_file *file, const char *path, const char *node_path, problem *trouble)
 {
     row_reader in;
-    bool good = rows_open(&in, file, path, trouble) && read_vertices(&in);
+    bool good = rows_open(&in, file, path, source_open(path), trouble) && read_vertices(&in);
     file->has_own_points = in.count > 0;
     good = good && (file->input.point_count > 0 || mesh_read_node(file, node_path, trouble));
-    good = good && read_segments(&in) && read_holes(&in);
+    good = good && read_segments(&in, false) && read_holes(&in);
     return rows_close(&in, good && !file->skips_regions && read_regions(&in));
+}
+
+bool mesh_read_node_or_poly(mesh_file *file, const char *path, byte_source *from, problem *trouble)
+{
+    row_reader in;
+    const bool good =
+        rows_open(&in, file, path, from, trouble) && read_vertices(&in) &&
+        (in.count > 0 || text_fail(in.cursor, "there are no vertices, expected them here: "
+                                              "a pipe has no .node file beside it"));
+    return rows_close(&in,
+                      good && read_segments(&in, true) && read_holes(&in) && read_regions(&in));
 }

@@ -5,10 +5,11 @@
 #include <ctype.h>
 #include <stdio.h>
 
-bool rows_open(row_reader *in, mesh_file *file, const char *path, problem *trouble)
+bool rows_open(row_reader *in, mesh_file *file, const char *path, byte_source *from,
+               problem *trouble)
 {
     *in = (row_reader){.cursor = &in->text.cursor, .file = file};
-    const bool opened = text_open(&in->text, path, trouble);
+    const bool opened = text_open_source(&in->text, path, from, trouble);
     in->cursor->takes_commas = in->cursor->takes_exponents = true;
     return opened;
 }

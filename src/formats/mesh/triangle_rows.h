@@ -15,7 +15,9 @@ typedef struct row_reader {
     size_t skipped; /* Rows that gave no item. */
 } row_reader;
 
-bool rows_open(row_reader *in, mesh_file *file, const char *path, problem *trouble);
+/* It then owns the source, which is NULL if it could not be opened. */
+bool rows_open(row_reader *in, mesh_file *file, const char *path, byte_source *from,
+               problem *trouble);
 
 /* If `good`, checks that the file ends here. Returns whether there has been no error. */
 bool rows_close(row_reader *in, bool good);

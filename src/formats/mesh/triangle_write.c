@@ -38,20 +38,14 @@ static void put_triangles(const mesh_view *view, sink *out, const uint32_t *indi
     for (size_t i = 0; i < view->mesh->triangle_count; i++) {
         open_row(view, out, i);
         sink_indices(out, indices + count * i, count, view->first_number);
-        if (width > view->mesh->triangle_attribute_count)
-            sink_integer(out, ' ', 0);
-        else
-            put_attributes(out, view->mesh->triangle_attributes, i, width);
+        put_attributes(out, view->mesh->triangle_attributes, i, width);
     }
     sink_text(out, "\n");
 }
 
 void mesh_write_ele(const mesh_view *view, sink *out)
 {
-    const size_t held = view->mesh->triangle_attribute_count;
-    const size_t width = view->omit_triangle_attributes ? 0
-                         : held                         ? held
-                                                        : view->zero_triangle_attribute;
+    const size_t width = view->omit_triangle_attributes ? 0 : view->mesh->triangle_attribute_count;
     const size_t nodes = nodes_per_element(&view->derived);
     sink_printf(out, "%zu %zu %zu", view->mesh->triangle_count, nodes, width);
     put_triangles(view, out, elements_of(view->mesh, &view->derived), nodes, width);

@@ -9,10 +9,19 @@
 
 enum { ROWS_A_BLOCK = 2048 };
 
+/* How weights stand for lengths. */
+typedef struct edge_lengths {
+    bool wanted;
+    const double *table; /* NULL if a weight is the length itself. */
+    size_t count;
+} edge_lengths;
+
 typedef struct adjacency {
     uint32_t vertices;
     uint64_t most_targets; /* The edges, before repeats were dropped. */
     uint32_t *targets;
+    edge_lengths lengths;
+    int32_t *weights; /* If those are wanted: for each target, that of the shortest edge to it. */
     /* Blocks of rows are made apart and leave gaps, so each has one more item here, for its end. */
     uint64_t *starts;
 } adjacency;
@@ -23,8 +32,14 @@ static inline uint64_t *row_bounds(const adjacency *rows, uint32_t vertex)
     return &rows->starts[(size_t)vertex + vertex / ROWS_A_BLOCK];
 }
 
+static inline double length_for(edge_lengths lengths, int32_t weight)
+{
+    return lengths.table ? lengths.table[weight] : weight;
+}
+
 /* Release it even if this fails. */
-ptm_status ptm_adjacency_make(const ptm_graph *graph, thread_team workers, adjacency *rows);
+ptm_status ptm_adjacency_make(const ptm_graph *graph, thread_team workers, edge_lengths lengths,
+                              adjacency *rows);
 void ptm_adjacency_release(adjacency *rows);
 
 #endif

@@ -62,14 +62,20 @@ static ptm_status add_up(block part, void *arg)
         for (uint32_t i = 0; i < searchers_of(work); i++)
             if (work->searches[i].scores)
                 add_score(&sum, work->searches[i].scores[vertex]);
-        work->scores[vertex] = ((double)sum.whole + (double)sum.fraction * 0x1p-64) * scale;
+        const double score = ((double)sum.whole + (double)sum.fraction * 0x1p-64) * scale;
+        /* Each other source depends on it for at most all the remaining vertices. It is a source
+         * itself. */
+        const double greatest = (work->result.possible_sources - 1.0) * (work->rows.vertices - 2.0);
+        work->scores[vertex] = score > 0 ? LESSER(score, greatest) : 0;
     }
     return PTM_OK;
 }
 
 static ptm_status score_all(scorer *work, const ptm_graph *graph)
 {
-    TRY(ptm_adjacency_make(graph, work->workers, &work->rows));
+    const edge_lengths lengths = {work->options.weighted != 0, work->options.lengths,
+                                  work->options.length_count};
+    TRY(ptm_adjacency_make(graph, work->workers, lengths, &work->rows));
     choose_sources(work);
     if (work->result.sources == 0)
         return PTM_OK;

@@ -1,6 +1,7 @@
 /*
- * Brandes's algorithm (2001). A breadth-first search lists each vertex's successors, and counts the
- * shortest paths to it. Then, from the farthest vertex back, the source's dependency on v is
+ * Brandes's algorithm (2001). A breadth-first search, or Dijkstra's, lists each vertex's
+ * successors, and counts the shortest paths to it. Then, from the farthest vertex back, the
+ * source's dependency on v is
  *
  *     paths(v) x the sum, over v's successors w, of (1 + dependency(w)) / paths(w).
  *
@@ -46,6 +47,7 @@ void ptm_path_search_release(path_search *own)
     pages_free(own->order);
     pages_free(own->fan_outs);
     pages_free(own->successors);
+    ptm_length_search_release(&own->by_length);
 }
 
 /* Whether an edge leads on is a toss-up, so these loops advance a count and do not branch. */
@@ -185,23 +187,57 @@ static void add_dependencies_of_many(const path_search *own, reach all)
     }
 }
 
+static ptm_status search_by_levels(const path_search *own, const adjacency *rows, uint32_t source,
+                                   const ptm_stop *stop, reach *all)
+{
+    own->order[all->vertices++] = source;
+    mark(own->settled, source);
+    for (size_t begin = 0, end; begin < (end = all->vertices); begin = end) {
+        if (ptm_stop_requested(stop))
+            return fail_plainly(PTM_STOPPED);
+        const uint32_t *const successors = own->successors + all->successors;
+        list_successors(own, rows, begin, all);
+        count_paths(own, begin, successors, all);
+        list_level(own, rows->vertices, successors, all);
+    }
+    return PTM_OK;
+}
+
+/* A length may vanish in a sum, so a successor must also come later. `found` marks the earlier. */
+static ptm_status search_by_lengths(path_search *own, const adjacency *rows, uint32_t source,
+                                    const ptm_stop *stop, reach *all)
+{
+    TRY(ptm_length_search_run(&own->by_length, rows, source, stop, own->settled, own->order,
+                              &all->vertices));
+    const double *const distances = own->by_length.distances;
+    for (size_t i = 0; i < all->vertices; i++) {
+        const uint32_t vertex = own->order[i];
+        const uint64_t *const bounds = row_bounds(rows, vertex);
+        const size_t first = all->successors;
+        mark(own->found, vertex);
+        for (uint64_t at = bounds[0]; at != bounds[1]; at++) {
+            const uint32_t target = own->successors[all->successors] = rows->targets[at];
+            all->successors += !is_marked(own->found, target) &&
+                               distances[vertex] + length_for(rows->lengths, rows->weights[at]) ==
+                                   distances[target];
+        }
+        own->fan_outs[i] = (uint32_t)(all->successors - first);
+    }
+    for (size_t i = 0; i < all->vertices; i++)
+        clear_marks_near(own->found, own->order[i]);
+    count_paths(own, 0, own->successors, all);
+    return PTM_OK;
+}
+
 ptm_status ptm_path_search_run(path_search *own, const adjacency *rows, uint32_t source,
                                const ptm_stop *stop)
 {
     if (!own->order && !allocate(own, rows))
         return out_of_memory();
-    reach all = {.vertices = 1};
-    own->order[0] = source;
+    reach all = {0};
     own->paths[source] = 1;
-    mark(own->settled, source);
-    for (size_t begin = 0, end; begin < (end = all.vertices); begin = end) {
-        if (ptm_stop_requested(stop))
-            return fail_plainly(PTM_STOPPED);
-        const uint32_t *const successors = own->successors + all.successors;
-        list_successors(own, rows, begin, &all);
-        count_paths(own, begin, successors, &all);
-        list_level(own, rows->vertices, successors, &all);
-    }
+    TRY(rows->weights ? search_by_lengths(own, rows, source, stop, &all)
+                      : search_by_levels(own, rows, source, stop, &all));
     if (!all.overflowed) {
         add_dependencies(own, all);
     } else {

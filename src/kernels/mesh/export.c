@@ -102,6 +102,29 @@ static ptm_status export_segments(const exporter *work, size_t blocks, int32_t *
     return PTM_OK;
 }
 
+/* Where segments meet without ending, the first that has a marker counts. */
+static ptm_status mark_crossings(const exporter *work, int32_t *point_markers)
+{
+    const triangulation *const mesh = work->mesh;
+    if (!mesh->input.segment_markers || mesh->result->split_segments == 0)
+        return PTM_OK;
+    /* For each vertex, the complement of that segment above its marker, so that 0 is none. */
+    uint64_t *const first = pages_alloc(mesh->first_added, sizeof *first);
+    if (!first)
+        return out_of_memory();
+    FOR_EACH (record, mesh->edges.records.items, mesh->edges.records.count) {
+        const uint64_t claim = (uint64_t)~record->segment << 32 | (uint32_t)record->marker;
+        const uint32_t ends[2] = {(uint32_t)(record->key >> 32), (uint32_t)record->key};
+        for (size_t i = 0; i < 2 && record->feature != 0 && record->marker != 0; i++)
+            first[ends[i]] = GREATER(first[ends[i]], claim);
+    }
+    for (uint32_t vertex = 0; vertex < mesh->first_added; vertex++)
+        if (first[vertex] != 0)
+            point_markers[work->number_of_vertex[vertex]] = (int32_t)(uint32_t)first[vertex];
+    pages_free(first);
+    return PTM_OK;
+}
+
 /* Backwards, so that the first segment at a corner has the last word, whatever the slots' order. */
 static void mark_corners(const exporter *work, int32_t *point_markers)
 {
@@ -199,6 +222,7 @@ static ptm_status export_points(exporter *work, size_t blocks)
     if (!result->points || !result->point_attributes || !markers)
         return out_of_memory();
     TRY(export_segments(work, blocks, markers));
+    TRY(mark_crossings(work, markers));
     mark_corners(work, markers);
     return for_blocks(mesh->workers, mesh->point_count, BLOCK_SIZE, export_point_block, work);
 }

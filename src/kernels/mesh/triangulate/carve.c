@@ -1,6 +1,7 @@
 /* Which triangles are the domain, and which region each is in. */
 #include "kernels/mesh/triangulate/carve.h"
 
+#include "kernels/mesh/triangulate/cracks.h"
 #include "kernels/mesh/triangulate/flood.h"
 #include "kernels/mesh/triangulate/polygons.h"
 #include "kernels/mesh/triangulate/seed_sides.h"
@@ -81,10 +82,10 @@ static bool apply_seeds(builder *work)
     if (count == 0)
         return true;
     uint32_t *const slots = malloc(count * sizeof *slots);
-    const bool good = slots && ptm_build_find_seeds(work, slots) &&
-                      ptm_build_choose_sides(work, slots, 0, holes) && remove_holes(work, slots) &&
-                      ptm_build_choose_sides(work, slots, holes, count) &&
-                      label_regions(work, slots + holes);
+    const bool good =
+        slots && ptm_build_find_seeds(work, slots) && ptm_build_ignore_border_holes(work, slots) &&
+        ptm_build_choose_sides(work, slots, 0, holes) && remove_holes(work, slots) &&
+        ptm_build_choose_sides(work, slots, holes, count) && label_regions(work, slots + holes);
     free(slots);
     return good;
 }
@@ -99,8 +100,10 @@ ptm_status ptm_build_carve(builder *work)
         return out_of_memory();
     if (mesh->input.ring_count != 0)
         TRY(ptm_build_label_polygons(mesh, ghost));
-    if (mesh->input.fill == PTM_FILL_POLYGONS)
+    if (mesh->input.fill == PTM_FILL_POLYGONS) {
         for (triangle *one = mesh->triangles; one != mesh->triangles + mesh->triangle_count; one++)
             one->links.generation = is_alive(one->links.generation) && one->label != NONE;
+        TRY(ptm_build_warn_of_cracks(work));
+    }
     return apply_seeds(work) ? PTM_OK : out_of_memory();
 }

@@ -1,9 +1,12 @@
 /*
  * A seed on a segment could mean either side, and a walk would end on whichever it came from.
  * People put one on a polygon's corner to mean that polygon, and not all that surrounds it.
+ * A hole's seed on the outer border is different: it may as well mean the outside, and would else
+ * take the whole domain.
  */
 #include "kernels/mesh/triangulate/seed_sides.h"
 
+#include "geometry/point_tree.h"
 #include "kernels/mesh/triangulate/flood.h"
 #include "kernels/mesh/triangulate/seeds.h"
 
@@ -109,6 +112,51 @@ static bool has_segment(const builder *work)
         if (link_of(work->mesh->triangles, *side) & FIXED)
             return true;
     return false;
+}
+
+/* Whether triangles both inside and outside lie within `reach`. False if there is no memory. */
+static bool look_around(builder *work, uint32_t slot, ptm_point seed, double reach, bool *at_border)
+{
+    enum { LISTED = 8 }; /* Added to the generation meanwhile. */
+    const ptm_point *const points = work->mesh->points;
+    triangle *const all = work->mesh->triangles;
+    index_list *const near = &work->stack;
+    const bool is_inside = is_alive(all[slot].links.generation);
+    near->count = 0;
+    all[slot].links.generation += LISTED;
+    bool good = list_add(near, slot);
+    for (size_t i = 0; good && i < 3 * near->count; i++) {
+        const side_id side = side_of(near->items[i / 3], (uint32_t)(i % 3));
+        triangle *const next = &all[slot_of(link_of(all, side))];
+        if (next->links.generation >= LISTED ||
+            (!is_on_side(work->mesh, side, seed) &&
+             squared_distance_to_segment(points[tail_of(all, side)], points[head_of(all, side)],
+                                         seed) > reach * reach))
+            continue;
+        *at_border |= is_alive(next->links.generation) != is_inside;
+        if (!is_ghost(next) && (good = list_add(near, slot_of(link_of(all, side)))))
+            next->links.generation += LISTED;
+    }
+    FOR_EACH (listed, near->items, near->count)
+        all[*listed].links.generation -= LISTED;
+    return good;
+}
+
+bool ptm_build_ignore_border_holes(builder *work, uint32_t *slots)
+{
+    const triangulation *const mesh = work->mesh;
+    /* A point on a slanting edge is rounded off it. The caller's own tolerance may span whole
+     * holes. */
+    const double reach = mesh->options.tolerance > 0 ? mesh->resolution : mesh->tolerance;
+    for (size_t i = 0; i < mesh->input.hole_count; i++) {
+        bool at_border = false;
+        if (slots[i] != NONE &&
+            !look_around(work, slots[i], mesh->input.holes[i], reach, &at_border))
+            return false;
+        slots[i] = at_border ? NONE : slots[i];
+        mesh->result->holes_on_border += at_border;
+    }
+    return true;
 }
 
 bool ptm_build_choose_sides(builder *work, uint32_t *slots, size_t first, size_t end)

@@ -9,4 +9,7 @@
  */
 bool ptm_build_choose_sides(builder *work, uint32_t *slots, size_t first, size_t end);
 
+/* Sets to NONE the slot of each hole whose seed is on the outer border. False without memory. */
+bool ptm_build_ignore_border_holes(builder *work, uint32_t *slots);
+
 #endif
