@@ -89,6 +89,33 @@ class Files(CommandTest):
         self.refuse(("who,whom\nann,bob\n", "", 1, "--header"), ("1 2\n2 3\n3 x\n", "", 3, "--names"),
                     ("from,to\na,b\nb,#N/A\n", "", 3, "#N/A"))
 
+    def test_rows_may_start_with_a_comment_mark(self):
+        tagged = "#go bob 1, ann bob 1, bob cy 1"
+        self.check(
+            *((text.replace(" ", gap), flags, tagged, "starts with #") for gap in " \t," for flags in ("", "--names")
+              for text in ("ann bob\n#go bob\nbob cy\n", "#go bob\nann bob\nbob cy\n")),
+            ("ann #go\n%p ann # why\n", "", "%p ann 1, ann #go 1", "starts with #"),
+            ("#a #b 2\n#b #c 3\n", "--names", "#a #b 2, #b #c 3", "starts with #"),
+            ("ann bob 5\n#a long remark\n# x 3\n## y 4\n#go ann 2\n", "", "#go ann 2, ann bob 5", "g:5: warning"),
+            ("#my graph\nann bob\nbob cy\n", "", NAMED, "g:1: warning: the line is skipped as a comment"),
+            ("1 2\n#7 8\n2 3\n", "", PATH))
+        self.refuse(("#a #b\n", "", 2, "--names"))
+
+    def test_unknown_labels_are_taken_in_order_only_if_nothing_speaks_against_it(self):
+        self.check(("von,nach,gewicht\n2,3,9\n1,2,5\n", "", WEIGHTED, "in order"),
+                   ("load_bus,gen_bus,mw\n2,3,9\n1,2,5\n", "", WEIGHTED, "in order"),
+                   ("duration,a,b\n5,1,2\n9,2,3\n", "--source a --target b", WEIGHTED))
+        self.refuse(*((text, "", 1, "--source and --target") for text in (
+            "duration,start_station,end_station\n300,31,32\n400,32,33\n", "tip,pickup_zone,dropoff_zone\n3,31,32\n9,7,8\n",
+            "dauer,von,nach\n300,31,32\n400,32,33\n", "user,rating,item\n7,5,32\n3,4,33\n", "km,station,time\n7,5,32\n3,4,33\n")))
+
+    def test_an_adjacency_matrix_is_refused(self):
+        self.refuse(*((text, "", 1, "adjacency matrix") for text in (
+            ";ann;bob;cy;dee;eve\nann;0;1;0;0;0\nbob;0;0;1;0;0\ncy;0;0;0;1;0\ndee;0;0;0;0;1\neve;0;0;0;0;0\n",
+            ",a,b\na,1,1\nb,0,1\n", '"al" "bo" "cy"\n"al" 0 1 0\n"bo" 0 0 1\n"cy" 1 0 0\n', ",0,1,2\n0,0,1,0\n1,0,0,1\n2,1,0,0\n",
+            "ann,bob,cy\n0,1,0\n0,0,1\n1,0,0\n", "0 2 1\n2 0 1\n1 1 0\n")))
+        self.check((",0,1,2\n0,1,2,5\n1,2,3,9\n2,3,1,1\n", "", WEIGHTED + ", 3 1 1"), ("0 1\n1 0\n", "", "1 2 1, 2 1 1"))
+
     def test_names_are_kept_and_stay_text(self):
         names = ["=1+1", "+a", "-b", "@c", 'say "x"', "two\nlines", "tab\there", "back\\n", "#tag", "Zoë, A"]
         self.write("g", "source,target\n" + "".join('"' + name.replace('"', '""') + '",z\n' for name in names))
@@ -133,7 +160,7 @@ class Files(CommandTest):
         self.check((square, "", edges), (square, "--undirected", edges), ("% x\n4 1\n3\n\n% y\n1\n", "", "1 3 1, 3 1 1"),
                    ("2 1 011 2\n7 7 2 5\n8 8 1 5\n", "", "1 2 5, 2 1 5"), ("1 2\n2 3\n3 1\n", "", PATH + ", 3 1 1", "edge list"), name="a.graph")
         self.check((square, "--format metis", edges), ("3 2\n2\n1 3\n2\n", "", "1 2 1, 2 1 1, 2 3 1, 3 2 1"))
-        self.refuse((square, "", 1, "--format metis"))
+        self.refuse((square, "", 1, "--format metis"), ("3 1 1\n3 7\n\n1 7\n", "", 1, "--format metis"))
         self.refuse((square.replace("4 4", "4 5"), "", 1, "expected 10"), ("2 1\n2\n3\n", "", 3, "is 3"), name="a.graph")
 
     def test_matrix_market(self):

@@ -145,7 +145,7 @@ static ptm_status graph(uint32_t variant)
     ptm_graph *built = NULL;
     ptm_graph_survey *survey = NULL;
     for (uint32_t i = 0; i < EDGES; i++)
-        edges[i] = (ptm_edge){i * 7 % (1 << SCALE), i % 5, (int32_t)i % 3};
+        edges[i] = (ptm_edge){i * 7 % (1 << SCALE), i % 5, 1 + (int32_t)i % 3};
     ptm_status status = ptm_graph_create(domain, 1 << SCALE, &built);
     status = status != PTM_OK ? status : ptm_graph_insert(built, edges, 8);
     status = status != PTM_OK ? status : ptm_graph_insert(built, edges + 8, 1);

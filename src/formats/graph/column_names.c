@@ -32,17 +32,37 @@ static bool fits_without_fillers(text_word word, const char *words, uint32_t mos
     return false;
 }
 
-/* Words end at anything but a letter, and before the capital in camelCase. */
-static bool has_word(text_word label, const char *words)
+/* The next word of two letters or more. One ends at anything but a letter, and before camelCase's
+ * capital. */
+static bool next_word(text_word label, text_word *word)
 {
     const unsigned char *const text = (const unsigned char *)label.start;
-    for (size_t begin = 0, end = 0; begin < label.length; begin = GREATER(end, begin + 1)) {
+    size_t begin = word->start ? (size_t)(word->start - label.start) + word->length : 0;
+    for (size_t end; begin < label.length; begin = GREATER(end, begin + 1)) {
         for (end = begin; end < label.length && isalpha(text[end]); end++)
             if (end > begin && isupper(text[end]) && islower(text[end - 1]))
                 break;
-        if (end - begin > 1 && is_among((text_word){label.start + begin, end - begin}, words))
+        *word = (text_word){label.start + begin, end - begin};
+        if (word->length > 1)
             return true;
     }
+    return false;
+}
+
+static bool has_word(text_word label, const char *words)
+{
+    for (text_word word = {0}; next_word(label, &word);)
+        if (is_among(word, words))
+            return true;
+    return false;
+}
+
+bool labels_share_a_word(text_word one, text_word other)
+{
+    for (text_word own = {0}; next_word(one, &own);)
+        for (text_word word = {0}; next_word(other, &word);)
+            if (is_same(own, word))
+                return true;
     return false;
 }
 
@@ -56,38 +76,27 @@ static closeness compare(text_word label, const char *words)
                                                       : UNLIKE;
 }
 
-bool label_is_index(text_word label)
+label_kind label_kind_of(text_word label)
 {
-    return label.length == 0 || has_word(label, "unnamed") ||
-           is_among(label, "# ...1 rownames row.names __index_level_0__");
-}
-
-bool label_may_be_index(text_word label)
-{
-    return compare(label, "id index idx edge link row no nr number x") >= BUT_FOR_FILLERS;
-}
-
-bool label_is_attribute(text_word label)
-{
-    return compare(label, "time timestamp ts t date datetime year month day epoch unix unixtime "
-                          "created updated valid type kind class category label color colour layer "
-                          "relation interaction lat lon latitude longitude port") != UNLIKE;
-}
-
-bool label_is_quantity(text_word label)
-{
-    return !label_is_attribute(label) && !has_word(label, "id") &&
-           compare(label,
-                   "weight weights wt wgt w value values val cost count counts n num freq "
-                   "frequency distance dist length len km miles load capacity flow score "
-                   "rating sign amount strength similarity correlation probability prob "
-                   "volume price duration latency intensity quantity qty total c z 2 v3 x3") !=
-               UNLIKE;
-}
-
-bool label_is_filler(text_word label)
-{
-    return is_among(label, "id node vertex");
+    if (label.length == 0 || has_word(label, "unnamed") ||
+        is_among(label, "# ...1 rownames row.names __index_level_0__"))
+        return LABEL_INDEX;
+    if (compare(label, "time timestamp ts t date datetime year month day epoch unix unixtime "
+                       "created updated valid type kind class category label color colour layer "
+                       "relation interaction lat lon lng latitude longitude port") != UNLIKE)
+        return LABEL_ATTRIBUTE;
+    if (compare(label, "id index idx edge link row no nr number x") >= BUT_FOR_FILLERS)
+        return LABEL_NUMBER;
+    return !has_word(label, "id") &&
+                   compare(
+                       label,
+                       "weight weights wt wgt w value values val cost count counts n num freq "
+                       "frequency distance dist length len km miles load capacity flow score "
+                       "rating sign amount strength similarity correlation probability prob "
+                       "volume price duration latency intensity quantity qty total c z 2 v3 x3") !=
+                       UNLIKE
+               ? LABEL_QUANTITY
+               : LABEL_UNKNOWN;
 }
 
 static void offer(column_match *match, int32_t column)
@@ -107,7 +116,7 @@ static column_match find(const table_header *header, const char *words, closenes
         const text_word label = header->labels[column];
         const closeness own = compare(label, words);
         if (own < best || column == taken[0] || column == taken[1] ||
-            (own == AS_A_WORD && label_is_attribute(label)))
+            (own == AS_A_WORD && label_kind_of(label) == LABEL_ATTRIBUTE))
             continue;
         if (own > best)
             match = (column_match){NO_COLUMN, NO_COLUMN};
@@ -134,7 +143,7 @@ static bool find_twins(const table_header *header, column_match ends[2])
     ends[0] = ends[1] = (column_match){NO_COLUMN, NO_COLUMN};
     for (int32_t column = 0; column + 1 < header->count; column++) {
         const text_word one = header->labels[column], other = header->labels[column + 1];
-        if (label_is_attribute(one) || label_is_quantity(one) ||
+        if (label_kind_of(one) >= LABEL_ATTRIBUTE ||
             !(differ_by(one, other, '0', '1') || differ_by(one, other, '1', '2') ||
               differ_by(one, other, 'a', 'b')))
             continue;

@@ -28,10 +28,17 @@ pair_strength header_find_ends(const table_header *header, column_match ends[2])
 /* Among the columns that are not `ends`. With `by_value`, value and cost count too. */
 column_match header_find_weight(const table_header *header, const int32_t ends[2], bool by_value);
 
-bool label_is_index(text_word label);     /* As pandas and R write one. */
-bool label_may_be_index(text_word label); /* Such as id. */
-bool label_is_quantity(text_word label);  /* Such as distance. */
-bool label_is_attribute(text_word label); /* Such as timestamp or type. */
-bool label_is_filler(text_word label);    /* Such as node, in "From Node". */
+typedef enum label_kind {
+    LABEL_UNKNOWN,
+    LABEL_INDEX,     /* As pandas and R write one. */
+    LABEL_NUMBER,    /* Such as id, which may be an index too. */
+    LABEL_ATTRIBUTE, /* Such as timestamp or type. */
+    LABEL_QUANTITY,  /* Such as distance. */
+} label_kind;
+
+label_kind label_kind_of(text_word label);
+
+/* As pickup_zone and dropoff_zone do. */
+bool labels_share_a_word(text_word one, text_word other);
 
 #endif

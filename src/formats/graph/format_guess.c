@@ -1,20 +1,19 @@
+/* The rules for the format, in the order of the table in docs/graph-files.md. */
 #include "formats/graph/format_guess.h"
 
 #include "formats/graph/matrix_market.h"
 #include "formats/graph/table_sample.h"
 #include "platform/command/files.h"
-#include "support/random.h"
+#include "support/grow.h"
 
-/* The lines of numbers in the first block: the first, and the shape of the others. */
+/* A first line of two to four whole numbers may be a size. The rest says whether it fits. */
 typedef struct outline {
-    uint64_t line;
     uint64_t sizes[4];
-    uint32_t size_count; /* 0 unless the first line is two to four whole numbers. */
-    uint64_t rows, blank_rows, words;
-    uint64_t of_width[5]; /* The last counts the wider ones too. */
-    uint64_t asymmetry;   /* 0 if the rows, as lists of neighbours, give each edge both ways. */
-    uint64_t largest;     /* Of the first two words in a row. */
-    bool is_whole;        /* The block holds the whole file. */
+    uint32_t size_count;         /* 0 if the first line is anything else. */
+    uint64_t lines, rows, words; /* Below it. A row is a line that is not blank. */
+    uint64_t of_width[5];        /* The last counts the wider rows too. */
+    uint64_t largest;            /* Of the first two words in a row. */
+    bool is_whole;               /* The file has no more. */
 } outline;
 
 static bool is_named(const char *path, const char *extensions)
@@ -26,169 +25,150 @@ static bool is_named(const char *path, const char *extensions)
     return stem != length && is_among((text_word){path + stem, length - stem}, extensions);
 }
 
-static cell_reader words_of(const char *at, const char *end)
+/* Gives a line's first four words, and how many it has. */
+static uint32_t split_line(const char *at, const char *end, text_word words[4])
 {
-    return (cell_reader){.dialect = {BLANKS, true}, .at = at, .end = end};
-}
-
-static void outline_row(outline *shape, cell_reader row)
-{
-    const uint64_t vertex = shape->rows + shape->blank_rows + 1;
-    for (cell found; cells_next(&row, true, &found);) {
-        uint64_t id;
-        if (!table_parse_id(found.text, false, &id))
-            continue;
-        shape->asymmetry += random_mix(vertex << 32 ^ id) - random_mix(id << 32 ^ vertex);
-        shape->largest = row.count <= 2 ? GREATER(shape->largest, id) : shape->largest;
-    }
-    shape->words += row.count;
-    shape->rows += row.count != 0;
-    shape->blank_rows += row.count == 0;
-    shape->of_width[LESSER(row.count, 4)]++;
-}
-
-static outline outline_of(const text_file *text, const char *first)
-{
-    const char *const end = text->cursor.end;
-    outline shape = {.line = 1 + text_count_lines(text->cursor.at, first)};
-    cell_reader row = words_of(first, end);
-    for (cell found; cells_next(&row, true, &found);)
-        if (row.count > 4 || !table_parse_id(found.text, false, &shape.sizes[row.count - 1]))
-            return shape;
-    shape.size_count = row.count >= 2 ? row.count : 0;
-    const char *at = text_past_line(first, end);
-    for (; at != end && shape.rows < SAMPLE_ROWS; at = text_past_line(at, end))
-        if (!strchr("%#", *text_past_spaces(at)))
-            outline_row(&shape, words_of(at, end));
-    shape.is_whole = at == end && text->exhausted;
-    return shape;
-}
-
-static const char *foreign_format(const char *first, const char *end, const char *path)
-{
-    cell_reader row = words_of(first, end);
-    cell one = {{first, 0}, false}, two = one;
-    cells_next(&row, false, &one);
-    cells_next(&row, false, &two);
-    const text_word line = {first, (size_t)(text_past_line(first, end) - first)};
-    const char *const start = one.text.start;
-    if (*start == '<' && (start[1] == '?' || start[1] == '!' ||
-                          is_among(one.text, "<graphml <graphml> <gexf <gexf> <html <html>")))
-        return "XML or HTML, such as GraphML or GEXF";
-    if (is_among(one.text, "*Vertices *Network") || is_named(path, ".paj"))
-        return "a Pajek network";
-    if (is_among(one.text, "digraph{ graph{") ||
-        (is_among(one.text, "digraph graph strict") && memchr(line.start, '{', line.length)) ||
-        is_named(path, ".dot .gv"))
-        return "in the DOT language";
-    if ((is_among(one.text, "graph graph[") && (row.count == 1 || *two.text.start == '[')) ||
-        is_named(path, ".gml"))
-        return "GML";
-    if (!one.quoted && (*start == '{' || *start == '[') &&
-        (one.text.length == 1 || strchr("\"{[", start[1])))
-        return "JSON";
-    if (is_named(path, ".adjlist"))
-        return "an adjacency list";
-    return is_named(path, ".sif") ? "Cytoscape's SIF" : NULL;
+    cell_reader row = {.dialect = {BLANKS, true}, .at = at, .end = end};
+    for (size_t i = 0; i < 4; i++)
+        words[i] = (text_word){"", 0};
+    for (cell found; cells_next(&row, false, &found);)
+        if (row.count <= 4)
+            words[row.count - 1] = found.text;
+    return row.count;
 }
 
 /* A vertex may be named c or p, so the problem line decides. */
-static bool is_dimacs(const char *at, const char *end)
+static bool is_dimacs(const char *first, const char *end)
 {
-    bool has_prose = false;
-    for (; (at = table_next_row(&(table_layout){0}, at, end)) != end;
-         at = text_past_line(at, end)) {
-        cell words[4] = {0};
-        cell_reader row = words_of(at, end);
-        while (row.count < COUNT_OF(words) && cells_next(&row, false, &words[row.count]))
-            continue;
-        uint64_t count;
-        if (!is_among(words[0].text, "c") &&
-            !(has_prose && row.count && *words[0].text.start == 'c'))
-            return is_among(words[0].text, "p") && row.count == 4 &&
-                   !table_parse_id(words[1].text, false, &count);
-        has_prose = true;
+    text_word words[4];
+    uint64_t number;
+    for (const char *at = first; at != end;
+         at = table_next_row(&(table_layout){0}, text_past_line(at, end), end)) {
+        const uint32_t count = split_line(at, end, words);
+        if (at == first ? !is_among(words[0], "c") : *words[0].start != 'c')
+            return is_among(words[0], "p") && count == 4 &&
+                   !table_parse_id(words[1], false, &number);
     }
     return false;
 }
 
-static bool fits_metis(const outline *shape)
+static const char *foreign_format(const char *first, const char *end, const char *path)
 {
-    const uint64_t vertices = shape->sizes[0];
-    return shape->size_count != 0 && shape->rows != 0 && shape->rows <= vertices &&
-           (shape->size_count == 2 || shape->sizes[2] <= 111) &&
-           (!shape->is_whole || shape->rows + shape->blank_rows >= vertices ||
-            shape->words == 2 * shape->sizes[1]);
+    /* Each has one of the extensions, or starts with one of the words and then one of the bytes. */
+    static const struct {
+        const char *name, *extensions, *words, *bytes;
+    } formats[] = {
+        {"XML or HTML, such as GraphML or GEXF", "", "<?xml <!doctype <!-- <graphml <gexf <html",
+         NULL},
+        {"a Pajek network", ".paj", "*Vertices *Network", NULL},
+        {"GML", ".gml", "graph", "[\r\n"},
+        {"in the DOT language", ".dot .gv", "digraph graph strict", "{"},
+        {"an adjacency list", ".adjlist", "", NULL},
+        {"Cytoscape's SIF", ".sif", "", NULL},
+    };
+    const text_word word = {first, strcspn(first, " \t>[{\r\n")};
+    const char *const rest = text_past_spaces(first + word.length);
+    const char *const brace = memchr(rest, '{', (size_t)(text_past_line(rest, end) - rest));
+    FOR_EACH (format, formats, COUNT_OF(formats))
+        if (is_named(path, format->extensions) ||
+            (is_among(word, format->words) &&
+             (!format->bytes || strchr(format->bytes, *(brace ? brace : rest)))))
+            return format->name;
+    return strchr("{[", *first) && strchr(" \r\n\"{[", first[1]) ? "JSON" : NULL;
 }
 
-static graph_format guess_by_shape(const text_file *text, const outline *shape)
+static outline outline_of(const text_file *text, const char *first)
 {
-    const text_cursor *const cursor = &text->cursor;
-    const uint64_t listed = shape->of_width[2] + shape->of_width[3];
-    const bool ragged = 4 * (shape->rows - listed) > shape->rows;
-    if (is_named(cursor->path, ".metis .chaco"))
-        return FORMAT_METIS;
-    if (shape->size_count == 3 && is_named(cursor->path, ".mtx .mm") &&
-        (shape->rows > 0 || shape->sizes[2] == 0) &&
-        (shape->sizes[2] >= shape->rows || shape->of_width[2] == shape->rows) &&
-        shape->largest <= GREATER(shape->sizes[0], shape->sizes[1]))
-        return FORMAT_MATRIX;
-    if (is_named(cursor->path, ".graph")) {
-        if (shape->size_count != 0 && shape->rows != 0 &&
-            (ragged ||
-             (fits_metis(shape) && (shape->is_whole || shape->largest <= shape->sizes[0]) &&
-              (shape->is_whole ||
-               (shape->of_width[2] != shape->rows && shape->of_width[3] != shape->rows)))))
-            return FORMAT_METIS;
-        problem_remark(cursor->trouble, cursor->path, shape->line,
-                       "warning: read as an edge list, since it does not fit METIS's format; "
-                       "--format says which it is");
-        return FORMAT_EDGES;
+    const char *const end = text->cursor.end, *at = text_past_line(first, end);
+    text_word words[4];
+    outline shape = {.size_count = split_line(first, end, words)};
+    for (size_t i = 0; i < shape.size_count; i++)
+        if (shape.size_count < 2 || shape.size_count > 4 ||
+            !table_parse_id(words[i], false, &shape.sizes[i]))
+            return (outline){0};
+    for (; at != end && shape.rows < SAMPLE_ROWS; at = text_past_line(at, end)) {
+        if (strchr("%#", *text_past_spaces(at)))
+            continue;
+        const uint32_t count = split_line(at, end, words);
+        for (uint64_t i = 0, id; i < 2; i++)
+            shape.largest =
+                table_parse_id(words[i], false, &id) ? GREATER(shape.largest, id) : shape.largest;
+        shape.of_width[LESSER(count, 4)]++;
+        shape.rows = ++shape.lines - shape.of_width[0];
+        shape.words += count;
     }
-    const bool is_exact =
-        shape->is_whole && shape->words == 2 * shape->sizes[1] && shape->asymmetry == 0;
-    if (fits_metis(shape) && ragged &&
-        (is_exact || (shape->size_count < 4 && shape->of_width[4] + shape->of_width[1] > 1 &&
-                      !shape->is_whole && shape->of_width[4] != shape->rows)))
+    shape.is_whole = at == end && text->exhausted;
+    return shape;
+}
+
+/* FORMAT_AUTO, and the reason in `doubt`, if the first line may be a size or an edge. */
+static graph_format judge_size(const outline *shape, const char *path, const char **doubt)
+{
+    const uint64_t *const sizes = shape->sizes, *const of_width = shape->of_width,
+                          rows = shape->rows;
+    const bool is_pattern = of_width[2] == rows, is_even = is_pattern || of_width[3] == rows;
+    const bool fits_matrix =
+        shape->size_count == 3 && shape->largest <= GREATER(sizes[0], sizes[1]);
+    if (fits_matrix && is_named(path, ".mtx .mm") &&
+        (rows ? sizes[2] >= rows || is_pattern : sizes[2] == 0))
+        return FORMAT_MATRIX;
+    /* A METIS file has a line for each vertex, lists each edge twice, and may have a code of up to
+     * 111. */
+    const bool is_ragged = 4 * (of_width[1] + of_width[4]) > rows;
+    const bool fits_metis = rows != 0 && rows <= sizes[0] && sizes[2] <= 111;
+    const bool is_weighted = sizes[2] == 1 && of_width[1] + of_width[3] == 0;
+    const bool adds_up = shape->is_whole && shape->words == (is_weighted ? 4 : 2) * sizes[1];
+    const bool is_exact = adds_up && (is_weighted || (sizes[2] == 0 && shape->largest <= sizes[0]));
+    if (is_named(path, ".graph"))
+        return is_ragged ||
+                       (fits_metis && (shape->is_whole ? adds_up || shape->lines >= sizes[0]
+                                                       : !is_even && shape->largest <= sizes[0]))
+                   ? FORMAT_METIS
+                   : FORMAT_EDGES;
+    if (fits_metis && is_ragged &&
+        (shape->is_whole ? is_exact : shape->size_count < 4 && of_width[4] != rows))
         return FORMAT_METIS;
-    const char *doubt = NULL;
-    if (fits_metis(shape) && is_exact && shape->rows > 2)
-        doubt = "the file is both an edge list and a METIS graph; pass --format edges or --format "
-                "metis";
-    if (shape->size_count == 3 && shape->rows > 1 && shape->of_width[2] == shape->rows &&
-        shape->largest <= GREATER(shape->sizes[0], shape->sizes[1]) &&
-        (shape->is_whole ? shape->sizes[2] == shape->rows : shape->sizes[2] >= shape->rows))
-        doubt = "this looks like a matrix's size, but the %%MatrixMarket banner is missing; pass "
-                "--format mtx or --format edges";
-    if (!doubt)
-        return FORMAT_EDGES;
-    problem_at(cursor->trouble, cursor->path, shape->line, "%s", doubt);
-    return FORMAT_AUTO;
+    if (fits_metis && is_exact && shape->lines > 2 && shape->lines >= sizes[0])
+        *doubt = "the file is both an edge list and a METIS graph; pass --format edges or --format "
+                 "metis";
+    if (fits_matrix && rows > 1 && is_pattern &&
+        (shape->is_whole ? sizes[2] == rows : sizes[2] >= rows))
+        *doubt = "this looks like a matrix's size, but the %%MatrixMarket banner is missing; pass "
+                 "--format mtx or --format edges";
+    return *doubt ? FORMAT_AUTO : FORMAT_EDGES;
 }
 
 graph_format graph_guess_format(const text_file *text, const graph_request *request)
 {
     const text_cursor *const cursor = &text->cursor;
-    const char *const first = table_next_row(&(table_layout){0}, cursor->at, cursor->end);
-    for (const char *at = cursor->at; at != cursor->end && at <= first;
-         at = text_past_line(at, cursor->end))
+    const char *const path = cursor->path, *const end = cursor->end, *doubt = NULL;
+    const char *const first = table_next_row(&(table_layout){0}, cursor->at, end);
+    for (const char *at = cursor->at; at != end && at <= first; at = text_past_line(at, end))
         if (matrix_banner_end(at) ||
-            (at == first && memmem(at, (size_t)(text_past_line(at, cursor->end) - at),
-                                   "%MatrixMarket", strlen("%MatrixMarket"))))
+            (at == first && memmem(at, (size_t)(text_past_line(at, end) - at), "%MatrixMarket",
+                                   strlen("%MatrixMarket"))))
             return FORMAT_MATRIX;
-    if (first == cursor->end || request->header != HEADER_AUTO || request->separator ||
+    if (first == end || request->header != HEADER_AUTO || request->separator ||
         request->columns[ROLE_SOURCE] || request->columns[ROLE_TARGET])
         return FORMAT_EDGES;
-    if (is_dimacs(first, cursor->end) || (is_named(cursor->path, ".gr .col .clq .dimacs") &&
-                                          strchr("cae", *first) && first[1] == ' '))
+    if (is_dimacs(first, end) ||
+        (is_named(path, ".gr .col .clq .dimacs") && strchr("cae", *first) && first[1] == ' '))
         return FORMAT_DIMACS;
-    const char *const foreign = foreign_format(first, cursor->end, cursor->path);
-    if (foreign) {
-        problem_at(cursor->trouble, cursor->path, 1 + text_count_lines(cursor->at, first),
+    if (is_named(path, ".metis .chaco"))
+        return FORMAT_METIS;
+    const uint64_t line = 1 + text_count_lines(cursor->at, first);
+    const char *const foreign = foreign_format(text_past_blanks(first), end, path);
+    const outline shape = outline_of(text, first);
+    const graph_format format = foreign ? FORMAT_AUTO : judge_size(&shape, path, &doubt);
+    if (foreign)
+        problem_at(cursor->trouble, path, line,
                    "the file is %s, expected an edge list, Matrix Market, METIS or DIMACS",
                    foreign);
-        return FORMAT_AUTO;
-    }
-    const outline shape = outline_of(text, first);
-    return guess_by_shape(text, &shape);
+    else if (doubt)
+        problem_at(cursor->trouble, path, line, "%s", doubt);
+    else if (format == FORMAT_EDGES && is_named(path, ".graph"))
+        problem_remark(cursor->trouble, path, line,
+                       "warning: read as an edge list, since it does not fit METIS's format; "
+                       "--format says which it is");
+    return format;
 }

@@ -116,7 +116,8 @@ bool graph_read(graph_file *file, const char *path, const graph_request *request
     if (text_open(&text, path, trouble) && text_fill(&text))
         read_format(file, &text, request);
     if (file->vertices == 0)
-        text_fail(&text.cursor, "the file has no edges, expected lines of a source and a target");
+        text_fail(&text.cursor, "the file has no edges, expected lines of a source and a target; "
+                                "if all start with #, pass --names");
     text_close(&text);
     if (has_error(trouble))
         return false;

@@ -2,13 +2,24 @@
 
 #include <math.h>
 
+/* Between blanks, prose has many cells too, so there a row needs just as many and numbers where the
+ * first has. */
 static bool is_marked_row(const table_layout *layout, const char *at, const char *end)
 {
-    if (layout->marked_width == 0 || text_blank_length(at + 1) != 0)
+    const bool blanks = layout->dialect.separator == BLANKS;
+    if (layout->marked_width == 0 ||
+        (blanks ? !is_marked_name(at) : text_blank_length(at + 1) != 0))
         return false;
+    if (layout->marked_width == ANY_WIDTH)
+        return true;
     cell_reader row = {.dialect = layout->dialect, .at = at, .end = end};
-    cells_finish(&row);
-    return row.count >= layout->marked_width;
+    double number;
+    for (cell found; cells_next(&row, false, &found);)
+        if (blanks && row.count > 2 && row.count <= 32 &&
+            layout->number_columns >> (row.count - 1) & 1 &&
+            !table_parse_number(found.text, &number))
+            return false;
+    return blanks ? row.count == layout->marked_width : row.count >= layout->marked_width;
 }
 
 /* Spreadsheets write an empty row as its separators. */

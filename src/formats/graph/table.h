@@ -5,7 +5,7 @@
 #include "formats/graph/graph_request.h"
 #include "formats/text/cells.h"
 
-enum { NO_COLUMN = -1, LONGEST_LABEL = 64 };
+enum { NO_COLUMN = -1, ANY_WIDTH = 1, LONGEST_LABEL = 64 };
 
 typedef struct table_layout {
     cell_dialect dialect;
@@ -15,8 +15,10 @@ typedef struct table_layout {
     bool names; /* Ids are text, not numbers. */
     bool bipartite;
     bool fixed_point; /* All ids have a fraction, so 1.000 is not a thousand. */
-    /* If not 0, a line that starts with # or % is a row if it has this many cells. */
+    /* If not 0, a line that starts with # or % is a row if it has this many cells, or ANY_WIDTH. */
     uint32_t marked_width;
+    uint32_t
+        number_columns; /* For that: a bit for each of the first row's cells that is a number. */
     const char *weight_key;           /* In a dictionary. */
     bool needs_key;                   /* The user named it, so some edge must have it. */
     char id_labels[2][LONGEST_LABEL]; /* The header's, if there is one. */
@@ -36,6 +38,11 @@ bool table_parse_weight(text_word word, cell_dialect dialect, double *value);
 
 /* Copies the start of the word, fit for a message. */
 void table_label(text_word word, char label[LONGEST_LABEL]);
+
+static inline bool is_same(text_word one, text_word other)
+{
+    return one.length == other.length && memcmp(one.start, other.start, one.length) == 0;
+}
 
 /* Whether the word is one of the space-separated `words`, in either case. */
 bool is_among(text_word word, const char *words);

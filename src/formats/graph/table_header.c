@@ -1,6 +1,7 @@
+/* The rules for the header, in the order of the table in docs/graph-files.md. */
 #include "formats/graph/table_header.h"
 
-#include <ctype.h>
+#include "support/grow.h"
 
 typedef enum verdict { IS_EDGE, IS_HEADER, IS_UNCLEAR } verdict;
 
@@ -15,43 +16,15 @@ static void read_labels(table_survey *table, const char *start, char separator)
 }
 
 /* With commas too, whatever they mean: a weight that is refused must not make its row a header. */
-static bool looks_like_number(text_word word)
-{
-    double value;
-    const size_t sign = word.length > 1 && strchr("+-", *word.start);
-    return table_parse_number(word, &value) ||
-           (word.length > sign && isdigit((unsigned char)word.start[sign]) &&
-            memchr(word.start, ',', word.length) &&
-            strspn(word.start, "0123456789,.eE+-") >= word.length);
-}
-
 static bool has_number(const table_header *header)
 {
-    for (int32_t column = 0; column < header->count; column++)
-        if (looks_like_number(header->labels[column]))
+    double value;
+    FOR_EACH (label, header->labels, (size_t)header->count)
+        if (table_parse_number(*label, &value) ||
+            (memchr(label->start, ',', label->length) &&
+             strspn(label->start, "0123456789,.eE+-") >= label->length &&
+             isdigit((unsigned char)label->start[strspn(label->start, "+-")])))
             return true;
-    return false;
-}
-
-static bool is_same(text_word one, text_word other)
-{
-    return one.length == other.length && memcmp(one.start, other.start, one.length) == 0;
-}
-
-/* Whether one of the first two labels is in a later row, as a vertex would be. */
-static bool recurs(const table_survey *table)
-{
-    const table_sample *const sample = &table->sample;
-    const table_layout layout = {.dialect = sample->dialect};
-    const char *at = sample->rows[sample->first].start;
-    while ((at = table_next_row(&layout, at, sample->end)) != sample->end) {
-        cell_reader row = {.dialect = sample->dialect, .at = at, .end = sample->end};
-        for (cell found; row.count < 2 && cells_next(&row, false, &found);)
-            if (is_same(found.text, table->header.labels[0]) ||
-                is_same(found.text, table->header.labels[1]))
-                return true;
-        at = cells_finish(&row);
-    }
     return false;
 }
 
@@ -79,61 +52,35 @@ static bool has_index_label(const table_header *header)
     return header->count > 2 && header->labels[0].length == 0 && (numbered || !has_number(header));
 }
 
-static bool picks_by_name(const table_survey *table)
-{
-    for (size_t role = 0; role < ROLES; role++) {
-        const char *const pick = table->request->columns[role];
-        for (int32_t column = 0;
-             pick && pick[strspn(pick, "0123456789")] && column < table->header.count; column++)
-            if (table->header.labels[column].length == strlen(pick) &&
-                strncasecmp(table->header.labels[column].start, pick, strlen(pick)) == 0)
-                return true;
-    }
-    return false;
-}
-
-static bool has_any(text_word word, const char *bytes)
-{
-    return strcspn(word.start, bytes) < word.length;
-}
-
-/* A word above numbers is a label, or a flaw such as n/a in an edge whose ends come again. */
-static verdict judge_word_above_numbers(const table_survey *table, int32_t column)
-{
-    if (!recurs(table))
-        return IS_HEADER;
-    if (column < 2)
-        return IS_EDGE;
-    const text_word word = table->header.labels[column];
-    return label_is_quantity(word) || label_is_attribute(word) ? IS_HEADER : IS_UNCLEAR;
-}
-
 static verdict judge_first_row(const table_survey *table)
 {
     const table_header *const header = &table->header;
     const table_sample *const sample = &table->sample;
     column_match ends[2];
     const pair_strength pair = header_find_ends(header, ends);
-    if (picks_by_name(table) || has_index_label(header))
+    if (table_picks_by_name(table) || has_index_label(header) ||
+        (pair == PAIR_STRONG && (header->count > 3 || !has_number(header))))
         return IS_HEADER;
-    if (header->count < 2 || (header->count > 2 && *header->labels[2].start == '{'))
+    if (header->count < 2 || has_number(header) ||
+        (header->count > 2 && *header->labels[2].start == '{'))
         return IS_EDGE;
-    if (has_number(header))
-        return pair == PAIR_STRONG && header->count > 3 ? IS_HEADER : IS_EDGE;
-    if (pair == PAIR_STRONG)
-        return IS_HEADER;
     if (sample->first == sample->count)
         return pair == PAIR_NONE ? IS_EDGE : IS_UNCLEAR;
+    /* A word above numbers is a label, or else a flaw such as n/a in an edge whose ends come again.
+     */
+    const bool recurs = sample_has_vertex(sample, header->labels);
     for (int32_t column = 0; column < header->count; column++)
         if (header->labels[column].length != 0 && sample_has_numbers(sample, column))
-            return judge_word_above_numbers(table, column);
+            return !recurs                                                    ? IS_HEADER
+                   : column < 2                                               ? IS_EDGE
+                   : label_kind_of(header->labels[column]) >= LABEL_ATTRIBUTE ? IS_HEADER
+                                                                              : IS_UNCLEAR;
     if (resembles_ids(table))
         return IS_EDGE;
-    if (recurs(table))
-        return pair == PAIR_NONE ? IS_EDGE : IS_UNCLEAR;
     if (pair != PAIR_NONE)
-        return IS_HEADER;
-    return sample->dialect.separator == BLANKS || has_any(header->labels[0], "0123456789@")
+        return recurs ? IS_UNCLEAR : IS_HEADER;
+    return recurs || sample->dialect.separator == BLANKS ||
+                   strcspn(header->labels[0].start, "0123456789@") < header->labels[0].length
                ? IS_EDGE
                : IS_UNCLEAR;
 }
@@ -163,7 +110,7 @@ static void join_labels(table_header *header)
     for (int32_t column = 1; column < header->count; column++) {
         const text_word label = header->labels[column];
         text_word *const last = &header->labels[kept - 1];
-        if (label_is_filler(label) || is_among(*last, "edge"))
+        if (is_among(label, "id node vertex") || is_among(*last, "edge"))
             last->length = (size_t)(label.start + label.length - last->start);
         else
             header->labels[kept++] = label;
@@ -181,19 +128,19 @@ static bool lacks_index_label(const table_survey *table)
             return false;
     return sample->first < sample->count && table->header.count < MOST_COLUMNS &&
            ((sample_cell(sample, sample->first, 0).quoted && *table->header.start == '"') ||
-            sample_counts_rows(sample, 0));
+            sample_rises(sample, 0, 1));
 }
 
 /* Whether a line of words fits the rows so badly that it cannot be naming their columns. */
 static bool is_title(const table_survey *table, const column_match *ends, int32_t width)
 {
     const bool blanks = table->sample.dialect.separator == BLANKS;
-    if (picks_by_name(table) || width == 0)
+    if (table_picks_by_name(table) || width == 0)
         return false;
     if (ends)
         return blanks && width >= 2 && GREATER(ends[0].column, ends[1].column) >= width;
     return blanks ? table->header.count != width
-                  : table->header.count < width && !sample_counts_rows(&table->sample, 0);
+                  : table->header.count < width && !sample_rises(&table->sample, 0, 1);
 }
 
 /* A label may hold a #, so only one between spaces, above the last column, starts a comment. */
@@ -243,12 +190,10 @@ static void find_commented_header(table_survey *table)
     column_match ends[2];
     bool fits = header_find_ends(header, ends) == PAIR_STRONG &&
                 (header->count > 2 || ends[0].column != 0 || sample->dialect.separator != BLANKS);
-    for (int32_t column = 0; fits && column < header->count; column++) {
-        const text_word label = header->labels[column];
-        fits = column == ends[0].column || column == ends[1].column || label_is_index(label) ||
-               label_may_be_index(label) || label_is_quantity(label) || label_is_attribute(label);
-    }
-    if (!(fits || picks_by_name(table)) || header->count != (int32_t)sample->rows[0].count)
+    for (int32_t column = 0; fits && column < header->count; column++)
+        fits = column == ends[0].column || column == ends[1].column ||
+               label_kind_of(header->labels[column]) != LABEL_UNKNOWN;
+    if (!(fits || table_picks_by_name(table)) || header->count != (int32_t)sample->rows[0].count)
         header->count = 0;
 }
 

@@ -1,6 +1,7 @@
 #include "formats/graph/table_layout.h"
 
 #include "formats/graph/table_columns.h"
+#include "formats/graph/table_header.h"
 
 /* KONECT's first line is "% sym", "% asym" or "% bip", and then the kind of weights. */
 static text_word konect_kind(const text_cursor *cursor)
@@ -8,19 +9,6 @@ static text_word konect_kind(const text_cursor *cursor)
     const char *const start = text_past_blanks(cursor->at + (*cursor->at == '%'));
     const text_word word = {start, strcspn(start, " \t,\r\n\xC2")};
     return *cursor->at == '%' && is_among(word, "sym asym bip") ? word : (text_word){start, 0};
-}
-
-/* Plain lists of numbers mix tabs with spaces, and align their columns with either. */
-static bool is_aligned_list(table_survey *table)
-{
-    sample_take(&table->sample, table->cursor, BLANKS);
-    uint64_t id;
-    return table->is_konect ||
-           (table->sample.count > 0 && !picks_columns(table->request) &&
-            sample_width(&table->sample) <= 3 &&
-            table_parse_id(sample_cell(&table->sample, 0, 0).text, false, &id) &&
-            table_parse_id(sample_cell(&table->sample, 0, 1).text, false, &id) &&
-            (table->sample.rows[0].width < 3 || sample_has_numbers(&table->sample, 2)));
 }
 
 /* Not a number with a fraction, nor a mark for a missing value: those are more likely mistakes. */
@@ -94,10 +82,48 @@ static void take_header(const table_survey *table, table_layout *layout, text_cu
     }
 }
 
-static bool starts_with_text(const table_layout *layout)
+/*
+ * Between blanks, a line above the first plain row is more likely a comment than one further down.
+ * So the edges start at the first whose target is marked too, or that has an end in a plain row.
+ */
+static void skip_top_comments(const table_survey *table, const table_layout *layout,
+                              text_cursor *cursor)
 {
-    return layout->names || (layout->column[ROLE_SOURCE] != 0 && layout->column[ROLE_TARGET] != 0 &&
-                             layout->column[ROLE_WEIGHT] != 0 && layout->has_header);
+    const char *const first = table->sample.rows[0].start, *at = cursor->at, *passed = NULL;
+    for (; (at = table_next_row(layout, at, cursor->end)) < first;
+         at = text_past_line(at, cursor->end)) {
+        cell_reader row = {.dialect = layout->dialect, .at = at, .end = cursor->end};
+        cell ends[2] = {0};
+        if (cells_next(&row, false, &ends[0]) && cells_next(&row, false, &ends[1]) &&
+            (*ends[1].text.start == *at ||
+             sample_has_vertex(&table->sample, (text_word[]){ends[0].text, ends[1].text})))
+            break;
+        passed = at;
+    }
+    if (passed)
+        TABLE_REMARK(table, passed,
+                     "warning: the line is skipped as a comment; if it is an edge, put its first "
+                     "name in quotes");
+    move_to(cursor, at);
+}
+
+/* Where the first column holds text, a row may start with # or %. */
+static void allow_marked_rows(const table_survey *table, table_layout *layout, text_cursor *cursor)
+{
+    const bool blanks = layout->dialect.separator == BLANKS;
+    const bool is_unused = layout->column[ROLE_SOURCE] != 0 && layout->column[ROLE_TARGET] != 0 &&
+                           layout->column[ROLE_WEIGHT] != 0;
+    if (table->is_konect || !(layout->names || (is_unused && layout->has_header && !blanks)))
+        return;
+    layout->marked_width = GREATER(table->sample.rows[table->sample.first].count, 2);
+    double number;
+    for (int32_t column = 0; column < 32; column++)
+        layout->number_columns |=
+            (uint32_t)table_parse_number(
+                sample_cell(&table->sample, table->sample.first, column).text, &number)
+            << column;
+    if (blanks && cursor->at < table->sample.rows[0].start)
+        skip_top_comments(table, layout, cursor);
 }
 
 bool table_find_layout(table_layout *layout, text_file *text, const graph_request *request)
@@ -105,17 +131,18 @@ bool table_find_layout(table_layout *layout, text_file *text, const graph_reques
     text_cursor *const cursor = &text->cursor;
     const text_word kind = konect_kind(cursor);
     table_survey table = {.request = request, .cursor = cursor, .is_konect = kind.length != 0};
+    table_sample *const sample = &table.sample;
     *layout = (table_layout){.bipartite = request->bipartite || is_among(kind, "bip")};
     const bool is_symmetric = is_among(kind, "sym");
-    while (table_next_row(layout, cursor->at, cursor->end) == cursor->end) {
-        move_to(cursor, cursor->end);
-        if (!text_fill(text))
+    for (;; move_to(cursor, cursor->end)) {
+        if (cursor->at == cursor->end && !text_fill(text))
             return false;
+        sample_take(sample, cursor, request, request->separator);
+        if (sample->count != 0 && (!sample->is_all_marked || request->names))
+            break;
     }
-    table_sample *const sample = &table.sample;
-    sample_take(sample, cursor, request->separator);
-    if (!request->separator && sample->dialect.separator == '\t' && !is_aligned_list(&table))
-        sample_take(sample, cursor, '\t');
+    if (table.is_konect && !request->separator && sample->dialect.separator == '\t')
+        sample_take(sample, cursor, request, BLANKS);
     if (!table_find_header(&table))
         return false;
     if (sample->first == sample->count)
@@ -128,9 +155,7 @@ bool table_find_layout(table_layout *layout, text_file *text, const graph_reques
     judge_ids(&table, layout);
     if (!request->undirected && (is_symmetric || says_undirected(&table)))
         TABLE_REMARK(&table, sample->rows[sample->first].start, "warning: " GRAPH_IS_UNDIRECTED);
-    const uint32_t count = sample->rows[sample->first].count;
     take_header(&table, layout, cursor);
-    if (layout->dialect.separator != BLANKS && starts_with_text(layout) && !table.is_konect)
-        layout->marked_width = GREATER(count, 2);
+    allow_marked_rows(&table, layout, cursor);
     return true;
 }

@@ -1,6 +1,6 @@
 #include "formats/graph/table_sample.h"
 
-#include <ctype.h>
+#include "formats/text/name_list.h"
 
 static cell_reader start_row(const table_sample *sample, const char *start)
 {
@@ -16,7 +16,8 @@ static bool next_cell(cell_reader *row, cell *found)
 
 static void take_rows(table_sample *sample, const char *at, size_t most)
 {
-    table_layout layout = {.dialect = sample->dialect};
+    table_layout layout = {.dialect = sample->dialect,
+                           .marked_width = sample->is_all_marked ? ANY_WIDTH : 0};
     sample->count = sample->first = 0;
     while (sample->count < most && (at = table_next_row(&layout, at, sample->end)) != sample->end) {
         sample_row *const own = &sample->rows[sample->count++];
@@ -87,7 +88,19 @@ static char python_separator(const char *start, const char *end)
     return *start == '(' && memmem(start, length, ") (", 3) ? BLANKS : 0;
 }
 
-static char find_separator(table_sample *sample, const char *start)
+/* Lists of two or three numbers mix tabs with spaces, and align their columns with either. */
+static bool is_aligned_list(table_sample *sample, const char *start)
+{
+    uint64_t id;
+    sample->dialect = (cell_dialect){BLANKS, true};
+    take_rows(sample, start, SAMPLE_ROWS);
+    return sample->count > 0 && sample_width(sample) <= 3 &&
+           table_parse_id(sample_cell(sample, 0, 0).text, false, &id) &&
+           table_parse_id(sample_cell(sample, 0, 1).text, false, &id) &&
+           (sample->rows[0].width < 3 || sample_has_numbers(sample, 2));
+}
+
+static char find_separator(table_sample *sample, const char *start, const graph_request *request)
 {
     enum { ROWS = 64 };
     char best = BLANKS;
@@ -96,23 +109,22 @@ static char find_separator(table_sample *sample, const char *start)
         sample->dialect = (cell_dialect){*candidate, false};
         take_rows(sample, start, ROWS);
         const size_t score = agreement(sample);
-        if (score > best_score) {
-            best = *candidate;
-            best_score = score;
-        }
+        best = (char)(score > best_score ? *candidate : best);
+        best_score = GREATER(score, best_score);
     }
-    return best;
+    return (char)(best == '\t' && !picks_columns(request) && is_aligned_list(sample, start) ? BLANKS
+                                                                                            : best);
 }
 
-void sample_take(table_sample *sample, const text_cursor *cursor, char separator)
+void sample_take(table_sample *sample, const text_cursor *cursor, const graph_request *request,
+                 char separator)
 {
     sample->end = cursor->end;
     const char *const first = table_next_row(&(table_layout){0}, cursor->at, cursor->end);
-    char python = 0;
-    if (first != cursor->end)
-        python = python_separator(first, cursor->end);
+    const char python = python_separator(first == cursor->end ? cursor->at : first, cursor->end);
+    sample->is_all_marked = first == cursor->end;
     if (!separator)
-        separator = (char)(python ? python : find_separator(sample, cursor->at));
+        separator = (char)(python ? python : find_separator(sample, cursor->at, request));
     sample->dialect = (cell_dialect){separator, python != 0 || separator == BLANKS};
     take_rows(sample, cursor->at, SAMPLE_ROWS);
 }
@@ -138,25 +150,46 @@ bool sample_has_numbers(const table_sample *sample, int32_t column)
     return numbers > 0 && 2 * numbers >= filled;
 }
 
-static bool rises(const table_sample *sample, int32_t column, uint64_t most_step)
+bool sample_rises(const table_sample *sample, int32_t column, uint64_t step)
 {
     uint64_t last = 0;
     for (size_t row = sample->first; row < sample->count; row++) {
         uint64_t id;
         if (!table_parse_id(sample_cell(sample, row, column).text, false, &id) ||
-            (row > sample->first && id <= last) || id - last > most_step)
+            (row > sample->first && id <= last) || id - last > step)
             return false;
         last = id;
     }
     return true;
 }
 
-bool sample_counts_rows(const table_sample *sample, int32_t column)
+bool sample_has_vertex(const table_sample *sample, const text_word words[2])
 {
-    return rises(sample, column, 1);
+    const table_layout layout = {.dialect = sample->dialect};
+    const char *at = sample->rows[sample->first].start;
+    while ((at = table_next_row(&layout, at, sample->end)) != sample->end) {
+        cell_reader row = start_row(sample, at);
+        for (cell found; row.count < 2 && cells_next(&row, false, &found);)
+            if (is_same(found.text, words[0]) || is_same(found.text, words[1]))
+                return true;
+        at = cells_finish(&row);
+    }
+    return false;
 }
 
-bool sample_ascends(const table_sample *sample, int32_t column)
+double sample_overlap(const table_sample *sample, int32_t one, int32_t other)
 {
-    return rises(sample, column, UINT64_MAX);
+    name_list first = {0}, second = {0}, either = {0};
+    for (size_t row = sample->first; row < sample->count; row++) {
+        const text_word a = sample_cell(sample, row, one).text,
+                        b = sample_cell(sample, row, other).text;
+        if (!name_list_add(&first, a) || !name_list_add(&second, b) || !name_list_add(&either, a) ||
+            !name_list_add(&either, b))
+            break;
+    }
+    const double overlap = (double)(first.count + second.count) / GREATER(either.count, 1) - 1;
+    name_list_release(&first);
+    name_list_release(&second);
+    name_list_release(&either);
+    return overlap;
 }

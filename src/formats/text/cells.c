@@ -79,13 +79,19 @@ static void take_plain(cell_reader *row, bool is_number, cell *found)
     row->at = at;
 }
 
+/* Between blanks, the first two cells may be names such as #tag. */
+static bool starts_comment(const cell_reader *row)
+{
+    return text_starts_comment(row->at) && (row->count >= 2 || !is_marked_name(row->at));
+}
+
 bool cells_next(cell_reader *row, bool is_number, cell *found)
 {
     if (row->finished)
         return false;
     const bool blanks = row->dialect.separator == BLANKS;
     row->at = past_padding(row, row->at);
-    if (blanks && (text_is_line_end(*row->at) || text_starts_comment(row->at))) {
+    if (blanks && (text_is_line_end(*row->at) || starts_comment(row))) {
         row->finished = true;
         return false;
     }

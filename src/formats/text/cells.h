@@ -4,6 +4,8 @@
 
 #include "formats/text/text.h"
 
+#include <ctype.h>
+
 /* As a separator: any run of spaces and tabs. */
 enum { BLANKS = ' ' };
 
@@ -27,6 +29,13 @@ typedef struct cell_reader {
     bool wants_more;   /* A quote was still open at `end`. */
     const char *fault; /* What is wrong with the row's quotes, or NULL. */
 } cell_reader;
+
+/* Whether a # or % is followed at once by a word. */
+static inline bool is_marked_name(const char *mark)
+{
+    return isalnum((unsigned char)mark[1]) || mark[1] == '_' ||
+           ((unsigned char)mark[1] >= 0x80 && text_blank_length(mark + 1) == 0);
+}
 
 /* False after the row's last cell. A comment may follow a cell that `is_number`. */
 bool cells_next(cell_reader *row, bool is_number, cell *found);
