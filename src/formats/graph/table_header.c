@@ -52,6 +52,19 @@ static bool has_index_label(const table_header *header)
     return header->count > 2 && header->labels[0].length == 0 && (numbered || !has_number(header));
 }
 
+/* R's write.table gives its row names no label. */
+static bool lacks_index_label(const table_survey *table)
+{
+    const table_sample *const sample = &table->sample;
+    for (size_t row = sample->first; row < sample->count; row++)
+        if ((int32_t)sample->rows[row].count != table->header.count + 1 ||
+            sample->rows[row].width != sample->rows[row].count)
+            return false;
+    return sample->first < sample->count && table->header.count < MOST_COLUMNS &&
+           ((sample_cell(sample, sample->first, 0).quoted && *table->header.start == '"') ||
+            sample_rises(sample, 0, 1));
+}
+
 static verdict judge_first_row(const table_survey *table)
 {
     const table_header *const header = &table->header;
@@ -64,6 +77,8 @@ static verdict judge_first_row(const table_survey *table)
     if (header->count < 2 || has_number(header) ||
         (header->count > 2 && *header->labels[2].start == '{'))
         return IS_EDGE;
+    if (header->count > 2 && lacks_index_label(table))
+        return IS_HEADER;
     if (sample->first == sample->count)
         return pair == PAIR_NONE ? IS_EDGE : IS_UNCLEAR;
     /* A word above numbers is a label, or else a flaw such as n/a in an edge whose ends come again.
@@ -116,19 +131,6 @@ static void join_labels(table_header *header)
             header->labels[kept++] = label;
     }
     header->count = kept;
-}
-
-/* R's write.table gives its row names no label. */
-static bool lacks_index_label(const table_survey *table)
-{
-    const table_sample *const sample = &table->sample;
-    for (size_t row = sample->first; row < sample->count; row++)
-        if ((int32_t)sample->rows[row].count != table->header.count + 1 ||
-            sample->rows[row].width != sample->rows[row].count)
-            return false;
-    return sample->first < sample->count && table->header.count < MOST_COLUMNS &&
-           ((sample_cell(sample, sample->first, 0).quoted && *table->header.start == '"') ||
-            sample_rises(sample, 0, 1));
 }
 
 /* Whether a line of words fits the rows so badly that it cannot be naming their columns. */
