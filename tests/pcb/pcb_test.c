@@ -209,21 +209,19 @@ TEST(a_stop_or_the_time_limit_gives_a_legal_result)
     assert_int_equal(totals(PTM_OK, (ptm_pcb_options){.seconds = 1e300}).open_count, 0);
 }
 
-/* The stop may come too late to matter, and then nothing is left open. */
+/* Progress comes by the end of the first pass, when the nets still cross each other. */
 TEST(a_stop_from_the_progress_function_gives_a_legal_result)
 {
-    watcher seen = {.caller = pthread_self()};
     sample_crossings(&sample, 2 * NETS, 7);
-    const ptm_pcb_options options = {.size = sizeof options,
-                                     .domain = domain,
-                                     .stop = &seen.stop,
-                                     .progress = watch_progress,
-                                     .progress_arg = &seen};
-    ptm_pcb_routes *routes;
-    const ptm_status status = ptm_pcb_route(&sample.board, &options, &routes);
-    audit_routes(&sample, routes);
-    assert_true(status == PTM_STOPPED || (status == PTM_OK && routes->open_count == 0));
-    ptm_pcb_routes_destroy(routes);
+    assert_int_equal(totals(PTM_OK, (ptm_pcb_options){0}).open_count, 0);
+    for (ptm_mode mode = PTM_MODE_PRIVATIZING; mode <= PTM_MODE_SEQUENTIAL; mode++) {
+        watcher seen = {.caller = pthread_self()};
+        const ptm_pcb_options options = {
+            .mode = mode, .stop = &seen.stop, .progress = watch_progress, .progress_arg = &seen};
+        const size_t open = totals(PTM_STOPPED, options).open_count;
+        assert_in_range(open, 1, 2 * NETS - 1);
+        assert_int_equal(seen.done, 2 * NETS - open);
+    }
 }
 
 static ptm_status route_in_task(ptm_worker *worker, uint64_t task, void *results)

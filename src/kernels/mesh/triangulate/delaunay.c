@@ -13,6 +13,10 @@
 /* A smaller round is not worth threads. */
 enum { LEAST_PARALLEL_ROUND = 8192, STOP_CHECK_PERIOD = 1 << 16 };
 
+/* So few vertices stay in the cache in any slots, and never have threads. Plain fans are cheaper.
+ */
+enum { MOST_PLAIN = 512 };
+
 /* One large triangle and its three ghosts. */
 static ptm_status start(builder *work)
 {
@@ -59,7 +63,10 @@ static ptm_status insert(builder *work, uint32_t vertex, uint32_t *near)
     prefetch_slots(work->mesh, vertex + VERTICES_AHEAD);
     if (!ptm_build_find_cavity(work, ptm_build_locate(work, point), point))
         return out_of_memory();
-    *near = ptm_build_fill_canonically(work, vertex);
+    if (work->mesh->point_count > MOST_PLAIN)
+        *near = ptm_build_fill_canonically(work, vertex);
+    else if ((*near = ptm_build_near_vertex(work, point)) == NONE)
+        ptm_build_fill(work, vertex);
     return PTM_OK;
 }
 
