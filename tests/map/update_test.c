@@ -175,7 +175,9 @@ TEST(a_function_that_changes_its_own_key_is_refused_and_does_not_loop)
         open_map(kind, (ptm_map_options){0});
         ptm_status inner = PTM_OK;
         const ptm_status outer = ptm_map_update(map, KEY, meddle, &inner);
-        print_message("K %d %d %d\n", kind, inner, outer);
+        /* The trees refuse the change itself. The default map notices it afterwards. */
+        assert_int_equal(inner, kind == PTM_MAP_DEFAULT ? PTM_OK : PTM_MISUSE);
+        assert_int_equal(outer, kind == PTM_MAP_DEFAULT ? PTM_MISUSE : PTM_OK);
         assert_ok(ptm_map_put(map, KEY, 0));
         close_map();
     }
