@@ -107,10 +107,10 @@ bool graph_kernels_check_weights(job *work, const graph_kernels *kernels, const 
                problem_at(&work->trouble, work->operand, file->unfit_line,
                           "the weight is 0 or less, expected a positive length for --weighted");
     if (kernels->betweenness.wanted && has_unequal_weights(file))
-        fprintf(stderr,
-                "%s: warning: betweenness counts a path's edges, and not their weights; --weighted "
-                "takes the weights as lengths, and --weight none leaves them out\n",
-                work->operand);
+        problem_remark(
+            &work->trouble, work->operand, 0,
+            "warning: betweenness counts a path's edges, and not their weights; --weighted "
+            "takes the weights as lengths, and --weight none leaves them out");
     return true;
 }
 

@@ -35,6 +35,9 @@ void problem_remark(problem *found, const char *file, uint64_t line, const char 
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     const size_t used = strlen(found->warning);
-    snprintf(found->warning + used, sizeof found->warning - used, "%s%s:%" PRIu64 ": %s",
-             used ? "\n" : "", file, line, message);
+    char place[32] = "";
+    if (line != 0)
+        snprintf(place, sizeof place, ":%" PRIu64, line);
+    snprintf(found->warning + used, sizeof found->warning - used, "%s%s%s: %s", used ? "\n" : "",
+             file, place, message);
 }

@@ -21,8 +21,7 @@ bool problem_at(problem *found, const char *file, uint64_t line, const char *for
 bool problem_at_v(problem *found, const char *file, uint64_t line, const char *format,
                   va_list arguments) PTM_PRINTF(4, 0);
 
-/* Adds the line "file:line: message" to the warning, for a reader that has several things to say.
- */
+/* Adds such a line to the warning, for a reader that has several things to say. */
 void problem_remark(problem *found, const char *file, uint64_t line, const char *format, ...)
     PTM_PRINTF(4, 5);
 

@@ -103,15 +103,10 @@ static bool reclaim_budget(refinement *shared)
     return shared->forfeited != before;
 }
 
-ptm_status ptm_mesh_run_rounds(refinement *shared, bool is_scanned)
+ptm_status ptm_mesh_run_rounds(refinement *shared)
 {
     const triangulation *const mesh = shared->mesh;
     uint32_t workers = shared->worker_count;
-    pages_free(shared->round);
-    shared->round = NULL;
-    shared->round_count = shared->first_slots;
-    if (is_scanned)
-        TRY(gather_deferred(shared));
     for (bool starved = false; shared->round_count > 0;) {
         TRY(make_room(shared, starved));
         TRY(run_round(shared, workers));

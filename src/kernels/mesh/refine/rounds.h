@@ -3,7 +3,7 @@
 
 #include "kernels/mesh/refine/refiner.h"
 
-/* Refines all that is bad. If the mesh `is_scanned`, that is what the workers have deferred. */
-ptm_status ptm_mesh_run_rounds(refinement *shared, bool is_scanned);
+/* Refines the triangles of `round`, or without one all that are bad, and those that this makes. */
+ptm_status ptm_mesh_run_rounds(refinement *shared);
 
 #endif

@@ -21,7 +21,7 @@ static ptm_status choose_subdomains(const triangulation *mesh, bool *wanted)
     ptm_domain_options settings = PTM_DOMAIN_OPTIONS_INIT;
     *wanted = mesh->options.mode == PTM_MODE_PRIVATIZING;
     if (!*wanted || has_flag(mesh, PTM_MESH_DETERMINISTIC) ||
-        GREATER(mesh->triangle_count, mesh->least_vertices) < LEAST_TO_DIVIDE)
+        GREATER(mesh->triangle_count, mesh->least_vertices) < ptm_mesh_least_to_divide(mesh))
         return PTM_OK;
     TRY(ptm_domain_settings(mesh->options.domain, &settings));
     *wanted = settings.policy == PTM_POLICY_AUTO;
@@ -40,7 +40,8 @@ static synchronization of_rounds(const triangulation *mesh)
 /* The loosest limits that still make the mesh much larger, and large enough to divide. */
 static double first_slack(const triangulation *mesh)
 {
-    const double least = GREATER(2.0 * mesh->triangle_count, LEAST_TO_DIVIDE);
+    const double least =
+        (double)GREATER(2 * (uint64_t)mesh->triangle_count, ptm_mesh_least_to_divide(mesh));
     double slack = 1;
     /* The estimate is low: a mesh has about three triangles for each vertex of it. */
     while (3.0 * mesh->least_vertices / (slack * GROWTH_A_STAGE) >= least)
@@ -51,17 +52,18 @@ static double first_slack(const triangulation *mesh)
 static ptm_status run_stage(refinement *shared, bool divides)
 {
     const triangulation *const mesh = shared->mesh;
-    shared->first_slots = mesh->triangle_count;
+    pages_free(shared->round);
+    shared->round = NULL;
+    shared->round_count = shared->first_slots = mesh->triangle_count;
     shared->expected_bad = ptm_mesh_sample_bad(shared);
     FOR_EACH (worker, shared->workers, mesh->options.threads) {
         worker->left.count = 0;
         atomic_store_explicit(&worker->scanned, 0, memory_order_relaxed);
     }
-    divides = divides && mesh->triangle_count >= LEAST_TO_DIVIDE;
-    if (divides)
+    if (divides && mesh->triangle_count >= ptm_mesh_least_to_divide(mesh))
         TRY(ptm_mesh_refine_subdomains(shared));
     shared->kept_apart = of_rounds(mesh);
-    return ptm_mesh_run_rounds(shared, divides);
+    return ptm_mesh_run_rounds(shared);
 }
 
 static ptm_status run_stages(refinement *shared)

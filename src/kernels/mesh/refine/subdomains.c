@@ -172,12 +172,30 @@ static ptm_status run_passes(partition *cut)
     return PTM_OK;
 }
 
-static bool hand_over(bad_list *to, const bad_list *from)
+/* They stay in their order, which is nearly spatial. Sorting them would keep all other threads
+ * idle. */
+static ptm_status hand_over(const partition *cut)
 {
-    FOR_EACH (item, from->items, from->count)
-        if (!bad_list_add(to, *item))
-            return false;
-    return true;
+    refinement *const shared = cut->shared;
+    size_t total = 0;
+    FOR_EACH (part, cut->parts, cut->count)
+        total += part->deferred.count + part->at_interface.count;
+    if (!(shared->round = pages_alloc(total, sizeof *shared->round)))
+        return out_of_memory();
+    shared->round_count = 0;
+    FOR_EACH (part, cut->parts, cut->count) {
+        FOR_EACH (item, part->deferred.items, part->deferred.count)
+            shared->round[shared->round_count++] = *item;
+        FOR_EACH (item, part->at_interface.items, part->at_interface.count)
+            shared->round[shared->round_count++] = *item;
+    }
+    return PTM_OK;
+}
+
+uint64_t ptm_mesh_least_to_divide(const triangulation *mesh)
+{
+    const uint32_t threads = has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 1 : mesh->options.threads;
+    return (uint64_t)2 * LEAST_SIZE * GREATER(threads, 2);
 }
 
 ptm_status ptm_mesh_refine_subdomains(refinement *shared)
@@ -202,11 +220,9 @@ ptm_status ptm_mesh_refine_subdomains(refinement *shared)
     }
     shared->kept_apart = BY_SUBDOMAIN;
     ptm_status status = cut.parts && cut.busy ? run_passes(&cut) : out_of_memory();
+    if (status == PTM_OK)
+        status = hand_over(&cut);
     FOR_EACH (part, cut.parts, count) {
-        bad_list *const deferred = &shared->workers[0].deferred;
-        if (status == PTM_OK &&
-            !(hand_over(deferred, &part->deferred) && hand_over(deferred, &part->at_interface)))
-            status = out_of_memory();
         ptm_mesh_release_pool(shared, &part->pool);
         free(part->deferred.items);
         free(part->at_interface.items);
