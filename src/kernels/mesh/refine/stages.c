@@ -13,7 +13,7 @@
 #include "kernels/mesh/refine/task.h"
 
 /* In triangles. Smaller steps cost more sorting, and larger ones make wider interfaces. */
-enum { GROWTH_A_STAGE = 32 };
+enum { GROWTH_A_STAGE = 16 };
 
 /* Whoever names a policy wants to see it at work, and so gets a transaction for each insertion. */
 static ptm_status choose_subdomains(const triangulation *mesh, bool *wanted)

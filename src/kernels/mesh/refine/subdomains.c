@@ -16,10 +16,10 @@
 #include "kernels/mesh/refine/task.h"
 
 /*
- * More subdomains even out the work, and fewer have shorter interfaces. In one of the least size,
- * in slots, a third of the triangles may have to wait for the rounds.
+ * More subdomains even out the work, and fewer have shorter interfaces. So a thread gets up to
+ * EACH_THREAD, but more than one only if they are of ample size. Sizes are in slots.
  */
-enum { EACH_THREAD = 4, LEAST_SIZE = 4096 };
+enum { EACH_THREAD = 4, LEAST_SIZE = 8192, AMPLE_SIZE = 16384 };
 
 /* A deterministic mesh is cut as if for this many threads, or for one to each million slots. */
 enum { SUPPOSED_THREADS = 4, SUPPOSED_SHARE = 1 << 20 };
@@ -195,7 +195,7 @@ static ptm_status hand_over(const partition *cut)
 uint64_t ptm_mesh_least_to_divide(const triangulation *mesh)
 {
     const uint32_t threads = has_flag(mesh, PTM_MESH_DETERMINISTIC) ? 1 : mesh->options.threads;
-    return (uint64_t)2 * LEAST_SIZE * GREATER(threads, 2);
+    return (uint64_t)LEAST_SIZE * GREATER(threads, 2);
 }
 
 ptm_status ptm_mesh_refine_subdomains(refinement *shared)
@@ -206,7 +206,8 @@ ptm_status ptm_mesh_refine_subdomains(refinement *shared)
     const uint32_t threads = is_deterministic
                                  ? GREATER(slots / SUPPOSED_SHARE, (uint32_t)SUPPOSED_THREADS)
                                  : mesh->options.threads;
-    const uint32_t count = threads == 1 ? 1 : LESSER(slots / LEAST_SIZE, EACH_THREAD * threads);
+    const uint32_t each = LESSER(GREATER(slots / threads / AMPLE_SIZE, 1), (uint32_t)EACH_THREAD);
+    const uint32_t count = threads == 1 ? 1 : threads * each;
     partition cut = {.shared = shared,
                      .parts = calloc_unshared(count, sizeof *cut.parts),
                      .count = count,
