@@ -139,7 +139,8 @@ static inline bool still_exists(const triangulation *mesh, bad_triangle item)
 static inline bool is_concurrent(const refinement *shared)
 {
     return shared->kept_apart == BY_SHORT_COMMIT ||
-           (shared->kept_apart == BY_TRANSACTION && !has_flag(shared->mesh, PTM_MESH_DETERMINISTIC));
+           (shared->kept_apart == BY_TRANSACTION &&
+            !has_flag(shared->mesh, PTM_MESH_DETERMINISTIC));
 }
 
 /* A link out of the worker's subdomain ends every search, as the border does, and spoils the plan.
