@@ -40,6 +40,26 @@ static int rational_sign(const ptm_point *points, size_t count)
     return sign;
 }
 
+static bool is_rationally_obtuse(const ptm_point *p)
+{
+    const double values[] = {p[0].x, p[1].x, p[2].x, p[0].y, p[1].y, p[2].y};
+    mpq_t q[COUNT_OF(values)];
+    for (size_t i = 0; i < COUNT_OF(q); i++) {
+        mpq_init(q[i]);
+        mpq_set_d(q[i], values[i]);
+    }
+    for (size_t i = 0; i < COUNT_OF(q); i += 3) {
+        mpq_sub(q[i], q[i], q[i + 2]);
+        mpq_sub(q[i + 1], q[i + 1], q[i + 2]);
+        mpq_mul(q[i], q[i], q[i + 1]);
+    }
+    mpq_add(q[0], q[0], q[3]);
+    const bool obtuse = mpq_sgn(q[0]) < 0;
+    for (size_t i = 0; i < COUNT_OF(q); i++)
+        mpq_clear(q[i]);
+    return obtuse;
+}
+
 static ptm_point awkward_point(uint64_t *random, uint32_t kind, double slope)
 {
     const double t = random_unit(random);
@@ -58,7 +78,7 @@ static ptm_point awkward_point(uint64_t *random, uint32_t kind, double slope)
     }
 }
 
-TEST(both_agree_with_rational_arithmetic)
+TEST(all_agree_with_rational_arithmetic)
 {
     uint64_t random = 1, ties = 0;
     for (uint32_t round = 0; round < 60000; round++) {
@@ -79,6 +99,7 @@ TEST(both_agree_with_rational_arithmetic)
             ptm_exact_in_circle(p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y, p[3].x, p[3].y),
             circle);
         assert_int_equal(in_circle(p[0], p[1], p[2], p[3]), circle > 0);
+        assert_int_equal(is_obtuse(p[0], p[1], p[2]), is_rationally_obtuse(p));
         ties += circle == 0;
     }
     assert_true(ties > 1000);
@@ -86,6 +107,6 @@ TEST(both_agree_with_rational_arithmetic)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(both_agree_with_rational_arithmetic)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(all_agree_with_rational_arithmetic)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -288,6 +288,20 @@ TEST(a_given_mesh_is_flipped_and_keeps_its_limits)
     ptm_mesh_destroy(mesh);
 }
 
+TEST(a_segment_that_misses_conforming_by_less_than_rounding_is_split)
+{
+    const ptm_point points[] = {{-1e-19, 4}, {1, 2}, {1, 4}, {1e-19, 2}};
+    const ptm_mesh_input input = {.size = sizeof input,
+                                  .points = points,
+                                  .point_count = 4,
+                                  .segments = (const uint32_t[]){0, 1},
+                                  .segment_count = 1,
+                                  .fill = PTM_FILL_HULL};
+    ptm_mesh *mesh = audited_mesh(&input, (ptm_mesh_options){.flags = PTM_MESH_CONFORMING});
+    assert_true(mesh->point_count > 4 && left_bad(mesh) == 0);
+    ptm_mesh_destroy(mesh);
+}
+
 TEST(flags_keep_segments_whole_or_make_them_conform)
 {
     ptm_mesh_input input = cloud(200);
@@ -432,6 +446,7 @@ int main(void)
         DOMAIN_TEST(an_angle_out_of_reach_still_ends),
         DOMAIN_TEST(regions_sizes_attributes_and_markers_apply),
         DOMAIN_TEST(a_given_mesh_is_flipped_and_keeps_its_limits),
+        DOMAIN_TEST(a_segment_that_misses_conforming_by_less_than_rounding_is_split),
         DOMAIN_TEST(flags_keep_segments_whole_or_make_them_conform),
         DOMAIN_TEST(a_kept_border_gets_no_needles),
         DOMAIN_TEST(the_callers_test_refines_in_every_mode),

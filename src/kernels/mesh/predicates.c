@@ -13,6 +13,8 @@ enum { MOST_LIMBS = 4 * 2100 / 64 + 2, MOST_COORDINATES = 8 };
 typedef uint64_t wide[MOST_LIMBS];
 __extension__ typedef unsigned __int128 double_limb;
 
+typedef enum formula { TURN, DOT, CIRCLE } formula;
+
 typedef struct binary {
     uint64_t odd; /* Or zero. */
     int32_t exponent;
@@ -93,11 +95,16 @@ static inline void widen(uint64_t *to, binary part, int32_t finest, size_t limbs
         subtract(to, zero, to, limbs);
 }
 
-/* The determinant for three points or for four, each taken relative to the last. */
-static inline __attribute__((always_inline)) int32_t
-determinant_sign(const binary *parts, bool four, int32_t finest, size_t limbs)
+static inline size_t coordinates_in(formula kind)
 {
-    const size_t count = four ? 8 : 6;
+    return kind == CIRCLE ? 8 : 6;
+}
+
+/* Each point is taken relative to the last. */
+static inline __attribute__((always_inline)) int32_t formula_sign(const binary *parts, formula kind,
+                                                                  int32_t finest, size_t limbs)
+{
+    const size_t count = coordinates_in(kind);
     wide at[MOST_COORDINATES];
     for (size_t i = 0; i < count; i++)
         widen(at[i], parts[i], finest, limbs);
@@ -106,11 +113,16 @@ determinant_sign(const binary *parts, bool four, int32_t finest, size_t limbs)
         subtract(at[i + 1], at[i + 1], at[count - 1], limbs);
     }
     wide total;
-    if (!four) {
+    if (kind == TURN) {
         cross(total, at, at + 2, limbs);
         return sign_of(total, limbs);
     }
     clear(total, limbs);
+    if (kind == DOT) {
+        add_product(total, at[0], at[2], limbs);
+        add_product(total, at[1], at[3], limbs);
+        return sign_of(total, limbs);
+    }
     for (size_t i = 0; i < 6; i += 2) {
         wide lift, area;
         clear(lift, limbs);
@@ -123,8 +135,9 @@ determinant_sign(const binary *parts, bool four, int32_t finest, size_t limbs)
 }
 
 static inline __attribute__((always_inline)) int32_t exact_sign(const double *coordinates,
-                                                                size_t count)
+                                                                formula kind)
 {
+    const size_t count = coordinates_in(kind);
     binary parts[MOST_COORDINATES];
     int32_t finest = INT32_MAX, top = 0;
     for (size_t i = 0; i < count; i++) {
@@ -139,9 +152,9 @@ static inline __attribute__((always_inline)) int32_t exact_sign(const double *co
     /* A bit for the differences, four for the sum of twelve products, and one for the sign. */
     const size_t limbs = ((size_t)(top - finest + 1) * (count - 4) + 5 + 63) / 64;
     /* The usual widths get unrolled copies. */
-    return limbs <= 2   ? determinant_sign(parts, count == 8, finest, 2)
-           : limbs <= 4 ? determinant_sign(parts, count == 8, finest, 4)
-                        : determinant_sign(parts, count == 8, finest, limbs);
+    return limbs <= 2   ? formula_sign(parts, kind, finest, 2)
+           : limbs <= 4 ? formula_sign(parts, kind, finest, 4)
+                        : formula_sign(parts, kind, finest, limbs);
 }
 
 int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, double cy)
@@ -149,7 +162,14 @@ int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, do
     /* Lines and rectangles along the axes are common, and need no arithmetic. */
     if ((ax == cx || by == cy) && (ay == cy || bx == cx))
         return 0;
-    return exact_sign((const double[]){ax, ay, bx, by, cx, cy}, 6);
+    return exact_sign((const double[]){ax, ay, bx, by, cx, cy}, TURN);
+}
+
+int32_t ptm_exact_dot(double ax, double ay, double bx, double by, double cx, double cy)
+{
+    if ((ax == cx || bx == cx) && (ay == cy || by == cy))
+        return 0;
+    return exact_sign((const double[]){ax, ay, bx, by, cx, cy}, DOT);
 }
 
 static bool are_two_pairs(double a, double b, double c, double d)
@@ -173,7 +193,7 @@ int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double c
     const double all[] = {ax, ay, bx, by, cx, cy, dx, dy};
     for (size_t i = 0; i < COUNT_OF(all); i++)
         if (!is_whole(all[i]) || fabs(all[i] - all[6 + i % 2]) >= SMALL_SPAN)
-            return exact_sign(all, 8);
+            return exact_sign(all, CIRCLE);
     const ptm_point a = {ax - dx, ay - dy}, b = {bx - dx, by - dy}, c = {cx - dx, cy - dy};
     const double total = dot(a, a) * cross_product(b, c) + dot(b, b) * cross_product(c, a) +
                          dot(c, c) * cross_product(a, b);

@@ -1,7 +1,7 @@
 /*
- * Exact orientation and in-circle tests. A floating-point estimate decides when it is larger than
- * its error bound (Shewchuk, 1997), and integer arithmetic decides the rest. The bounds' constant
- * term covers underflow for coordinates up to PTM_MESH_MAX_COORDINATE.
+ * Exact tests of orientation, angle and circle. A floating-point estimate decides when it is larger
+ * than its error bound (Shewchuk, 1997), and integer arithmetic decides the rest. The bounds'
+ * constant term covers underflow for coordinates up to PTM_MESH_MAX_COORDINATE.
  */
 #ifndef PRIVTM_MESH_PREDICATES_H
 #define PRIVTM_MESH_PREDICATES_H
@@ -18,8 +18,11 @@ int32_t ptm_exact_turn(double ax, double ay, double bx, double by, double cx, do
 int32_t ptm_exact_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
                             double dx, double dy);
 
-/* As the second, but never 0: of four cocircular points, the last by x and y counts as outside.
- * With it, a set of points has only one Delaunay triangulation. */
+/* The sign of the dot product of a - c and b - c. */
+int32_t ptm_exact_dot(double ax, double ay, double bx, double by, double cx, double cy);
+
+/* As ptm_exact_in_circle, but never 0: of four cocircular points, the last by x and y counts as
+ * outside. With it, a set of points has only one Delaunay triangulation. */
 int32_t ptm_perturbed_in_circle(double ax, double ay, double bx, double by, double cx, double cy,
                                 double dx, double dy);
 
@@ -32,6 +35,16 @@ static inline double turn(ptm_point a, ptm_point b, ptm_point c)
     if (__builtin_expect(fabs(estimate) > 0x1p-51 * (fabs(left) + fabs(right)) + 1e-300, 1))
         return estimate;
     return ptm_exact_turn(a.x, a.y, b.x, b.y, c.x, c.y);
+}
+
+/* Whether the angle at c, between a and b, is more than a right one. */
+static inline bool is_obtuse(ptm_point a, ptm_point b, ptm_point c)
+{
+    const double along_x = (a.x - c.x) * (b.x - c.x), along_y = (a.y - c.y) * (b.y - c.y);
+    const double estimate = along_x + along_y;
+    if (__builtin_expect(fabs(estimate) > 0x1p-51 * (fabs(along_x) + fabs(along_y)) + 1e-300, 1))
+        return estimate < 0;
+    return ptm_exact_dot(a.x, a.y, b.x, b.y, c.x, c.y) < 0;
 }
 
 /* False if rounding may have given `estimate` the wrong sign. It is positive if d is inside. */

@@ -1,5 +1,7 @@
 #include "kernels/mesh/quality.h"
 
+#include "kernels/mesh/predicates.h"
+
 criteria ptm_mesh_criteria(const triangulation *mesh)
 {
     const ptm_mesh_options *const options = &mesh->options;
@@ -48,11 +50,13 @@ bool ptm_mesh_is_too_large(const triangulation *mesh, const criteria *wanted, co
     return size > 0 && longest > size * size;
 }
 
-uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one, const shape *form)
+uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one)
 {
+    const ptm_point *const points = mesh->points;
     for (uint32_t side = 0; side < 3; side++)
         if (one->links.across[side] & FIXED && may_split(mesh, one->links.across[side]) &&
-            form->squared[side] > form->squared[after(side)] + form->squared[before(side)])
+            is_obtuse(points[one->corner[after(side)]], points[one->corner[before(side)]],
+                      points[one->corner[side]]))
             return side;
     return NONE;
 }

@@ -28,8 +28,7 @@ bool ptm_mesh_is_too_large(const triangulation *mesh, const criteria *wanted, co
                            const shape *form);
 
 /* In a conforming mesh, a side that must be split because its triangle is obtuse there; or NONE. */
-uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one,
-                                  const shape *form);
+uint32_t ptm_mesh_encroached_side(const triangulation *mesh, const triangle *one);
 
 static inline shape shape_of(ptm_point a, ptm_point b, ptm_point c)
 {
@@ -69,7 +68,7 @@ static inline bool is_oversized(const triangulation *mesh, const criteria *wante
                                 const triangle *one, const shape *form)
 {
     return (wanted->limits_size && ptm_mesh_is_too_large(mesh, wanted, one, form)) ||
-           (wanted->conforming && ptm_mesh_encroached_side(mesh, one, form) != NONE);
+           (wanted->conforming && ptm_mesh_encroached_side(mesh, one) != NONE);
 }
 
 static inline bool has_bounds(const triangulation *mesh, const criteria *wanted)

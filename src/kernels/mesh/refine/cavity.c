@@ -278,8 +278,7 @@ static outcome make_plan(refiner *worker)
     const bool oversized = is_oversized(mesh, wanted, &bad, &form);
     if (!oversized && ptm_mesh_is_in_small_angle(mesh, wanted, &bad, &form))
         return leave(next, PTM_LEFT_SMALL_ANGLE);
-    const uint32_t encroached =
-        wanted->conforming ? ptm_mesh_encroached_side(mesh, &bad, &form) : NONE;
+    const uint32_t encroached = wanted->conforming ? ptm_mesh_encroached_side(mesh, &bad) : NONE;
     const outcome kind = encroached != NONE
                              ? plan_split(worker, side_of(next->target.slot, encroached))
                              : plan_point(worker, &bad, &form);
