@@ -4,6 +4,16 @@
 #include <stdio.h>
 #include <string.h>
 
+static void append_line(char *text, size_t size, const char *file, uint64_t line,
+                        const char *message)
+{
+    const size_t used = strlen(text);
+    char place[32] = "";
+    if (line != 0)
+        snprintf(place, sizeof place, ":%" PRIu64, line);
+    snprintf(text + used, size - used, "%s%s%s: %s", used ? "\n" : "", file, place, message);
+}
+
 bool problem_at_v(problem *found, const char *file, uint64_t line, const char *format,
                   va_list arguments)
 {
@@ -11,10 +21,7 @@ bool problem_at_v(problem *found, const char *file, uint64_t line, const char *f
         return false;
     char message[480];
     vsnprintf(message, sizeof message, format, arguments);
-    if (line != 0)
-        snprintf(found->error, sizeof found->error, "%s:%" PRIu64 ": %s", file, line, message);
-    else
-        snprintf(found->error, sizeof found->error, "%s: %s", file, message);
+    append_line(found->error, sizeof found->error, file, line, message);
     return false;
 }
 
@@ -34,10 +41,5 @@ void problem_remark(problem *found, const char *file, uint64_t line, const char 
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    const size_t used = strlen(found->warning);
-    char place[32] = "";
-    if (line != 0)
-        snprintf(place, sizeof place, ":%" PRIu64, line);
-    snprintf(found->warning + used, sizeof found->warning - used, "%s%s%s: %s", used ? "\n" : "",
-             file, place, message);
+    append_line(found->warning, sizeof found->warning, file, line, message);
 }
