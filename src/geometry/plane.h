@@ -59,6 +59,16 @@ static inline double distance_to_line(ptm_point from, ptm_point to, ptm_point po
     return fabs(doubled_area(from, to, point)) / distance(from, to);
 }
 
+static inline double squared_distance_to_segment(ptm_point from, ptm_point to, ptm_point point)
+{
+    const ptm_point way = vector(from, to), offset = vector(from, point);
+    if (dot(way, offset) <= 0)
+        return dot(offset, offset);
+    if (dot(way, offset) >= dot(way, way))
+        return squared_distance(to, point);
+    return cross_product(way, offset) * cross_product(way, offset) / dot(way, way);
+}
+
 static inline ptm_point centroid(ptm_point a, ptm_point b, ptm_point c)
 {
     return along(a, along(b, c, 0.5), 2.0 / 3);

@@ -23,14 +23,4 @@ bool ptm_point_tree_search(point_tree *tree, ptm_point from, ptm_point to, doubl
 
 void ptm_point_tree_release(point_tree *tree);
 
-static inline double squared_distance_to_segment(ptm_point from, ptm_point to, ptm_point point)
-{
-    const ptm_point way = vector(from, to), offset = vector(from, point);
-    if (dot(way, offset) <= 0)
-        return dot(offset, offset);
-    if (dot(way, offset) >= dot(way, way))
-        return squared_distance(to, point);
-    return cross_product(way, offset) * cross_product(way, offset) / dot(way, way);
-}
-
 #endif

@@ -5,7 +5,6 @@
  */
 #include "kernels/mesh/triangulate/rings.h"
 
-#include "geometry/point_tree.h"
 #include "kernels/mesh/check.h"
 #include "support/sort.h"
 

@@ -6,7 +6,6 @@
  */
 #include "kernels/mesh/triangulate/seed_sides.h"
 
-#include "geometry/point_tree.h"
 #include "kernels/mesh/triangulate/flood.h"
 #include "kernels/mesh/triangulate/seeds.h"
 
