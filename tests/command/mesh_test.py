@@ -225,6 +225,13 @@ class Triangle(MeshTest):
         self.privtm("triangle", "-rj", "a.1")
         self.assertEqual(self.rows("a.2.node")[5][:3], [5, 9, 9])
 
+    def test_segments_that_cross_outside_the_domain_mark_no_vertex(self):
+        self.write("a.poly", "7 2 0 0\n1 0 0\n2 4 0\n3 0 4\n4 6 0\n5 8 2\n6 6 2\n7 8 0\n"
+                             "5 1\n1 1 2 5\n2 2 3 5\n3 3 1 5\n4 4 5 7\n5 6 7 8\n0\n")
+        for switches, unused in ("-p", 5), ("-pj", 0):
+            self.privtm("triangle", switches, "a")
+            self.assertEqual([row[3] for row in self.rows("a.1.node")[1:]], [5] * 3 + [0] * unused)
+
     def test_what_triangle_reads_is_read(self):
         self.privtm("triangle", "-pA", self.write("clean.poly", FRAME))
         self.write("a.node", FRAME[:FRAME.index("8 1\n1 1 2")])

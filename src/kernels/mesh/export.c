@@ -102,7 +102,10 @@ static ptm_status export_segments(const exporter *work, size_t blocks, int32_t *
     return PTM_OK;
 }
 
-/* Where segments meet without ending, the first that has a marker counts. */
+/*
+ * Where segments meet without ending, the first that has a marker counts. Only an edge of the
+ * domain is a feature, so its ends are never dropped.
+ */
 static ptm_status mark_crossings(const exporter *work, int32_t *point_markers)
 {
     const triangulation *const mesh = work->mesh;
