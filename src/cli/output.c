@@ -22,7 +22,7 @@ typedef struct output {
 /* Global for the signal handler's sake. Only the main thread changes them, with signals blocked. */
 static output outputs[MOST_OUTPUTS];
 static _Atomic size_t output_count;
-static char scratch[MOST_SCRATCH][LONGEST_PATH];
+static char scratch[MOST_SCRATCH][LONGEST_PATH]; /* A folder, and then its files. */
 static volatile sig_atomic_t scratch_count;
 static _Atomic bool defers_interrupt;
 static ptm_stop interrupt;
@@ -38,17 +38,36 @@ static void remove_temporaries(void)
     for (size_t i = 0; i < open_outputs(); i++)
         if (outputs[i].temporary[0] != '\0')
             remove_file(outputs[i].temporary);
+    if (scratch_count > 0)
+        remove_replacements(scratch[0]);
     for (; scratch_count > 0; scratch_count--)
         remove_file(scratch[scratch_count - 1]);
 }
 
-void outputs_add_scratch(const char *path)
+static void add_scratch(const char *path)
 {
     if (scratch_count == MOST_SCRATCH)
         return;
     snprintf(scratch[scratch_count], LONGEST_PATH, "%s", path);
     atomic_signal_fence(memory_order_release);
     scratch_count++;
+}
+
+bool outputs_make_scratch_folder(char *folder, size_t size)
+{
+    process_hold_endings(true);
+    const bool made = make_scratch_folder(folder, size);
+    if (made)
+        add_scratch(folder);
+    process_hold_endings(false);
+    return made;
+}
+
+void outputs_add_scratch(const char *path)
+{
+    process_hold_endings(true);
+    add_scratch(path);
+    process_hold_endings(false);
 }
 
 static void end_by_signal(int number)
@@ -59,6 +78,9 @@ static void end_by_signal(int number)
         return;
     }
     process_stop_child(number);
+    for (size_t i = 0; i < open_outputs(); i++)
+        if (outputs[i].temporary[0] != '\0')
+            abandon_file(outputs[i].out->descriptor);
     remove_temporaries();
     process_end_by(number);
 }
@@ -126,10 +148,9 @@ sink *output_open(const char *path, problem *trouble)
     return file->out;
 }
 
+/* With the endings held until the outputs are forgotten, since the handler uses the descriptor. */
 static void close_output(output *file, problem *trouble)
 {
-    if (trouble)
-        sink_flush(file->out);
     int error = file->out->error;
     if (close(file->out->descriptor) != 0 && error == 0)
         error = errno;
@@ -147,8 +168,10 @@ static void forget_outputs(void)
 bool outputs_commit(problem *trouble)
 {
     for (size_t i = 0; i < open_outputs(); i++)
-        close_output(&outputs[i], trouble);
+        sink_flush(outputs[i].out);
     process_hold_endings(true);
+    for (size_t i = 0; i < open_outputs(); i++)
+        close_output(&outputs[i], trouble);
     for (output *file = outputs; file != outputs + open_outputs() && !has_error(trouble); file++) {
         if (file->temporary[0] != '\0' && !replace_file(file->temporary, file->target))
             problem_at(trouble, file->name, 0, "cannot write: %s", strerror(errno));
@@ -162,9 +185,9 @@ bool outputs_commit(problem *trouble)
 
 void outputs_discard(void)
 {
+    process_hold_endings(true);
     for (size_t i = 0; i < open_outputs(); i++)
         close_output(&outputs[i], NULL);
-    process_hold_endings(true);
     forget_outputs();
     process_hold_endings(false);
 }

@@ -26,7 +26,11 @@ void outputs_deliver_interrupt(void);
 /* NULL on failure. "-" is standard output. The sink lasts until one of the two calls below. */
 sink *output_open(const char *path, problem *trouble);
 
-/* A file or a folder to remove when the outputs end, however they do. The last added goes first. */
+/*
+ * As make_scratch_folder. There is one at a time, and it is removed when the outputs end, however
+ * they do. So are the files in it that the second call names.
+ */
+bool outputs_make_scratch_folder(char *folder, size_t size);
 void outputs_add_scratch(const char *path);
 
 bool outputs_commit(problem *trouble);

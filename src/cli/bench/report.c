@@ -155,10 +155,9 @@ static json_t *run_workload(const session *all, const workload *load)
 static bool make_scratch(session *all)
 {
     char folder[LONGEST_PATH - 32], path[LONGEST_PATH + 16];
-    if (!make_scratch_folder(folder, sizeof folder))
+    if (!outputs_make_scratch_folder(folder, sizeof folder))
         return problem_at(&all->work->trouble, folder, 0, "cannot make a folder: %s",
                           strerror(errno));
-    outputs_add_scratch(folder);
     snprintf(all->input, sizeof all->input, "%s/input", folder);
     for (const char *const *extension = input_extensions; *extension; extension++) {
         snprintf(path, sizeof path, "%s%s", all->input, *extension);

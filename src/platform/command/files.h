@@ -54,6 +54,15 @@ bool file_exists(const char *path);
 /* A file or an empty folder, if it is there. A signal handler may call it. */
 void remove_file(const char *path);
 
+/*
+ * Makes remove_file take effect at once on a file that is open. Another thread may go on writing to
+ * the descriptor, to no effect. A signal handler may call it.
+ */
+void abandon_file(int descriptor);
+
+/* Removes what open_replacement made there for a program that had to be killed. */
+void remove_replacements(const char *folder);
+
 /* Each returns a descriptor, or -1. The second is for a device or a pipe. */
 int open_to_read(const char *path);
 int open_to_write(const char *path);
@@ -65,7 +74,7 @@ target_kind classify_target(const char *path);
 
 /*
  * Follows the links in `path` to its `target`, and opens a new file beside that, with the mode that
- * the target has or would get. It may be removed while it is open.
+ * the target has or would get.
  */
 int open_replacement(const char *path, char target[LONGEST_PATH], char temporary[LONGEST_PATH]);
 

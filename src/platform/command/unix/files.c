@@ -1,5 +1,7 @@
 #include "platform/command/files.h"
 
+#include "platform/command/process.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -41,6 +43,18 @@ void remove_file(const char *path)
 {
     if (unlink(path) != 0)
         rmdir(path);
+}
+
+/* Here a name goes at once, whether or not its file is open. */
+void abandon_file(int descriptor)
+{
+    (void)descriptor;
+}
+
+/* Here a child gets the signal, and removes its own. */
+void remove_replacements(const char *folder)
+{
+    (void)folder;
 }
 
 int open_to_read(const char *path)
@@ -118,8 +132,10 @@ int open_scratch_file(void)
 {
     char path[LONGEST_PATH];
     snprintf(path, sizeof path, "%s/privtm-XXXXXX", scratch_place());
+    process_hold_endings(true);
     const int descriptor = mkostemp(path, O_CLOEXEC);
     if (descriptor >= 0)
         unlink(path);
+    process_hold_endings(false);
     return descriptor;
 }

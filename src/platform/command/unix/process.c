@@ -74,21 +74,40 @@ void process_end_by(int signal_number)
     raise(signal_number);
 }
 
+/* Returns an errno. The handler knows of the child from its start, which inherits no hold. */
+static int start_child(const char *program, char *const *arguments,
+                       const posix_spawn_file_actions_t *actions)
+{
+    posix_spawnattr_t attributes;
+    int error = posix_spawnattr_init(&attributes);
+    if (error != 0)
+        return error;
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    posix_spawnattr_setsigmask(&attributes, &blocked);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+    pid_t child = 0;
+    process_hold_endings(true);
+    error = posix_spawnp(&child, program, actions, &attributes, arguments, environ);
+    running_child = error == 0 ? child : 0;
+    process_hold_endings(false);
+    posix_spawnattr_destroy(&attributes);
+    return error;
+}
+
 child_ending process_run(const char *program, char *const *arguments, int output, int errors)
 {
     posix_spawn_file_actions_t actions;
-    pid_t child = 0;
     int status = 0, error = posix_spawn_file_actions_init(&actions);
     if (error == 0) {
         if ((error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO)) == 0 &&
             (error = posix_spawn_file_actions_adddup2(&actions, errors, STDERR_FILENO)) == 0)
-            error = posix_spawnp(&child, program ? program : own_program, &actions, NULL, arguments,
-                                 environ);
+            error = start_child(program ? program : own_program, arguments, &actions);
         posix_spawn_file_actions_destroy(&actions);
     }
     if (error != 0)
         return (child_ending){.error = error};
-    running_child = child;
+    const pid_t child = running_child;
     error = waitpid(child, &status, 0) == child ? 0 : errno;
     running_child = 0;
     return WIFSIGNALED(status) ? (child_ending){.signal_number = WTERMSIG(status)}

@@ -9,6 +9,8 @@
 #include <stdio.h>
 #include <wchar.h>
 
+#define TEMPORARY_STEM ".privtm"
+
 enum { SHARE_ALL = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE };
 
 bool is_absolute_path(const char *path, size_t length)
@@ -116,6 +118,34 @@ int open_to_write(const char *path)
     return descriptor_of(open_handle(path, GENERIC_WRITE, OPEN_EXISTING, 0));
 }
 
+/*
+ * A deleted file keeps its name until it is closed. Closing the descriptor would free its number
+ * for another file, so it is pointed elsewhere, under the lock that a write takes too.
+ */
+void abandon_file(int descriptor)
+{
+    const int nowhere = open_to_write(NULL_DEVICE);
+    if (nowhere >= 0) {
+        _dup2(nowhere, descriptor);
+        _close(nowhere);
+    }
+}
+
+void remove_replacements(const char *folder)
+{
+    char path[LONGEST_PATH];
+    snprintf(path, sizeof path, "%s/" TEMPORARY_STEM "-*", folder);
+    WIN32_FIND_DATAW found;
+    HANDLE search = FindFirstFileW(in_full(path).text, &found);
+    if (search == INVALID_HANDLE_VALUE)
+        return;
+    do {
+        if (snprintf(path, sizeof path, "%s/%ls", folder, found.cFileName) < LONGEST_PATH)
+            remove_file(path);
+    } while (FindNextFileW(search, &found));
+    FindClose(search);
+}
+
 target_kind classify_target(const char *path)
 {
     if (is_device(path))
@@ -155,10 +185,10 @@ static bool invent_name(char *name, size_t size, const char *start, size_t lengt
 static int open_new(char name[LONGEST_PATH], const char *beside, DWORD flags)
 {
     HANDLE file = NULL;
-    while (
-        invent_name(name, LONGEST_PATH, beside, (size_t)(base_name(beside) - beside), ".privtm") &&
-        !(file = open_handle(name, GENERIC_READ | GENERIC_WRITE, CREATE_NEW, flags)) &&
-        errno == EEXIST)
+    while (invent_name(name, LONGEST_PATH, beside, (size_t)(base_name(beside) - beside),
+                       TEMPORARY_STEM) &&
+           !(file = open_handle(name, GENERIC_READ | GENERIC_WRITE, CREATE_NEW, flags)) &&
+           errno == EEXIST)
         continue;
     return descriptor_of(file);
 }

@@ -137,10 +137,15 @@ child_ending process_run(const char *program, char *const *arguments, int output
                           .hStdOutput = inheritable(output),
                           .hStdError = inheritable(errors)};
     PROCESS_INFORMATION child;
-    if (!CreateProcessA(NULL, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &child))
-        return (child_ending){.error = last_error_number()};
+    process_hold_endings(true);
+    const bool started =
+        CreateProcessA(NULL, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &child);
+    const int error = started ? 0 : last_error_number();
+    atomic_store_explicit(&running_child, started ? child.hProcess : NULL, memory_order_relaxed);
+    process_hold_endings(false);
+    if (!started)
+        return (child_ending){.error = error};
     DWORD status = 1;
-    atomic_store_explicit(&running_child, child.hProcess, memory_order_relaxed);
     WaitForSingleObject(child.hProcess, INFINITE);
     GetExitCodeProcess(child.hProcess, &status);
     process_hold_endings(true);
