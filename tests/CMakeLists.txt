@@ -85,6 +85,9 @@ foreach(file ${test_files})
 endforeach()
 
 target_link_libraries(triangle.call privtm-triangle_static)
+if(WIN32)
+  target_link_libraries(windows.program command_archive privtm_formats)
+endif()
 if(TARGET platform.affinity)
   target_link_options(platform.affinity PRIVATE
     LINKER:--wrap=sched_getaffinity,--wrap=sched_setaffinity,--wrap=sched_getcpu)
