@@ -46,11 +46,8 @@ static void remove_temporaries(void)
 
 static void add_scratch(const char *path)
 {
-    if (scratch_count == MOST_SCRATCH)
-        return;
-    snprintf(scratch[scratch_count], LONGEST_PATH, "%s", path);
-    atomic_signal_fence(memory_order_release);
-    scratch_count++;
+    if (scratch_count < MOST_SCRATCH)
+        snprintf(scratch[scratch_count++], LONGEST_PATH, "%s", path);
 }
 
 bool outputs_make_scratch_folder(char *folder, size_t size)
@@ -148,15 +145,17 @@ sink *output_open(const char *path, problem *trouble)
     return file->out;
 }
 
-/* With the endings held until the outputs are forgotten, since the handler uses the descriptor. */
-static void close_output(output *file, problem *trouble)
+/* With the endings held until the outputs are forgotten, since the handler uses the descriptors. */
+static void close_outputs(problem *trouble)
 {
-    int error = file->out->error;
-    if (close(file->out->descriptor) != 0 && error == 0)
-        error = errno;
-    if (trouble && error != 0)
-        problem_at(trouble, file->name, 0, "cannot write: %s", strerror(error));
-    free(file->out);
+    for (const output *file = outputs; file != outputs + open_outputs(); file++) {
+        int error = file->out->error;
+        if (close(file->out->descriptor) != 0 && error == 0)
+            error = errno;
+        if (trouble && error != 0)
+            problem_at(trouble, file->name, 0, "cannot write: %s", strerror(error));
+        free(file->out);
+    }
 }
 
 static void forget_outputs(void)
@@ -170,8 +169,7 @@ bool outputs_commit(problem *trouble)
     for (size_t i = 0; i < open_outputs(); i++)
         sink_flush(outputs[i].out);
     process_hold_endings(true);
-    for (size_t i = 0; i < open_outputs(); i++)
-        close_output(&outputs[i], trouble);
+    close_outputs(trouble);
     for (output *file = outputs; file != outputs + open_outputs() && !has_error(trouble); file++) {
         if (file->temporary[0] != '\0' && !replace_file(file->temporary, file->target))
             problem_at(trouble, file->name, 0, "cannot write: %s", strerror(errno));
@@ -186,8 +184,7 @@ bool outputs_commit(problem *trouble)
 void outputs_discard(void)
 {
     process_hold_endings(true);
-    for (size_t i = 0; i < open_outputs(); i++)
-        close_output(&outputs[i], NULL);
+    close_outputs(NULL);
     forget_outputs();
     process_hold_endings(false);
 }
