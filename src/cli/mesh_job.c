@@ -57,10 +57,10 @@ static void note(const job *work, uint64_t count, const char *what)
 static void explain(const mesh_job *task, const ptm_mesh *mesh)
 {
     static const char *const reasons[] = {
-        [PTM_LEFT_SMALL_ANGLE] = "they lie in small angles of the input",
+        [PTM_LEFT_SMALL_ANGLE] = "of small angles of the input",
         [PTM_LEFT_BUDGET] = "the budget of vertices ran out",
-        [PTM_LEFT_KEPT_SEGMENT] = "their segments may not be split",
-        [PTM_LEFT_NO_PROGRESS] = "mending them only made smaller ones; try a lower angle",
+        [PTM_LEFT_KEPT_SEGMENT] = "segments may not be split",
+        [PTM_LEFT_NO_PROGRESS] = "refining only made smaller bad ones; try a lower angle",
         [PTM_LEFT_PRECISION] = "the coordinates have too little precision",
     };
     const job *const work = &task->work;
@@ -88,8 +88,10 @@ static void explain(const mesh_job *task, const ptm_mesh *mesh)
     note(work, mesh->reversed_triangles, "clockwise triangles reversed");
     for (size_t reason = 0; reason < COUNT_OF(reasons); reason++)
         if (mesh->left[reason] != 0)
-            fprintf(stderr, "%s: warning: %" PRIu64 " triangles remain bad, because %s\n",
-                    work->operand, mesh->left[reason], reasons[reason]);
+            fprintf(stderr, "%s: warning: %" PRIu64 " %s bad, because %s\n", work->operand,
+                    mesh->left[reason],
+                    mesh->left[reason] == 1 ? "triangle remains" : "triangles remain",
+                    reasons[reason]);
 }
 
 static void print_angles(const ptm_mesh *mesh)

@@ -75,7 +75,11 @@ class Mesh(MeshTest):
     def test_repairs_are_reported(self):
         error = self.privtm("mesh", ROOT / "tests/mesh/cases/shallow-crossing.poly").stderr
         self.assertIn("vertices added where segments cross: 1", error)
-        self.assertIn("small angles of the input", error)
+        self.assertIn("triangles remain bad, because of small angles of the input", error)
+
+    def test_one_bad_triangle_is_reported_in_the_singular(self):
+        wedge = self.write("wedge.node", "3 2 0 0\n1 0 0\n2 10 0\n3 10 1\n")
+        self.assertIn("1 triangle remains bad, because", self.privtm("mesh", wedge, "--keep-border").stderr)
 
     def test_every_way_of_saving_reads_the_same(self):
         self.privtm("mesh", self.write("a.poly", FRAME), "-o", "clean.ele")
