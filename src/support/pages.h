@@ -54,6 +54,18 @@ static inline void pages_free(const void *array)
         free(header.base);
 }
 
+/*
+ * Gives back the huge pages that end between these two offsets in the array. No byte before `end`
+ * may be used again. The first page stays, because it holds the header.
+ */
+static inline void pages_discard(void *array, size_t begin, size_t end)
+{
+    const size_t first = GREATER((begin + UNSHARED) / HUGE_PAGE, 1),
+                 last = (end + UNSHARED) / HUGE_PAGE;
+    if (first < last && ((const pages_header *)array)[-1].mapped != 0)
+        discard_pages((char *)array - UNSHARED + first * HUGE_PAGE, (last - first) * HUGE_PAGE);
+}
+
 /* Moves the array, whose first `kept` items matter, to a larger one. False leaves it as it was. */
 static inline bool pages_grow(void *array, size_t kept, size_t count, size_t size)
 {
@@ -63,12 +75,10 @@ static inline bool pages_grow(void *array, size_t kept, size_t count, size_t siz
     if (!grown)
         return false;
     /* Giving back each page as it is copied keeps the peak at one array. */
-    const bool mapped = old && ((const pages_header *)(void *)old)[-1].mapped != 0;
     for (size_t at = 0, stride = HUGE_PAGE - UNSHARED; old && at < kept * size;
          at += stride, stride = HUGE_PAGE) {
         memcpy(grown + at, old + at, LESSER(stride, kept * size - at));
-        if (mapped && at != 0)
-            discard_pages(old + at, HUGE_PAGE);
+        pages_discard(old, at, at + stride);
     }
     pages_free(old);
     memcpy(array, &grown, sizeof grown);

@@ -172,6 +172,29 @@ TEST(a_hub_takes_all_its_spokes)
     ptm_mesh_destroy(mesh);
 }
 
+/* Unless neighbours are wanted, the working triangles are given back while the result is made. */
+TEST(a_large_result_is_the_same_without_neighbours)
+{
+    ptm_mesh_input input = cloud(UNIFORM, MOST_POINTS);
+    input.regions = &(const ptm_region){{0.5, 0.5}, 7, 0};
+    input.region_count = 1;
+    ptm_mesh_options options = {
+        .size = sizeof options, .min_angle = 20, .flags = PTM_MESH_DETERMINISTIC | PTM_MESH_EDGES};
+    ptm_mesh *const whole = audited_mesh(&input, options), *lean;
+    assert_non_null(whole->neighbours);
+    assert_int_equal(ptm_triangulate(&input, &options, &lean), PTM_OK);
+    assert_true(lean->triangle_count > 200000);
+    assert_int_equal(lean->triangle_count, whole->triangle_count);
+    assert_memory_equal(lean->triangles, whole->triangles,
+                        3 * lean->triangle_count * sizeof *lean->triangles);
+    assert_memory_equal(lean->triangle_attributes, whole->triangle_attributes,
+                        lean->triangle_count * sizeof(double));
+    assert_int_equal(lean->edge_count, whole->edge_count);
+    assert_memory_equal(lean->edges, whole->edges, 2 * lean->edge_count * sizeof *lean->edges);
+    ptm_mesh_destroy(lean);
+    ptm_mesh_destroy(whole);
+}
+
 int main(void)
 {
     const struct CMUnitTest concurrent[] = {DOMAIN_TEST(threads_claim_cells_under_every_policy)};
@@ -182,6 +205,7 @@ int main(void)
         DOMAIN_TEST(hatching_keeps_its_markers),
         DOMAIN_TEST(every_crossing_gets_one_vertex),
         DOMAIN_TEST(a_hub_takes_all_its_spokes),
+        DOMAIN_TEST(a_large_result_is_the_same_without_neighbours),
     };
     return run_under_every_policy(concurrent, COUNT_OF(concurrent)) +
            run_under(PTM_POLICY_AUTO, others, COUNT_OF(others));

@@ -1,4 +1,7 @@
-/* From the working mesh to the result's plain arrays. */
+/*
+ * From the working mesh to the result's plain arrays. The working triangles are the largest array,
+ * so they are given back as soon as they are read, and the result takes their memory.
+ */
 #include "kernels/mesh/export.h"
 
 #include "kernels/mesh/features.h"
@@ -18,6 +21,7 @@ typedef struct exporter {
     uint32_t *number_of_vertex;
     uint32_t *number_of_point; /* Only if unused ones are dropped. */
     uint32_t *number_of_slot;  /* Only if neighbours are wanted. */
+    size_t first_slot;         /* Of those that are being exported. */
 } exporter;
 
 static ptm_status tally_block(block part, void *arg)
@@ -213,20 +217,27 @@ static ptm_status export_point_block(block part, void *arg)
     return PTM_OK;
 }
 
-static ptm_status export_points(exporter *work, size_t blocks)
+static ptm_status export_segments_and_markers(const exporter *work, size_t blocks)
 {
-    const triangulation *const mesh = work->mesh;
-    ptm_mesh *const result = mesh->result;
-    const size_t width = result->point_attribute_count = mesh->input.point_attribute_count;
+    ptm_mesh *const result = work->mesh->result;
     int32_t *const markers = pages_alloc(result->point_count, sizeof *markers);
-    result->points = pages_alloc(result->point_count, sizeof *result->points);
-    result->point_attributes = pages_alloc(result->point_count, width * sizeof(double));
-    result->point_markers = markers;
-    if (!result->points || !result->point_attributes || !markers)
+    if (!(result->point_markers = markers))
         return out_of_memory();
     TRY(export_segments(work, blocks, markers));
     TRY(mark_crossings(work, markers));
     mark_corners(work, markers);
+    return PTM_OK;
+}
+
+static ptm_status export_points(exporter *work)
+{
+    const triangulation *const mesh = work->mesh;
+    ptm_mesh *const result = mesh->result;
+    const size_t width = result->point_attribute_count = mesh->input.point_attribute_count;
+    result->points = pages_alloc(result->point_count, sizeof *result->points);
+    result->point_attributes = pages_alloc(result->point_count, width * sizeof(double));
+    if (!result->points || !result->point_attributes)
+        return out_of_memory();
     return for_blocks(mesh->workers, mesh->point_count, BLOCK_SIZE, export_point_block, work);
 }
 
@@ -246,8 +257,9 @@ static ptm_status export_block(block part, void *arg)
     const exporter *const work = arg;
     const triangulation *const mesh = work->mesh;
     const size_t width = mesh->result->triangle_attribute_count;
-    size_t number = work->tallies[part.index].triangles;
-    for (size_t slot = part.begin; slot < part.end; slot++) {
+    const size_t begin = work->first_slot + part.begin, end = work->first_slot + part.end;
+    size_t number = work->tallies[begin / BLOCK_SIZE].triangles;
+    for (size_t slot = begin; slot < end; slot++) {
         const triangle *const one = &mesh->triangles[slot];
         if (!is_alive(one->links.generation))
             continue;
@@ -304,14 +316,14 @@ static ptm_status export_edges(const exporter *work)
     return PTM_OK;
 }
 
-static ptm_status export_all(exporter *work, size_t blocks)
+/* In up to eight waves, after each of which its slots are given back, unless neighbours need them.
+ */
+static ptm_status export_triangles(exporter *work, size_t blocks)
 {
+    enum { MOST_WAVES = 8, LEAST_BLOCKS_A_WAVE = 8 };
     const triangulation *const mesh = work->mesh;
     ptm_mesh *const result = mesh->result;
-    TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, tally_block, work));
-    add_up(work, blocks);
-    TRY(number_vertices(work));
-    TRY(export_points(work, blocks));
+    const bool has_neighbours = has_flag(mesh, PTM_MESH_NEIGHBOURS);
     result->triangle_attribute_count = mesh->input.region_count || mesh->input.ring_count
                                            ? 1
                                            : mesh->input.triangle_attribute_count;
@@ -319,13 +331,33 @@ static ptm_status export_all(exporter *work, size_t blocks)
     result->triangle_attributes =
         pages_alloc(result->triangle_count, result->triangle_attribute_count * sizeof(double));
     if (!result->triangles || !result->triangle_attributes ||
-        (has_flag(mesh, PTM_MESH_NEIGHBOURS) &&
+        (has_neighbours &&
          !(work->number_of_slot = pages_alloc(mesh->triangle_count, sizeof(uint32_t)))))
         return out_of_memory();
-    TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, export_block, work));
-    if (has_flag(mesh, PTM_MESH_NEIGHBOURS))
-        TRY(export_neighbours(work));
-    return has_flag(mesh, PTM_MESH_EDGES) ? export_edges(work) : PTM_OK;
+    const size_t wave = BLOCK_SIZE * GREATER(block_count(blocks, MOST_WAVES), LEAST_BLOCKS_A_WAVE);
+    for (size_t begin = 0; begin < mesh->triangle_count; begin += wave) {
+        const size_t end = LESSER(begin + wave, mesh->triangle_count);
+        work->first_slot = begin;
+        TRY(for_blocks(mesh->workers, end - begin, BLOCK_SIZE, export_block, work));
+        if (!has_neighbours)
+            pages_discard(mesh->triangles, begin * sizeof(triangle), end * sizeof(triangle));
+    }
+    return has_neighbours ? export_neighbours(work) : PTM_OK;
+}
+
+static ptm_status export_all(exporter *work, size_t blocks)
+{
+    triangulation *const mesh = work->mesh;
+    TRY(for_blocks(mesh->workers, mesh->triangle_count, BLOCK_SIZE, tally_block, work));
+    add_up(work, blocks);
+    TRY(number_vertices(work));
+    TRY(export_segments_and_markers(work, blocks));
+    if (has_flag(mesh, PTM_MESH_EDGES))
+        TRY(export_edges(work));
+    TRY(export_triangles(work, blocks));
+    pages_free(mesh->triangles);
+    mesh->triangles = NULL;
+    return export_points(work);
 }
 
 ptm_status ptm_mesh_export(triangulation *mesh)

@@ -3,6 +3,7 @@
 
 #include "kernels/mesh/triangulation.h"
 
+/* Fills in the result, and uses up the working triangles. */
 ptm_status ptm_mesh_export(triangulation *mesh);
 
 #endif
