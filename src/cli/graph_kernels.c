@@ -290,12 +290,14 @@ json_t *graph_kernels_describe(const graph_kernels *kernels, json_t *report)
     return report;
 }
 
-static void print_id(const graph_file *file, uint32_t vertex)
+/* The line is finished at once, so that no warning can land inside it in a shared log. */
+static void end_line_with_id(const graph_file *file, uint32_t vertex)
 {
     static sink out;
     out.descriptor = STDOUT_FILENO;
     fflush(stdout);
     graph_put_id(file, vertex, '\t', &out);
+    sink_text(&out, "\n");
     sink_flush(&out);
 }
 
@@ -318,8 +320,7 @@ void graph_kernels_summarize(const graph_kernels *kernels, const graph_file *fil
         return;
     }
     printf("the greatest is %.6g, at vertex ", kernels->betweenness.greatest);
-    print_id(file, kernels->betweenness.most_central);
-    printf("\n");
+    end_line_with_id(file, kernels->betweenness.most_central);
 }
 
 void graph_kernels_release(graph_kernels *kernels)

@@ -2,12 +2,13 @@
 import csv
 import io
 import random
+import subprocess
 import unittest
 from collections import Counter
 
 import networkx
 
-from support import CommandTest
+from support import PRIVTM, CommandTest
 
 
 def random_edges(seed, vertices, count):
@@ -75,6 +76,13 @@ class Kernels(CommandTest):
             self.assert_refused(f"g:{line}", "positive length", "graph", self.write("g", text), "--weighted", "-o", "c.csv")
         self.assertIn("too long", self.privtm("graph", self.write("g", "1 2 1e308\n2 3 1e308\n"), "--weighted",
                                               "--betweenness", "all", status=1).stderr)
+
+    def test_a_log_of_both_streams_has_whole_lines(self):
+        self.write("g.csv", "source,target\na,b\nb,c\n")
+        log = subprocess.check_output([PRIVTM, "graph", "g.csv", "--betweenness", "all"], cwd=self.folder, text=True,
+                                      stderr=subprocess.STDOUT)
+        self.assertIn("Exact betweenness: the greatest is 1, at vertex b", log.splitlines())
+        self.assertRegex(log, r"(?m)^g.csv:1: note: the source")
 
     def test_a_length_that_vanishes_in_a_sum_makes_no_circle(self):
         self.privtm("graph", self.write("g", "1 2 1e30\n2 3 1\n3 2 1\n3 4 1\n"), "--weighted", "-o", "b.csv")
