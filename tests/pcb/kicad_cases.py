@@ -271,6 +271,12 @@ def rule_areas():
     board.rule_area(box(9, 4, 11, 6), "copperpour", more=uuid)
     board.rule_area(box(0, 0, 1, 1), "tracks", more=uuid)
     yield Case("keepouts with one UUID", board, SQUARE, 0, expected={"warning": "Repair Board"})
+    board = Board()
+    board.through_pad("A", 3, 5)
+    board.through_pad("A", 17, 5)
+    board.rule_area(box(0, 0, 1, 1), "tracks", more=uuid)
+    board.zone("A", "F.Cu", more=uuid)
+    yield Case("a zone with a keepout's UUID", board, expected={"length": 0, "warning": "UUID of the keepout"})
 
 
 def poured(**options):

@@ -77,6 +77,7 @@ static void add_keepouts(pcb_reader *in, const sexpr *keepout, item_request requ
 }
 
 /* KiCad checks a keepout in the first zone that has its UUID, and old boards give many zones one.
+ * It may put those in another order when it saves, so a later zone gets a warning too.
  */
 static void add_keepouts_of_namesake(pcb_reader *in, const sexpr *list, const sexpr *keepout,
                                      uint32_t layers)
@@ -86,9 +87,17 @@ static void add_keepouts_of_namesake(pcb_reader *in, const sexpr *list, const se
     const uint32_t known = pcb_look_up(in, SCOPE_ZONE_UUID, uuid);
     if (known == NO_INDEX && uuid[0] != '\0' && PCB_APPEND(in, list, state->zones, list))
         pcb_define(in, list, SCOPE_ZONE_UUID, uuid, (uint32_t)state->zones.count - 1);
-    if (known == NO_INDEX || !keepout)
+    if (known == NO_INDEX)
         return;
     const sexpr *const first = state->zones.items[known];
+    if (!keepout) {
+        if (pcb_find(in, first, "keepout") && layers & kicad_layers_in(in, first).copper)
+            pcb_warn(in, list,
+                     "this zone has the UUID of the keepout of line %u, so KiCad's check may take "
+                     "it for a keepout too; Tools > Repair Board in KiCad mends that",
+                     first->line);
+        return;
+    }
     const size_t before = in->design->items.count;
     pcb_figure outline = outline_of(in, first, NULL);
     outline.layers = layers & kicad_layers_in(in, first).copper;
